@@ -1,0 +1,12 @@
+"""The server's entry: `streamlit run app.py`.
+
+`st.App` keeps Streamlit from treating the `pages` folder as its old page discovery, which breaks deep links.
+"""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.parts.server import show_unexpected_error, warm_engine
+
+app = st.App(Path(__file__).parent / "pages" / "shell.py", lifespan=warm_engine, on_script_error=show_unexpected_error)

@@ -1,0 +1,51 @@
+"""Printing answers: tables for people, or JSON for programs."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import rich.box
+import rich.console
+import rich.progress
+import rich.table
+from rich.text import Text
+
+from engine.compute import Progress
+from engine.report.tables import Table
+
+
+def print_json(record: dict[str, Any]) -> None:
+    print(json.dumps(record, indent=2, allow_nan=False))
+
+
+def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
+    """Sentences and tables. A table is never squeezed, since that would cut digits off."""
+    console = rich.console.Console(markup=False, emoji=False, highlight=False)
+    wide = rich.console.Console(markup=False, emoji=False, highlight=False, width=100_000)
+    encoding = console.encoding
+
+    def printable(text: str) -> Text:
+        ascii_signs = text if encoding.startswith("utf") else text.replace("−", "-")
+        return Text(ascii_signs.encode(encoding, "replace").decode(encoding))
+
+    for block in (*blocks, *(f"Note: {note}" for note in notes)):
+        if isinstance(block, str):
+            console.print(printable(block))
+            continue
+        table = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for column in block.frame.columns:
+            table.add_column(printable(column), justify="right" if column in block.kinds else "left")
+        for row in block.text_rows():
+            table.add_row(*map(printable, row))
+        wide.print("", printable(block.title), table, "", sep="\n")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal."""
+    console = rich.console.Console(stderr=True)
+    columns = rich.progress.TextColumn("{task.description}", markup=False), rich.progress.BarColumn()
+    with rich.progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Working", total=1)
+        yield lambda fraction, doing: bar.update(task, completed=fraction, description=doing)

@@ -1,0 +1,1 @@
+"""Prices, positions and the demo books."""

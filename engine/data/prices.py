@@ -1,0 +1,95 @@
+"""Daily prices on one calendar."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Dates, Floats, fingerprint, frozen
+from engine.errors import StressboardError, listed, suggest
+
+EVERY_OTHER = "*"
+"""In a scenario, every asset that is not named."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Positive prices, shape (days, assets), oldest first, with no value missing."""
+
+    assets: tuple[str, ...]
+    dates: Dates
+    values: Floats
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "assets", tuple(self.assets))
+        object.__setattr__(self, "dates", frozen(self.dates, "datetime64[D]"))
+        object.__setattr__(self, "values", frozen(self.values))
+        if not self.assets:
+            raise StressboardError("A book needs at least one asset.")
+        if repeated := [name for name, count in Counter(self.assets).items() if count > 1]:
+            raise StressboardError(f"More than one series is called {listed(repeated)}. Give each its own name.")
+        if EVERY_OTHER in self.assets:
+            raise StressboardError('An asset cannot be called "*", which in scenarios means every asset. Rename it.')
+        if self.values.shape != (len(self.dates), len(self.assets)):
+            raise StressboardError("Prices need one row for each date and one column for each asset.")
+        if len(self.dates) < 2:
+            raise StressboardError(f"There are fewer than two days with a price for each of {listed(self.assets)}.")
+        if not np.all(self.dates[1:] > self.dates[:-1]):
+            raise StressboardError("Dates must rise from row to row, with none missing or repeated.")
+        for row, column in np.argwhere(~(np.isfinite(self.values) & (self.values > 0)))[:1]:
+            raise StressboardError(
+                f"{self.assets[column]} has a price of {self.values[row, column]:g} on {self.dates[row]}. "
+                "Prices must be above zero: correct that cell, or empty it to skip the day."
+            )
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> "Prices":
+        """Prices from a frame with dates as its index, on the days when every column has a value."""
+        common = frame.dropna().sort_index()
+        days = pd.DatetimeIndex(common.index).tz_localize(None).to_numpy()
+        return cls(tuple(map(str, common.columns)), days, common.to_numpy(dtype=float))
+
+    @property
+    def first_date(self) -> date:
+        return self.dates[0].item()
+
+    @property
+    def last_date(self) -> date:
+        return self.dates[-1].item()
+
+    @cached_property
+    def log_returns(self) -> Floats:
+        """Shape (days − 1, assets), as decimals; row t ends on `dates[t + 1]`."""
+        return frozen(np.diff(np.log(self.values), axis=0))
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the names, dates and values."""
+        return fingerprint(np.array(self.assets), self.dates, self.values)
+
+    def position(self, asset: str) -> int:
+        """The asset's column."""
+        if asset not in self.assets:
+            raise StressboardError(f'There are no prices for "{asset}". {suggest(asset, self.assets)}')
+        return self.assets.index(asset)
+
+    def select(self, assets: Sequence[str]) -> "Prices":
+        """These assets only, in this order."""
+        return Prices(tuple(assets), self.dates, self.values[:, [self.position(asset) for asset in assets]])
+
+    def between(self, start: date | None, end: date | None) -> "Prices":
+        """The prices from `start` to `end`, both included; `None` leaves that side open."""
+        if start and end and start >= end:
+            raise StressboardError(f"The window must start before it ends, but runs from {start} to {end}.")
+        first, last = start or self.first_date, end or self.last_date
+        inside = (self.dates >= np.datetime64(first)) & (self.dates <= np.datetime64(last))
+        if inside.sum() < 2:
+            raise StressboardError(
+                f"There are no returns from {start or 'the start'} to {end or 'the end'}: the prices run from "
+                f"{self.first_date} to {self.last_date}. Choose a window inside those dates."
+            )
+        return self if inside.all() else Prices(self.assets, self.dates[inside], self.values[inside])

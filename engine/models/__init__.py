@@ -1,0 +1,1 @@
+"""The statistical models: volatility filters, tails, copulas and correlation repair."""

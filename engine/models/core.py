@@ -1,0 +1,130 @@
+"""The core model: a volatility filter and a residual distribution for each asset, joined by a t copula."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from engine.arrays import Floats, fingerprint
+from engine.compute import Progress, silent
+from engine.data.prices import Prices
+from engine.errors import StressboardError, listed
+from engine.models.garch import Garch, fit_garch
+from engine.models.margin import DEFAULT_TAIL, TAIL_RANGE, Margin, fit_margin
+from engine.models.t_copula import TCopula, fit_t_copula
+
+FEWEST_RETURNS = 200
+AMPLE_RETURNS = 500
+_SAME_SERIES = 0.99999
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The model fitted to `prices`. `notes` say what a user should know before trusting it."""
+
+    prices: Prices
+    tail: float
+    filters: tuple[Garch, ...]
+    margins: tuple[Margin, ...]
+    copula: TCopula
+    notes: tuple[str, ...] = ()
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.prices.assets
+
+
+@cached(
+    LRUCache(400_000_000, getsizeof=lambda model: 4 * model.prices.values.nbytes + 1_000_000),
+    key=lambda prices, tail=DEFAULT_TAIL, progress=silent: (prices.digest, tail),
+    condition=threading.Condition(),
+)
+def fit_model(prices: Prices, tail: float = DEFAULT_TAIL, progress: Progress = silent) -> Model:
+    """Fit the core model, with the fraction `tail` of the residuals in each Pareto tail. Recent fits are cached."""
+    if not TAIL_RANGE[0] <= tail <= TAIL_RANGE[1]:
+        raise StressboardError(f"The tail fraction must be from {TAIL_RANGE[0]} to {TAIL_RANGE[1]}, not {tail:g}.")
+    _require_daily_history(prices)
+    fits, failures = [], []
+    for column, asset in enumerate(prices.assets):
+        progress(column / (len(prices.assets) + 1), f"Fitting {asset}")
+        try:
+            fits.append(fit_asset(prices.log_returns[:, column], tail))
+        except StressboardError as error:
+            failures.append(f"{asset}: {error}.")
+    if failures:
+        raise StressboardError(
+            f"The model cannot be fitted from {prices.first_date} to {prices.last_date}. {' '.join(failures)} "
+            "Check those prices for errors, choose another window, or leave the asset out of the book."
+        )
+    _require_distinct(prices)
+    progress(len(fits) / (len(fits) + 1), "Fitting the copula")
+    filters, margins = zip(*fits, strict=True)
+    copula = fit_t_copula(np.column_stack([margin.cdf(garch.residuals) for garch, margin in fits]))
+    return Model(prices, tail, filters, margins, copula, _cautions(prices, filters, margins))
+
+
+@cached(
+    LRUCache(100_000_000, getsizeof=lambda fit: 2 * fit[0].variance.nbytes + 10_000),
+    key=lambda returns, tail: (fingerprint(returns), tail),
+    condition=threading.Condition(),
+)
+def fit_asset(returns: Floats, tail: float) -> tuple[Garch, Margin]:
+    """One asset's filter and residual distribution."""
+    garch = fit_garch(returns)
+    return garch, fit_margin(garch.residuals, tail)
+
+
+def _require_daily_history(prices: Prices) -> None:
+    spacing = np.median(np.diff(prices.dates).astype(int))
+    if spacing > 3:
+        raise StressboardError(
+            f"The prices are typically {spacing:g} days apart, but the model counts in trading days. Use daily prices."
+        )
+    if len(prices.log_returns) < FEWEST_RETURNS:
+        raise StressboardError(
+            f"Too little history: {len(prices.log_returns)} daily returns from {prices.first_date} to "
+            f"{prices.last_date}. The model needs at least {FEWEST_RETURNS}; use a longer window or more prices."
+        )
+
+
+def _require_distinct(prices: Prices) -> None:
+    correlation = np.atleast_2d(np.corrcoef(prices.log_returns, rowvar=False))
+    twins = np.argwhere(np.triu(np.abs(correlation) > _SAME_SERIES, 1))
+    if len(twins):
+        pairs = listed(f"{prices.assets[i]} with {prices.assets[j]}" for i, j in twins)
+        raise StressboardError(
+            f"Some series are identical, or one is the other's inverse: {pairs}. "
+            "Leave one of each pair out of the book, and give its exposure to the other."
+        )
+
+
+def _cautions(prices: Prices, filters: tuple[Garch, ...], margins: tuple[Margin, ...]) -> tuple[str, ...]:
+    notes = []
+    period = f"from {prices.first_date} to {prices.last_date}"
+    if len(prices.log_returns) < AMPLE_RETURNS:
+        notes.append(
+            f"The fit {period} rests on {len(prices.log_returns)} returns, with about {margins[0].lower.count} in "
+            "each tail, so its extreme losses are uncertain."
+        )
+    heavy = [a for a, m in zip(prices.assets, margins, strict=True) if max(m.lower.shape, m.upper.shape) >= 0.5]
+    if heavy:
+        notes.append(
+            f"The fit {period} gives {listed(heavy)} a tail too heavy to have a variance, so a few paths drive "
+            "expected shortfall. Check the prices for errors or a broken peg."
+        )
+    gaps = np.diff(prices.dates).astype(int)
+    if gaps.max() > 14:
+        at = int(gaps.argmax())
+        notes.append(
+            f"There are no common prices between {prices.dates[at]} and {prices.dates[at + 1]}; "
+            "the move across that gap counts as one day."
+        )
+    for asset, garch, returns in zip(prices.assets, filters, prices.log_returns.T, strict=True):
+        at = int(np.abs(garch.residuals).argmax())
+        if abs(garch.residuals[at]) > 25:
+            notes.append(
+                f"{asset} moved {np.expm1(returns[at + 1]):+.1%} on {prices.dates[at + 2]}, "
+                f"{abs(garch.residuals[at]):.0f} times its volatility then. The model treats the move as real."
+            )
+    return tuple(notes)

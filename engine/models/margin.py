@@ -1,0 +1,115 @@
+"""The distribution of one asset's residuals: a Gaussian kernel inside, generalised Pareto tails outside."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from engine.arrays import Floats, frozen
+from engine.errors import StressboardError
+
+DEFAULT_TAIL = 0.10
+TAIL_RANGE = (0.05, 0.13)
+SHAPE_RANGE = (-0.5, 1.0)
+"""Below −0.5 maximum likelihood is irregular, and from 1 the tail has no mean."""
+
+_INTERIOR_NODES = 129
+
+
+@dataclass(frozen=True)
+class ParetoTail:
+    """The distance beyond `threshold` exceeds y with probability (1 + shape·y/scale)^(−1/shape)."""
+
+    threshold: float
+    shape: float
+    scale: float
+    count: int
+
+    def survival(self, excess: Floats) -> Floats:
+        """Zero beyond the end of a tail with a negative shape."""
+        return special.inv_boxcox(-np.minimum(excess / self.scale, self._end), -self.shape)
+
+    def excess(self, survival: Floats) -> Floats:
+        """The inverse of `survival`."""
+        return -self.scale * special.boxcox(survival, -self.shape)
+
+    @property
+    def _end(self) -> float:
+        return -(1 - 1e-15) / self.shape if self.shape < 0 else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """Continuous and invertible. Between the thresholds it is linear from node to node."""
+
+    fraction: float
+    lower: ParetoTail
+    upper: ParetoTail
+    nodes: Floats
+    probabilities: Floats
+
+    def cdf(self, residuals: ArrayLike) -> Floats:
+        z = np.asarray(residuals, dtype=float)
+        below = self.fraction * self.lower.survival(np.maximum(self.lower.threshold - z, 0))
+        above = 1 - self.fraction * self.upper.survival(np.maximum(z - self.upper.threshold, 0))
+        inside = np.interp(z, self.nodes, self.probabilities)
+        return np.where(z < self.lower.threshold, below, np.where(z > self.upper.threshold, above, inside))
+
+    def quantile(self, probabilities: ArrayLike) -> Floats:
+        u = np.asarray(probabilities, dtype=float)
+        return np.where(u <= 0.5, self.lower_quantile(u), self.upper_quantile(1 - u))
+
+    def lower_quantile(self, below: Floats) -> Floats:
+        """The residual with this probability (at most a half) below it."""
+        tail = self.lower.threshold - self.lower.excess(below / self.fraction)
+        return np.where(below < self.fraction, tail, np.interp(below, self.probabilities, self.nodes))
+
+    def upper_quantile(self, above: Floats) -> Floats:
+        """The residual with this probability (at most a half) above it; exact where 1 − p would round to 1."""
+        tail = self.upper.threshold + self.upper.excess(above / self.fraction)
+        return np.where(above < self.fraction, tail, np.interp(1 - above, self.probabilities, self.nodes))
+
+
+def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL) -> Margin:
+    """Fit a Pareto tail to the lowest and the highest `fraction` of the residuals, and a kernel between."""
+    deviation = np.median(np.abs(residuals - np.median(residuals))) / 0.6745
+    if not deviation > 0:
+        raise StressboardError("most of its moves are the same size, so it has no distribution to fit")
+    bandwidth = deviation * (4 / (3 * len(residuals))) ** 0.2  # Silverman's rule with a robust deviation
+
+    def kernel_cdf(at: ArrayLike) -> Floats:
+        return special.ndtr(np.subtract.outer(at, residuals) / bandwidth).mean(axis=-1)
+
+    def kernel_quantile(probability: float) -> float:
+        span = residuals.min() - 5 * bandwidth, residuals.max() + 5 * bandwidth
+        return optimize.brentq(lambda z: kernel_cdf(z) - probability, *span)
+
+    # The thresholds are the kernel's own quantiles, so the three pieces meet without a step.
+    low, high = kernel_quantile(fraction), kernel_quantile(1 - fraction)
+    nodes = np.linspace(low, high, _INTERIOR_NODES)
+    probabilities = kernel_cdf(nodes)
+    lower = fit_tail(low, low - residuals[residuals < low])
+    upper = fit_tail(high, residuals[residuals > high] - high)
+    return Margin(fraction, lower, upper, frozen(nodes), frozen(probabilities))
+
+
+def fit_tail(threshold: float, excesses: Floats) -> ParetoTail:
+    """Maximum likelihood, with the shape inside `SHAPE_RANGE`.
+
+    SciPy's `genpareto.fit` cannot bound the shape, and short windows need the bound. Given θ = shape/scale the best
+    shape is the mean of log(1 + θy) (Grimshaw 1993), which leaves a search in one dimension.
+    """
+    if len(excesses) < 5:
+        raise StressboardError("too few of its moves lie in a tail to fit one")
+    largest = excesses.max()
+
+    def parameters(position: float) -> tuple[float, float, float]:
+        theta = (np.expm1(position) or 1e-12) / largest  # so 1 + θy stays positive
+        mean_log = float(np.mean(np.log1p(theta * excesses)))
+        shape = min(max(mean_log, SHAPE_RANGE[0]), SHAPE_RANGE[1])
+        return shape, float(shape / theta), float(np.log(shape / theta) + (1 + 1 / shape) * mean_log)
+
+    best = optimize.minimize_scalar(lambda x: parameters(x)[2], bounds=(-12, 16), options={"xatol": 1e-8})
+    shape, scale, _ = parameters(best.x)
+    return ParetoTail(threshold, shape, scale, len(excesses))

@@ -1,0 +1,110 @@
+"""What a scenario changes, in words."""
+
+from collections import defaultdict
+
+from engine.data.crises import CRISES
+from engine.data.prices import EVERY_OTHER
+from engine.errors import listed
+from engine.report.formats import short_percent
+from engine.scenarios.schema import PARTS, Calibration, Dependence, PriceShocks, Scenario, Volatility, Window
+
+START_NAMES = {"typical": "its typical", "peak": "its peak", "end": "its last day's", "today": "today's"}
+PART_NAMES = {"filters": "volatility", "tails": "tails", "copula": "dependence"}
+
+
+def assumptions(scenario: Scenario) -> list[str]:
+    """What the scenario changes, one clause a lever."""
+    return [
+        *_calibration(scenario.calibration),
+        *_prices(scenario.prices),
+        *_volatility(scenario.volatility),
+        *_dependence(scenario.dependence),
+    ]
+
+
+def window_name(window: Window) -> str:
+    for crisis in CRISES:
+        if (crisis.first, crisis.last) == (window.first, window.last):
+            return f"{crisis.name} ({crisis.first:%b %Y} to {crisis.last:%b %Y})"
+    return "the whole history" if window.is_open else f"{window.first or 'the start'} to {window.last or 'the end'}"
+
+
+def _by_value(values: dict[str, float]) -> dict[float, str]:
+    """Who has each value of a lever, as words."""
+    names: dict[float, list[str]] = defaultdict(list)
+    rest = "every other asset" if len(values) > 1 else "every asset"
+    for asset, value in sorted(values.items(), key=lambda item: item[0] == EVERY_OTHER):
+        names[value].append(rest if asset == EVERY_OTHER else asset)
+    return {value: listed(group, most=4) for value, group in names.items()}
+
+
+def _calibration(calibration: Calibration | None) -> list[str]:
+    if calibration is None:
+        return []
+    clauses = []
+    parts = [
+        part for part in PARTS if part in calibration.parts and not (part == "copula" and calibration.copula_window)
+    ]
+    if parts and not calibration.is_open:
+        what = (
+            "markets are"
+            if len(parts) == len(PARTS)
+            else f"markets have the {listed(map(PART_NAMES.__getitem__, parts))}"
+        )
+        clauses.append(f"{what} as in {window_name(calibration)}")
+    if calibration.effective_start != "today" or ("filters" in parts and clauses):
+        period = "" if clauses else f" in {window_name(calibration)}"
+        clauses.append(f"volatility starts at {START_NAMES[calibration.effective_start]} level{period}")
+    if calibration.copula_window:
+        clauses.append(f"dependence is as in {window_name(calibration.copula_window)}")
+    return clauses
+
+
+def _prices(section: PriceShocks | None) -> list[str]:
+    if section is None or (not section.shocks and section.others == "conditional"):
+        return []
+    groups = _by_value(section.shocks)
+    if len(groups) > 3:
+        span = f"{short_percent(min(groups), True)} to {short_percent(max(groups), True)}"
+        moves = f"{'all' if EVERY_OTHER in section.shocks else len(section.shocks)} prices move by {span}"
+    else:
+        moves = listed(
+            f"{names} {'fall' if shock < 0 else 'rise' if shock else 'move'}{'' if ' and ' in names else 's'} "
+            f"{short_percent(abs(shock))}"
+            for shock, names in groups.items()
+        )
+    others = {"conditional": "follow", "flat": "stay flat", "last": "repeat their last move"}[section.others]
+    details = [] if EVERY_OTHER in section.shocks or not moves else [f"the others {others}"]
+    details += [] if section.aftershock else ["no aftershock"]
+    return [f"{moves or f'all prices {others}'} on day 1" + (f" ({', '.join(details)})" if details else "")]
+
+
+def _volatility(section: Volatility) -> list[str]:
+    both = section.constant == section.current
+    levers = {"": section.current} if both else {"current ": section.current, "long-run ": section.constant}
+    clauses = []
+    for kind, values in levers.items():
+        groups = {value: names for value, names in _by_value(values).items() if value != 1}
+        if len(groups) > 3:
+            clauses.append(f"{kind}volatility is multiplied by {min(groups):g} to {max(groups):g}")
+        elif groups:
+            factors = (f"{v:g}" if names == "every asset" else f"{v:g} for {names}" for v, names in groups.items())
+            clauses.append(f"{kind}volatility is multiplied by {listed(factors)}")
+    return clauses
+
+
+def _dependence(section: Dependence) -> list[str]:
+    clauses = []
+    edits = section.correlations
+    values = sorted({value for *_, value in edits})
+    if len(edits) == 1:
+        first, second = ("every asset" if name == EVERY_OTHER else name for name in edits[0][:2])
+        subject = "every correlation" if first == second else f"the correlation of {first} with {second}"
+        clauses.append(f"{subject} is {values[0]:.3g}")
+    elif edits:
+        span = f"{values[0]:.2f}" if len(values) == 1 else f"between {values[0]:.2f} and {values[-1]:.2f}"
+        wildcard = any(EVERY_OTHER in edit for edit in edits)
+        clauses.append(f"{'' if wildcard else f'{len(edits)} '}correlations are set to {span}")
+    if section.dof is not None:
+        clauses.append(f"the copula has {section.dof:.3g} degree{'' if section.dof == 1 else 's'} of freedom")
+    return clauses

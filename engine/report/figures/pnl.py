@@ -1,0 +1,151 @@
+"""The P&L distribution: CDFs, the loss tail, densities, the fan of value, and who causes the loss."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy import special
+
+from engine.arrays import Floats
+from engine.report.figures.style import (
+    BLUE,
+    LINES,
+    RED,
+    Trace,
+    axis,
+    bars,
+    dots,
+    figure,
+    label,
+    line,
+    name_axis,
+    percent_axis,
+    tint,
+)
+from engine.report.formats import percent, short_percent
+from engine.simulation.distribution import FAN_PROBABILITIES
+from engine.simulation.measures import LEVELS, quantile
+from engine.simulation.run import Result
+
+View = Literal["CDF", "Loss tail", "Density"]
+
+# Dense in the tails, and passing through every VaR exactly.
+_PROBABILITIES = np.union1d(special.expit(np.linspace(-9.2, 7, 110)), [1 - level for level in LEVELS])
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "pentagon", "star", "cross", "hexagram")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Sorted returns, and how to draw them. `name` is already escaped."""
+
+    name: str
+    returns: Floats
+    style: dict[str, Any]
+
+
+def curves_of(result: Result, log: bool = False) -> list[Curve]:
+    return [
+        Curve(name.capitalize(), d.in_logs[0] if log and d.in_logs else d.returns, LINES[name])
+        for name, d in result.distributions.items()
+    ]
+
+
+def distribution_figure(
+    curves: Sequence[Curve], horizon: int, level: float, view: View = "CDF", log: bool = False, height: int = 380
+) -> go.Figure:
+    """Scaled by quantiles, since a rare path can gain several hundredfold."""
+    reach = [0.001, 0.12] if view == "Loss tail" else [0.002, 0.995]
+    ends = np.array([quantile(curve.returns, reach) for curve in curves])
+    low, high = float(ends[:, 0].min()), float(ends[:, 1].max())
+    pad = max(0.03 * (high - low), 1e-4)
+    traces = []
+    for index, curve in enumerate(curves):
+        var = float(quantile(curve.returns, 1 - level))
+        name = f"{curve.name}: VaR {percent(-var)}"
+        if view == "Density":
+            x, y = _density(curve.returns, low - pad, high + pad)
+            hover, marked = "%{y:.2%} of outcomes within half a point of %{x:.1%}", float(np.interp(var, x, y))
+        else:
+            x, y = quantile(curve.returns, _PROBABILITIES), _PROBABILITIES
+            hover, marked = "%{y:.2%} chance of %{x:.1%} or worse", 1 - level
+        shared = {"legendgroup": str(index)}
+        hover += f"<extra>{curve.name}</extra>"
+        traces.append(line(x.round(7), y.round(7), name, curve.style, hovertemplate=hover, **shared))
+        mark = dots([var], [marked], f"{curve.name} VaR", curve.style["color"], 11, showlegend=False, **shared)
+        mark["marker"]["symbol"] = _SYMBOLS[index % len(_SYMBOLS)]
+        traces.append(mark | {"hovertemplate": f"VaR {short_percent(level)}: {percent(-var)}<extra></extra>"})
+    if view == "Density":
+        y_axis = percent_axis("Share of outcomes per point of P&L", rangemode="tozero")
+    else:
+        y_axis = percent_axis(
+            "Chance of this P&L or worse", range=[-0.002, 0.12] if view == "Loss tail" else [-0.02, 1.01]
+        )
+    title = f"{'Log return' if log else 'P&L'} over {horizon} day{'s' * (horizon > 1)}, % of net asset value"
+    x_axis = percent_axis(
+        f"{title} (markers: VaR {short_percent(level)})", range=[low - pad, high + pad], showgrid=True
+    )
+    return figure(traces, height, xaxis=x_axis, yaxis=y_axis)
+
+
+def _density(ordered: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+    """A Gaussian-smoothed histogram, as probability per percentage point."""
+    edges = np.linspace(low, high, 241)
+    width = edges[1] - edges[0]
+    share = np.diff(np.searchsorted(ordered, edges)) / len(ordered)
+    spread = np.diff(quantile(ordered, [0.25, 0.75]))[0] / 1.349
+    weights = np.exp(-0.5 * (np.arange(-60, 61) / max(1.06 * spread * len(ordered) ** -0.2 / width, 0.8)) ** 2)
+    return edges[:-1] + width / 2, np.convolve(share, weights / weights.sum(), "same") * 0.01 / width
+
+
+def fan_figure(result: Result, height: int = 320) -> go.Figure:
+    """The stress's bands and median, with the baseline's median and outer band."""
+    days = np.arange(result.settings.horizon + 1)
+    stress, baseline = (d.fan.T * result.portfolio.value for d in (result.stress, result.baseline))
+    hover = {"hovertemplate": "Day %{x}: %{y:,.0f}"}
+    traces: list[Trace] = []
+    for band, opacity in enumerate((0.1, 0.14, 0.2)):
+        name = f"{FAN_PROBABILITIES[band] * 100:g}–{FAN_PROBABILITIES[-1 - band]:.0%}"
+        edge = {"width": 0, "color": RED}
+        traces.append(line(days, stress[band], name, edge, showlegend=False, **hover))
+        traces.append(line(days, stress[-1 - band], name, edge, fill="tonexty", fillcolor=tint(RED, opacity), **hover))
+    traces.append(line(days, stress[3], "Stress median", LINES["stress"], **hover))
+    for row in (0, 3, -1):
+        style = LINES["baseline"] | {"width": 2.2 if row == 3 else 1.2}
+        traces.append(line(days, baseline[row], "Baseline 1%, median, 99%", style, showlegend=row == 3, **hover))
+    unit = result.portfolio.currency or "money"
+    x_axis = axis("Trading days from today", dtick=1 if len(days) < 8 else None)
+    return figure(traces, height, xaxis=x_axis, yaxis=axis(f"Net asset value, {label(unit)}"))
+
+
+def largest_and_rest(names: Sequence[str], rows: Floats, most: int) -> tuple[list[str], Floats]:
+    """The columns that are largest in the first row, in falling order, then the sum of the rest."""
+    by_size = np.argsort(-np.abs(rows[0]), kind="stable")
+    top = by_size if len(names) <= most else by_size[: most - 1]
+    rest, top = by_size[len(top) :], top[np.argsort(-rows[0, top], kind="stable")]
+    shown = [names[i] for i in top]
+    if not len(rest):
+        return shown, rows[:, top]
+    return [*shown, f"{len(rest)} others"], np.column_stack([rows[:, top], rows[:, rest].sum(axis=1)])
+
+
+def parts_figure(names: Sequence[str], series: dict[str, Floats], title: str, height: int = 320) -> go.Figure:
+    """Horizontal bars by asset: the first series in red, and a second in hatched blue."""
+    shown, rows = largest_and_rest(names, np.array(list(series.values())), most=10)
+    traces = [
+        bars(row, range(len(shown)), name, colour, orientation="h", hovertemplate="%{x:.2%}")
+        for name, row, colour in zip(series, rows, (RED, BLUE), strict=False)
+    ]
+    traces[0] |= {"text": [percent(part) for part in rows[0]], "textposition": "outside", "cliponaxis": False}
+    for trace in traces[1:]:
+        trace["marker"]["pattern"] = {"shape": "/", "solidity": 0.6, "size": 5}
+    low, high = min(rows.min(), 0), max(rows.max(), 0)
+    span = [low - 0.16 * (high - low) * (low < 0), high + 0.14 * (high - low)]
+    y_axis = name_axis(shown, range=[max(len(shown), 3) - 0.5, -0.5])
+    return figure(traces, height, xaxis=percent_axis(title, range=span), yaxis=y_axis, showlegend=len(series) > 1)
+
+
+def contributions_figure(result: Result, level: float, height: int = 320) -> go.Figure:
+    series = {"Stress": result.stress.es_by_asset[level], "Baseline": result.baseline.es_by_asset[level]}
+    return parts_figure(result.model.assets, series, f"Part of ES {short_percent(level)}, % of net asset value", height)

@@ -1,0 +1,86 @@
+"""What every figure shares. The colours are legible on a light and on a dark page."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+Trace = dict[str, Any]
+
+RED, BLUE, GREY, AMBER, GREEN = "#d93a3f", "#2f74e0", "#868b94", "#d98a06", "#23986a"
+PALETTE = (RED, "#8e5bd6", AMBER, "#11a0a8", "#d4569f", GREEN, "#a06a3c", "#6677aa")
+
+LINES = {
+    "stress": {"color": RED, "width": 2.8},
+    "baseline": {"color": BLUE, "width": 2.2, "dash": "dash"},
+    "historical": {"color": GREY, "width": 2.2, "dash": "dot"},
+}
+DIVERGING = [[0, "#5b93e8"], [0.5, "#f4f4f2"], [1, "#e8686c"]]
+INK = "#1b2433"
+"""For text on a heatmap's cells, which are light in either theme."""
+
+
+def label(text: str, most: int = 200) -> str:
+    """Users' text for a chart, where tags, `%{...}` and `$` would otherwise be markup."""
+    short = text if len(text) <= most else text[: most - 1] + "…"
+    return html.escape(short, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def line(x: ArrayLike, y: ArrayLike, name: str, style: dict[str, Any], **more: Any) -> Trace:
+    return {"type": "scatter", "mode": "lines", "x": _plain(x), "y": _plain(y), "name": name, "line": style} | more
+
+
+def dots(x: ArrayLike, y: ArrayLike, name: str, colour: str, size: int = 6, **more: Any) -> Trace:
+    marker = {"color": colour, "size": size}
+    return {"type": "scatter", "mode": "markers", "x": _plain(x), "y": _plain(y), "name": name, "marker": marker} | more
+
+
+def bars(x: ArrayLike, y: ArrayLike, name: str, colour: str | list[str], **more: Any) -> Trace:
+    return {"type": "bar", "x": _plain(x), "y": _plain(y), "name": name, "marker": {"color": colour}} | more
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title, "standoff": 8}, "automargin": True} | more
+
+
+def percent_axis(title: str, **more: Any) -> dict[str, Any]:
+    return axis(title, tickformat=",.2~%", hoverformat=",.2%") | more
+
+
+def name_axis(names: Sequence[str], most: int = 26, **more: Any) -> dict[str, Any]:
+    """An axis of positions 0, 1, ... labelled with names, which may look like numbers or clash when shortened."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, most) for name in names]}
+    return {"tickmode": "array", "automargin": True, "showgrid": False, "zeroline": False} | ticks | more
+
+
+def shaded(first: object, last: object, colour: str, text: str = "", position: str = "top center") -> Trace:
+    """A band over the full height of a chart."""
+    return {
+        **{"type": "rect", "xref": "x", "yref": "paper", "x0": str(first), "x1": str(last), "y0": 0, "y1": 1},
+        **{"fillcolor": tint(colour, 0.14), "line": {"width": 0}, "layer": "below"},
+        "label": {"text": text, "textposition": position, "font": {"size": 11, "color": colour}},
+    }
+
+
+def figure(traces: list[Trace], height: int, **layout: Any) -> go.Figure:
+    """Plotly's validation costs more than a simulation, so the tests do it and the pages skip it."""
+    shared = {
+        "height": height,
+        "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"namelength": -1},
+    }
+    return go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+
+
+def _plain(values: ArrayLike) -> list[Any]:
+    array = np.asarray(values)
+    return array.astype(str).tolist() if array.dtype.kind == "M" else array.tolist()

@@ -1,0 +1,66 @@
+"""Results as JSON-ready records. Their keys are a public interface."""
+
+from dataclasses import asdict
+from typing import Any
+
+from engine.models.core import Model
+from engine.report.sentences import headline
+from engine.simulation.distribution import Distribution
+from engine.simulation.run import Result
+
+_FILTER_KEYS = ("mu", "phi", "omega", "alpha", "gamma", "beta", "nu", "persistence", "loglik", "attempts")
+
+
+def model_record(model: Model) -> dict[str, Any]:
+    return {
+        "assets": list(model.assets),
+        "from": str(model.prices.first_date),
+        "to": str(model.prices.last_date),
+        "returns": len(model.prices.log_returns),
+        "dof": model.copula.dof if len(model.assets) > 1 else None,
+        "correlation": model.copula.correlation.tolist(),
+        "copula_loglik": model.copula.loglik,
+        "garch": {
+            asset: {key: getattr(garch, key) for key in _FILTER_KEYS}
+            for asset, garch in zip(model.assets, model.filters, strict=True)
+        },
+        "tails": {
+            asset: {"fraction": margin.fraction, "lower": asdict(margin.lower), "upper": asdict(margin.upper)}
+            for asset, margin in zip(model.assets, model.margins, strict=True)
+        },
+        "notes": list(model.notes),
+    }
+
+
+def result_record(result: Result) -> dict[str, Any]:
+    assets = result.model.assets
+    record: dict[str, Any] = {name: _distribution(d, assets) for name, d in result.distributions.items()}
+    for key in ("var_error", "es_error", "capped"):  # history is not a Monte Carlo sample
+        del record["historical"][key]
+    record["historical"] |= {
+        "from": str(result.history.first_date),
+        "to": str(result.history.last_date),
+        "independent": result.independent_stretches,
+    }
+    return record | {
+        "summary": headline(result, 0.99),
+        "scenario": result.scenario.name,
+        **asdict(result.settings),
+        "value": result.portfolio.value,
+        "weights": dict(result.portfolio.weights),
+        "rebalance": result.portfolio.rebalance,
+        "cap": list(result.stressed.cap_returns),
+        "repaired": result.stressed.correlations.repaired,
+        "notes": [*result.notes, *result.model.notes],
+    }
+
+
+def _distribution(distribution: Distribution, assets: tuple[str, ...]) -> dict[str, Any]:
+    record = asdict(distribution.measures)
+    record["es_by_asset"] = {
+        level: dict(zip(assets, parts.tolist(), strict=True)) for level, parts in distribution.es_by_asset.items()
+    }
+    for key, value in record.items():
+        if isinstance(value, dict):
+            record[key] = {str(level): figure for level, figure in value.items()}
+    return record | {"capped": distribution.capped, "wiped_out": distribution.wiped_out}

@@ -1,0 +1,86 @@
+"""Books, models and results in plain sentences."""
+
+from engine.data.portfolio import Book
+from engine.errors import listed
+from engine.models.core import Model
+from engine.models.diagnostics import Autocorrelation
+from engine.models.t_copula import joint_crash_chance
+from engine.report.assumptions import assumptions
+from engine.report.formats import money, p_value, percent, short_percent
+from engine.simulation.run import Result
+
+
+def headline(result: Result, level: float) -> str:
+    """One sentence on what the scenario is and what it costs."""
+    stress, baseline, book = result.stress.measures, result.baseline.measures, result.portfolio
+
+    def cost(loss: float) -> str:
+        return f"{percent(loss)} ({money(loss * book.value, book.currency)})"
+
+    var = f"the {result.settings.horizon}-day {short_percent(level)} VaR is {cost(stress.var[level])}"
+    outcome = f"{'lose' if stress.es[level] >= 0 else 'still gain'} {cost(abs(stress.es[level]))}"
+    shortfall = f"the worst {short_percent(1 - level)} of outcomes {outcome} on average"
+    if not (changes := assumptions(result.scenario)):
+        return f"Nothing is stressed, so this is the baseline: {var}, and {shortfall}."
+    return f"If {listed(changes, most=12)}, {var}, against {cost(baseline.var[level])} at baseline, and {shortfall}."
+
+
+def history_caption(result: Result) -> str:
+    """What the historical scenario rests on."""
+    return (
+        f"Historical: today's weights held through {result.historical.measures.count:,} overlapping "
+        f"{result.settings.horizon}-day stretches from {result.history.first_date} to {result.history.last_date}, "
+        f"of which only {result.independent_stretches:,} are independent."
+    )
+
+
+def cap_caption(result: Result) -> str:
+    """How the simulation was run, and how often the cap bound."""
+    low, high = result.stressed.cap_returns
+    return (
+        f"{result.settings.paths:,} paths, {'rebalanced daily' if result.portfolio.rebalance else 'positions held'}. "
+        f"A day's move is capped at {percent(low, 0)} and {percent(high, 0, signed=True)}, which "
+        f"{result.stress.capped:,} stress and {result.baseline.capped:,} baseline paths met."
+    )
+
+
+def first_day_caption(result: Result) -> str:
+    """The book's P&L from the day-1 moves alone."""
+    book = result.portfolio
+    pnl = float(book.weights_for(result.model.assets) @ result.stressed.first_day.returns)
+    size = f"{percent(abs(pnl))} ({money(abs(pnl) * book.value, book.currency)})"
+    return f"The day-1 moves alone {'cost' if pnl < 0 else 'gain'} {size}."
+
+
+def joint_crash_sentence(result: Result, first: str, second: str) -> str:
+    baseline, stress = (joint_crash_chance(*copula) for copula in result.pair_dependence(first, second))
+    return (
+        f"On {first}'s worst day in 100, {second} has one too {percent(stress, 0)} of the time, "
+        f"against {percent(baseline, 0)} at baseline."
+    )
+
+
+def book_sentence(book: Book) -> str:
+    prices, portfolio = book.prices, book.portfolio
+    return (
+        f"{book.name} has {len(prices.assets)} asset{'s' * (len(prices.assets) > 1)} and {len(prices.dates):,} days of "
+        f"prices from {prices.first_date} to {prices.last_date}. Of {money(portfolio.value, portfolio.currency)}, "
+        f"{percent(portfolio.net_exposure)} is invested net and {percent(portfolio.gross_exposure)} gross; "
+        f"cash is {percent(1 - portfolio.net_exposure)}."
+    )
+
+
+def model_sentence(model: Model) -> str:
+    prices, copula = model.prices, model.copula
+    fitted = f"Fitted to {len(prices.log_returns):,} daily returns from {prices.first_date} to {prices.last_date}."
+    joined = f" The t copula has {copula.dof:.1f} degrees of freedom and a log-likelihood of {copula.loglik:,.0f}."
+    return fitted + joined * (len(model.assets) > 1)
+
+
+def ljung_box_sentence(levels: Autocorrelation, squares: Autocorrelation) -> str:
+    left = [name for name, test in (("residuals", levels), ("squared residuals", squares)) if test.p_value < 0.05]
+    verdict = f"some autocorrelation left in the {' and the '.join(left)}" if left else "no autocorrelation left"
+    return (
+        f"Ljung-Box over {len(levels.values)} lags finds {verdict} at the 5% level: p is "
+        f"{p_value(levels.p_value)} for the residuals and {p_value(squares.p_value)} for their squares."
+    )

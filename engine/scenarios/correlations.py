@@ -1,0 +1,69 @@
+"""A scenario's correlation matrix: the edits written in, and repaired."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from engine.arrays import Flags, Floats, fingerprint, frozen
+from engine.data.prices import EVERY_OTHER
+from engine.models.repair import repair_correlation
+from engine.scenarios.schema import Dependence
+
+
+@dataclass(frozen=True, eq=False)
+class Correlations:
+    """A scenario's matrix as entered, and as used."""
+
+    entered: Floats
+    used: Floats
+
+    @property
+    def repaired(self) -> bool:
+        return bool(np.abs(self.used - self.entered).max() > 1e-6)
+
+    def largest_changes(self, count: int = 3) -> list[tuple[int, int]]:
+        """The (row, column) cells that the repair moved most."""
+        rows, columns = np.triu_indices(len(self.used), 1)
+        change = np.abs(self.used - self.entered)[rows, columns]
+        return [(int(rows[k]), int(columns[k])) for k in np.argsort(-change, kind="stable")[:count] if change[k] > 0]
+
+    def repair_note(self, assets: tuple[str, ...]) -> str:
+        """A sentence that names the largest changes, or nothing."""
+        if not self.repaired:
+            return ""
+        changes = "; ".join(
+            f"{assets[i]} with {assets[j]} from {self.entered[i, j]:.3f} to {self.used[i, j]:.3f}"
+            for i, j in self.largest_changes()
+        )
+        return f"The correlations entered cannot all hold at once, so they were repaired. Largest changes: {changes}."
+
+    def most_changed_rows(self, count: int) -> list[int]:
+        """The rows that the repair moved most, in their own order."""
+        return sorted(np.argsort(-np.abs(self.used - self.entered).max(axis=1), kind="stable")[:count].tolist())
+
+
+def entered_correlations(fitted: Floats, dependence: Dependence, assets: tuple[str, ...]) -> tuple[Floats, Flags]:
+    """The fitted matrix with the edits written in, and which cells they are. A named pair outranks a "*"."""
+    matrix, edited = fitted.copy(), np.zeros(fitted.shape, dtype=bool)
+    rows: dict[str, int | slice] = {asset: row for row, asset in enumerate(assets)}
+    rows[EVERY_OTHER] = slice(None)
+    for first, second, value in sorted(dependence.correlations, key=lambda edit: -edit.count(EVERY_OTHER)):
+        for cells in ((rows[first], rows[second]), (rows[second], rows[first])):
+            matrix[cells], edited[cells] = value, True
+    np.fill_diagonal(matrix, 1)
+    np.fill_diagonal(edited, False)
+    return matrix, edited
+
+
+@cached(
+    LRUCache(100_000_000, getsizeof=lambda found: 2 * found.used.nbytes + 100_000),
+    key=lambda fitted, dependence, assets: (fingerprint(fitted), dependence.correlations, dependence.repair, assets),
+    lock=threading.Lock(),
+)
+def edit_correlations(fitted: Floats, dependence: Dependence, assets: tuple[str, ...]) -> Correlations:
+    """The edited matrix, repaired if it is invalid."""
+    entered, edited = entered_correlations(fitted, dependence, assets)
+    used = repair_correlation(entered, dependence.repair, zip(*np.nonzero(edited), strict=True), assets)
+    return Correlations(frozen(entered), frozen(used))

@@ -1,0 +1,81 @@
+"""Day 1 under price shocks: which returns are set, and how the rest are drawn given them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Flags, Floats
+from engine.errors import listed
+from engine.models.margin import Margin
+from engine.scenarios.schema import PriceShocks, by_asset
+
+EDGE = 1e-6
+"""A shock counts as no rarer than this. Further out, the others' response would only reflect whose fitted tail
+happens to be heaviest."""
+
+
+@dataclass(frozen=True, eq=False)
+class FirstDay:
+    """Assets that are `fixed` make the simple return in `returns`. For the others that is the median, and their
+    t scores are `shift` + `loading` @ normals × √(dof / χ²), with `loading` lower triangular.
+    """
+
+    fixed: Flags
+    returns: Floats
+    shift: Floats
+    loading: Floats
+    dof: float
+    aftershock: bool
+    notes: tuple[str, ...] = ()
+
+
+def first_day(
+    section: PriceShocks | None,
+    assets: tuple[str, ...],
+    margins: tuple[Margin, ...],
+    mean: Floats,
+    variance: Floats,
+    last_return: Floats,
+    correlation: Floats,
+    dof: float,
+    cap: float,
+) -> FirstDay:
+    """Day 1 for a scenario's `prices` section, given that day's mean and variance of log returns."""
+    section = section or PriceShocks()
+    shocks = by_asset(section.shocks, assets)
+    shocked = np.array([asset in shocks for asset in assets])
+    shift, loading = np.zeros(len(assets)), np.zeros_like(correlation)
+    returns = np.expm1(last_return) if section.others == "last" else np.zeros(len(assets))
+    returns[shocked] = list(shocks.values())
+    if section.others != "conditional" or shocked.all():
+        return FirstDay(np.ones_like(shocked), returns, shift, loading, dof, section.aftershock)
+
+    given, free = np.flatnonzero(shocked), np.flatnonzero(~shocked)
+    deviation = np.sqrt(variance)
+    residuals = (np.log1p(returns) - mean) / deviation
+    uniforms = np.array([margins[i].cdf(residuals[i]) for i in given])
+    scores = special.stdtrit(dof, np.clip(uniforms, EDGE, 1 - EDGE))
+    # With the shocked assets first, the Cholesky factor holds both the regression and the conditional covariance.
+    order, k = np.concatenate([given, free]), len(given)
+    root = np.linalg.cholesky(correlation[np.ix_(order, order)])
+    whitened = np.linalg.solve(root[:k, :k], scores)
+    distance = float(whitened @ whitened)
+    shift[free] = root[k:, :k] @ whitened
+    loading[np.ix_(free, free)] = root[k:, k:] * np.sqrt((dof + distance) / (dof + k))
+    for i in free:
+        median = margins[i].quantile(np.clip(special.stdtr(dof, shift[i]), 1e-16, 1 - 1e-16))
+        returns[i] = np.expm1(np.clip(mean[i] + deviation[i] * median, -cap, cap))
+
+    notes: tuple[str, ...] = ()
+    if beyond := [assets[i] for i, u in zip(given, uniforms, strict=True) if not EDGE < u < 1 - EDGE]:
+        notes += (
+            f"The shock to {listed(beyond)} lies beyond what the fitted tail can describe. It is applied in "
+            "full, but the other assets respond as to a one-in-a-million day. For more, shock them yourself.",
+        )
+    if k > 1 and special.fdtrc(k, dof, distance / k) < EDGE**1.5:
+        notes += (
+            f"Together, the shocks to {listed(shocks)} are all but impossible under these correlations, so the other "
+            "assets' response is an extreme extrapolation. Shock them yourself, or keep them flat.",
+        )
+    return FirstDay(shocked, returns, shift, loading, dof + k, section.aftershock or not k, notes)

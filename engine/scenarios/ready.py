@@ -1,0 +1,26 @@
+"""The ready scenarios in assets/scenarios."""
+
+from functools import cache
+
+from engine.data.crises import covers
+from engine.data.prices import Prices
+from engine.locations import ASSETS
+from engine.scenarios.schema import Scenario
+
+
+@cache
+def all_ready_scenarios() -> tuple[Scenario, ...]:
+    files = sorted((ASSETS / "scenarios").glob("*.json"))
+    return tuple(Scenario.from_json(file.read_bytes(), file.name) for file in files)
+
+
+def ready_scenarios(prices: Prices) -> list[Scenario]:
+    """The ready scenarios that apply to these prices."""
+    return [scenario for scenario in all_ready_scenarios() if applies(scenario, prices)]
+
+
+def applies(scenario: Scenario, prices: Prices) -> bool:
+    """Whether the prices have every asset that the scenario names, and cover its windows."""
+    windows = [scenario.historical, scenario.calibration, scenario.calibration and scenario.calibration.copula_window]
+    covered = all(covers(prices, window.first, window.last) for window in windows if window)
+    return covered and set(scenario.named_assets()) <= set(prices.assets)

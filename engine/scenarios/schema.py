@@ -1,0 +1,231 @@
+"""The scenario: a frozen value, and its JSON file."""
+
+import json
+from collections import Counter
+from datetime import date
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from engine.data.prices import EVERY_OTHER
+from engine.errors import StressboardError, suggest
+from engine.models.repair import RepairMethod
+
+FORMAT = 1
+LARGEST_MULTIPLIER = 100.0
+LARGEST_SHOCK = 10.0
+
+Start = Literal["typical", "peak", "end", "today"]
+Part = Literal["filters", "tails", "copula"]
+Others = Literal["conditional", "flat", "last"]
+PARTS: tuple[Part, ...] = get_args(Part)
+
+
+def _iso_date(value: Any) -> date:
+    try:
+        return value if isinstance(value, date) else date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"{value!r} is not a date written as 2008-03-28") from None
+
+
+def _simple_return(value: float) -> float:
+    if not -1 < value <= LARGEST_SHOCK:
+        raise ValueError(
+            f"a price cannot move by {value:+,.0%}. A shock is above −100% and at most {LARGEST_SHOCK:+,.0%}; "
+            "in a scenario file it is a fraction, so a fall of 20% is -0.2"
+        )
+    return value
+
+
+Day = Annotated[date, BeforeValidator(_iso_date)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Multiplier = Annotated[Number, Field(gt=0, le=LARGEST_MULTIPLIER)]
+Shock = Annotated[Number, AfterValidator(_simple_return)]
+Correlation = Annotated[Number, Field(ge=-1, le=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True, serialize_by_alias=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data if isinstance(data, dict) else ():
+            if key not in keys and key not in cls.model_fields:
+                raise ValueError(f'unknown key "{key}". {suggest(str(key), keys)}')
+        return data
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with these fields changed."""
+        try:
+            return self.model_validate(dict(self) | changes)
+        except ValidationError as error:
+            raise StressboardError(_explain(error)) from None
+
+
+class Window(Section):
+    """From one date to another, both included. A missing side is open."""
+
+    first: Day | None = Field(None, alias="from")
+    last: Day | None = Field(None, alias="to")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first and self.last and self.first >= self.last:
+            raise ValueError(f"the window must start before it ends, but runs from {self.first} to {self.last}")
+        return self
+
+    @property
+    def is_open(self) -> bool:
+        return self.first is None and self.last is None
+
+
+class Calibration(Window):
+    """The hybrid scenario: `parts` of the model are refitted on the window, the copula on `copula_window` if given."""
+
+    start: Start | None = None
+    parts: tuple[Part, ...] = PARTS
+    copula_window: Window | None = None
+
+    @property
+    def window(self) -> Window:
+        return Window.model_validate({"from": self.first, "to": self.last})
+
+    @property
+    def effective_start(self) -> Start:
+        """Unless chosen: the window's typical variance if its filters are used, else today's."""
+        return self.start or ("typical" if "filters" in self.parts and not self.is_open else "today")
+
+
+class Volatility(Section):
+    """Multipliers by asset, of long-run volatility (`constant`) and of the first day's (`current`)."""
+
+    constant: dict[str, Multiplier] = {}
+    current: dict[str, Multiplier] = {}
+
+
+class PriceShocks(Section):
+    """Day 1's simple returns by asset, what the other assets do, and whether day 1 raises later volatility."""
+
+    shocks: dict[str, Shock] = {}
+    others: Others = "conditional"
+    aftershock: Annotated[bool, Field(strict=True)] = True
+
+
+class Dependence(Section):
+    """The copula's degrees of freedom and edited correlations; what is not given stays as fitted."""
+
+    dof: Annotated[Number, Field(ge=1)] | None = None
+    correlations: tuple[tuple[str, str, Correlation], ...] = ()
+    repair: RepairMethod = "spectral"
+
+    @model_validator(mode="after")
+    def _one_value_a_pair(self) -> Self:
+        seen: dict[frozenset[str], float] = {}
+        for first, second, value in self.correlations:
+            if first == second != EVERY_OTHER:
+                raise ValueError(f"the correlation of {first} with itself is always 1")
+            if seen.setdefault(frozenset((first, second)), value) != value:
+                raise ValueError(f"the correlation of {first} with {second} is given twice, with different values")
+        return self
+
+
+class Scenario(Section):
+    """A stress scenario. `Scenario()` changes nothing, and gives exactly the baseline."""
+
+    format: Literal[1] = 1
+    name: str = ""
+    calibration: Calibration | None = None
+    volatility: Volatility = Volatility()
+    prices: PriceShocks | None = None
+    dependence: Dependence = Dependence()
+    historical: Window | None = None
+
+    @classmethod
+    def from_json(cls, text: str | bytes, source: str = "The scenario") -> "Scenario":
+        """Read a scenario file's content; `source` names it in messages."""
+        try:
+            data = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text, object_pairs_hook=_unique)
+        except json.JSONDecodeError as error:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise StressboardError(f"{source} is not valid JSON at {place}: {error.msg}.") from None
+        except UnicodeDecodeError:
+            raise StressboardError(f"{source} is not a text file in UTF-8. Save it as UTF-8.") from None
+        except (ValueError, RecursionError) as error:
+            raise StressboardError(f"{source} cannot be read: {error}.") from None
+        if not isinstance(data, dict) or type(data.get("format")) is not int:
+            raise StressboardError(f'{source} is not a scenario file: it must be a JSON object with "format": 1.')
+        if data["format"] > FORMAT:
+            raise StressboardError(
+                f"{source} has format {data['format']}, and this version reads format {FORMAT}. Upgrade Stressboard."
+            )
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise StressboardError(f"{source}: {_explain(error)}") from None
+
+    def to_json(self) -> str:
+        """The scenario file's content, without what is at its default."""
+        content = {"format": FORMAT} | self.model_dump(mode="json", exclude_defaults=True)
+        return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+
+    @property
+    def levers(self) -> str:
+        """Everything that affects the simulation, as a cache key."""
+        return self.model_dump_json(exclude={"name", "historical"}, exclude_defaults=True)
+
+    @property
+    def historical_window(self) -> Window:
+        """The window chosen, else the calibration's, else the whole history."""
+        return self.historical or (self.calibration.window if self.calibration else Window())
+
+    def named_assets(self) -> dict[str, str]:
+        """Each asset that the scenario names, with a place where it does."""
+        places = {
+            "dependence.correlations": [name for pair in self.dependence.correlations for name in pair[:2]],
+            "volatility.constant": list(self.volatility.constant),
+            "volatility.current": list(self.volatility.current),
+            "prices.shocks": list(self.prices.shocks) if self.prices else [],
+        }
+        return {name: place for place, names in places.items() for name in names if name != EVERY_OTHER}
+
+    def require_assets(self, assets: tuple[str, ...]) -> None:
+        """Raise if the scenario names an asset that is not among these."""
+        faults = [
+            f'{place} names "{name}", which is not in the book. {suggest(name, assets)}'
+            for name, place in self.named_assets().items()
+            if name not in assets
+        ]
+        if faults:
+            raise StressboardError("The scenario does not fit this book: " + " ".join(faults[:5]))
+
+
+def by_asset(values: dict[str, float], assets: tuple[str, ...]) -> dict[str, float]:
+    """A lever's values with "*" spelled out, in the order of `assets`."""
+    rest = values.get(EVERY_OTHER)
+    return {asset: value for asset in assets if (value := values.get(asset, rest)) is not None}
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f'the key "{key}" is given twice')
+    return dict(pairs)
+
+
+def _explain(error: ValidationError) -> str:
+    sentences = []
+    for fault in error.errors()[:5]:
+        if fault["type"] == "value_error":
+            reason = str(fault["ctx"]["error"])
+        elif fault["loc"][-2:-1] == ("correlations",) or fault["type"] == "missing":
+            reason = 'each correlation is written as ["first asset", "second asset", 0.9]'
+        elif fault["type"] in ("model_type", "dict_type"):
+            reason = "this must be an object in braces" + (', such as {"*": 2}' if fault["type"] == "dict_type" else "")
+        else:
+            reason = f"{fault['msg'].replace('Input should', 'the value must')}, not {fault['input']!r:.60}"
+        place = ".".join(map(str, fault["loc"]))
+        sentence = f"{place}: {reason}" if place else reason
+        sentences.append(sentence if sentence.endswith((".", "?")) else sentence + ".")
+    return " ".join(sentences)

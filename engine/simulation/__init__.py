@@ -1,0 +1,1 @@
+"""Random draws, the compiled path kernel and risk measures."""

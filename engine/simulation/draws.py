@@ -1,0 +1,58 @@
+"""Random draws, which no scenario affects: baseline and stress share them, so their difference is never noise.
+
+Each block of paths has its own seeded stream, so results depend neither on the threads nor on the cache.
+"""
+
+import threading
+
+import numpy as np
+from cachetools import LRUCache
+
+from engine.arrays import Floats
+
+BLOCK = 256
+BUDGET = 320_000_000
+"""Bytes of draws kept for reuse. A job that needs more makes its draws as it goes."""
+
+_cache: LRUCache[tuple[int, ...], Floats] = LRUCache(BUDGET, getsizeof=lambda normals: normals.nbytes)
+_lock = threading.Lock()
+
+
+class Draws:
+    """Standard normals of shape (blocks, days, assets + 1, BLOCK). The last row is the score of the chi-square."""
+
+    def __init__(self, seed: int, paths: int, days: int, assets: int) -> None:
+        self.blocks = -(-paths // BLOCK)
+        self.block_size = days * (assets + 1) * BLOCK
+        self._seed = seed
+        self._shape = (days, assets + 1, BLOCK)
+        self._key = (seed, self.blocks, days, assets)
+        with _lock:
+            self._normals = _cache.get(self._key)
+        self._filled = self._normals is not None
+        if not self._filled and 4 * self.blocks * self.block_size <= BUDGET:
+            self._normals = np.empty((self.blocks, *self._shape), np.float32)
+
+    def take(self, blocks: range) -> Floats:
+        """These blocks' draws. Threads may take different blocks at once."""
+        if self._normals is None:
+            normals: Floats = np.empty((len(blocks), *self._shape), np.float32)
+        else:
+            normals = self._normals[blocks.start : blocks.stop]
+        if not self._filled:
+            for block, out in zip(blocks, normals, strict=True):
+                stream = np.random.SFC64(np.random.SeedSequence(self._seed, spawn_key=(block,)))
+                np.random.Generator(stream).standard_normal(dtype=np.float32, out=out)
+        return normals
+
+    def keep(self) -> None:
+        """Cache the draws, once every block has been taken."""
+        if self._normals is not None:
+            with _lock:
+                _cache[self._key] = self._normals
+
+
+def forget_draws() -> None:
+    """Empty the cache."""
+    with _lock:
+        _cache.clear()

@@ -1,0 +1,180 @@
+"""The compiled path kernel: correlate, look up, step the GARCH recursion and sum the book, in one pass.
+
+Paths are innermost and each loop is free of calls, so that it vectorises. Its plain twin is in tests/plain.py.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.compute import compiled
+
+CELL_BITS = 7
+"""The residual table has 2**CELL_BITS cells for each doubling of 1 + |t score|."""
+SCALE_NODES = 4097
+SCALE_REACH = 8.5
+
+_SHIFT = 52 - CELL_BITS
+_FIRST_CELL = 1023 << CELL_BITS  # the leading bits of 1.0
+_WITHIN_CELL = (1 << _SHIFT) - 1
+
+
+class Plan(NamedTuple):
+    """A stressed model and a book as arrays. Where the first axis has length 2, it is day 1 and the later days."""
+
+    loading: Floats  # (2, assets, assets), lower triangular
+    shift: Floats  # (2, assets)
+    scales: Floats  # (2, SCALE_NODES)
+    residuals: Floats  # (assets, 2 × nodes)
+    garch: Floats  # (assets, 6): μ, φ, ω, α, γ, β
+    mean: Floats
+    variance: Floats
+    fixed: Flags
+    fixed_returns: Floats
+    aftershock: bool
+    cap: float
+    weights: Floats
+    rebalance: bool
+
+
+@compiled
+def _expm1(x: float) -> float:
+    """eˣ − 1 to 1e-12 for |x| < 4. The library's would stop the loop from vectorising."""
+    y = x * (1 / 32)
+    high = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320)))
+    e = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * high))))
+    e *= e + 2
+    e *= e + 2
+    e *= e + 2
+    e *= e + 2
+    return e * (e + 2)
+
+
+@compiled
+def _look_up_scales(normals: Floats, table: Floats, out: Floats) -> None:
+    for p in range(len(out)):
+        at = min(max((normals[p] + SCALE_REACH) * ((SCALE_NODES - 1) / (2 * SCALE_REACH)), 0.0), SCALE_NODES - 1.001)
+        cell = np.uint64(at)
+        out[p] = table[cell] + (at - cell) * (table[cell + np.uint64(1)] - table[cell])
+
+
+@compiled
+def _correlate(normals: Floats, loading: Floats, count: int, out: Floats) -> None:
+    """The sum of the first `count` rows, weighted. Four rows at a time spare most of the loads and stores."""
+    out[:] = 0.0
+    for j in range(0, count - 3, 4):
+        a, b, c, d = loading[j], loading[j + 1], loading[j + 2], loading[j + 3]
+        for p in range(len(out)):
+            out[p] += a * normals[j, p] + b * normals[j + 1, p] + c * normals[j + 2, p] + d * normals[j + 3, p]
+    for j in range(count - count % 4, count):
+        a = loading[j]
+        for p in range(len(out)):
+            out[p] += a * normals[j, p]
+
+
+@compiled
+def _look_up_residuals(scores: Floats, scales: Floats, shift: float, table: Floats, cells: np.ndarray) -> None:
+    """Turn correlated normals into residuals, in place. A float's leading bits are its cell, the rest its place."""
+    nodes = len(table) // 2
+    for p in range(len(scores)):
+        score = shift + scores[p] * scales[p]
+        bits = np.int64(np.float64(1.0 + abs(score)).view(np.int64))
+        cells[p] = np.minimum((bits >> _SHIFT) - _FIRST_CELL, nodes - 2) + (nodes if score < 0 else 0)
+        scores[p] = (bits & _WITHIN_CELL) * (1.0 / (_WITHIN_CELL + 1))
+    for p in range(len(scores)):
+        cell = np.uint64(cells[p])
+        scores[p] = table[cell] + scores[p] * (table[cell + np.uint64(1)] - table[cell])
+
+
+@compiled
+def _step(moves: Floats, mean: Floats, variance: Floats, garch: Floats, cap: float, capped: Floats) -> None:
+    """Turn residuals into simple returns, in place, and move the mean and variance on a day."""
+    mu, phi, omega, alpha, gamma, beta = garch[0], garch[1], garch[2], garch[3], garch[4], garch[5]
+    for p in range(len(moves)):
+        free = mean[p] + np.sqrt(variance[p]) * moves[p]
+        log_return = min(max(free, -cap), cap)
+        capped[p] += abs(free - log_return)
+        surprise = log_return - mean[p]
+        variance[p] = omega + (alpha + (gamma if surprise < 0 else 0.0)) * surprise * surprise + beta * variance[p]
+        mean[p] = mu + phi * log_return
+        moves[p] = log_return
+    for p in range(len(moves)):
+        moves[p] = _expm1(moves[p])
+
+
+@compiled
+def _set_day(simple_return: float, moves: Floats, mean: Floats, variance: Floats, garch: Floats) -> None:
+    """Day 1 of an asset whose return is given, when every path is still in the same state."""
+    log_return = np.log1p(simple_return)
+    surprise = log_return - mean[0]
+    variance[:] = garch[2] + (garch[3] + (garch[4] if surprise < 0 else 0.0)) * surprise**2 + garch[5] * variance[0]
+    mean[:] = garch[0] + garch[1] * log_return
+    moves[:] = simple_return
+
+
+@compiled
+def book_day(moves: Floats, weights: Floats, rebalance: bool, value: Floats, gains: Floats, work: Floats) -> None:
+    """Add a day of simple returns (assets, paths) to each path's value and each asset's gain. Overwrites `moves`.
+
+    A path whose value reaches zero ends there, and its last day's P&L is scaled to the value that was left.
+    """
+    work[:] = 0.0
+    for i in range(len(weights)):
+        weight = weights[i]
+        for p in range(len(value)):
+            moves[i, p] *= weight * value[p] if rebalance else weight + gains[i, p]
+            work[p] += moves[i, p]
+    for p in range(len(value)):
+        before, after = value[p], value[p] + work[p]
+        value[p] = after if before > 0 and after > 0 else 0.0
+        work[p] = 0.0 if before <= 0 else (1.0 if after > 0 else before / (before - after))
+    for i in range(len(weights)):
+        for p in range(len(value)):
+            gains[i, p] += moves[i, p] * work[p]
+
+
+@compiled
+def run_blocks(normals: Floats, first: int, plan: Plan, returns: Floats, by_asset: Floats, values: Floats) -> int:
+    """Simulate the blocks in `normals`, whose first path is number `first`, and count the paths that met the cap.
+
+    Fills those paths' places in `returns` (paths), `by_asset` (assets, paths) and `values` (days, kept paths).
+    """
+    blocks, days, rows, width = normals.shape
+    assets = rows - 1
+    mean, variance = np.empty((assets, width)), np.empty((assets, width))
+    moves, gains = np.empty((assets, width)), np.empty((assets, width))
+    value, scales, capped, work = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
+    cells = np.empty(width, np.int64)
+    met_cap = 0
+    for block in range(blocks):
+        start = first + block * width
+        count = min(width, len(returns) - start)
+        value[:] = 1.0
+        gains[:] = 0.0
+        capped[:] = 0.0
+        for day in range(days):
+            stage = min(day, 1)
+            draws = normals[block, day]
+            _look_up_scales(draws[assets], plan.scales[stage], scales)
+            for i in range(assets):
+                if day == 0 or (day == 1 and not plan.aftershock):
+                    mean[i] = plan.mean[i]
+                    variance[i] = plan.variance[i]
+                if day == 0 and plan.fixed[i]:
+                    _set_day(plan.fixed_returns[i], moves[i], mean[i], variance[i], plan.garch[i])
+                else:
+                    _correlate(draws, plan.loading[stage, i], i + 1, moves[i])
+                    _look_up_residuals(moves[i], scales, plan.shift[stage, i], plan.residuals[i], cells)
+                    _step(moves[i], mean[i], variance[i], plan.garch[i], plan.cap, capped if plan.weights[i] else work)
+            book_day(moves, plan.weights, plan.rebalance, value, gains, work)
+            kept = values[day, start : start + count]
+            for p in range(len(kept)):
+                kept[p] = value[p]
+        for p in range(count):
+            returns[start + p] = value[p] - 1.0
+            met_cap += capped[p] > 0
+        for i in range(assets):
+            for p in range(count):
+                by_asset[i, start + p] = gains[i, p]
+    return met_cap

@@ -1,0 +1,88 @@
+"""Running the kernel over all blocks of paths, on all cores."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, frozen
+from engine.compute import Progress, core_count, in_threads, silent
+from engine.errors import StressboardError
+from engine.scenarios.stressed import StressedModel
+from engine.simulation.draws import BLOCK, Draws
+from engine.simulation.kernel import Plan, run_blocks
+from engine.simulation.settings import Settings
+from engine.simulation.tables import residual_table, scale_table
+
+MOST_PATHS_BY_ASSETS = 250_000_000
+_MOST_KEPT_VALUES = 5_000_000
+_DRAWS_A_TASK = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Outcomes as fractions of the starting value: the book's simple `returns` (paths), each asset's part of them
+    (assets, paths), and the `values` at each day's end (days, paths), of the first paths only if there are many.
+    """
+
+    returns: Floats
+    by_asset: Floats
+    values: Floats
+    capped: int = 0
+
+
+def simulate(
+    model: StressedModel,
+    weights: Floats,
+    rebalance: bool,
+    settings: Settings,
+    threads: int | None = None,
+    progress: Progress = silent,
+) -> Paths:
+    """Simulate the book. The result is the same for any number of `threads`."""
+    assets, paths, days = len(weights), settings.paths, settings.horizon
+    if assets * paths > MOST_PATHS_BY_ASSETS:
+        raise StressboardError(
+            f"{paths:,} paths of {assets} assets need too much memory. Use at most {MOST_PATHS_BY_ASSETS // assets:,}."
+        )
+    plan = _plan(model, weights, rebalance)
+    draws = Draws(settings.seed, paths, days, assets)
+    returns = np.empty(paths)
+    by_asset = np.empty((assets, paths), np.float32)
+    values = np.empty((days, min(paths, _MOST_KEPT_VALUES // days)), np.float32)
+
+    def run(blocks: range) -> int:
+        return run_blocks(draws.take(blocks), blocks.start * BLOCK, plan, returns, by_asset, values)
+
+    threads = threads or core_count()
+    rounds = -(-draws.blocks * draws.block_size // (_DRAWS_A_TASK * threads))
+    size = -(-draws.blocks // (rounds * threads))
+    tasks = [range(start, min(start + size, draws.blocks)) for start in range(0, draws.blocks, size)]
+    capped = 0
+    for done, count in enumerate(in_threads(run, tasks, threads), 1):
+        capped += count
+        progress(done / len(tasks), f"Simulating {paths:,} paths")
+    draws.keep()
+    return Paths(returns, by_asset, values, capped)
+
+
+def _plan(model: StressedModel, weights: Floats, rebalance: bool) -> Plan:
+    """Every array is read-only and contiguous, so that the kernel is compiled for one signature only."""
+    day_one = model.first_day
+    garch = [
+        (g.mu, g.phi, omega, g.alpha, g.gamma, g.beta) for g, omega in zip(model.filters, model.omega, strict=True)
+    ]
+    return Plan(
+        loading=frozen([day_one.loading, np.linalg.cholesky(model.correlations.used)]),
+        shift=frozen([day_one.shift, np.zeros(len(weights))]),
+        scales=frozen([scale_table(day_one.dof), scale_table(model.dof)]),
+        residuals=residual_table(model.margins, model.dof),
+        garch=frozen(garch),
+        mean=frozen(model.mean),
+        variance=frozen(model.variance),
+        fixed=frozen(day_one.fixed, bool),
+        fixed_returns=frozen(day_one.returns),
+        aftershock=bool(day_one.aftershock),
+        cap=float(model.cap),
+        weights=frozen(weights),
+        rebalance=bool(rebalance),
+    )

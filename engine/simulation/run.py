@@ -1,0 +1,113 @@
+"""A scenario's result: stress, baseline and history side by side."""
+
+import threading
+from dataclasses import dataclass
+
+from cachetools import LRUCache, cached
+
+from engine.arrays import Floats
+from engine.compute import Progress, silent
+from engine.data.portfolio import Portfolio
+from engine.data.prices import Prices
+from engine.models.core import Model
+from engine.scenarios.schema import Scenario
+from engine.scenarios.stressed import StressedModel, apply_scenario, window_prices
+from engine.simulation.distribution import Distribution
+from engine.simulation.historical import replay
+from engine.simulation.paths import simulate
+from engine.simulation.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`history` holds the prices behind the historical scenario. `notes`, like the model's, qualify the numbers."""
+
+    model: Model
+    portfolio: Portfolio
+    scenario: Scenario
+    settings: Settings
+    stressed: StressedModel
+    baseline: Distribution
+    stress: Distribution
+    historical: Distribution
+    history: Prices
+    notes: tuple[str, ...]
+
+    @property
+    def distributions(self) -> dict[str, Distribution]:
+        return {"stress": self.stress, "baseline": self.baseline, "historical": self.historical}
+
+    @property
+    def independent_stretches(self) -> int:
+        """How many stretches of the historical window do not overlap."""
+        return len(self.history.log_returns) // self.settings.horizon
+
+    def pair_dependence(self, first: str, second: str) -> tuple[tuple[float, float], tuple[float, float]]:
+        """A pair's (correlation, degrees of freedom) at baseline, and under stress."""
+        cell, copula = (self.model.assets.index(first), self.model.assets.index(second)), self.model.copula
+        used = self.stressed.correlations.used
+        return (float(copula.correlation[cell]), copula.dof), (float(used[cell]), self.stressed.dof)
+
+
+def run_scenario(
+    model: Model,
+    portfolio: Portfolio,
+    scenario: Scenario | None = None,
+    settings: Settings | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Simulate the scenario and the baseline on the same draws, and replay history. Recent runs are cached."""
+    scenario, settings = scenario or Scenario(), settings or Settings()
+    weights = portfolio.weights_for(model.assets)
+    history, partial = window_prices(model.prices, scenario.historical_window)
+    historical = _replayed(history, weights, settings.horizon)
+    stressed, stress = _simulated(model, scenario, weights, portfolio.rebalance, settings, progress)
+    _, baseline = _simulated(model, Scenario(), weights, portfolio.rebalance, settings, progress)
+    notes = [*stressed.notes, *partial]
+    for name, distribution in (("stress", stress), ("baseline", baseline), ("historical", historical)):
+        notes.extend(_cautions(name, distribution, stressed.cap_returns))
+    unique = tuple(note for note in dict.fromkeys(notes) if note not in model.notes)
+    return Result(model, portfolio, scenario, settings, stressed, baseline, stress, historical, history, unique)
+
+
+@cached(
+    LRUCache(200_000_000, getsizeof=lambda found: found[1].nbytes + 4 * found[0].correlations.used.nbytes + 500_000),
+    key=lambda model, scenario, weights, rebalance, settings, progress: (
+        (model.filters, model.margins, model.copula, scenario.levers, weights.tobytes(), rebalance, settings)
+    ),
+    lock=threading.Lock(),
+)
+def _simulated(
+    model: Model, scenario: Scenario, weights: Floats, rebalance: bool, settings: Settings, progress: Progress
+) -> tuple[StressedModel, Distribution]:
+    stressed = apply_scenario(model, scenario, progress)
+    return stressed, Distribution.of(simulate(stressed, weights, rebalance, settings, progress=progress))
+
+
+@cached(
+    LRUCache(50_000_000, getsizeof=lambda distribution: distribution.nbytes + 100_000),
+    key=lambda prices, weights, horizon: (prices.digest, weights.tobytes(), horizon),
+    lock=threading.Lock(),
+)
+def _replayed(prices: Prices, weights: Floats, horizon: int) -> Distribution:
+    return Distribution.of(replay(prices, weights, horizon))
+
+
+def _cautions(name: str, distribution: Distribution, cap: tuple[float, float]) -> list[str]:
+    count, notes = distribution.measures.count, []
+    if distribution.wiped_out:
+        notes.append(
+            f"{distribution.wiped_out:,} of {count:,} {name} paths lose the whole net asset value and end there. "
+            "A leveraged or short book could owe more."
+        )
+    if distribution.capped > count / 1000:  # a tenth of the paths behind ES 99%
+        notes.append(
+            f"{distribution.capped:,} of {count:,} {name} paths met the cap on one day's move "
+            f"({cap[0]:.0%} to {cap[1]:+,.0%}), so the extreme figures depend on that cap."
+        )
+    if name == "historical" and count < 100:
+        notes.append(
+            f"The historical window holds only {count} stretches, too few for 99%: there, VaR and ES are close to "
+            "the worst stretch."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""The dashboard: shell.py, then one script a page."""

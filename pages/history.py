@@ -1,0 +1,118 @@
+"""History: the window that is replayed, and the window that the model is refitted on."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from engine.data.crises import crises_in
+from engine.report.assumptions import PART_NAMES, window_name
+from engine.report.figures.prices import prices_figure
+from engine.report.figures.style import AMBER, GREY, RED, shaded
+from engine.report.sentences import history_caption
+from engine.scenarios.schema import PARTS, Calibration, Window
+from engine.simulation.run import Result
+from pages.parts.results import editor_page
+from pages.parts.state import session
+from pages.parts.widgets import bound, chart
+
+OWN_DATES = "Dates of my own"
+STARTS = {"typical": "Typical level", "peak": "Peak", "end": "Last day", "today": "Today's instead"}
+
+state = session()
+prices = state.book.prices
+
+
+def window_picker(
+    label: str, key: str, window: Window | None, unset: str, apply: Callable[[Window | None], None], meaning: str
+) -> None:
+    """A named crisis or any two dates, or the choice called `unset`."""
+    named = [Window(first=crisis.first, last=crisis.last) for crisis in crises_in(prices)]
+    whole = Window(first=prices.first_date, last=prices.last_date)
+    choices = {unset: None} | {window_name(crisis): crisis for crisis in named}
+    current = next((name for name, choice in choices.items() if choice == window), OWN_DATES)
+    choices[OWN_DATES] = whole
+    st.selectbox(label, choices, help=meaning, **bound(key, current, lambda name: apply(choices[name])))
+    if window is None:
+        return
+    first, last = window.first or prices.first_date, window.last or prices.last_date
+    limits: dict[str, Any] = {"min_value": min(first, prices.first_date), "max_value": max(last, prices.last_date)}
+    with st.container(horizontal=True):
+        for title, side, day in (("From", "first", first), ("To", "last", last)):
+            binding = bound(f"{key}-{side}", day, lambda day, side=side: apply(window.replace(**{side: day})))  # type: ignore[misc]
+            st.date_input(title, format="YYYY-MM-DD", label_visibility="collapsed", **limits, **binding)
+
+
+def recalibrate(**changes: Any) -> None:
+    state.edit(state.scenario.replace(calibration=(state.scenario.calibration or Calibration()).replace(**changes)))
+
+
+def choose_calibration(window: Window | None) -> None:
+    if window is None:
+        state.edit(state.scenario.replace(calibration=None))
+    else:
+        recalibrate(first=window.first, last=window.last)
+
+
+def hybrid_options(calibration: Calibration) -> None:
+    st.segmented_control(
+        "Volatility starts at the window's",
+        STARTS,
+        format_func=STARTS.__getitem__,
+        required=True,
+        disabled=state.draft.matlab,
+        help="This matters: a crisis window that ends calmly shows no stress from its last day.",
+        **bound("start", calibration.effective_start, lambda start: recalibrate(start=start)),
+    )
+    with st.popover("Take only some parts from this window", type="tertiary"):
+        st.pills(
+            "Take from this window",
+            PARTS,
+            selection_mode="multi",
+            format_func=lambda part: PART_NAMES[part].capitalize(),
+            help="The other parts stay as fitted on the whole history.",
+            **bound("parts", list(calibration.parts), lambda parts: recalibrate(parts=tuple(parts))),
+        )
+        window_picker(
+            "Take dependence from another window",
+            "copula-window",
+            calibration.copula_window,
+            "No",
+            lambda window: recalibrate(copula_window=window),
+            "Combines one crisis's dependence with another's volatility and tails.",
+        )
+
+
+def editor(result: Result | None) -> None:
+    scenario, calibration = state.scenario, state.scenario.calibration
+    window_picker(
+        "Historical scenario (grey): replay",
+        "historical",
+        scenario.historical,
+        "The hybrid scenario's window" if calibration else "The whole history",
+        lambda window: state.edit(state.scenario.replace(historical=window)),
+        "Today's weights are held through every stretch of this window.",
+    )
+    window_picker(
+        "Hybrid scenario (red): refit the model on",
+        "calibration",
+        calibration and calibration.window,
+        "No window: use today's model",
+        choose_calibration,
+        "The stress is simulated from a model fitted to this window, with your other shocks on top.",
+    )
+    if calibration:
+        hybrid_options(calibration)
+    windows = (
+        (scenario.historical, GREY, "Historical", "bottom center"),
+        (calibration, RED, "Hybrid", "top center"),
+        (calibration and calibration.copula_window, AMBER, "Dependence", "middle center"),
+    )
+    bands = [shaded(w.first or prices.first_date, w.last or prices.last_date, *style) for w, *style in windows if w]
+    figure = prices_figure(state.book.table[state.book.portfolio.largest(7)], bands, height=270 if calibration else 380)
+    chart(figure, "prices", "Prices, with the chosen windows shaded")
+    if result:
+        st.caption(history_caption(result))
+
+
+editor_page("History", editor)

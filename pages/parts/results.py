@@ -1,0 +1,120 @@
+"""The results panel: the measures and the CDFs that sit beside every editor."""
+
+from collections.abc import Callable
+from typing import cast, get_args
+
+import streamlit as st
+
+from engine import StressboardError
+from engine.report.figures.pnl import View, curves_of, distribution_figure
+from engine.report.formats import money, percent, short_percent
+from engine.report.sentences import headline, history_caption
+from engine.report.tables import measures_shown
+from engine.simulation.run import Result
+from pages.parts.running import current_result
+from pages.parts.state import session
+from pages.parts.text import plain, show_error, show_warnings
+from pages.parts.toolbar import toolbar
+from pages.parts.widgets import chart
+
+
+def editor_page(title: str, editor: Callable[[Result | None], None]) -> Result | None:
+    """An editor beside its live results. If the scenario cannot run, the editor stays so that it can be mended."""
+    toolbar(title)
+    left, right = st.columns([11, 12], gap="medium")
+    result = None
+    with right:
+        try:
+            result = current_result()
+        except StressboardError as error:
+            show_error(error)
+        else:
+            measure_cards(result)
+            distribution_chart(result, height=370)
+            st.markdown(plain(headline(result, session().level)))
+            cautions(result)
+    with left:
+        editor(result)
+    return result
+
+
+def in_logs(result: Result) -> bool:
+    """Whether log returns are asked for, and exist."""
+    return session().log and not any(d.wiped_out for d in result.distributions.values())
+
+
+def measure_cards(result: Result, wide: bool = False) -> None:
+    """VaR and ES against the baseline; `wide` adds history and the chance of a loss."""
+    level, book, log = session().level, result.portfolio, in_logs(result)
+    shown = measures_shown(result, log)
+    worst = f"the worst {short_percent(1 - level)} of outcomes"
+    cards = [
+        ("stress", "var", f"Value at risk: the loss that only {worst} exceed."),
+        ("stress", "es", f"Expected shortfall: the average loss in {worst}."),
+        ("historical", "var", history_caption(result)),
+    ]
+    columns = st.columns(4 if wide else 2, border=True)
+    for column, (name, kind, meaning) in zip(columns, cards, strict=False):
+        if name == "stress":
+            meaning += f" Monte Carlo error ±{percent(getattr(shown[name], kind + '_error')[level], 2)}."
+        label = f"{name.capitalize()} {'VaR' if kind == 'var' else 'ES'} {short_percent(level)}{', log' * log}"
+        figure, baseline = (getattr(shown[which], kind)[level] for which in (name, "baseline"))
+        amount, usual = (
+            plain(money(getattr(result.distributions[which].measures, kind)[level] * book.value, book.currency))
+            for which in (name, "baseline")
+        )
+        with column:
+            _card(label, figure, baseline, meaning, f"**{amount}** :gray[against {usual}]")
+    if wide:
+        stress, usual_chance = shown["stress"], shown["baseline"].loss_probability
+        median = f":gray[Median P&L {percent(stress.median, signed=True)}]"
+        meaning = "The share of stress paths that end below today's value."
+        with columns[3]:
+            _card("Chance of a loss", stress.loss_probability, usual_chance, meaning, median)
+
+
+def _card(label: str, figure: float, baseline: float, meaning: str, footer: str) -> None:
+    delta = percent(figure - baseline, signed=True).replace("−", "-").replace("%", " pts")
+    moved = delta[0] in "+-"
+    with st.container(gap="xxsmall"):
+        st.metric(
+            label,
+            percent(figure),
+            delta if moved else "same",
+            delta_color="inverse" if moved else "off",
+            delta_arrow="auto" if moved else "off",
+            delta_description=f"baseline {percent(baseline)}",
+            help=meaning,
+        )
+        st.markdown(footer)
+
+
+def view_switch() -> View:
+    view = st.segmented_control(
+        "View",
+        get_args(View),
+        default="CDF",
+        required=True,
+        key="view",
+        label_visibility="collapsed",
+        persist_state="session",
+        help="The whole distribution, a zoom on its worst outcomes, or its density.",
+    )
+    return cast(View, view)
+
+
+def distribution_chart(result: Result, height: int) -> None:
+    log = in_logs(result)
+    figure = distribution_figure(
+        curves_of(result, log), result.settings.horizon, session().level, view_switch(), log, height
+    )
+    chart(figure, "distribution", "P&L distribution under stress, at baseline and in history")
+
+
+def cautions(result: Result) -> None:
+    """The scenario's own cautions in the open; those about the data, which never change, one click away."""
+    unlogged = ["Some paths lose everything, which has no log return, so simple returns are shown."]
+    show_warnings([*result.notes, *(unlogged if session().log and not in_logs(result) else ())])
+    if about_data := [*session().book.notes, *result.model.notes]:
+        with st.expander(f"Cautions about the data ({len(about_data)})", icon=":material/info:", type="compact"):
+            st.markdown("\n\n".join(map(plain, about_data)))

@@ -1,0 +1,120 @@
+"""One browser tab's state. Widgets only mirror it: they change it in callbacks and are redrawn from it."""
+
+from collections import deque
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from engine import Scenario, Settings, demo_book
+from engine.data.portfolio import Book
+from engine.models.margin import DEFAULT_TAIL
+from engine.scenarios.edits import with_conventions
+from engine.scenarios.ready import all_ready_scenarios, applies, ready_scenarios
+
+UNDO_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What Undo takes back. With `matlab`, the scenario keeps to the Matlab editor's conventions."""
+
+    book: Book
+    scenario: Scenario
+    matlab: bool = False
+    tail: float = DEFAULT_TAIL
+
+
+@dataclass
+class Session:
+    """`errors` and `notices` come from callbacks, and are shown once."""
+
+    draft: Draft
+    settings: Settings = field(default_factory=Settings)
+    level: float = 0.99
+    log: bool = False
+    past: deque[Draft] = field(default_factory=lambda: deque(maxlen=UNDO_STEPS))
+    undone: list[Draft] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def book(self) -> Book:
+        return self.draft.book
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.draft.scenario
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.book.assets
+
+    def change(self, **changes: Any) -> None:
+        """Change the draft, as one step of Undo."""
+        draft = replace(self.draft, **changes)
+        if draft != self.draft:
+            self.past.append(self.draft)
+            self.undone.clear()
+            self._become(draft)
+
+    def edit(self, scenario: Scenario) -> None:
+        """Take an edited scenario. A ready scenario's name would no longer be true, so it is marked."""
+        if self.draft.matlab:
+            scenario = with_conventions(scenario, matlab=True)
+        ready_names = {ready.name for ready in all_ready_scenarios()}
+        if scenario.name in ready_names and scenario.levers != self.scenario.levers:
+            scenario = scenario.replace(name=f"{scenario.name} (edited)")
+        self.change(scenario=scenario)
+
+    def load(self, scenario: Scenario) -> None:
+        """Take a whole scenario exactly as it is, leaving the Matlab conventions if it does not keep to them."""
+        scenario.require_assets(self.assets)
+        matlab = self.draft.matlab and with_conventions(scenario, matlab=True) == scenario
+        if matlab != self.draft.matlab:
+            self.notices.append("The Matlab editor switch is off: this scenario uses other conventions.")
+        self.change(scenario=scenario, matlab=matlab)
+
+    def switch_matlab(self, on: bool) -> None:
+        """Switching straight back restores what the conventions removed."""
+        before = self.past[-1].scenario if self.past and not self.past[-1].matlab else None
+        if not on and before and with_conventions(before, matlab=True) == self.scenario:
+            self.change(scenario=before, matlab=False)
+        else:
+            self.change(scenario=with_conventions(self.scenario, on), matlab=on)
+
+    def open_book(self, book: Book) -> None:
+        """Change the book. The scenario stays if it applies to it."""
+        if applies(self.scenario, book.prices):
+            self.change(book=book)
+            return
+        scenario = ready_scenarios(book.prices)[0]
+        self.notices.append(
+            f'"{self.scenario.name or "The scenario"}" needs assets or dates that this book lacks, so '
+            f'"{scenario.name}" is open instead. Undo brings back the book and the scenario.'
+        )
+        self.change(book=book, scenario=scenario, matlab=False)
+
+    def undo(self) -> None:
+        if self.past:
+            self.undone.append(self.draft)
+            self._become(self.past.pop())
+
+    def redo(self) -> None:
+        if self.undone:
+            self.past.append(self.draft)
+            self._become(self.undone.pop())
+
+    def _become(self, draft: Draft) -> None:
+        if draft.matlab != self.draft.matlab:
+            self.log = draft.matlab
+        self.draft = draft
+
+
+def session() -> Session:
+    """This tab's session, which starts on the demo book's first ready scenario."""
+    if "session" not in st.session_state:
+        with st.spinner("Opening the demo book"):
+            book = demo_book()
+        st.session_state.session = Session(Draft(book, ready_scenarios(book.prices)[0]))
+    return st.session_state.session

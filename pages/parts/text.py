@@ -1,0 +1,30 @@
+"""Users' text stays text: everything that reaches Markdown or a file name passes through here."""
+
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+_MARKUP = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit makes icons, emoji, arrows and links of these even when escaped. An invisible joiner breaks them up.
+_REWRITTEN = re.compile(r"(:(?=\S)|-(?=[->])|<(?=[-=])|[>~](?==)|@|(?<=www)\.)", re.IGNORECASE)
+
+
+def plain(text: str) -> str:
+    """Markdown that shows exactly this text, on one line."""
+    return _MARKUP.sub(r"\\\1", _REWRITTEN.sub("\\1\u2060", " ".join(text.split())))
+
+
+def file_name(title: str, suffix: str) -> str:
+    """A name that is safe on every system."""
+    stem = re.sub(r"\W+", "-", title).strip("-")[:80].lower()
+    return f"{stem or 'stressboard'}.{suffix}"
+
+
+def show_error(error: Exception | str) -> None:
+    st.error(plain(str(error)), icon=":material/error:")
+
+
+def show_warnings(notes: Iterable[str]) -> None:
+    if paragraphs := [plain(note) for note in notes]:
+        st.warning("\n\n".join(paragraphs), icon=":material/warning:")

@@ -1,0 +1,42 @@
+"""The top of a page: its title, Undo and Reset, and what the last action has to say."""
+
+import streamlit as st
+
+from engine import Scenario
+from pages.parts.state import session
+from pages.parts.text import plain, show_error
+
+
+def toolbar(title: str, reset: bool = True) -> None:
+    state = session()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(plain(title), anchor=False)
+        st.button(
+            "Undo",
+            icon=":material/undo:",
+            on_click=state.undo,
+            disabled=not state.past,
+            help="Take back the last edit.",
+        )
+        st.button("Redo", icon=":material/redo:", on_click=state.redo, disabled=not state.undone, help="Make it again.")
+        if reset:
+            st.button(
+                "Reset",
+                icon=":material/restart_alt:",
+                on_click=state.load,
+                args=(Scenario(),),
+                disabled=state.scenario == Scenario(),
+                help="Clear the whole scenario, back to the baseline.",
+            )
+    show_messages()
+
+
+def show_messages() -> None:
+    state = session()
+    with st.container():  # always there, so that a message does not move, and so redraw, everything below it
+        for message in state.errors:
+            show_error(message)
+        for message in state.notices:
+            st.info(plain(message), icon=":material/info:")
+    state.errors.clear()
+    state.notices.clear()

@@ -1,0 +1,93 @@
+"""Price shocks: set day 1's returns."""
+
+from collections.abc import Mapping
+from statistics import fmean
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.report.sentences import first_day_caption
+from engine.scenarios.edits import set_shocks
+from engine.scenarios.schema import PriceShocks, by_asset
+from engine.simulation.run import Result
+from pages.parts.results import editor_page
+from pages.parts.state import session
+from pages.parts.text import plain
+from pages.parts.widgets import Edits, bound, choose_assets, grid, guarded
+
+OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repeat last move"}
+
+state = session()
+
+
+def shock(percents: Mapping[str, float | None]) -> None:
+    changes = {asset: None if value is None else round(value / 100, 12) for asset, value in percents.items()}
+    state.edit(set_shocks(state.scenario, state.assets, changes))
+
+
+def option(name: str) -> dict[str, Any]:
+    """The binding of one of the section's settings, which mean nothing until there is a shock."""
+
+    def change(value: object) -> None:
+        state.edit(state.scenario.replace(prices=(state.scenario.prices or PriceShocks()).replace(**{name: value})))
+
+    locked = state.scenario.prices is None or state.draft.matlab
+    return bound(name, getattr(state.scenario.prices or PriceShocks(), name), change) | {"disabled": locked}
+
+
+def editor(result: Result | None) -> None:
+    assets, section = state.assets, state.scenario.prices or PriceShocks()
+    percents = {asset: 100 * value for asset, value in by_asset(section.shocks, assets).items()}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = choose_assets("price-assets")
+        st.button(
+            "Remove shocks",
+            on_click=guarded(shock, dict.fromkeys(chosen)),
+            disabled=not any(asset in percents for asset in chosen),
+            help="Take the shocks off the chosen assets.",
+        )
+    shown = round(fmean(percents.get(asset, 0.0) for asset in chosen), 1)
+    mixed = len({percents.get(asset) for asset in chosen}) > 1
+    st.slider(
+        "Move the price on day 1 by" + " (now mixed; this is the average)" * mixed,
+        min(-50.0, shown),
+        max(50.0, shown),
+        step=0.5,
+        format="%+.1f%%",
+        help="Sets the shock of every chosen asset; at zero they are not shocked.",
+        **bound("shock", shown, lambda value: shock(dict.fromkeys(chosen, value or None))),
+    )
+
+    def edit(edits: Edits) -> None:
+        shock({assets[row]: value for (row, _), value in edits.items()})
+
+    frame = pd.DataFrame({"Asset": assets, "weight": 100 * state.book.portfolio.weights_for(assets)})
+    frame["shock"] = pd.Series([percents.get(asset) for asset in assets], dtype=float)
+    frame["move"] = 100 * result.stressed.first_day.returns if result else float("nan")
+    number = st.column_config.NumberColumn
+    columns = {
+        "Asset": st.column_config.TextColumn(disabled=True),
+        "weight": number("Weight", format="%.1f%%", disabled=True),
+        "shock": number("Shock, %", format="%+.1f%%", help="Type -20 for a fall of 20%. Empty is no shock."),
+        "move": number("Day 1", format="%+.1f%%", disabled=True, help="The shock, or else the median move."),
+    }
+    grid("shocks", frame, edit, most_rows=8, column_config=columns, alt="Price shocks by asset")
+    st.segmented_control(
+        "On day 1, the assets without a shock",
+        OTHERS,
+        format_func=OTHERS.__getitem__,
+        required=True,
+        help="Following draws their moves from the copula, given the shocks.",
+        **option("others"),
+    )
+    st.toggle(
+        "Aftershock: the shock raises volatility on later days",
+        help="Off, the later days are simulated as though day 1 had not happened.",
+        **option("aftershock"),
+    )
+    if result and state.scenario.prices:
+        st.caption(plain(first_day_caption(result)))
+
+
+editor_page("Price shocks", editor)

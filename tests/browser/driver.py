@@ -1,0 +1,163 @@
+"""Starting the dashboard and working it in Chromium. Shared by the tests, the benchmarks and the screenshots."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+PATIENCE = 90_000
+expect.set_options(timeout=30_000)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command=None, port=None, env=None, cwd=ROOT, health="/_stcore/health"):
+    """Yield the process of a fresh server, with its address as `url`. `{port}` in the command is filled in."""
+    port = port or free_port()
+    command = command or [sys.executable, "-m", "engine", "serve", "--no-browser", "--port", "{port}"]
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder) / "log", "w+") as log:
+        environment = os.environ | {"STRESSBOARD_WORKSPACE": folder} | (env or {})
+        arguments = [str(part).replace("{port}", str(port)) for part in command]
+        process = subprocess.Popen(arguments, cwd=cwd, env=environment, stdout=log, stderr=log)
+        process.url, process.log = f"http://127.0.0.1:{port}", Path(log.name)
+        try:
+            _wait_until_up(process, health)
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+
+def _wait_until_up(process, health):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + 60
+    while process.poll() is None and time.monotonic() < deadline:
+        try:
+            return direct.open(process.url + health, timeout=2).close()
+        except OSError:
+            time.sleep(0.03)
+    raise RuntimeError(f"The server did not start:\n{process.log.read_text()}")
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        yield browser
+        browser.close()
+
+
+class Tab:
+    """One browser tab on the dashboard."""
+
+    def __init__(self, context, url):
+        self.page = context.new_page()
+        self.requests = []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(url)
+        self.page.get_by_test_id("stMain").locator("h1").first.wait_for(timeout=PATIENCE)
+        self.settle()
+
+    @classmethod
+    def open(cls, browser, url, width=1440, height=900, **options):
+        return cls(browser.new_context(viewport={"width": width, "height": height}, **options), url)
+
+    def settle(self):
+        """Wait until the script has been idle for a moment and every chart is drawn."""
+        self.page.evaluate("window.busyAt = performance.now()")
+        self.page.wait_for_function(
+            """() => {
+                const idle = document.querySelector('[data-test-script-state="notRunning"]')
+                    && !document.querySelector('[data-testid="stSkeleton"]')
+                    && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+                        .every(chart => chart.querySelector('.main-svg'));
+                if (!idle) window.busyAt = performance.now();
+                return performance.now() - window.busyAt > 450;
+            }""",
+            timeout=PATIENCE,
+        )
+
+    def go(self, title, section=None):
+        if section:
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=section).locator("visible=true").first.click()
+        self.page.get_by_role("link", name=title, exact=True).locator("visible=true").first.click()
+        self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).locator("visible=true").first.click()
+        self.settle()
+
+    def toggle(self, text):
+        self.page.get_by_text(text, exact=True).click()
+        self.settle()
+
+    def widget(self, key):
+        return self.page.locator(f".st-key-{key}")
+
+    def fill(self, key, text):
+        field = self.widget(key).locator("input")
+        field.fill(text)
+        field.press("Enter")
+        self.settle()
+
+    def choose(self, key, *options):
+        for option in options:
+            self.widget(key).locator("input").click()
+            self.page.get_by_role("option", name=option).first.click()
+            self.page.keyboard.press("Escape")
+            self.settle()
+
+    def upload(self, key, *paths):
+        self.page.locator(f'[class*="st-key-{key}"] input[type=file]').set_input_files(paths)
+        self.page.wait_for_timeout(500)
+        self.settle()
+
+    def grid(self, name):
+        return self.page.locator(f'[class*="st-key-{name}-"]')
+
+    def type_in_cell(self, name, row, column, text, settle=True):
+        """Columns count from 0, which holds the names."""
+        canvas = self.grid(name).locator(".dvn-scroller")
+        canvas.click(position={"x": 60, "y": 35 + 30 * row + 14})
+        self.page.wait_for_timeout(100)
+        for _ in range(column):
+            self.page.keyboard.press("ArrowRight")
+            self.page.wait_for_timeout(60)
+        self.page.keyboard.press("Enter")
+        field = self.page.locator(".gdg-input")
+        field.fill(text)
+        self.page.wait_for_timeout(100)
+        field.press("Enter")
+        field.wait_for(state="detached")
+        if settle:
+            self.settle()
+
+    def cell(self, name, row, column):
+        return self.grid(name).get_by_test_id(f"glide-cell-{column}-{row}")
+
+    def curves(self, key="distribution"):
+        """The lines of a chart by the first part of their names, as x values."""
+        traces = self.widget(key).locator(".js-plotly-plot").evaluate("chart => chart.data")
+        return {trace["name"].split(":")[0]: trace["x"] for trace in traces if trace.get("mode") == "lines"}
+
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")

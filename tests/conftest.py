@@ -1,0 +1,68 @@
+import json
+
+import pytest
+from hypothesis import settings
+
+from engine import Portfolio, Prices, fit_model
+from engine.cli import main
+from tests.samples import known_prices, known_table, shared_table
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_workspace(tmp_path, monkeypatch):
+    monkeypatch.setenv("STRESSBOARD_WORKSPACE", str(tmp_path / "workspace"))
+
+
+@pytest.fixture(scope="session")
+def model():
+    """Three assets, A to C, from 2006 to 2011."""
+    return fit_model(known_prices())
+
+
+@pytest.fixture(scope="session")
+def portfolio():
+    return Portfolio({"A": 0.6, "B": 0.5, "C": -0.3}, value=2e6)
+
+
+@pytest.fixture(scope="session")
+def prices_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("prices") / "prices.csv"
+    known_table().to_csv(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def swiss():
+    return fit_model(Prices.from_frame(shared_table("swiss_shares.csv")))
+
+
+class CommandLine:
+    def __init__(self, capsys):
+        self.capsys = capsys
+
+    def _run(self, arguments, expected):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        printed = self.capsys.readouterr()
+        assert stop.value.code == expected, printed
+        return printed
+
+    def text(self, *arguments, code=0):
+        return self._run(arguments, code).out
+
+    def json(self, *arguments, code=0):
+        return json.loads(self.text(*arguments, "--json", code=code))
+
+    def refusal(self, *arguments):
+        printed = self._run(arguments, 2)
+        assert printed.out == ""
+        assert "Traceback" not in printed.err
+        return printed.err
+
+
+@pytest.fixture
+def cli(capsys):
+    return CommandLine(capsys)

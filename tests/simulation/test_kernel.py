@@ -1,0 +1,140 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
+from engine.scenarios.stressed import apply_scenario
+from engine.simulation import draws
+from engine.simulation.measures import measure
+from engine.simulation.paths import simulate
+from tests.plain import loop_paths
+from tests.samples import known_prices
+
+LONG_SHORT = np.array([0.6, 0.5, -0.3])
+
+
+@pytest.mark.parametrize(
+    ("levers", "leverage", "rebalance"),
+    [
+        ({}, 1, True),
+        ({}, 1, False),
+        ({"dependence": {"dof": 1}, "volatility": {"constant": {"A": 3}, "current": {"*": 2}}}, 1, True),
+        ({"dependence": {"dof": 1000, "correlations": [("A", "B", 0.95), ("B", "C", -0.9)]}}, 1, False),
+        ({"prices": {"shocks": {"B": -0.06}}}, 1, True),
+        ({"prices": {"shocks": {"A": 0.03, "C": -0.5}, "aftershock": False}}, 1, False),
+        ({"prices": {"shocks": {"A": -0.2}, "others": "flat"}}, 1, True),
+        ({"volatility": {"current": {"*": 40}}}, 0.2, False),
+        ({"volatility": {"current": {"*": 4}}}, 15, True),
+        ({"volatility": {"current": {"*": 4}}}, 15, False),
+    ],
+)
+def test_kernel_matches_a_plain_loop_on_the_same_draws(model, levers, leverage, rebalance):
+    scenario, settings = Scenario(**levers), Settings(horizon=5, paths=300, seed=7)
+    stressed = apply_scenario(model, scenario)
+    normals = draws.Draws(7, 300, 5, 3).take(range(2)).transpose(0, 3, 1, 2).reshape(512, 5, 4)[:300]
+    found = simulate(stressed, leverage * LONG_SHORT, rebalance, settings)
+    returns, by_asset = loop_paths(stressed, leverage * LONG_SHORT, rebalance, normals, scenario.prices)
+    tolerance = 5e-4 * np.abs(by_asset).max()  # the tables' interpolation
+    assert found.returns == pytest.approx(returns, abs=tolerance)
+    assert found.by_asset == pytest.approx(by_asset, abs=tolerance)
+    assert np.median(np.abs(found.returns - returns)) < 1e-4 * returns.std()
+    assert (found.returns.min() == -1) == (leverage > 1 or found.capped > 0)
+
+
+def test_kernel_matches_a_plain_loop_on_nine_assets():
+    stressed, weights = apply_scenario(fit_model(known_prices(600, 9)), Scenario()), np.linspace(-0.2, 0.4, 9)
+    normals = draws.Draws(1, 100, 2, 9).take(range(1))[0].transpose(2, 0, 1)[:100]
+    found = simulate(stressed, weights, True, Settings(2, 100, 1)).returns
+    assert found == pytest.approx(loop_paths(stressed, weights, True, normals)[0], abs=1e-5)
+
+
+def test_results_depend_on_the_seed_but_not_on_threads_or_cache(model, monkeypatch):
+    stressed = apply_scenario(model, Scenario())
+
+    def returns(threads, seed=3, paths=5000):
+        return simulate(stressed, LONG_SHORT, True, Settings(paths=paths, seed=seed), threads).returns
+
+    draws.forget_draws()
+    first = returns(1)
+    assert np.array_equal(first, returns(7))
+    assert np.array_equal(first[:1000], returns(2, paths=1000))
+    assert not np.array_equal(first, returns(1, seed=4))
+    draws.forget_draws()
+    with ThreadPoolExecutor(4) as tabs:
+        assert all(np.array_equal(first, other) for other in tabs.map(returns, [2, 3, 4, 5]))
+    draws.forget_draws()
+    monkeypatch.setattr(draws, "BUDGET", 0)
+    assert np.array_equal(first, returns(3))
+
+
+def test_a_cancelled_run_leaves_no_half_made_draws(model):
+    stressed, settings = apply_scenario(model, Scenario()), Settings(paths=150_000, seed=11)
+
+    def cancel(fraction, doing):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        simulate(stressed, LONG_SHORT, True, settings, 1, cancel)
+    after = simulate(stressed, LONG_SHORT, True, settings).returns
+    draws.forget_draws()
+    assert np.array_equal(after, simulate(stressed, LONG_SHORT, True, settings).returns)
+
+
+@pytest.mark.parametrize(
+    "levers",
+    [
+        {"name": "Nothing"},
+        {"volatility": {"constant": {"*": 1}, "current": {"A": 1}}},
+        {"prices": {}},
+        {"prices": {"aftershock": False}},
+        {"calibration": {}},
+        {"dependence": {"repair": "nearest"}},
+    ],
+)
+def test_a_scenario_that_changes_nothing_is_exactly_the_baseline(model, portfolio, levers):
+    result = run_scenario(model, portfolio, Scenario(**levers), Settings(paths=3000))
+    assert np.array_equal(result.stress.returns, result.baseline.returns)
+
+
+def test_measures_against_numpy():
+    returns = np.sort(np.random.default_rng(1).standard_t(4, 1060))
+    found = measure(returns)
+    for level, count in {0.9: 106, 0.95: 53, 0.975: 27, 0.99: 11}.items():  # 26.5 goes up, as in Matlab
+        assert found.var[level] == pytest.approx(-np.quantile(returns, 1 - level, method="hazen"))
+        assert found.es[level] == pytest.approx(-returns[:count].mean())
+    assert (found.worst, found.best, found.loss_probability) == (-returns[0], returns[-1], np.mean(returns < 0))
+
+
+def test_monte_carlo_errors_match_the_scatter_between_samples():
+    samples = [measure(np.sort(row)) for row in np.random.default_rng(2).standard_normal((400, 10_000))]
+    for kind in ("var", "es"):
+        scatter = np.std([getattr(sample, kind)[0.99] for sample in samples])
+        assert np.mean([getattr(sample, f"{kind}_error")[0.99] for sample in samples]) == pytest.approx(
+            scatter, rel=0.1
+        )
+
+
+def test_assets_parts_sum_to_expected_shortfall_and_the_fan_ends_at_var(model, portfolio):
+    for distribution in run_scenario(model, portfolio, settings=Settings(paths=20_000)).distributions.values():
+        for level, parts in distribution.es_by_asset.items():
+            assert parts.sum() == pytest.approx(distribution.measures.es[level], abs=1e-7)
+        assert distribution.fan.shape == (21, 7)
+        assert distribution.fan[-1, 0] == pytest.approx(1 - distribution.measures.var[0.99])
+
+
+def test_history_is_todays_weights_held(model, portfolio):
+    prices = model.prices.values
+    expected = np.sort((prices[10:] / prices[:-10] - 1) @ LONG_SHORT)
+    assert run_scenario(model, portfolio, settings=Settings(10, 100)).historical.returns == pytest.approx(expected)
+
+
+def test_a_wild_short_book_stays_finite_and_says_so(model):
+    wild = Scenario(volatility={"current": {"*": 100}, "constant": {"*": 100}}, dependence={"dof": 1})
+    result = run_scenario(model, Portfolio({"A": -1.0}), wild, Settings(250, 2000))
+    assert np.isfinite(result.stress.returns).all()
+    assert np.isfinite(result.stress.es_by_asset[0.9]).all()
+    assert result.stress.measures.es[0.99] == 1
+    assert result.stress.in_logs is None
+    assert any("met the cap" in note for note in result.notes)
+    assert any("lose the whole" in note for note in result.notes)
