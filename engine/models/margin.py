@@ -32,7 +32,7 @@ class ParetoTail:
 
     def excess(self, survival: Floats) -> Floats:
         """The inverse of `survival`."""
-        return -self.scale * special.boxcox(survival, -self.shape)
+        return self.scale / self.shape * np.expm1(-self.shape * np.log(np.maximum(survival, 1e-300)))
 
     @property
     def _end(self) -> float:

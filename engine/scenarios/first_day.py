@@ -63,9 +63,9 @@ def first_day(
     distance = float(whitened @ whitened)
     shift[free] = root[k:, :k] @ whitened
     loading[np.ix_(free, free)] = root[k:, k:] * np.sqrt((dof + distance) / (dof + k))
-    for i in free:
-        median = margins[i].quantile(np.clip(special.stdtr(dof, shift[i]), 1e-16, 1 - 1e-16))
-        returns[i] = np.expm1(np.clip(mean[i] + deviation[i] * median, -cap, cap))
+    middle = np.clip(special.stdtr(dof, shift), 1e-16, 1 - 1e-16)
+    medians = np.array([margins[i].quantile(middle[i]) for i in free])
+    returns[free] = np.expm1(np.clip(mean[free] + deviation[free] * medians, -cap, cap))
 
     notes: tuple[str, ...] = ()
     if beyond := [assets[i] for i, u in zip(given, uniforms, strict=True) if not EDGE < u < 1 - EDGE]:

@@ -52,11 +52,20 @@ def _expm1(x: float) -> float:
 
 
 @compiled
-def _look_up_scales(normals: Floats, table: Floats, out: Floats) -> None:
+def _interpolate(table: Floats, cells: np.ndarray, places: Floats) -> None:
+    """Replace each place within a cell by the table's value there. Unsigned indices spare a test for negatives."""
+    for p in range(len(places)):
+        cell = np.uint64(cells[p])
+        places[p] = table[cell] + places[p] * (table[cell + np.uint64(1)] - table[cell])
+
+
+@compiled
+def _look_up_scales(normals: Floats, table: Floats, cells: np.ndarray, out: Floats) -> None:
     for p in range(len(out)):
         at = min(max((normals[p] + SCALE_REACH) * ((SCALE_NODES - 1) / (2 * SCALE_REACH)), 0.0), SCALE_NODES - 1.001)
-        cell = np.uint64(at)
-        out[p] = table[cell] + (at - cell) * (table[cell + np.uint64(1)] - table[cell])
+        cells[p] = np.int32(at)
+        out[p] = at - np.int32(at)
+    _interpolate(table, cells, out)
 
 
 @compiled
@@ -82,9 +91,7 @@ def _look_up_residuals(scores: Floats, scales: Floats, shift: float, table: Floa
         bits = np.int64(np.float64(1.0 + abs(score)).view(np.int64))
         cells[p] = np.minimum((bits >> _SHIFT) - _FIRST_CELL, nodes - 2) + (nodes if score < 0 else 0)
         scores[p] = (bits & _WITHIN_CELL) * (1.0 / (_WITHIN_CELL + 1))
-    for p in range(len(scores)):
-        cell = np.uint64(cells[p])
-        scores[p] = table[cell] + scores[p] * (table[cell + np.uint64(1)] - table[cell])
+    _interpolate(table, cells, scores)
 
 
 @compiled
@@ -122,9 +129,14 @@ def book_day(moves: Floats, weights: Floats, rebalance: bool, value: Floats, gai
     work[:] = 0.0
     for i in range(len(weights)):
         weight = weights[i]
-        for p in range(len(value)):
-            moves[i, p] *= weight * value[p] if rebalance else weight + gains[i, p]
-            work[p] += moves[i, p]
+        if rebalance:
+            for p in range(len(value)):
+                moves[i, p] *= weight * value[p]
+                work[p] += moves[i, p]
+        else:
+            for p in range(len(value)):
+                moves[i, p] *= weight + gains[i, p]
+                work[p] += moves[i, p]
     for p in range(len(value)):
         before, after = value[p], value[p] + work[p]
         value[p] = after if before > 0 and after > 0 else 0.0
@@ -156,7 +168,7 @@ def run_blocks(normals: Floats, first: int, plan: Plan, returns: Floats, by_asse
         for day in range(days):
             stage = min(day, 1)
             draws = normals[block, day]
-            _look_up_scales(draws[assets], plan.scales[stage], scales)
+            _look_up_scales(draws[assets], plan.scales[stage], cells, scales)
             for i in range(assets):
                 if day == 0 or (day == 1 and not plan.aftershock):
                     mean[i] = plan.mean[i]

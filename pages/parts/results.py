@@ -31,8 +31,9 @@ def editor_page(title: str, editor: Callable[[Result | None], None]) -> Result |
         else:
             measure_cards(result)
             distribution_chart(result, height=370)
+            with st.container():
+                cautions(result)
             st.markdown(plain(headline(result, session().level)))
-            cautions(result)
     with left:
         editor(result)
     return result

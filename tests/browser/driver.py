@@ -16,7 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).resolve().parents[2]
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE = 90_000
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=15_000)
 
 
 def free_port():
@@ -61,7 +61,9 @@ def _wait_until_up(process, health):
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        browser = playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-gpu", "--disable-software-rasterizer"]
+        )
         yield browser
         browser.close()
 
@@ -136,12 +138,13 @@ class Tab:
 
     def type_in_cell(self, name, row, column, text, settle=True):
         """Columns count from 0, which holds the names."""
-        canvas = self.grid(name).locator(".dvn-scroller")
-        canvas.click(position={"x": 60, "y": 35 + 30 * row + 14})
-        self.page.wait_for_timeout(100)
-        for _ in range(column):
+        place = {"x": 60, "y": 35 + 30 * row + 14}
+        self.grid(name).locator(".dvn-scroller").hover(position=place)
+        self.grid(name).locator(".dvn-scroller").click(position=place, delay=80)  # the grid misses an instant click
+        expect(self.cell(name, row, 0)).to_have_attribute("aria-selected", "true")
+        for passed in range(column):
             self.page.keyboard.press("ArrowRight")
-            self.page.wait_for_timeout(60)
+            expect(self.cell(name, row, passed + 1)).to_have_attribute("aria-selected", "true")
         self.page.keyboard.press("Enter")
         field = self.page.locator(".gdg-input")
         field.fill(text)

@@ -50,7 +50,7 @@ def test_two_matrix_edits_in_a_row_are_mirrored_and_undone(open_tab):
 def test_an_invalid_matrix_is_repaired(open_tab):
     tab = open_tab("dependence")
     tab.type_in_cell("matrix", 0, 3, "0.9")
-    assert "Largest changes: S&P 500 with WTI oil from 0.900 to" in tab.text()
+    assert "S&P 500 with WTI oil from 0.900 to 0.7" in tab.text()
     entered, repaired = (
         tab.widget(key).locator(".js-plotly-plot").evaluate("chart => chart.data[0].z[0][2]")
         for key in ("as-entered", "repaired")

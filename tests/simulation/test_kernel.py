@@ -39,7 +39,8 @@ def test_kernel_matches_a_plain_loop_on_the_same_draws(model, levers, leverage, 
     assert found.returns == pytest.approx(returns, abs=tolerance)
     assert found.by_asset == pytest.approx(by_asset, abs=tolerance)
     assert np.median(np.abs(found.returns - returns)) < 1e-4 * returns.std()
-    assert (found.returns.min() == -1) == (leverage > 1 or found.capped > 0)
+    assert (found.returns.min() == -1) == (leverage > 1)
+    assert (found.capped > 0) == (leverage < 1)
 
 
 def test_kernel_matches_a_plain_loop_on_nine_assets():
