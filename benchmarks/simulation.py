@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.timing import Scoreboard, peak_megabytes, seconds
 from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
-from engine.models.core import fit_asset
+from engine.models.core import forget_fits
 from tests.plain import plain_fit, plain_run
 from tests.samples import known_prices
 
@@ -23,8 +23,7 @@ def main() -> None:
     model = fit_model(prices)
 
     def fit_afresh() -> None:
-        fit_model.cache_clear()
-        fit_asset.cache_clear()
+        forget_fits()
         fit_model(prices)
 
     plain = []

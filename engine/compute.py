@@ -1,11 +1,15 @@
 """Compiling kernels, running them on all cores, and reporting progress."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+
+from engine.errors import StressboardError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -34,7 +38,9 @@ def compiled(function: Function) -> Function:
 
 
 def core_count() -> int:
-    """The number of cores that this process may use."""
+    """The number of cores that this process may use; `STRESSBOARD_CORES` sets it."""
+    if (chosen := os.environ.get("STRESSBOARD_CORES", "")).isdecimal():
+        return max(int(chosen), 1)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -45,3 +51,56 @@ def in_threads(work: Callable[[Item], Answer], items: Sequence[Item], threads: i
         yield from pool.map(work, items)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+WORKER_ENVIRONMENT = dict.fromkeys(
+    ("STRESSBOARD_WORKER", "STRESSBOARD_CORES", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
+)
+"""A worker is one core of many, so it starts no threads or processes of its own."""
+
+
+def in_processes(work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
+    """Yield `work(item)` in order, for work that holds the GIL and would slow every open tab.
+
+    All callers share the workers, and each queues only a few items at a time, so they take turns. The pool is loky's,
+    since the standard library's would run the page's script again in each worker.
+    """
+    if len(items) < 2 or os.environ.get("STRESSBOARD_WORKER"):
+        yield from map(work, items)
+        return
+    import loky
+
+    pool = loky.get_reusable_executor(core_count(), timeout=120, initializer=give_way, env=WORKER_ENVIRONMENT)
+    waiting: deque[Future[Answer]] = deque()
+    try:
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > 2 * core_count():
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    except loky.BrokenProcessPool:
+        raise StressboardError("A worker process stopped, perhaps for lack of memory. Try again.") from None
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+def give_way() -> None:
+    """Let editors go first: lower the priority of this thread on Linux, and of this process on macOS."""
+    with suppress(AttributeError, OSError):
+        os.setpriority(os.PRIO_PROCESS, 0, 10)
+
+
+def collected(answers: Iterator[Answer], count: int, progress: Progress, doing: str) -> list[Answer]:
+    """All `count` answers, with progress reported after each."""
+    found = []
+    for answer in answers:
+        found.append(answer)
+        progress(len(found) / count, doing)
+    return found
+
+
+def part_of(progress: Progress, start: float, end: float, doing: str = "") -> Progress:
+    """The report for a step that takes the whole from the fraction `start` to `end`."""
+    return lambda fraction, step: progress(start + fraction * (end - start), doing or step)

@@ -71,6 +71,24 @@ class Prices:
         """A hash of the names, dates and values."""
         return fingerprint(np.array(self.assets), self.dates, self.values)
 
+    def book_log_returns(self, weights: Floats) -> Floats:
+        """The daily log returns of a book whose weights are restored every day."""
+        returns = np.einsum("ij,j->i", np.expm1(self.log_returns), weights)
+        for day in np.flatnonzero(returns <= -1)[:1]:
+            raise StressboardError(
+                f"With these weights the book loses its whole value on {self.dates[day + 1]} ({returns[day]:.0%}), "
+                "so it has no returns to model. Lower the leverage, or check that day's prices."
+            )
+        return np.log1p(returns)
+
+    def require_daily(self) -> None:
+        spacing = np.median(np.diff(self.dates).astype(int))
+        if spacing > 3:
+            raise StressboardError(
+                f"The prices are typically {spacing:g} days apart, but the models count in trading days. "
+                "Use daily prices."
+            )
+
     def position(self, asset: str) -> int:
         """The asset's column."""
         if asset not in self.assets:

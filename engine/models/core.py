@@ -2,21 +2,30 @@
 
 import threading
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from cachetools import LRUCache, cached
 
 from engine.arrays import Floats, fingerprint
-from engine.compute import Progress, silent
+from engine.compute import Progress, in_processes, silent
 from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
+from engine.models.copulas.t_fit import TCopula, fit_t_copula
 from engine.models.garch import Garch, fit_garch
 from engine.models.margin import DEFAULT_TAIL, TAIL_RANGE, Margin, fit_margin
-from engine.models.t_copula import TCopula, fit_t_copula
 
 FEWEST_RETURNS = 200
 AMPLE_RETURNS = 500
 _SAME_SERIES = 0.99999
+_WORTH_PROCESSES = 40
+"""Fewer assets than this are fitted before other processes could start."""
+
+AssetFit = tuple[Garch, Margin]
+_asset_fits: LRUCache[tuple[str, float], AssetFit] = LRUCache(
+    100_000_000, lambda fit: 2 * fit[0].variance.nbytes + 10_000
+)
+_asset_lock = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +43,11 @@ class Model:
     def assets(self) -> tuple[str, ...]:
         return self.prices.assets
 
+    @cached_property
+    def uniforms(self) -> Floats:
+        """What the copula was fitted to, shape (days, assets)."""
+        return _uniforms(self.filters, self.margins)
+
 
 @cached(
     LRUCache(400_000_000, getsizeof=lambda model: 4 * model.prices.values.nbytes + 1_000_000),
@@ -45,42 +59,57 @@ def fit_model(prices: Prices, tail: float = DEFAULT_TAIL, progress: Progress = s
     if not TAIL_RANGE[0] <= tail <= TAIL_RANGE[1]:
         raise StressboardError(f"The tail fraction must be from {TAIL_RANGE[0]} to {TAIL_RANGE[1]}, not {tail:g}.")
     _require_daily_history(prices)
-    fits, failures = [], []
-    for column, asset in enumerate(prices.assets):
-        progress(column / (len(prices.assets) + 1), f"Fitting {asset}")
-        try:
-            fits.append(fit_asset(prices.log_returns[:, column], tail))
-        except StressboardError as error:
-            failures.append(f"{asset}: {error}.")
-    if failures:
+    fits = _fit_assets(prices, tail, progress)
+    if failures := [f"{asset}: {fit}." for asset, fit in zip(prices.assets, fits, strict=True) if isinstance(fit, str)]:
         raise StressboardError(
-            f"The model cannot be fitted from {prices.first_date} to {prices.last_date}. {' '.join(failures)} "
+            f"The model cannot be fitted from {prices.first_date} to {prices.last_date}. {' '.join(failures[:10])} "
             "Check those prices for errors, choose another window, or leave the asset out of the book."
         )
     _require_distinct(prices)
     progress(len(fits) / (len(fits) + 1), "Fitting the copula")
     filters, margins = zip(*fits, strict=True)
-    copula = fit_t_copula(np.column_stack([margin.cdf(garch.residuals) for garch, margin in fits]))
-    return Model(prices, tail, filters, margins, copula, _cautions(prices, filters, margins))
+    copula = fit_t_copula(_uniforms(filters, margins))
+    return Model(prices, tail, filters, margins, copula, _cautions(prices, filters, margins, copula))
 
 
-@cached(
-    LRUCache(100_000_000, getsizeof=lambda fit: 2 * fit[0].variance.nbytes + 10_000),
-    key=lambda returns, tail: (fingerprint(returns), tail),
-    condition=threading.Condition(),
-)
-def fit_asset(returns: Floats, tail: float) -> tuple[Garch, Margin]:
-    """One asset's filter and residual distribution."""
-    garch = fit_garch(returns)
-    return garch, fit_margin(garch.residuals, tail)
+def forget_fits() -> None:
+    """Empty the caches."""
+    fit_model.cache_clear()
+    with _asset_lock:
+        _asset_fits.clear()
+
+
+def _fit_assets(prices: Prices, tail: float, progress: Progress) -> list[AssetFit | str]:
+    """Each asset's fit or the reason it failed. Fits are cached by asset, so adding one refits no other."""
+    keys = [(fingerprint(returns), tail) for returns in prices.log_returns.T]
+    with _asset_lock:
+        fits: list[AssetFit | str] = [_asset_fits.get(key, "") for key in keys]
+    missing = [column for column, fit in enumerate(fits) if not fit]
+    series, work = [prices.log_returns[:, column].copy() for column in missing], partial(_fit_asset, tail=tail)
+    answers = in_processes(work, series) if len(missing) >= _WORTH_PROCESSES else map(work, series)
+    for done, column in enumerate(missing):
+        progress(done / (len(missing) + 1), f"Fitting {prices.assets[column]}")
+        fit = fits[column] = next(answers)
+        if not isinstance(fit, str):
+            with _asset_lock:
+                _asset_fits[keys[column]] = fit
+    return fits
+
+
+def _fit_asset(returns: Floats, tail: float) -> AssetFit | str:
+    try:
+        garch = fit_garch(returns)
+        return garch, fit_margin(garch.residuals, tail)
+    except StressboardError as error:
+        return str(error)
+
+
+def _uniforms(filters: tuple[Garch, ...], margins: tuple[Margin, ...]) -> Floats:
+    return np.column_stack([margin.cdf(garch.residuals) for garch, margin in zip(filters, margins, strict=True)])
 
 
 def _require_daily_history(prices: Prices) -> None:
-    spacing = np.median(np.diff(prices.dates).astype(int))
-    if spacing > 3:
-        raise StressboardError(
-            f"The prices are typically {spacing:g} days apart, but the model counts in trading days. Use daily prices."
-        )
+    prices.require_daily()
     if len(prices.log_returns) < FEWEST_RETURNS:
         raise StressboardError(
             f"Too little history: {len(prices.log_returns)} daily returns from {prices.first_date} to "
@@ -99,13 +128,20 @@ def _require_distinct(prices: Prices) -> None:
         )
 
 
-def _cautions(prices: Prices, filters: tuple[Garch, ...], margins: tuple[Margin, ...]) -> tuple[str, ...]:
+def _cautions(
+    prices: Prices, filters: tuple[Garch, ...], margins: tuple[Margin, ...], copula: TCopula
+) -> tuple[str, ...]:
     notes = []
     period = f"from {prices.first_date} to {prices.last_date}"
     if len(prices.log_returns) < AMPLE_RETURNS:
         notes.append(
             f"The fit {period} rests on {len(prices.log_returns)} returns, with about {margins[0].lower.count} in "
             "each tail, so its extreme losses are uncertain."
+        )
+    if copula.shrinkage:
+        notes.append(
+            f"The {len(prices.log_returns):,} returns {period} are few for {len(prices.assets)} assets, so the "
+            f"correlations were shrunk {copula.shrinkage:.0%} of the way towards their average."
         )
     heavy = [a for a, m in zip(prices.assets, margins, strict=True) if max(m.lower.shape, m.upper.shape) >= 0.5]
     if heavy:

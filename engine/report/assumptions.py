@@ -5,6 +5,7 @@ from collections import defaultdict
 from engine.data.crises import CRISES
 from engine.data.prices import EVERY_OTHER
 from engine.errors import listed
+from engine.models.copulas import family_title
 from engine.report.formats import short_percent
 from engine.scenarios.schema import PARTS, Calibration, Dependence, PriceShocks, Scenario, Volatility, Window
 
@@ -94,7 +95,8 @@ def _volatility(section: Volatility) -> list[str]:
 
 
 def _dependence(section: Dependence) -> list[str]:
-    clauses = []
+    strength = f" with a rank correlation of {section.tau:.2f}" if section.tau else ""
+    clauses = [f"the copula is {family_title(section.family)}{strength}"] if section.family != "t" else []
     edits = section.correlations
     values = sorted({value for *_, value in edits})
     if len(edits) == 1:

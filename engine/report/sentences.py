@@ -2,9 +2,9 @@
 
 from engine.data.portfolio import Book
 from engine.errors import listed
+from engine.models.copulas.t_fit import joint_crash_chance
 from engine.models.core import Model
 from engine.models.diagnostics import Autocorrelation
-from engine.models.t_copula import joint_crash_chance
 from engine.report.assumptions import assumptions
 from engine.report.formats import money, p_value, percent, short_percent
 from engine.simulation.run import Result

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from engine.arrays import Floats
 from engine.data.prices import EVERY_OTHER
-from engine.scenarios.schema import PriceShocks, Scenario, by_asset
+from engine.scenarios.schema import ELLIPTICAL, Family, PriceShocks, Scenario, by_asset
 
 VolatilityLever = Literal["constant", "current"]
 Assets = tuple[str, ...]
@@ -31,6 +31,13 @@ def set_shocks(scenario: Scenario, assets: Assets, changes: Mapping[str, float |
 
 def set_dependence(scenario: Scenario, **changes: Any) -> Scenario:
     return scenario.replace(dependence=scenario.dependence.replace(**changes))
+
+
+def set_family(scenario: Scenario, family: Family) -> Scenario:
+    """Change the copula family, without the edits that it has no place for."""
+    old, elliptical = scenario.dependence, family in ELLIPTICAL
+    kept = {"correlations": old.correlations, "tau": None} if elliptical else {"correlations": (), "tau": old.tau}
+    return set_dependence(scenario, family=family, dof=old.dof if family == "t" else None, **kept)
 
 
 def set_correlations(scenario: Scenario, changes: Mapping[tuple[str, str], float | None]) -> Scenario:

@@ -7,6 +7,7 @@ from scipy import special
 
 from engine.arrays import Flags, Floats
 from engine.errors import listed
+from engine.models.copulas.archimedean import Frailty
 from engine.models.margin import Margin
 from engine.scenarios.schema import PriceShocks, by_asset
 
@@ -18,7 +19,8 @@ happens to be heaviest."""
 @dataclass(frozen=True, eq=False)
 class FirstDay:
     """Assets that are `fixed` make the simple return in `returns`. For the others that is the median, and their
-    t scores are `shift` + `loading` @ normals × √(dof / χ²), with `loading` lower triangular.
+    t scores are `shift` + `loading` @ normals × √(dof / χ²), with `loading` lower triangular. Under an Archimedean
+    copula they are drawn given `evidence`: the number of shocked assets and their Σψ⁻¹(u).
     """
 
     fixed: Flags
@@ -28,6 +30,7 @@ class FirstDay:
     dof: float
     aftershock: bool
     notes: tuple[str, ...] = ()
+    evidence: tuple[int, float] = (0, 0.0)
 
 
 def first_day(
@@ -40,6 +43,7 @@ def first_day(
     correlation: Floats,
     dof: float,
     cap: float,
+    archimedean: Frailty | None = None,
 ) -> FirstDay:
     """Day 1 for a scenario's `prices` section, given that day's mean and variance of log returns."""
     section = section or PriceShocks()
@@ -63,7 +67,11 @@ def first_day(
     distance = float(whitened @ whitened)
     shift[free] = root[k:, :k] @ whitened
     loading[np.ix_(free, free)] = root[k:, k:] * np.sqrt((dof + distance) / (dof + k))
-    middle = np.clip(special.stdtr(dof, shift), 1e-16, 1 - 1e-16)
+    middle, evidence = np.clip(special.stdtr(dof, shift), 1e-16, 1 - 1e-16), (0, 0.0)
+    if archimedean:
+        inside = archimedean.mirrored(np.clip(uniforms, EDGE, 1 - EDGE))
+        evidence, shift[:], distance = (k, float(archimedean.inverse(inside).sum())), 0, 0.0
+        middle[:] = archimedean.conditional_median(*evidence)
     medians = np.array([margins[i].quantile(middle[i]) for i in free])
     returns[free] = np.expm1(np.clip(mean[free] + deviation[free] * medians, -cap, cap))
 
@@ -78,4 +86,4 @@ def first_day(
             f"Together, the shocks to {listed(shocks)} are all but impossible under these correlations, so the other "
             "assets' response is an extreme extrapolation. Shock them yourself, or keep them flat.",
         )
-    return FirstDay(shocked, returns, shift, loading, dof + k, section.aftershock or not k, notes)
+    return FirstDay(shocked, returns, shift, loading, dof + k, section.aftershock or not k, notes, evidence)

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from engine.data.prices import EVERY_OTHER
 from engine.errors import StressboardError, suggest
+from engine.models.copulas.archimedean import STRONGEST_TAU, WEAKEST_TAU
 from engine.models.repair import RepairMethod
 
 FORMAT = 1
@@ -18,6 +19,8 @@ LARGEST_SHOCK = 10.0
 Start = Literal["typical", "peak", "end", "today"]
 Part = Literal["filters", "tails", "copula"]
 Others = Literal["conditional", "flat", "last"]
+Family = Literal["t", "gaussian", "clayton", "survival-clayton", "gumbel", "survival-gumbel", "frank"]
+ELLIPTICAL = ("t", "gaussian")
 PARTS: tuple[Part, ...] = get_args(Part)
 
 
@@ -114,11 +117,23 @@ class PriceShocks(Section):
 
 
 class Dependence(Section):
-    """The copula's degrees of freedom and edited correlations; what is not given stays as fitted."""
+    """The copula. What is not given stays as fitted. The t family has `dof` and `correlations`, the Gaussian has
+    `correlations`, and the others have `tau`, Kendall's rank correlation of every pair.
+    """
 
+    family: Family = "t"
+    tau: Annotated[Number, Field(ge=WEAKEST_TAU, le=STRONGEST_TAU)] | None = None
     dof: Annotated[Number, Field(ge=1)] | None = None
     correlations: tuple[tuple[str, str, Correlation], ...] = ()
     repair: RepairMethod = "spectral"
+
+    @model_validator(mode="after")
+    def _suits_the_family(self) -> Self:
+        elliptical = self.family in ELLIPTICAL
+        for key, allowed in (("dof", self.family == "t"), ("correlations", elliptical), ("tau", not elliptical)):
+            if getattr(self, key) and not allowed:
+                raise ValueError(f'the {self.family} copula has no "{key}". Remove it, or choose another family')
+        return self
 
     @model_validator(mode="after")
     def _one_value_a_pair(self) -> Self:

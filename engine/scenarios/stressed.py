@@ -9,10 +9,15 @@ from engine.compute import Progress, silent
 from engine.data.crises import covers
 from engine.data.prices import Prices
 from engine.errors import StressboardError
+from engine.models.copulas import family_title
+from engine.models.copulas.archimedean import Frailty
+from engine.models.copulas.elliptical import Elliptical
+from engine.models.copulas.t_fit import GAUSSIAN_DOF
 from engine.models.core import Model, fit_model
 from engine.models.garch import Garch
 from engine.models.margin import Margin
 from engine.scenarios.correlations import Correlations, edit_correlations
+from engine.scenarios.families import fitted_copula
 from engine.scenarios.first_day import FirstDay, first_day
 from engine.scenarios.schema import Calibration, Scenario, Window, by_asset
 
@@ -21,12 +26,14 @@ SMALLEST_CAP = float(np.log(4))
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """The parts of the model that a scenario starts from, and the state before day 1."""
+    """The parts of the model that a scenario starts from, and the state before day 1.
+
+    `dependence` is the model whose residuals give the copula.
+    """
 
     filters: tuple[Garch, ...]
     margins: tuple[Margin, ...]
-    dof: float
-    correlation: Floats
+    dependence: Model
     last_return: Floats
     variance: Floats
     notes: tuple[str, ...]
@@ -34,7 +41,10 @@ class Calibrated:
 
 @dataclass(frozen=True, eq=False)
 class StressedModel:
-    """Everything that the simulation needs. `mean` and `variance` are day 1's; `cap` bounds a day's log return."""
+    """Everything that the simulation needs. `mean` and `variance` are day 1's; `cap` bounds a day's log return.
+
+    An `archimedean` copula takes the place of `dof` and `correlations`.
+    """
 
     assets: tuple[str, ...]
     filters: tuple[Garch, ...]
@@ -47,6 +57,7 @@ class StressedModel:
     first_day: FirstDay
     cap: float
     notes: tuple[str, ...]
+    archimedean: Frailty | None = None
 
     @property
     def cap_returns(self) -> tuple[float, float]:
@@ -85,9 +96,9 @@ def calibrate(model: Model, calibration: Calibration | None, progress: Progress 
 
     crisis = fitted_on(calibration.window)
     if calibration.copula_window:
-        copula = fitted_on(calibration.copula_window).copula
+        dependence = fitted_on(calibration.copula_window)
     else:
-        copula = (crisis if "copula" in calibration.parts else model).copula
+        dependence = crisis if "copula" in calibration.parts else model
     start = calibration.effective_start
     state = model if start == "today" else crisis
     if start in ("today", "end"):
@@ -97,8 +108,7 @@ def calibrate(model: Model, calibration: Calibration | None, progress: Progress 
     return Calibrated(
         filters=(crisis if "filters" in calibration.parts else model).filters,
         margins=(crisis if "tails" in calibration.parts else model).margins,
-        dof=copula.dof,
-        correlation=copula.correlation,
+        dependence=dependence,
         last_return=(crisis if start == "end" else model).prices.log_returns[-1],
         variance=frozen(variance),
         notes=tuple(notes),
@@ -121,13 +131,30 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
     variance = np.maximum(base.variance + (omega - fitted_omega), np.minimum(omega, base.variance))
     variance = variance * multipliers(scenario.volatility.current) ** 2
     mean = np.array([garch.mu + garch.phi * last for garch, last in zip(base.filters, base.last_return, strict=True)])
-    dof = min(scenario.dependence.dof or base.dof, 1e6)  # by then the copula is Gaussian to six digits
-    correlations = edit_correlations(base.correlation, scenario.dependence, assets)
+    section = scenario.dependence
+    copula = fitted_copula(base.dependence, section.family)
+    fitted = copula if isinstance(copula, Elliptical) else base.dependence.copula
+    archimedean = (copula.with_tau(section.tau) if section.tau else copula) if isinstance(copula, Frailty) else None
+    dof = min(section.dof or fitted.dof, GAUSSIAN_DOF)
+    correlations = edit_correlations(fitted.correlation, section, assets)
     cap = max(SMALLEST_CAP, 2 * float(np.abs(model.prices.log_returns).max()))
     day_one = first_day(
-        scenario.prices, assets, base.margins, mean, variance, base.last_return, correlations.used, dof, cap
+        scenario.prices,
+        assets,
+        base.margins,
+        mean,
+        variance,
+        base.last_return,
+        correlations.used,
+        dof,
+        cap,
+        archimedean,
     )
-    notes = tuple(filter(None, (*base.notes, correlations.repair_note(assets), *day_one.notes)))
+    alike = archimedean and (
+        f"The {family_title(section.family)} copula gives every pair the same dependence (Kendall's tau "
+        f"{archimedean.tau:.2f}), so it ignores which assets hedge or resemble each other."
+    )
+    notes = tuple(filter(None, (*base.notes, correlations.repair_note(assets), alike, *day_one.notes)))
     return StressedModel(
-        assets, base.filters, base.margins, omega, mean, variance, dof, correlations, day_one, cap, notes
+        assets, base.filters, base.margins, omega, mean, variance, dof, correlations, day_one, cap, notes, archimedean
     )

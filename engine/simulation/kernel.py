@@ -26,6 +26,7 @@ class Plan(NamedTuple):
     loading: Floats  # (2, assets, assets), lower triangular
     shift: Floats  # (2, assets)
     scales: Floats  # (2, SCALE_NODES)
+    own: Floats  # (SCALE_NODES) under an Archimedean copula, else empty
     residuals: Floats  # (assets, 2 × nodes)
     garch: Floats  # (assets, 6): μ, φ, ω, α, γ, β
     mean: Floats
@@ -83,11 +84,18 @@ def _correlate(normals: Floats, loading: Floats, count: int, out: Floats) -> Non
 
 
 @compiled
-def _look_up_residuals(scores: Floats, scales: Floats, shift: float, table: Floats, cells: np.ndarray) -> None:
-    """Turn correlated normals into residuals, in place. A float's leading bits are its cell, the rest its place."""
+def _draw_residuals(
+    draws: Floats, plan: Plan, stage: int, asset: int, scales: Floats, cells: np.ndarray, scores: Floats
+) -> None:
+    """One asset's residuals, into `scores`. A score's leading bits are its cell in the table, the rest its place."""
+    table, shift, added = plan.residuals[asset], plan.shift[stage, asset], len(plan.own) > 0
+    if added:
+        _look_up_scales(draws[asset], plan.own, cells, scores)
+    else:
+        _correlate(draws, plan.loading[stage, asset], asset + 1, scores)
     nodes = len(table) // 2
     for p in range(len(scores)):
-        score = shift + scores[p] * scales[p]
+        score = scores[p] + scales[p] if added else shift + scores[p] * scales[p]
         bits = np.int64(np.float64(1.0 + abs(score)).view(np.int64))
         cells[p] = np.minimum((bits >> _SHIFT) - _FIRST_CELL, nodes - 2) + (nodes if score < 0 else 0)
         scores[p] = (bits & _WITHIN_CELL) * (1.0 / (_WITHIN_CELL + 1))
@@ -176,8 +184,7 @@ def run_blocks(normals: Floats, first: int, plan: Plan, returns: Floats, by_asse
                 if day == 0 and plan.fixed[i]:
                     _set_day(plan.fixed_returns[i], moves[i], mean[i], variance[i], plan.garch[i])
                 else:
-                    _correlate(draws, plan.loading[stage, i], i + 1, moves[i])
-                    _look_up_residuals(moves[i], scales, plan.shift[stage, i], plan.residuals[i], cells)
+                    _draw_residuals(draws, plan, stage, i, scales, cells, moves[i])
                     _step(moves[i], mean[i], variance[i], plan.garch[i], plan.cap, capped if plan.weights[i] else work)
             book_day(moves, plan.weights, plan.rebalance, value, gains, work)
             kept = values[day, start : start + count]
@@ -190,3 +197,19 @@ def run_blocks(normals: Floats, first: int, plan: Plan, returns: Floats, by_asse
             for p in range(count):
                 by_asset[i, start + p] = gains[i, p]
     return met_cap
+
+
+@compiled
+def run_single_days(normals: Floats, plan: Plan, means: Floats, deviations: Floats, returns: Floats) -> None:
+    """Add to `returns` (states, paths) the book's one-day returns from each state (states, assets), on shared draws."""
+    blocks, _, rows, width = normals.shape
+    scales, residuals, cells = np.empty(width), np.empty(width), np.empty(width, np.int64)
+    for block in range(blocks):
+        _look_up_scales(normals[block, 0, rows - 1], plan.scales[1], cells, scales)
+        for i in range(rows - 1):
+            _draw_residuals(normals[block, 0], plan, 1, i, scales, cells, residuals)
+            for state in range(len(means)):
+                mean, deviation, weight, cap = means[state, i], deviations[state, i], plan.weights[i], plan.cap
+                out = returns[state, block * width : (block + 1) * width]
+                for p in range(width):
+                    out[p] += weight * _expm1(min(max(mean + deviation * residuals[p], -cap), cap))

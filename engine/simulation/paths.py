@@ -9,9 +9,9 @@ from engine.compute import Progress, core_count, in_threads, silent
 from engine.errors import StressboardError
 from engine.scenarios.stressed import StressedModel
 from engine.simulation.draws import BLOCK, Draws
-from engine.simulation.kernel import Plan, run_blocks
+from engine.simulation.kernel import Plan, run_blocks, run_single_days
 from engine.simulation.settings import Settings
-from engine.simulation.tables import residual_table, scale_table
+from engine.simulation.tables import archimedean_residual_table, frailty_table, own_table, residual_table, scale_table
 
 MOST_PATHS_BY_ASSETS = 250_000_000
 _MOST_KEPT_VALUES = 5_000_000
@@ -65,17 +65,35 @@ def simulate(
     return Paths(returns, by_asset, values, capped)
 
 
+def simulate_single_days(
+    model: StressedModel, weights: Floats, means: Floats, variances: Floats, settings: Settings
+) -> Floats:
+    """Shape (states, paths): the book's one-day simple returns from each row of `means` and `variances`."""
+    draws = Draws(settings.seed, settings.paths, 1, len(weights))
+    returns = np.zeros((len(means), draws.blocks * BLOCK))
+    plan = _plan(model, weights, True)
+    run_single_days(draws.take(range(draws.blocks)), plan, frozen(means), frozen(np.sqrt(variances)), returns)
+    return returns[:, : settings.paths]
+
+
 def _plan(model: StressedModel, weights: Floats, rebalance: bool) -> Plan:
     """Every array is read-only and contiguous, so that the kernel is compiled for one signature only."""
     day_one = model.first_day
     garch = [
         (g.mu, g.phi, omega, g.alpha, g.gamma, g.beta) for g, omega in zip(model.filters, model.omega, strict=True)
     ]
+    if copula := model.archimedean:
+        scales = [frailty_table(copula, day_one.evidence), frailty_table(copula)]
+        own, residuals = own_table(copula), archimedean_residual_table(model.margins, copula)
+    else:
+        scales = [scale_table(day_one.dof), scale_table(model.dof)]
+        own, residuals = frozen([]), residual_table(model.margins, model.dof)
     return Plan(
         loading=frozen([day_one.loading, np.linalg.cholesky(model.correlations.used)]),
         shift=frozen([day_one.shift, np.zeros(len(weights))]),
-        scales=frozen([scale_table(day_one.dof), scale_table(model.dof)]),
-        residuals=residual_table(model.margins, model.dof),
+        scales=frozen(scales),
+        own=own,
+        residuals=residuals,
         garch=frozen(garch),
         mean=frozen(model.mean),
         variance=frozen(model.variance),

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import interpolate, special
 
 from engine.arrays import Floats, frozen
+from engine.models.copulas.archimedean import Frailty
 from engine.models.margin import Margin
 from engine.simulation.kernel import CELL_BITS, SCALE_NODES, SCALE_REACH
 
@@ -23,14 +24,17 @@ def scale_table(dof: float) -> Floats:
     return frozen(np.exp(spline(np.linspace(-SCALE_REACH, SCALE_REACH, SCALE_NODES))))
 
 
+def _grid(octaves: int) -> Floats:
+    """The kernel's scores: 1 + x runs through each power of two in even steps."""
+    cells = 2**CELL_BITS
+    node = np.arange(octaves * cells + 1)
+    return 2.0 ** (node // cells) * (1 + node % cells / cells) - 1
+
+
 @lru_cache(maxsize=64)
 def _tail_probabilities(dof: float) -> Floats:
-    """P(T > x) on the kernel's grid, where 1 + x runs through each power of two in even steps."""
-    cells = 2**CELL_BITS
-    octaves = int(np.ceil(np.log2(1 - special.stdtrit(dof, _RAREST))))
-    node = np.arange(octaves * cells + 1)
-    scores = 2.0 ** (node // cells) * (1 + node % cells / cells) - 1
-    probabilities = special.stdtr(dof, -scores)
+    """P(T > x) on the kernel's grid."""
+    probabilities = special.stdtr(dof, -_grid(int(np.ceil(np.log2(1 - special.stdtrit(dof, _RAREST))))))
     return frozen(probabilities[: np.searchsorted(-probabilities, -_RAREST) + 1])
 
 
@@ -39,3 +43,30 @@ def residual_table(margins: tuple[Margin, ...], dof: float) -> Floats:
     """Shape (assets, 2 × nodes): each asset's residuals at the grid's positive t scores, then at the negative."""
     tail = _tail_probabilities(dof)
     return frozen([np.concatenate([margin.upper_quantile(tail), margin.lower_quantile(tail)]) for margin in margins])
+
+
+# Under an Archimedean copula the score is ln V − ln E, or its negative in a survival form, so that it rises with u.
+_NORMALS = np.linspace(-SCALE_REACH, SCALE_REACH, SCALE_NODES)
+_OWN = -np.log(-special.log_ndtr(_NORMALS))
+
+
+def own_table(copula: Frailty) -> Floats:
+    """An asset's own part of its score, at evenly spaced normal scores."""
+    return frozen(-_OWN[::-1] if copula.survival else _OWN)
+
+
+@lru_cache(maxsize=64)
+def frailty_table(copula: Frailty, evidence: tuple[int, float] = (0, 0.0)) -> Floats:
+    """The part of the score that all assets share, at evenly spaced normal scores."""
+    log_v = copula.frailty_quantile(special.ndtr(_NORMALS), special.ndtr(-_NORMALS), *evidence)
+    return frozen(-log_v[::-1] if copula.survival else log_v)
+
+
+@lru_cache(maxsize=8)
+def archimedean_residual_table(margins: tuple[Margin, ...], copula: Frailty) -> Floats:
+    """As `residual_table`."""
+    scores = np.concatenate([_grid(9), -_grid(9)])
+    t = np.exp(scores if copula.survival else -scores)
+    sides = np.maximum([copula.generator(t), copula.complement(t)], _RAREST)
+    below, above = sides[::-1] if copula.survival else sides
+    return frozen([np.where(below < 0.5, m.lower_quantile(below), m.upper_quantile(above)) for m in margins])

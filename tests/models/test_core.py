@@ -6,9 +6,9 @@ from scipy import stats
 
 from engine import Portfolio, Prices, Scenario, Settings, StressboardError, fit_model, run_scenario
 from engine.models import garch
+from engine.models.copulas.t_fit import fit_t_copula, joint_crash_chance, tail_dependence
 from engine.models.diagnostics import autocorrelations
 from engine.models.margin import fit_margin, fit_tail
-from engine.models.t_copula import fit_t_copula, joint_crash_chance, tail_dependence
 from tests.plain import PlainMargin, plain_fit
 from tests.samples import GJR, known_prices, known_table
 

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.arrays import Floats
-from engine.models.t_copula import joint_crash_chance, tail_dependence
+from engine.models.copulas.t_fit import joint_crash_chance, tail_dependence
 from engine.report.figures.style import (
     BLUE,
     DIVERGING,

@@ -1,0 +1,1 @@
+"""Rolling one-day forecasts, their tests, and capital."""

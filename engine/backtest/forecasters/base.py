@@ -1,0 +1,97 @@
+"""What a forecaster is given and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
+
+from engine.arrays import Floats, fingerprint
+from engine.compute import Progress
+from engine.data.prices import Prices
+from engine.errors import StressboardError
+from engine.models.copulas.base import Copula
+from engine.models.margin import DEFAULT_TAIL
+
+Side = Literal["long", "short"]
+SIDES: tuple[Side, ...] = get_args(Side)
+LEVELS = (0.95, 0.975, 0.99, 0.995)
+WINDOWS = (250, 500, 1000)
+SHORTEST_WINDOW = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Forecast every return from number `window` on, and the day after the last, for weights restored daily.
+
+    `refit` is the days between refits of the costlier models; without it each has its own.
+    """
+
+    prices: Prices
+    weights: Floats
+    window: int = 1000
+    levels: tuple[float, ...] = LEVELS
+    refit: int | None = None
+    tail: float = DEFAULT_TAIL
+
+    def __post_init__(self) -> None:
+        if self.window < SHORTEST_WINDOW:
+            raise StressboardError(f"A backtest's window must be at least {SHORTEST_WINDOW} days, not {self.window}.")
+        for level in self.levels:
+            if not 0.8 <= level <= 0.999:
+                raise StressboardError(f"A confidence level is a fraction from 0.8 to 0.999, not {level:g}.")
+        if self.refit is not None and self.refit < 1:
+            raise StressboardError(f"The days between refits must be at least 1, not {self.refit}.")
+
+    @cached_property
+    def simple_returns(self) -> Floats:
+        """The assets', shape (days, assets)."""
+        return np.expm1(self.prices.log_returns)
+
+    @cached_property
+    def book_returns(self) -> Floats:
+        """The book's log returns."""
+        return self.prices.book_log_returns(self.weights)
+
+    @property
+    def chances(self) -> Floats:
+        return 1 - np.array(self.levels)
+
+    @cached_property
+    def data_key(self) -> tuple[str, str, int]:
+        return self.prices.digest, fingerprint(self.weights), self.window
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """`risk` has shape (days, 2, 2, levels): VaR then ES, long then short, as positive fractions of value.
+
+    Days before the first fit that worked are NaN. Of `windows` fitted, one every `refit` days, some `failed`.
+    `regimes` are each day's regime probabilities, and `copulas` those chosen, by the number of their first return.
+    """
+
+    risk: Floats
+    refit: int = 1
+    windows: int = 0
+    failed: int = 0
+    regimes: Floats | None = None
+    copulas: dict[int, Copula] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """`cost` orders the work, quickest first; from `SLOW` on, refits are periodic."""
+
+    forecast: Callable[[Task, Progress], Forecast]
+    description: str
+    cost: int
+
+
+SLOW = 10
+
+
+def from_logs(risk: Floats) -> Floats:
+    """VaR and ES of log returns as fractions of value. A t distribution gives the short side no other finite ES."""
+    sign = np.array([-1.0, 1.0])[:, None]
+    return sign * np.expm1(sign * risk)

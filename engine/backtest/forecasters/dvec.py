@@ -1,0 +1,24 @@
+"""Diagonal VEC on the assets' simple returns, of which the book's return is a weighted sum."""
+
+from functools import partial
+
+import numpy as np
+
+from engine.backtest.forecasters.base import Forecast, Task
+from engine.backtest.forecasters.periodic import periodic
+from engine.backtest.forecasters.tails import rescaled, unit_risk
+from engine.compute import Progress
+from engine.models.dvec import Dvec, fit_dvec
+
+
+def dvec(student: bool, task: Task, progress: Progress) -> Forecast:
+    return periodic(task, partial(_fit, student), _predict, progress)
+
+
+def _fit(student: bool, task: Task) -> Dvec:
+    return fit_dvec(task.simple_returns, student)
+
+
+def _predict(model: Dvec, task: Task) -> Forecast:
+    variances = model.book_variances(task.simple_returns, task.weights)[task.window :]
+    return Forecast(rescaled(unit_risk(np.array([model.nu]), task.chances), model.mean @ task.weights, variances))

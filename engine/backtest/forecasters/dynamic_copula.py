@@ -1,0 +1,50 @@
+"""Caillault and Guégan (2009): margins and copula are chosen afresh, by AIC, in each window."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.backtest.forecasters.base import Forecast, Task
+from engine.backtest.forecasters.periodic import periodic
+from engine.backtest.forecasters.tails import empirical_risk
+from engine.compute import Progress
+from engine.errors import StressboardError
+from engine.models.copulas import best_copula
+from engine.models.copulas.base import Copula
+
+WINDOW, STEP = 522, 130
+PATHS, _BATCH = 40_000, 10_000
+
+
+def dynamic_copula(task: Task, progress: Progress) -> Forecast:
+    return periodic(task, _fit, _predict, progress, STEP, WINDOW)
+
+
+def best_margin(returns: Floats) -> Any:
+    """Normal, logistic or Laplace. Each has two parameters, so AIC ranks them as the likelihood does."""
+    from scipy import stats
+
+    if np.ptp(returns) < 1e-12:
+        raise StressboardError("a price does not move")
+    fits = [family(*family.fit(returns)) for family in (stats.norm, stats.logistic, stats.laplace)]
+    return max(fits, key=lambda fit: fit.logpdf(returns).sum())
+
+
+def _fit(task: Task) -> tuple[Floats, Copula | None]:
+    """The risk stays as it is until the next window, since the model has no daily state."""
+    returns, rng = task.prices.log_returns, np.random.default_rng(task.prices.last_date.toordinal())
+    days, assets = returns.shape
+    margins = [best_margin(series) for series in returns.T]
+    copula = best_copula(pd.DataFrame(returns).rank().to_numpy() / (days + 1)) if assets > 1 else None
+    pnl = []
+    for _ in range(PATHS // _BATCH):
+        uniforms = np.clip(copula.sample(_BATCH, assets, rng) if copula else rng.random((_BATCH, 1)), 1e-12, 1 - 1e-12)
+        pnl.append(task.weights @ np.expm1([margin.ppf(u) for margin, u in zip(margins, uniforms.T, strict=True)]))
+    return empirical_risk(np.concatenate(pnl)[None], task.chances), copula
+
+
+def _predict(fitted: tuple[Floats, Copula | None], task: Task) -> Forecast:
+    risk, copula = fitted
+    return Forecast(risk.repeat(len(task.prices.dates) - task.window, axis=0), copulas={0: copula} if copula else {})

@@ -1,0 +1,43 @@
+"""The core model, which the scenarios rest on, as a one-day forecaster."""
+
+import numpy as np
+
+from engine.backtest.forecasters.base import Forecast, Task
+from engine.backtest.forecasters.periodic import periodic
+from engine.backtest.forecasters.tails import empirical_risk
+from engine.compute import Progress
+from engine.models.core import Model, fit_model
+from engine.scenarios.schema import Scenario
+from engine.scenarios.stressed import apply_scenario
+from engine.simulation.paths import simulate_single_days
+from engine.simulation.settings import Settings
+
+PATHS = 40_000
+
+
+def evt_copula(task: Task, progress: Progress) -> Forecast:
+    return periodic(task, _fit, _predict, progress)
+
+
+def _fit(task: Task) -> Model:
+    return fit_model.__wrapped__(task.prices, task.tail)  # no window is asked for twice, so none is cached
+
+
+def _predict(model: Model, task: Task) -> Forecast:
+    today = apply_scenario(model, Scenario())
+    mu, phi, omega, alpha, gamma, beta = np.array(
+        [(g.mu, g.phi, g.omega, g.alpha, g.gamma, g.beta) for g in model.filters]
+    ).T
+    # The filter runs on from the fit's last day, which is earlier than this window's if the refit failed.
+    since = np.searchsorted(task.prices.dates, model.prices.dates[-1])
+    means, variances = [today.mean], [today.variance]
+    for move in task.prices.log_returns[since:]:
+        error = move - means[-1]
+        variances.append(omega + (alpha + gamma * (error < 0)) * error**2 + beta * variances[-1])
+        means.append(mu + phi * move)
+    skip, parts = task.window - int(since), []
+    settings = Settings(1, PATHS, seed=task.prices.dates[task.window].item().toordinal())
+    for first in range(skip, len(means), 100):
+        states = np.array(means[first : first + 100]), np.array(variances[first : first + 100])
+        parts.append(empirical_risk(simulate_single_days(today, task.weights, *states, settings), task.chances))
+    return Forecast(np.concatenate(parts))

@@ -1,0 +1,37 @@
+"""Markov switching: tomorrow's return is a mixture of normals, weighted by tomorrow's regime probabilities."""
+
+from functools import partial
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.backtest.forecasters.base import Forecast, Task
+from engine.backtest.forecasters.periodic import periodic
+from engine.backtest.forecasters.tails import mixture_risk
+from engine.compute import Progress
+from engine.models.markov import Markov, fit_markov
+
+MOST_ASSETS = 4
+"""A larger book is modelled as one series."""
+
+
+def markov(regimes: int, task: Task, progress: Progress) -> Forecast:
+    return periodic(task, partial(_fit, regimes), _predict, progress)
+
+
+def _series(task: Task) -> tuple[Floats, Floats]:
+    if len(task.weights) <= MOST_ASSETS:
+        return task.simple_returns, task.weights
+    return np.expm1(task.book_returns)[:, None], np.ones(1)
+
+
+def _fit(regimes: int, task: Task) -> Markov:
+    return fit_markov(_series(task)[0], regimes)
+
+
+def _predict(model: Markov, task: Task) -> Forecast:
+    returns, weights = _series(task)
+    chances = model.infer(returns)[1][task.window - 1 :]
+    means = model.means @ weights + ((model.phi * returns[task.window - 1 :]) @ weights)[:, None]
+    deviations = np.sqrt(weights @ model.covariances @ weights)
+    return Forecast(mixture_risk(chances, means, deviations, task.chances), regimes=chances[:, np.argsort(deviations)])

@@ -1,0 +1,67 @@
+"""The costlier models: refitted at an interval in other processes, and filtered daily in between."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.backtest.forecasters.base import Forecast, Task
+from engine.compute import Progress, collected, in_processes
+from engine.data.prices import Prices
+from engine.errors import StressboardError
+
+QUARTER = 63
+
+Fit = Callable[[Task], Any]
+"""Fits all of a task's returns."""
+Predict = Callable[[Any, Task], Forecast]
+"""Forecasts a task with parameters that were fitted no later than its first window."""
+
+
+def periodic(
+    task: Task, fit: Fit, predict: Predict, progress: Progress, refit: int = QUARTER, window: int | None = None
+) -> Forecast:
+    """A fit that fails leaves the last good one in use. `window` replaces the task's, as far as history allows."""
+    refit, days = task.refit or refit, len(task.prices.log_returns)
+    starts = range(task.window, days + 1, refit)
+    pieces = [_piece(task, max(start - (window or task.window), 0), start, start + refit - 1) for start in starts]
+    answers = collected(in_processes(partial(_attempt, fit, predict), pieces), len(pieces), progress, "Refitting")
+    faults = [answer for answer in answers if isinstance(answer, str)]
+    if len(faults) == len(answers):
+        raise StressboardError(f"No window could be fitted: {faults[-1].rstrip('.')}.")
+    parts, good = [], None
+    for piece, answer in zip(pieces, answers, strict=True):
+        if not isinstance(answer, str):
+            good, part = answer
+        elif good is not None:
+            part = predict(good, piece)
+        else:
+            part = Forecast(np.full((len(piece.prices.dates) - piece.window, 2, 2, len(task.levels)), np.nan))
+        parts.append(part)
+    copulas = {start: copula for start, part in zip(starts, parts, strict=True) for copula in part.copulas.values()}
+    return Forecast(
+        np.concatenate([part.risk for part in parts]), refit, len(pieces), len(faults), _regimes(parts), copulas
+    )
+
+
+def _piece(task: Task, first: int, start: int, last: int) -> Task:
+    """The task of forecasting returns `start` to `last` from those since `first`."""
+    rows, prices = slice(first, last + 1), task.prices
+    return replace(task, prices=Prices(prices.assets, prices.dates[rows], prices.values[rows]), window=start - first)
+
+
+def _attempt(fit: Fit, predict: Predict, piece: Task) -> tuple[Any, Forecast] | str:
+    try:
+        fitted = fit(_piece(piece, 0, piece.window, piece.window))
+        return fitted, predict(fitted, piece)
+    except (StressboardError, np.linalg.LinAlgError) as error:
+        return str(error)
+
+
+def _regimes(parts: list[Forecast]) -> Floats | None:
+    if (last := parts[-1].regimes) is None:
+        return None
+    return np.vstack([np.full((len(p.risk), last.shape[1]), np.nan) if p.regimes is None else p.regimes for p in parts])

@@ -1,0 +1,145 @@
+"""The review of one series of VaR and ES forecasts: every test, and a verdict."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Dates, Flags, Floats
+from engine.backtest import coverage, shortfall
+from engine.backtest.capital import capital
+from engine.backtest.coverage import BASEL_DAYS, SIGNIFICANCE
+from engine.errors import StressboardError
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """Each day's `pnl` against the `var` and `es` forecast for it, which are positive losses in the same unit.
+
+    A model is fitted on `window` days every `refit` days, and `failed` of those `windows` kept earlier parameters.
+    """
+
+    model: str
+    level: float
+    dates: Dates
+    pnl: Floats
+    var: Floats
+    es: Floats | None = None
+    side: str = "long"
+    window: int | None = None
+    refit: int | None = None
+    windows: int = 0
+    failed: int = 0
+
+    def __post_init__(self) -> None:
+        if not 0.5 <= self.level < 1:
+            raise StressboardError(f"A confidence level is a fraction such as 0.99, not {self.level:g}.")
+        if self.days < 2:
+            raise StressboardError(f"{self.model} has {self.days} day{'s' * (self.days != 1)} to test, too few.")
+
+    @property
+    def chance(self) -> float:
+        return round(1 - self.level, 12)
+
+    @property
+    def days(self) -> int:
+        return len(self.pnl)
+
+    @cached_property
+    def exceptions(self) -> Flags:
+        return -self.pnl > self.var
+
+    @property
+    def count(self) -> int:
+        return int(self.exceptions.sum())
+
+    @property
+    def expected(self) -> float:
+        return self.days * self.chance
+
+    @cached_property
+    def kupiec(self) -> tuple[float, float]:
+        """Each test is its statistic and its p-value."""
+        return coverage.kupiec(self.exceptions, self.chance)
+
+    @cached_property
+    def christoffersen(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """Independence, and conditional coverage."""
+        return coverage.christoffersen(self.exceptions, self.chance)
+
+    @cached_property
+    def time_between(self) -> tuple[float, float] | None:
+        return coverage.time_between_failures(self.exceptions, self.chance)
+
+    @cached_property
+    def mcneil_frey(self) -> float | None:
+        """Only the p-value. The ES tests need an ES above zero on every day."""
+        return (
+            shortfall.mcneil_frey(-self.pnl, self.var, self.es) if self.es is not None and self.es.min() > 0 else None
+        )
+
+    @cached_property
+    def z2(self) -> tuple[float, float, float] | None:
+        """The statistic, its critical value and its p-value."""
+        if self.es is None or self.es.min() <= 0:
+            return None
+        return shortfall.acerbi_szekely(-self.pnl, self.var, self.es, self.chance)
+
+    @cached_property
+    def recent(self) -> np.ndarray:
+        return coverage.recent_exceptions(self.exceptions)
+
+    @property
+    def light(self) -> str:
+        """Of the last 250 days, or of all if there are fewer."""
+        return coverage.ZONES[coverage.zones(self.recent[-1:], min(self.days, BASEL_DAYS), self.chance)[0]]
+
+    @property
+    def quantile_loss(self) -> float:
+        return float(np.mean((self.chance - self.exceptions) * (self.pnl + self.var)))
+
+    @cached_property
+    def capital(self) -> Floats:
+        return capital(self.var, self.exceptions, self.chance)
+
+    @property
+    def mean_capital(self) -> float | None:
+        return float(np.nanmean(self.capital)) if np.isfinite(self.capital).any() else None
+
+    @cached_property
+    def faults(self) -> tuple[str, ...]:
+        """Why the model fails: "too many", "too few" or "clustered" exceptions."""
+        (frequency, frequency_p), ((bunching, bunching_p), (_, both_p)) = self.kupiec, self.christoffersen
+        together = both_p < SIGNIFICANCE <= min(frequency_p, bunching_p)  # then the larger part takes the blame
+        faults = []
+        if frequency_p < SIGNIFICANCE or (together and frequency >= bunching):
+            faults.append("too many" if self.count > self.expected else "too few")
+        if bunching_p < SIGNIFICANCE or (together and frequency < bunching):
+            followed = np.sum(self.exceptions[1:] & self.exceptions[:-1])
+            faults.append("clustered" if followed * self.days > self.count**2 else "too regular")
+        return tuple(faults)
+
+    @property
+    def passed(self) -> bool:
+        return not self.faults
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What the other tests find. They do not decide the verdict, or chance alone would fail one model in five."""
+        found = {
+            "ES too low": min(self.mcneil_frey or 1, self.z2[2] if self.z2 else 1) < SIGNIFICANCE,
+            "uneven waits": self.time_between and self.time_between[1] < SIGNIFICANCE,
+            "few days": self.expected < 2.5,
+        }
+        return tuple(caution for caution, applies in found.items() if applies)
+
+    @property
+    def verdict(self) -> str:
+        if self.faults:
+            return f"Fails: {', '.join(self.faults)}"
+        return f"Passes, but {', '.join(self.cautions)}" if self.cautions else "Passes"
+
+
+def league(reviews: list[Review]) -> list[Review]:
+    """Those that pass first, and within each group by quantile loss."""
+    return sorted(reviews, key=lambda review: (not review.passed, review.quantile_loss))

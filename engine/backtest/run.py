@@ -1,0 +1,94 @@
+"""Backtesting a book."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from engine.backtest.forecasters import dynamic_copula, forecast, forecast_key, require_model
+from engine.backtest.forecasters.base import LEVELS, SIDES, WINDOWS, Task
+from engine.backtest.review import Review
+from engine.compute import Progress, silent
+from engine.data.portfolio import Portfolio
+from engine.data.prices import Prices
+from engine.errors import StressboardError, suggest
+from engine.models.margin import DEFAULT_TAIL
+
+FEWEST_DAYS = 2
+
+
+def backtest_task(
+    prices: Prices,
+    portfolio: Portfolio,
+    window: int | None = None,
+    levels: Sequence[float] = (),
+    refit: int | None = None,
+    tail: float = DEFAULT_TAIL,
+) -> Task:
+    """Without a `window`, the longest usual one that leaves a year to test."""
+    prices.require_daily()
+    days = len(prices.log_returns)
+    window = max((w for w in WINDOWS if w + 250 <= days), default=WINDOWS[0]) if window is None else window
+    if days < window + FEWEST_DAYS:
+        raise StressboardError(
+            f"Too little history for a backtest: there are {days:,} daily returns from {prices.first_date} to "
+            f"{prices.last_date}, and the first forecast needs a window of {window:,}. "
+            "Use a shorter window or more prices."
+        )
+    task = Task(prices, portfolio.weights_for(prices.assets), window, tuple(sorted({*LEVELS, *levels})), refit, tail)
+    if np.ptp(task.book_returns) < 1e-12:
+        raise StressboardError("The book's value never moves, so there is no risk to forecast.")
+    return task
+
+
+@cached(
+    LRUCache(100_000_000, getsizeof=lambda review: 60 * review.days),
+    key=lambda model, task, level, side, progress: (forecast_key(model, task), level, side),
+    lock=threading.Lock(),
+)
+def _review(model: str, task: Task, level: float, side: str, progress: Progress) -> Review:
+    found = forecast(model, task, progress)
+    var, es = found.risk[:-1, :, SIDES.index(side), task.levels.index(level)].T
+    pnl = np.expm1(task.book_returns[task.window :]) * (1 if side == "long" else -1)
+    dates, known = task.prices.dates[task.window + 1 :], np.isfinite(var) & np.isfinite(es)
+    series = dates[known], pnl[known], var[known], es[known]
+    return Review(model, level, *series, side, task.window, found.refit, found.windows, found.failed)
+
+
+def review_model(
+    model: str, task: Task, level: float = 0.99, side: str = "long", progress: Progress = silent
+) -> Review:
+    """The short side is the same book with every position reversed."""
+    require_model(model)
+    if side not in SIDES:
+        raise StressboardError(f'There is no side "{side}". {suggest(side, SIDES)}')
+    return _review(model, task, level, side, progress)
+
+
+def backtest(
+    prices: Prices,
+    portfolio: Portfolio,
+    model: str = "evt-copula",
+    window: int | None = None,
+    level: float = 0.99,
+    side: str = "long",
+    refit: int | None = None,
+) -> Review:
+    """Review a model's one-day VaR and ES for this book, each forecast from the `window` days before it."""
+    return review_model(model, backtest_task(prices, portfolio, window, [level], refit), level, side)
+
+
+def risk_after(model: str, task: Task, day: date, level: float, side: str) -> tuple[date, float, float]:
+    """The last day with prices up to `day`, and the VaR and ES for the day after it."""
+    prices = task.prices
+    last = int(np.searchsorted(prices.dates, np.datetime64(day), side="right")) - 1
+    if last < task.window or (day - prices.dates[last].item()).days > 10:
+        raise StressboardError(f"Its prices do not cover the {task.window:,} trading days up to {day}.")
+    window = min(dynamic_copula.WINDOW, last) if model == "dynamic-copula" else task.window
+    recent = prices.between(prices.dates[last - window].item(), day)
+    risk = forecast(model, replace(task, prices=recent, window=window)).risk[-1]
+    var, es = risk[:, SIDES.index(side), task.levels.index(level)]
+    return recent.last_date, float(var), float(es)

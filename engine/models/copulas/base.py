@@ -1,0 +1,34 @@
+"""What every fitted copula offers."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from engine.arrays import Floats
+
+
+class Copula(ABC):
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def parameters(self) -> dict[str, float]:
+        """By name, to be shown. A matrix is given by its mean."""
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self.parameters)
+
+    @abstractmethod
+    def log_density(self, uniforms: Floats) -> Floats:
+        """One value for each row of uniforms of shape (days, assets), strictly inside (0, 1)."""
+
+    @abstractmethod
+    def sample(self, count: int, assets: int, rng: np.random.Generator) -> Floats:
+        """Uniforms of shape (count, assets)."""
+
+    @abstractmethod
+    def tail_dependence(self) -> tuple[float, float]:
+        """Lower and upper, averaged over the pairs."""

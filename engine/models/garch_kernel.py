@@ -1,0 +1,318 @@
+"""Compiled maximum likelihood for GARCH(1,1) and EGARCH(1,1), to refit thousands of windows.
+
+arch fits the same models, too slowly for a daily refit: see docs/performance.md. The plain twin is in
+tests/models/test_rolling_garch.py.
+
+GARCH:   σ² = ω + α·ε₋₁² + β·σ₋₁²
+EGARCH:  ln σ² = ω + α·(|z₋₁| − √(2/π)) + γ·z₋₁ + β·ln σ₋₁²
+
+Both start from the variance `first`, or if that is 0 from the mean squared residual.
+A point is (μ, ω, α, b, γ, 1/ν), with 1/ν = 0 for normal innovations.
+In EGARCH b is β; in GARCH β = b·(1 − α), which makes α + β ≤ 1 a simple bound.
+"""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.compute import compiled
+
+SIZE = 6
+MEAN_ABSOLUTE = math.sqrt(2 / math.pi)
+_TRACKS = 3
+_SLACK = 12.0
+"""ln of the most that EGARCH's filter may magnify its start. arch's own maxima lie within it."""
+
+
+@compiled
+def _digamma(x: float) -> float:
+    total = 0.0
+    while x < 8:
+        total -= 1 / x
+        x += 1
+    f = 1 / (x * x)
+    return total + math.log(x) - 0.5 / x - f * (1 / 12 - f * (1 / 120 - f * (1 / 252 - f / 240)))
+
+
+@compiled
+def _garch_pass(y: Floats, first: float, point: Floats, work: Floats) -> float:
+    """Fill `work` with 1/σ², then the derivatives of ln σ² by the point's first five entries. Returns −½·Σ ln σ²."""
+    mu, omega, alpha, b = point[0], point[1], point[2], point[3]
+    beta = b * (1 - alpha)
+    error = 0.0 if first else -mu
+    square = variance = first if first else 1 + mu * mu  # y has mean 0 and variance 1
+    d_mu, d_omega, d_alpha, d_beta = -2 * error, 0.0, 0.0, 0.0
+    product, logs = 1.0, 0.0
+    for t in range(len(y)):
+        d_mu, d_omega = beta * d_mu - 2 * alpha * error, beta * d_omega + 1
+        d_alpha, d_beta = beta * d_alpha + square, beta * d_beta + variance
+        variance = omega + alpha * square + beta * variance
+        inverse = work[0, t] = 1 / variance
+        work[1, t], work[2, t] = d_mu * inverse, d_omega * inverse
+        work[3, t], work[4, t] = (d_alpha - b * d_beta) * inverse, (1 - alpha) * d_beta * inverse
+        error = y[t] - mu
+        square = error * error
+        product *= variance
+        if t % 16 == 15:  # one logarithm for 16 days
+            logs, product = logs + math.log(product), 1.0
+    return -0.5 * (logs + math.log(product))
+
+
+@compiled
+def _egarch_pass(y: Floats, first: float, point: Floats, work: Floats, gradient: Floats) -> float:
+    """As `_garch_pass`, less a penalty, whose gradient goes into `gradient`, where the filter is unstable.
+
+    If the product of the days' ∂ln σ²/∂ln σ₋₁² is large, the filter never forgets its start: there the likelihood is
+    chaotic, and its spikes forecast nothing (Wintenberger 2013).
+    """
+    mu, omega, alpha, beta, gamma = point[0], point[1], point[2], point[3], point[4]
+    start = math.log(first if first else 1 + mu * mu)
+    d_mu = 0.0 if first else 2 * beta * mu / (1 + mu * mu)
+    level, d_omega, d_alpha, d_beta, d_gamma = omega + beta * start, 1.0, 0.0, start, 0.0
+    logs, product, growth = 0.0, 1.0, 0.0
+    g_mu = g_omega = g_alpha = g_beta = g_gamma = 0.0
+    for t in range(len(y)):
+        if not abs(level) < 40:
+            return -np.inf
+        inverse = math.exp(-0.5 * level)
+        work[0, t], work[1, t], work[2, t] = inverse * inverse, d_mu, d_omega
+        work[3, t], work[4, t], work[5, t] = d_alpha, d_beta, d_gamma
+        logs += level
+        z = (y[t] - mu) * inverse
+        slope = gamma + (alpha if z > 0 else -alpha)
+        carry = beta - 0.5 * slope * z
+        product *= carry
+        if t % 16 == 15:
+            growth, product = growth + math.log(abs(product)), 1.0
+        share = 1 / carry
+        through = 0.25 * slope * z * share
+        g_mu, g_omega = g_mu + 0.5 * slope * inverse * share + through * d_mu, g_omega + through * d_omega
+        g_alpha, g_beta = g_alpha - 0.5 * abs(z) * share + through * d_alpha, g_beta + share + through * d_beta
+        g_gamma += through * d_gamma - 0.5 * z * share
+        d_mu, d_omega = carry * d_mu - slope * inverse, carry * d_omega + 1
+        d_alpha, d_beta, d_gamma = carry * d_alpha + abs(z) - MEAN_ABSOLUTE, carry * d_beta + level, carry * d_gamma + z
+        level = omega - alpha * MEAN_ABSOLUTE + beta * level + slope * z
+    excess = growth + math.log(abs(product)) - _SLACK
+    if not excess > 0:
+        return -0.5 * logs
+    for k, slope in enumerate((g_mu, g_omega, g_alpha, g_beta, g_gamma)):
+        gradient[k] = -2 * excess * slope
+    return -0.5 * logs - excess**2
+
+
+@compiled
+def log_likelihood(y: Floats, first: float, point: Floats, exponential: bool, work: Floats, gradient: Floats) -> float:
+    """For returns `y` of mean 0 and variance 1. Fills `gradient`; `work` has shape (SIZE + 2, days)."""
+    days, mu, eta = len(y), point[0], point[5]
+    gradient[:] = 0.0
+    total = _egarch_pass(y, first, point, work, gradient) if exponential else _garch_pass(y, first, point, work)
+    if not np.isfinite(total):
+        return -np.inf
+    for t in range(days):
+        error = y[t] - mu
+        square = work[6, t] = error * error * work[0, t]
+        work[7, t] = (1 + eta) / (1 - 2 * eta + eta * square)
+    squares, product, logs, stretch = 0.0, 1.0, 0.0, eta / (1 - 2 * eta)
+    g_mu = g_omega = g_alpha = g_beta = g_gamma = 0.0
+    for t in range(days):
+        square, weight = work[6, t], work[7, t]
+        squares += weight * square
+        pull = 0.5 * (weight * square - 1)
+        g_mu += pull * work[1, t] + weight * (y[t] - mu) * work[0, t]
+        g_omega, g_alpha = g_omega + pull * work[2, t], g_alpha + pull * work[3, t]
+        g_beta, g_gamma = g_beta + pull * work[4, t], g_gamma + pull * work[5, t]
+        product *= 1 + stretch * square
+        if product > 1e200:
+            logs, product = logs + math.log(product), 1.0
+    for k, score in enumerate((g_mu, g_omega, g_alpha, g_beta, g_gamma)):
+        gradient[k] += score
+    if eta == 0:
+        return total - 0.5 * (squares + days * math.log(2 * math.pi))
+    nu, logs = 1 / eta, logs + math.log(product)
+    by_nu = days * (_digamma((nu + 1) / 2) - _digamma(nu / 2) - 1 / (nu - 2)) - logs + squares / (nu - 2)
+    gradient[5] = -0.5 * nu * nu * by_nu
+    constant = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - 0.5 * math.log(math.pi * (nu - 2))
+    return total + days * constant - (nu + 1) / 2 * logs
+
+
+@compiled
+def _information(work: Floats, eta: float, curvature: Floats) -> None:
+    """The expected information at the point last evaluated, as a first guess of the curvature."""
+    days = work.shape[1]
+    curvature[:] = 0.0
+    for i in range(5):
+        for j in range(i + 1):
+            even = odd = 0.0
+            for t in range(0, days - 1, 2):
+                even += work[i + 1, t] * work[j + 1, t]
+                odd += work[i + 1, t + 1] * work[j + 1, t + 1]
+            curvature[i, j] = curvature[j, i] = 0.5 * (even + odd) / (1 + 3 * eta)
+        curvature[i, i] += 1e-6 * curvature[i, i] + 1e-6
+    for t in range(days):
+        curvature[0, 0] += work[0, t] * (1 + eta) / ((1 + 3 * eta) * (1 - 2 * eta))
+    curvature[5, 5] = 1.2 * days / (1 - 2 * eta)
+
+
+@compiled
+def _newton_step(
+    point: Floats, gradient: Floats, curvature: Floats, bounds: Floats, step: Floats, system: Floats
+) -> None:
+    """The best step of the quadratic model inside the bounds, by active sets. A bound is left as soon as that pays."""
+    step[:] = 0.0
+    held = 0
+    for i in range(SIZE):
+        if (point[i] <= bounds[0, i] and gradient[i] <= 0) or (point[i] >= bounds[1, i] and gradient[i] >= 0):
+            held |= 1 << i
+    for _ in range(3 * SIZE):
+        for i in range(SIZE):
+            system[i, SIZE] = gradient[i]
+            for j in range(SIZE):
+                system[i, j] = 1.0 * (i == j) if (held >> i | held >> j) & 1 else curvature[i, j]
+                system[i, SIZE] -= curvature[i, j] * step[j]
+            if held >> i & 1:
+                system[i, SIZE] = 0.0
+        for i in range(SIZE):
+            for row in range(SIZE):
+                factor = system[row, i] / system[i, i] if row != i else 0.0
+                for j in range(i, SIZE + 1):
+                    system[row, j] -= factor * system[i, j]
+        length, blocked = 1.0, -1
+        for i in range(SIZE):
+            move = system[i, SIZE] = system[i, SIZE] / system[i, i]
+            room = bounds[1 if move > 0 else 0, i] - point[i] - step[i]
+            if move != 0 and room / move < length:
+                length, blocked = max(room / move, 0.0), i
+        for i in range(SIZE):
+            step[i] += length * system[i, SIZE]
+        if blocked >= 0:
+            held |= 1 << blocked
+            continue
+        before = held
+        for i in range(SIZE):
+            pull = gradient[i]
+            for j in range(SIZE):
+                pull -= curvature[i, j] * step[j]
+            if abs(bounds[1 if pull > 0 else 0, i] - point[i] - step[i]) > 1e-9 and held == before:
+                held &= ~(1 << i)
+        if held == before:
+            return
+
+
+@compiled
+def _climb(
+    y: Floats, first: float, point: Floats, exponential: bool, bounds: Floats, tolerance: float, work: Floats
+) -> float:
+    """Move `point` to a local maximum by BFGS inside the bounds, and return the log-likelihood, or −∞ on failure."""
+    scratch, curvature, system = np.empty((5, SIZE)), np.empty((SIZE, SIZE)), np.empty((SIZE, SIZE + 1))
+    gradient, trial, trial_gradient, step, bent = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    value = log_likelihood(y, first, point, exponential, work, gradient)
+    if not np.isfinite(value):
+        return -np.inf
+    _information(work, point[5], curvature)
+    restarted_at = earlier = value
+    for iteration in range(1, 500):
+        if iteration % 20 == 0:  # creeping along a ridge
+            if value < earlier + 50 * tolerance:
+                return value
+            earlier = value
+        _newton_step(point, gradient, curvature, bounds, step, system)
+        slope = 0.0
+        for i in range(SIZE):
+            slope += gradient[i] * step[i]
+        if not slope > tolerance:
+            return value
+        length, found = 1.0, -np.inf
+        while length > 1e-5:
+            for i in range(SIZE):
+                trial[i] = min(max(point[i] + length * step[i], bounds[0, i]), bounds[1, i])
+            found = log_likelihood(y, first, trial, exponential, work, trial_gradient)
+            if found > value + 1e-4 * length * slope:
+                break
+            guess = 0.5 * length * slope / (length * slope + value - found)
+            length *= min(guess, 0.5) if guess > 0.1 else 0.1
+        if not length > 1e-5:  # a kink of EGARCH's |z|, or a poor curvature: start afresh while that pays
+            if value < restarted_at + 1e-3:
+                return value
+            restarted_at = log_likelihood(y, first, point, exponential, work, gradient)
+            _information(work, point[5], curvature)
+            continue
+        modelled = measured = 0.0
+        for i in range(SIZE):
+            bent[i] = 0.0
+            for j in range(SIZE):
+                bent[i] += curvature[i, j] * (trial[j] - point[j])
+            step[i] = gradient[i] - trial_gradient[i]
+            modelled += bent[i] * (trial[i] - point[i])
+            measured += step[i] * (trial[i] - point[i])
+        trust = 1.0 if measured > 0.2 * modelled else 0.8 * modelled / (modelled - measured)  # Powell's damping
+        for i in range(SIZE):
+            step[i] = trust * step[i] + (1 - trust) * bent[i]
+            point[i], gradient[i] = trial[i], trial_gradient[i]
+        for i in range(SIZE):
+            for j in range(SIZE):
+                curvature[i, j] += step[i] * step[j] / max(measured, 0.2 * modelled) - bent[i] * bent[j] / modelled
+        value = found
+    return -np.inf
+
+
+@compiled
+def fit_windows(
+    windows: Floats,
+    firsts: Floats,
+    exponential: bool,
+    bounds: Floats,
+    starts: Floats,
+    cold: float,
+    tolerance: float,
+    out: Floats,
+) -> None:
+    """Fit each row of `windows`, already standardised, into a row of `out`: the point, then the log-likelihood.
+
+    Short windows have several maxima, often on a bound. So the best few are each followed from window to window,
+    and `cold` of the fixed `starts` a window, in rotation, look for new ones.
+    """
+    work = np.zeros((SIZE + 2, windows.shape[1]))
+    points, values = np.empty((_TRACKS + len(starts), SIZE)), np.empty(_TRACKS + len(starts))
+    kept, tried = 0, 0
+    for row in range(len(windows)):
+        fresh = int((row + 1) * cold) - int(row * cold) if kept else len(starts)
+        count = kept + min(fresh, len(starts))
+        for k in range(count):
+            if k >= kept:
+                for i in range(SIZE):
+                    points[k, i] = starts[tried % len(starts), i]
+                tried += 1
+            values[k] = _climb(windows[row], firsts[row], points[k], exponential, bounds, tolerance, work)
+        kept = 0
+        for k in range(count):  # sort by likelihood, and keep the distinct maxima that are near the best
+            for other in range(k + 1, count):
+                if values[other] > values[k]:
+                    values[k], values[other] = values[other], values[k]
+                    for i in range(SIZE):
+                        points[k, i], points[other, i] = points[other, i], points[k, i]
+            if kept < _TRACKS and values[k] > values[0] - 8 and (not kept or values[k] < values[kept - 1] - 0.01):
+                values[kept] = values[k]
+                for i in range(SIZE):
+                    points[kept, i] = points[k, i]
+                kept += 1
+        for i in range(SIZE):
+            out[row, i] = points[0, i]
+        out[row, SIZE] = values[0]
+
+
+@compiled
+def filter_windows(
+    windows: Floats, firsts: Floats, parameters: Floats, exponential: bool, residuals: Floats, next_variance: Floats
+) -> None:
+    """Each window's standardised residuals and the next day's variance, given its (μ, ω, α, β, γ)."""
+    for row in range(len(windows)):
+        y, (mu, omega, alpha, beta, gamma) = windows[row], parameters[row, :5]
+        variance = firsts[row]
+        level = omega + beta * math.log(variance)
+        variance = math.exp(level) if exponential else omega + (alpha + beta) * variance
+        for t in range(len(y)):
+            z = residuals[row, t] = (y[t] - mu) / math.sqrt(variance)
+            level = omega + alpha * (abs(z) - MEAN_ABSOLUTE) + gamma * z + beta * level if exponential else 0.0
+            variance = math.exp(level) if exponential else omega + (alpha * z * z + beta) * variance
+        next_variance[row] = variance

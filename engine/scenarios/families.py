@@ -1,0 +1,33 @@
+"""The copula family as a lever: each family fitted to the model's residuals."""
+
+import threading
+
+from cachetools import LRUCache, cached
+
+from engine.compute import Progress, collected, silent
+from engine.errors import StressboardError
+from engine.models.copulas import FAMILIES, Candidate, family_title, fit_family, ranked
+from engine.models.copulas.base import Copula
+from engine.models.copulas.elliptical import Elliptical
+from engine.models.core import Model
+
+
+@cached(LRUCache(28), key=lambda model, family: (model.prices.digest, model.tail, family), lock=threading.Lock())
+def _candidate(model: Model, family: str) -> Candidate:
+    if family == "t":
+        return Candidate("t", Elliptical(model.copula.correlation, model.copula.dof), model.copula.loglik)
+    return fit_family(family, FAMILIES[family], model.uniforms)
+
+
+def rank_families(model: Model, progress: Progress = silent) -> list[Candidate]:
+    """Every family, best by AIC first."""
+    fits = (_candidate(model, family) for family in FAMILIES)
+    return ranked(collected(fits, len(FAMILIES), progress, "Fitting the copula families"))
+
+
+def fitted_copula(model: Model, family: str) -> Copula:
+    """With one asset there is no dependence, and every family is the fitted t."""
+    found = _candidate(model, family if len(model.assets) > 1 else "t")
+    if found.copula is None:
+        raise StressboardError(f"The {family_title(family)} copula cannot be fitted: {found.failed}")
+    return found.copula
