@@ -7,6 +7,6 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts.server import show_unexpected_error, warm_engine
+from pages.parts.server import show_unexpected_error, start
 
-app = st.App(Path(__file__).parent / "pages" / "shell.py", lifespan=warm_engine, on_script_error=show_unexpected_error)
+app = st.App(Path(__file__).parent / "pages" / "shell.py", lifespan=start, on_script_error=show_unexpected_error)

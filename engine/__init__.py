@@ -1,5 +1,6 @@
 """Stressboard's engine. The names exported here are its public Python interface."""
 
+from engine.backtest.run import backtest
 from engine.data.demo import demo_book
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
@@ -16,6 +17,7 @@ __all__ = [
     "Scenario",
     "Settings",
     "StressboardError",
+    "backtest",
     "demo_book",
     "fit_model",
     "repair_correlation",

@@ -50,7 +50,6 @@ for cell, (title, figure) in zip(st.columns(3) + st.columns(3), figures.items(),
         chart(figure, title, title)
 
 for table in (filters_table(model), tails_table(model)):
-    st.subheader(table.title, anchor=False)
     show_table(table)
 st.caption(
     "Daily log returns follow r = μ + φ·r₋₁ + ε, with variance σ² = ω + (α + γ after a fall)·ε₋₁² + β·σ₋₁² and "

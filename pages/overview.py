@@ -3,20 +3,20 @@
 import streamlit as st
 
 from engine.report.figures.pnl import contributions_figure, fan_figure
-from engine.report.sentences import cap_caption, headline, history_caption
+from engine.report.sentences import cap_caption, headline, history_caption, plausibility_sentence
 from engine.report.tables import contributions_table, measures_table
-from pages.parts.results import cautions, distribution_chart, in_logs, measure_cards
+from pages.parts.results import cautions, distribution_chart, in_logs, measure_cards, why_it_moved
 from pages.parts.running import current_result
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
-from pages.parts.widgets import chart, show_table
+from pages.parts.widgets import chart, folded, show_table
 
 state = session()
 toolbar(state.scenario.name or "Overview")
 result = current_result()
 
-st.markdown(plain(headline(result, state.level)))
+st.markdown(plain(f"{headline(result, state.level)} {plausibility_sentence(result)}"))
 measure_cards(result, wide=True)
 with st.container():
     cautions(result)
@@ -34,10 +34,8 @@ with left:
     st.subheader("Value over the horizon", anchor=False)
     chart(fan_figure(result), "fan", "The range of net asset value on each day")
 with right:
-    st.subheader("Expected shortfall by asset", anchor=False)
     show_table(contributions_table(result, state.level), most_rows=9)
 
-measures = measures_table(result, in_logs(result))
-st.subheader(measures.title, anchor=False)
-show_table(measures)
+folded("Why did the risk move?", "why", lambda: why_it_moved(result))
+show_table(measures_table(result, in_logs(result)))
 st.caption(f"± is the Monte Carlo standard error. {cap_caption(result)} {plain(state.book.source)}")

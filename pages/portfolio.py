@@ -1,64 +1,73 @@
 """Portfolio: which prices, and what is held."""
 
-from dataclasses import replace
-from pathlib import PurePath
-from typing import Any
-
-import pandas as pd
 import streamlit as st
 
-from engine import Portfolio, demo_book
+from engine import demo_book
 from engine.data.demo import DEMO_BOOKS
-from engine.data.portfolio import Book
-from engine.data.reading import read_table
 from engine.report.figures.prices import prices_figure
 from engine.report.sentences import book_sentence
+from engine.workspace.store import Workspace
+from pages.parts.positions import positions_editor, positions_file
 from pages.parts.running import current_model
+from pages.parts.sign_in import author
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
-from pages.parts.widgets import Edits, bound, chart, grid, guarded
+from pages.parts.uploads import show_findings, show_open_points, show_readings, uploader
+from pages.parts.widgets import bound, chart, contained, guarded
 
 state = session()
-book, portfolio = state.book, state.book.portfolio
-names = list(book.table.columns)
+book = state.book
 
 
-def hold(**changes: Any) -> None:
-    state.open_book(replace(state.book, portfolio=replace(state.book.portfolio, **changes)))
+def open_demo() -> None:
+    st.session_state.pop("price-files", None)
+    state.open_book(demo_book(st.session_state.demo))
 
 
-def upload() -> None:
-    if file := st.session_state.upload:
-        table = read_table(file.getvalue(), file.name)
-        state.open_book(Book(PurePath(file.name).stem, table, Portfolio.equal(list(table.columns))))
-
-
-def edit(edits: Edits) -> None:
-    weights = dict(state.book.portfolio.weights)
-    for (row, column), value in edits.items():
-        if column == "weight":
-            weights[names[row]] = (value or 0) / 100
-        elif value:
-            weights.setdefault(names[row], 0.0)
-        else:
-            weights.pop(names[row], None)
-    hold(weights=weights)
+def save() -> None:
+    saved = Workspace().save(state.book, author())
+    state.notices.append(f'Saved the book "{saved.name}" as version {saved.number}.')
 
 
 toolbar("Portfolio", reset=False)
+with st.container():
+    show_open_points()
 st.markdown(plain(book_sentence(book)))
+model_notes = st.container()
 left, right = st.columns(2, gap="medium")
 with left:
-    for key, title in DEMO_BOOKS.items():
-        st.button(title, on_click=guarded(lambda key: state.open_book(demo_book(key)), key))
-    st.file_uploader("Prices", type="csv", key="upload", on_change=guarded(upload))
-    chart(prices_figure(book.table[portfolio.largest(7)]), "prices", "Prices of the largest positions")
+    uploader()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            "Book",
+            help="The book's name.",
+            **bound("book-name", book.name, lambda name: state.change(book=book.named(name))),
+        )
+        st.button(
+            "Save book",
+            on_click=guarded(save),
+            icon=":material/save:",
+            help="Keep its prices, positions and limits in the workspace.",
+        )
+        st.menu_button(
+            "Demo books",
+            DEMO_BOOKS,
+            format_func=DEMO_BOOKS.__getitem__,
+            key="demo",
+            on_click=guarded(open_demo),
+            help="Open a demo book.",
+        )
+    chart(prices_figure(book.table[book.portfolio.largest(7)]), "prices", "Prices of the largest positions")
     st.caption(plain(book.source))
 with right:
-    st.number_input("Net asset value", **bound("value", portfolio.value, lambda value: hold(value=value)))
-    st.toggle("Rebalance daily", **bound("rebalance", portfolio.rebalance, lambda on: hold(rebalance=on)))
-    frame = pd.DataFrame({"held": [name in portfolio.weights for name in names], "Asset": names})
-    frame["weight"] = 100 * portfolio.weights_for(names)
-    grid("weights", frame, edit, disabled=["Asset"])
-show_warnings([*book.notes, *current_model().notes])
+    positions_file()
+    contained(positions_editor)
+
+st.subheader("Data check", anchor=False)
+show_findings(book.findings, lambda what: state.open_book(state.book.fixed(what)), "book")
+nothing = "No zero prices, duplicate dates, long gaps, stale runs, reversing spikes or likely splits were found."
+st.markdown("\n\n".join(plain(note) for note in (nothing * (not book.findings), book.alignment, *book.remarks) if note))
+show_readings()
+with model_notes:
+    contained(lambda: show_warnings(current_model().notes))

@@ -14,7 +14,7 @@ from engine.simulation.run import Result
 from pages.parts.results import editor_page
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import Edits, bound, choose_assets, grid, guarded
+from pages.parts.widgets import Edits, bound, choose_assets, grid, guarded, rows_for
 
 OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repeat last move"}
 
@@ -59,12 +59,15 @@ def editor(result: Result | None) -> None:
         **bound("shock", shown, lambda value: shock(dict.fromkeys(chosen, value or None))),
     )
 
+    listed = rows_for(chosen)
+
     def edit(edits: Edits) -> None:
-        shock({assets[row]: value for (row, _), value in edits.items()})
+        shock({listed[row]: value for (row, _), value in edits.items()})
 
     frame = pd.DataFrame({"Asset": assets, "weight": 100 * state.book.portfolio.weights_for(assets)})
     frame["shock"] = pd.Series([percents.get(asset) for asset in assets], dtype=float)
     frame["move"] = 100 * result.stressed.first_day.returns if result else float("nan")
+    frame = frame[frame["Asset"].isin(listed)].reset_index(drop=True)
     number = st.column_config.NumberColumn
     columns = {
         "Asset": st.column_config.TextColumn(disabled=True),

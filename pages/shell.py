@@ -1,11 +1,33 @@
-"""Navigation and the sidebar, around whichever page is open."""
+"""Sign-in, navigation and the sidebar, around whichever page is open."""
 
 import streamlit as st
 
-from engine import StressboardError
 from engine.locations import ASSETS
+from pages.parts.drafts import keep_draft, start_session
+from pages.parts.running import refine
+from pages.parts.saving import follow_link
 from pages.parts.sidebar import sidebar
-from pages.parts.text import show_error
+from pages.parts.sign_in import require_sign_in
+from pages.parts.widgets import contained
+
+SECTIONS = {
+    "": {
+        "overview": "Overview",
+        "volatility": "Volatility shocks",
+        "prices": "Price shocks",
+        "dependence": "Dependence",
+        "history": "History",
+    },
+    "Design": {
+        "conditional": "Conditional stress",
+        "shock_sizes": "Shock sizes",
+        "model_based": "Model-based stress",
+        "reverse": "Reverse stress",
+    },
+    "Check": {"sensitivity": "Sensitivity", "backtest": "Backtest", "model": "Model"},
+    "Show": {"compare": "Compare", "presentation": "Presentation", "report": "Report"},
+    "Data": {"portfolio": "Portfolio", "workspace": "Workspace"},
+}
 
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=250)
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
@@ -13,19 +35,19 @@ st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="lar
 st.html("<style>[data-testid=stMainBlockContainer] { padding-inline: 2rem }</style>")
 
 page = st.navigation(
-    [
-        st.Page("overview.py", title="Overview", default=True),
-        st.Page("volatility.py", title="Volatility shocks"),
-        st.Page("prices.py", title="Price shocks"),
-        st.Page("dependence.py", title="Dependence"),
-        st.Page("history.py", title="History"),
-        st.Page("portfolio.py", title="Portfolio"),
-        st.Page("model.py", title="Model"),
-    ],
+    {
+        section: [st.Page(f"{name}.py", title=title, default=name == "overview") for name, title in titles.items()]
+        for section, titles in SECTIONS.items()
+    },
     position="top",
 )
-sidebar()
+require_sign_in()
+start_session()
+follow_link()
+if page.title != "Presentation":
+    sidebar()
 try:
-    page.run()
-except StressboardError as error:
-    show_error(error)
+    contained(page.run)
+finally:
+    keep_draft()
+contained(refine)

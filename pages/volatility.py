@@ -12,7 +12,7 @@ from engine.scenarios.schema import LARGEST_MULTIPLIER, by_asset
 from engine.simulation.run import Result
 from pages.parts.results import editor_page
 from pages.parts.state import session
-from pages.parts.widgets import Edits, bound, choose_assets, grid
+from pages.parts.widgets import Edits, bound, choose_assets, grid, rows_for
 
 state = session()
 LEVERS: tuple[VolatilityLever, ...] = ("constant",) if state.draft.matlab else ("current", "constant")
@@ -50,8 +50,11 @@ def editor(result: Result | None) -> None:
         frame["first"] = 100 * annualised(result.stressed.variance)
         frame["last"] = 100 * annualised(result.stressed.expected_variance(horizon))
 
+    listed = rows_for(chosen)
+    frame = frame[frame["Asset"].isin(listed)].reset_index(drop=True)
+
     def edit(edits: Edits) -> None:
-        change({lever: {assets[row]: v for (row, column), v in edits.items() if column == lever} for lever in LEVERS})
+        change({lever: {listed[row]: v for (row, column), v in edits.items() if column == lever} for lever in LEVERS})
 
     def multiplier(label: str, meaning: str) -> object:
         return st.column_config.NumberColumn(

@@ -2,19 +2,22 @@
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 from cachetools import LRUCache, cached
 
-from engine.backtest.forecasters import dynamic_copula, forecast, forecast_key, require_model
+from engine.backtest.forecasters import dynamic_copula, forecast, forecast_key, quickest_first, require_model
 from engine.backtest.forecasters.base import LEVELS, SIDES, WINDOWS, Task
 from engine.backtest.review import Review
-from engine.compute import Progress, silent
+from engine.compute import Progress, part_of, silent
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
 from engine.errors import StressboardError, suggest
+from engine.models.copulas.base import Copula
 from engine.models.margin import DEFAULT_TAIL
 
 FEWEST_DAYS = 2
@@ -68,6 +71,48 @@ def review_model(
     return _review(model, task, level, side, progress)
 
 
+def review_models(
+    models: Sequence[str], task: Task, level: float, side: str, progress: Progress = silent
+) -> tuple[list[Review], list[str]]:
+    """The reviews, and a sentence for each model that failed while the others stand."""
+    reviews, failures = [], []
+    for done, model in enumerate(models):
+        step = part_of(progress, done / len(models), (done + 1) / len(models), f"Backtesting {model}")
+        try:
+            reviews.append(review_model(model, task, level, side, step))
+        except StressboardError as error:
+            failures.append(f"{model} could not be tested. {error}")
+    return reviews, failures
+
+
+def review_book(
+    prices: Prices, portfolio: Portfolio, tail: float = DEFAULT_TAIL, progress: Progress = silent
+) -> tuple[list[Review], list[str]]:
+    """As `review_models`, for every model at 99% with the usual window."""
+    try:
+        task = backtest_task(prices, portfolio, tail=tail)
+    except StressboardError as error:
+        return [], [str(error)]
+    return review_models(quickest_first(), task, 0.99, "long", progress)
+
+
+def model_verdicts(
+    models: Sequence[str], prices: Prices, portfolio: Portfolio, side: str, progress: Progress = silent
+) -> dict[str, str]:
+    """Each model's verdict at 99% with the usual window."""
+    verdicts = dict.fromkeys(models, "Too little history to test")
+    with suppress(StressboardError):
+        reviews, _ = review_models(models, backtest_task(prices, portfolio), 0.99, side, progress)
+        verdicts |= {review.model: review.verdict for review in reviews}
+    return verdicts
+
+
+def review_series(name: str, table: pd.DataFrame, level: float) -> Review:
+    """Of another system's figures: the columns pnl, var and perhaps es, by date."""
+    dates, es = table.index.to_numpy().astype("datetime64[D]"), table["es"].to_numpy() if "es" in table else None
+    return Review(name, level, dates, table["pnl"].to_numpy(), table["var"].to_numpy(), es)
+
+
 def backtest(
     prices: Prices,
     portfolio: Portfolio,
@@ -92,3 +137,14 @@ def risk_after(model: str, task: Task, day: date, level: float, side: str) -> tu
     risk = forecast(model, replace(task, prices=recent, window=window)).risk[-1]
     var, es = risk[:, SIDES.index(side), task.levels.index(level)]
     return recent.last_date, float(var), float(es)
+
+
+def copulas_through_time(prices: Prices, assets: Sequence[str], progress: Progress = silent) -> dict[date, Copula]:
+    """The copula that `dynamic-copula` chooses for these assets, by the last day of each window."""
+    chosen = prices.select(assets)
+    chosen.require_returns(dynamic_copula.WINDOW)
+    task = Task(chosen, Portfolio.equal(assets).weights_for(assets), dynamic_copula.WINDOW)
+    return {
+        chosen.dates[start].item(): copula
+        for start, copula in forecast("dynamic-copula", task, progress).copulas.items()
+    }

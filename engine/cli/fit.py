@@ -1,7 +1,7 @@
 """`stressboard fit`"""
 
-from engine.cli.inputs import AsJson, Files, First, Last, Positions, Tail, day, open_book
-from engine.cli.output import print_answer, print_json, progress_bar
+from engine.cli.inputs import AsJson, First, Last, Source, Tail, between, with_source
+from engine.cli.output import print_either, progress_bar
 from engine.models.core import fit_model
 from engine.models.margin import DEFAULT_TAIL
 from engine.report.records import model_record
@@ -9,21 +9,18 @@ from engine.report.sentences import model_sentence
 from engine.report.tables import filters_table, matrix_table, tails_table
 
 
+@with_source
 def fit(
-    files: Files = None,
-    positions: Positions = None,
+    source: Source,
     first: First = None,
     last: Last = None,
     tail: Tail = DEFAULT_TAIL,
     as_json: AsJson = False,
 ) -> None:
     """Fit the core model and print its parameters."""
-    book = open_book(files, positions)
+    book = source.book()
     with progress_bar() as progress:
-        model = fit_model(book.prices.between(day(first), day(last)), tail, progress)
-    notes = [*book.notes, *model.notes]
-    if as_json:
-        print_json(model_record(model) | {"notes": notes})
-    else:
-        correlations = matrix_table("Copula correlations", model.copula.correlation, model.assets)
-        print_answer(model_sentence(model), filters_table(model), tails_table(model), correlations, notes=notes)
+        model = fit_model(between(book, first, last), tail, progress)
+    correlations = matrix_table("Copula correlations", model.copula.correlation, model.assets)
+    blocks = model_sentence(model), filters_table(model), tails_table(model), correlations
+    print_either(as_json, model_record(model), *blocks, notes=[*book.notes, *model.notes])

@@ -1,24 +1,26 @@
 """The arguments that commands share, and reading the files they name."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from datetime import date, datetime
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-import pandas as pd
 import typer
 
+from engine import limits
+from engine.data.book import Book
+from engine.data.checks import FIXES
 from engine.data.demo import demo_book
-from engine.data.portfolio import Book, Portfolio
-from engine.data.reading import read_positions, read_table
-from engine.errors import StressboardError
+from engine.data.prices import Prices
+from engine.data.reading import Reading, read_prices
+from engine.data.reading.options import CHOICES, ReadOptions
+from engine.data.reading.positions import read_positions
+from engine.errors import StressboardError, suggest
 from engine.scenarios.schema import Scenario
 
-Files = Annotated[
-    list[Path] | None, typer.Argument(help="Price files; without any, the demo book.", show_default=False)
-]
-Positions = Annotated[Path | None, typer.Option(help="A file of positions; without it, equal weights.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 First = Annotated[datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], help="The first day to use.")]
 Last = Annotated[datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], help="The last day to use.")]
@@ -26,32 +28,103 @@ Tail = Annotated[float, typer.Option(help="The share of days in each Pareto tail
 Paths = Annotated[int, typer.Option(help="The number of simulated paths.")]
 Horizon = Annotated[int, typer.Option(help="Trading days ahead.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same numbers.")]
+Hold = Annotated[bool, typer.Option("--hold", help="Hold the positions instead of rebalancing daily.")]
+Save = Annotated[Path | None, typer.Option(help="Write the answer to this scenario file.")]
+WorkspaceFolder = Annotated[Path | None, typer.Option("--workspace", help="The workspace's folder.")]
+Windows = Annotated[list[int] | None, typer.Option("--window", help="Days behind each forecast. Repeatable.")]
+Levels = Annotated[list[float] | None, typer.Option("--level", help="Such as 0.99, the default. Repeatable.")]
+Sides = Annotated[list[str] | None, typer.Option("--side", help="long, the default, or short. Repeatable.")]
 
 
-def day(moment: datetime | None) -> date | None:
-    return moment.date() if moment else None
+def _choice(option: str, meaning: str) -> Any:
+    return typer.Option(help=f"{meaning}: {', '.join(CHOICES[option])}.")
 
 
-def content_of(path: Path) -> bytes:
+@dataclass(frozen=True)
+class Source:
+    """Where a command's book comes from. Each field is one of its arguments."""
+
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Price files; without any, the demo book.", show_default=False)
+    ] = None
+    positions: Annotated[Path | None, typer.Option(help="A file of positions; without it, equal weights.")] = None
+    nav: Annotated[
+        float | None, typer.Option(help="Net asset value; for values or quantities, else their gross sum.")
+    ] = None
+    currency: Annotated[str | None, typer.Option(help="The name to show money in. Nothing is converted.")] = None
+    fix: Annotated[list[str] | None, typer.Option(help=f"Fix findings: {', '.join(FIXES)}. Repeatable.")] = None
+    dates: Annotated[str | None, _choice("dates", "How dates are written")] = None
+    decimal: Annotated[str | None, _choice("decimal", "The decimal mark")] = None
+    kind: Annotated[str | None, _choice("kind", "What the price files hold")] = None
+    amounts: Annotated[str | None, _choice("amounts", "What the positions file holds")] = None
+    sheet: Annotated[str | None, typer.Option(help="The sheet, or Matlab array, to read.")] = None
+    column: Annotated[str | None, typer.Option(help="The field that holds the prices, such as Close.")] = None
+    encoding: Annotated[str | None, typer.Option(help="The encoding of text files, such as cp1252.")] = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(**{field.name: getattr(self, field.name) for field in fields(ReadOptions)})
+
+    @functools.cached_property
+    def readings(self) -> list[Reading]:
+        return [read_prices(content_of(file), str(file), self.options) for file in self.files or ()]
+
+    @functools.cached_property
+    def _everything(self) -> Book:
+        return Book.of(self.readings) if self.files else demo_book()
+
+    def book(self, also: Iterable[str] = ()) -> Book:
+        """Assets without a position are left out, except those in `also`, which stay with a weight of zero."""
+        for kind in self.fix or ():
+            if kind not in FIXES:
+                raise StressboardError(f'There is no fix "{kind}". {suggest(kind, FIXES)}')
+        book = self._everything
+        kind, amounts, groups = "weight", dict(book.portfolio.weights), book.portfolio.groups
+        if self.positions:
+            found = read_positions(content_of(self.positions), str(self.positions), list(book.table), self.options)
+            kind, amounts, groups = found.kind, found.amounts, found.groups
+            book = replace(book, remarks=(*book.remarks, *found.notes))
+        book = book.with_amounts(kind, amounts, self.nav)
+        weights = {asset: 0.0 for asset in also if asset in book.table} | dict(book.portfolio.weights)
+        held = replace(
+            book.portfolio, weights=weights, groups=groups, currency=self.currency or book.portfolio.currency
+        )
+        return book.holding(held).fixed(self.fix or ())
+
+
+def with_source(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the arguments of `Source`, except those that it declares itself, as its first parameter."""
+    _, *own = inspect.signature(command).parameters.values()
+    shared = [p for p in inspect.signature(Source).parameters.values() if p.name not in {mine.name for mine in own}]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        command(Source(**{parameter.name: given.pop(parameter.name) for parameter in shared}), **given)
+
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*shared[:2], *own, *shared[2:])]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def between(book: Book, first: datetime | None, last: datetime | None) -> Prices:
+    return book.prices.between(first.date() if first else None, last.date() if last else None)
+
+
+def content_of(path: Path, limited: bool = True) -> bytes:
     try:
+        limits.require_file_size(str(path), path.stat().st_size * limited)
         return path.read_bytes()
     except OSError as error:
         raise StressboardError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def open_scenario(path: Path | None) -> Scenario:
-    return Scenario.from_json(content_of(path), str(path)) if path else Scenario()
+    """One without a name takes its file's."""
+    scenario = Scenario.from_json(content_of(path), str(path)) if path else Scenario()
+    return scenario.replace(name=scenario.name or path.stem) if path else scenario
 
 
-def open_book(files: list[Path] | None, positions: Path | None, also: Iterable[str] = ()) -> Book:
-    """Assets without a position are left out, except those in `also`, which stay with a weight of zero."""
-    if files:
-        table = pd.concat([read_table(content_of(file), str(file)) for file in files], axis=1)
-        book = Book(files[0].stem, table, Portfolio.equal(list(table.columns)))
-    else:
-        book = demo_book()
-    if positions:
-        portfolio = read_positions(content_of(positions), str(positions))
-        factors = {asset: 0.0 for asset in also if asset in book.table}
-        book = replace(book, portfolio=replace(portfolio, weights=factors | dict(portfolio.weights)))
-    return book
+def files_in(paths: Iterable[Path] | None) -> list[Path]:
+    """Each path, or if it is a folder, its files."""
+    return [file for path in paths or () for file in (sorted(path.glob("[!.]*.*")) if path.is_dir() else [path])]

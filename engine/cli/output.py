@@ -1,8 +1,11 @@
 """Printing answers: tables for people, or JSON for programs."""
 
 import json
+import os
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import rich.box
@@ -12,11 +15,31 @@ import rich.table
 from rich.text import Text
 
 from engine.compute import Progress
+from engine.errors import StressboardError
 from engine.report.tables import Table
 
 
 def print_json(record: dict[str, Any]) -> None:
     print(json.dumps(record, indent=2, allow_nan=False))
+
+
+def print_either(as_json: bool, record: dict[str, Any], *blocks: str | Table, notes: Iterable[str] = ()) -> None:
+    if as_json:
+        print_json(record | {"notes": list(notes)})
+    else:
+        print_answer(*blocks, notes=notes)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Whole or not at all, so a failure leaves an earlier file as it was."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise StressboardError(f"{path} cannot be written: {error.strerror}.") from None
 
 
 def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
@@ -42,9 +65,12 @@ def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal."""
+def progress_bar(log: bool = False) -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal. Otherwise `log` writes a line for each step."""
     console = rich.console.Console(stderr=True)
+    if log and not console.is_terminal:
+        yield lambda fraction, doing: print(doing, file=sys.stderr, flush=True)
+        return
     columns = rich.progress.TextColumn("{task.description}", markup=False), rich.progress.BarColumn()
     with rich.progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Working", total=1)

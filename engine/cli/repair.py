@@ -7,7 +7,7 @@ import typer
 
 from engine.cli.inputs import AsJson, content_of
 from engine.cli.output import print_answer, print_json
-from engine.data.matrix import read_matrix
+from engine.data.reading.matrix import read_matrix
 from engine.errors import StressboardError
 from engine.models.repair import REPAIR_METHODS, repair_correlation
 from engine.report.tables import matrix_table

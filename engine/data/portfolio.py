@@ -1,16 +1,12 @@
-"""What is held, and the book that joins it to prices."""
+"""What is held."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 
-import pandas as pd
-
 from engine.arrays import Floats, frozen
-from engine.data.prices import Prices
-from engine.errors import StressboardError, listed, suggest
+from engine.errors import StressboardError, suggest
 
 DEFAULT_VALUE = 1_000_000.0
 MOST_LEVERAGE = 100.0
@@ -20,16 +16,19 @@ MOST_LEVERAGE = 100.0
 class Portfolio:
     """Weights as fractions of net asset value (`value`). Negative is short, and what is left of 1 is cash.
 
-    With `rebalance`, the weights are restored every day; without, the positions are held.
+    With `rebalance`, the weights are restored every day; without, the positions are held. `groups` gives assets
+    a sector or the like.
     """
 
     weights: Mapping[str, float]
     value: float = DEFAULT_VALUE
     rebalance: bool = True
     currency: str = ""
+    groups: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weights", MappingProxyType({k: float(v) for k, v in self.weights.items()}))
+        object.__setattr__(self, "groups", MappingProxyType(dict(self.groups)))
         for asset, weight in self.weights.items():
             if not abs(weight) <= MOST_LEVERAGE:
                 raise StressboardError(
@@ -44,6 +43,29 @@ class Portfolio:
     def equal(cls, assets: Sequence[str]) -> "Portfolio":
         """Fully invested, with the same weight in each asset."""
         return cls(dict.fromkeys(assets, 1 / len(assets)))
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Portfolio, (dict(self.weights), self.value, self.rebalance, self.currency, dict(self.groups))
+
+    def with_values(self, values: Mapping[str, float], value: float | None = None) -> "Portfolio":
+        """These positions in money. Net asset value is their gross exposure, unless it is given."""
+        total = math.fsum(map(abs, values.values())) if value is None else value
+        if not total > 0:
+            raise StressboardError(
+                "Every position is zero." if value is None else "Net asset value must be above zero."
+            )
+        return replace(self, weights={asset: amount / total for asset, amount in values.items()}, value=total)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The positions in money."""
+        return {asset: weight * self.value for asset, weight in self.weights.items()}
+
+    @property
+    def members(self) -> dict[str, list[str]]:
+        """The assets held in each group."""
+        groups = sorted({self.groups[asset] for asset in self.weights if asset in self.groups})
+        return {group: [asset for asset in self.weights if self.groups.get(asset) == group] for group in groups}
 
     @property
     def net_exposure(self) -> float:
@@ -64,40 +86,3 @@ class Portfolio:
             if asset not in assets:
                 raise StressboardError(f'The portfolio holds "{asset}", which has no prices. {suggest(asset, assets)}')
         return frozen([self.weights.get(asset, 0.0) for asset in assets])
-
-
-@dataclass(frozen=True, eq=False)
-class Book:
-    """A portfolio and the price table it draws on.
-
-    `table` has dates as its index and may have gaps and unused columns. Only the portfolio's assets are aligned
-    and modelled, so an asset that is left out costs no history.
-    """
-
-    name: str
-    table: pd.DataFrame
-    portfolio: Portfolio
-    source: str = ""
-
-    @cached_property
-    def assets(self) -> tuple[str, ...]:
-        self.portfolio.weights_for(list(self.table.columns))
-        return tuple(asset for asset in self.table.columns if asset in self.portfolio.weights)
-
-    @cached_property
-    def prices(self) -> Prices:
-        return Prices.from_frame(self.table[list(self.assets)])
-
-    @cached_property
-    def notes(self) -> tuple[str, ...]:
-        """What aligning the calendars cost."""
-        traded = self.table[list(self.assets)].dropna(how="all")
-        lost = len(traded) - len(self.prices.dates)
-        if not lost:
-            return ()
-        missing = traded.isna().sum().sort_values(ascending=False, kind="stable")
-        worst = listed((f"{asset} ({count:,})" for asset, count in missing.items() if count), most=4)
-        return (
-            f"{lost:,} of {len(traded):,} days are left out because not every asset has a price on them. "
-            f"Days missing: {worst}. The common days run from {self.prices.first_date} to {self.prices.last_date}.",
-        )

@@ -89,6 +89,15 @@ class Prices:
                 "Use daily prices."
             )
 
+    def require_returns(self, fewest: int) -> None:
+        """Raise unless there are that many daily returns."""
+        self.require_daily()
+        if len(self.log_returns) < fewest:
+            raise StressboardError(
+                f"Too little history: {len(self.log_returns)} daily returns from {self.first_date} to "
+                f"{self.last_date}. The model needs at least {fewest}; use a longer window or more prices."
+            )
+
     def position(self, asset: str) -> int:
         """The asset's column."""
         if asset not in self.assets:

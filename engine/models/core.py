@@ -58,7 +58,7 @@ def fit_model(prices: Prices, tail: float = DEFAULT_TAIL, progress: Progress = s
     """Fit the core model, with the fraction `tail` of the residuals in each Pareto tail. Recent fits are cached."""
     if not TAIL_RANGE[0] <= tail <= TAIL_RANGE[1]:
         raise StressboardError(f"The tail fraction must be from {TAIL_RANGE[0]} to {TAIL_RANGE[1]}, not {tail:g}.")
-    _require_daily_history(prices)
+    prices.require_returns(FEWEST_RETURNS)
     fits = _fit_assets(prices, tail, progress)
     if failures := [f"{asset}: {fit}." for asset, fit in zip(prices.assets, fits, strict=True) if isinstance(fit, str)]:
         raise StressboardError(
@@ -106,15 +106,6 @@ def _fit_asset(returns: Floats, tail: float) -> AssetFit | str:
 
 def _uniforms(filters: tuple[Garch, ...], margins: tuple[Margin, ...]) -> Floats:
     return np.column_stack([margin.cdf(garch.residuals) for garch, margin in zip(filters, margins, strict=True)])
-
-
-def _require_daily_history(prices: Prices) -> None:
-    prices.require_daily()
-    if len(prices.log_returns) < FEWEST_RETURNS:
-        raise StressboardError(
-            f"Too little history: {len(prices.log_returns)} daily returns from {prices.first_date} to "
-            f"{prices.last_date}. The model needs at least {FEWEST_RETURNS}; use a longer window or more prices."
-        )
 
 
 def _require_distinct(prices: Prices) -> None:

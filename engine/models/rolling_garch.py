@@ -13,7 +13,7 @@ _CHUNK = 100
 """Windows fitted in a row from warm starts. It is fixed, so that no fit depends on the cores or on later days."""
 
 # (μ, ω, α, b, γ) for returns of mean 0 and variance 1.
-_STARTS = {
+_STARTS: dict[bool, list[tuple[float, ...]]] = {
     False: [
         (0, 0.02, 0.08, 0.98, 0),
         (0, 0.3, 0.2, 0.62, 0),
@@ -33,7 +33,10 @@ _STARTS = {
         (0, 0, 0.1, 0.1, 0),
     ],
 }
-_BOUNDS = {False: [(-1, 1e-8, 0, 0, 0), (1, 10, 0.9999, 1, 0)], True: [(-1, -9, -3, 0, -3), (1, 9, 3, 1, 3)]}
+_BOUNDS: dict[bool, list[tuple[float, ...]]] = {
+    False: [(-1, 1e-8, 0, 0, 0), (1, 10, 0.9999, 1, 0)],
+    True: [(-1, -9, -3, 0, -3), (1, 9, 3, 1, 3)],
+}
 _NU_RANGE = (2.05, 500)
 
 
@@ -66,9 +69,9 @@ def fit_rolling(
     tolerance = 1e-12 if benchmark else 1e-4
     windows = sliding_window_view(returns, window)
     inverse_nu = (1 / _NU_RANGE[1], 1 / _NU_RANGE[0], 0.12) if student else (0, 0, 0)
-    bounds = frozen(np.column_stack([_BOUNDS[exponential], inverse_nu[:2]]))
+    bounds = frozen([(*side, eta) for side, eta in zip(_BOUNDS[exponential], inverse_nu, strict=False)])
     starts = frozen([(*start, inverse_nu[2]) for start in _STARTS[exponential]])
-    cold = min(3.0, 3 * (250 / window) ** 2)  # long windows rarely have a second maximum
+    cold = (1.5 if exponential else 3.0) * min(1.0, (250 / window) ** 2)  # long windows rarely have a second maximum
 
     def fit_chunk(first: int) -> Floats:
         chunk = windows[first : first + _CHUNK]

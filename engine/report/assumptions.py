@@ -58,6 +58,8 @@ def _calibration(calibration: Calibration | None) -> list[str]:
         clauses.append(f"volatility starts at {START_NAMES[calibration.effective_start]} level{period}")
     if calibration.copula_window:
         clauses.append(f"dependence is as in {window_name(calibration.copula_window)}")
+    if clauses and calibration.strength != 1:
+        clauses[-1] += f" (taken at {short_percent(calibration.strength)} strength)"
     return clauses
 
 

@@ -2,6 +2,9 @@
 
 import math
 
+from engine.data.portfolio import Portfolio
+from engine.models.garch import TRADING_DAYS
+
 
 def percent(fraction: float, digits: int | None = None, signed: bool = False) -> str:
     """To one decimal, or two for small figures, unless `digits` says otherwise."""
@@ -30,3 +33,26 @@ def _signed(text: str, value: float, signed: bool) -> str:
     if not any(digit in text for digit in "123456789"):
         return text
     return f"−{text}" if value < 0 else f"+{text}" if signed else text
+
+
+def return_period(chance: float) -> str:
+    """A daily probability as in "once in 4 years"."""
+    days = 1 / max(chance, 1e-300)
+    if days < 1.5:
+        return "on most days"
+    if days > 1e6 * TRADING_DAYS:
+        return "less than once in a million years"
+    unit, count = (
+        ("trading days", days) if days < 42 else ("months", days / 21) if days < 480 else ("years", days / TRADING_DAYS)
+    )
+    return f"once in {float(f'{count:.2g}'):,.0f} {unit}"
+
+
+def cost(loss: float, portfolio: Portfolio) -> str:
+    """A fraction of net asset value, as in "4.9% (USD 12.3m)"."""
+    return f"{percent(loss)} ({money(loss * portfolio.value, portfolio.currency)})"
+
+
+def measure_name(measure: str, level: float) -> str:
+    """As in "VaR 99%"."""
+    return f"{'VaR' if measure == 'var' else 'ES'} {short_percent(level)}"

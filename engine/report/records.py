@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from engine.models.core import Model
-from engine.report.sentences import headline
+from engine.report.sentences import headline, plausibility_sentence
 from engine.simulation.distribution import Distribution
 from engine.simulation.run import Result
 
@@ -44,6 +44,7 @@ def result_record(result: Result) -> dict[str, Any]:
     }
     return record | {
         "summary": headline(result, 0.99),
+        "plausibility": plausibility_sentence(result) or None,
         "scenario": result.scenario.name,
         **asdict(result.settings),
         "value": result.portfolio.value,

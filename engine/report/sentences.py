@@ -1,12 +1,13 @@
 """Books, models and results in plain sentences."""
 
-from engine.data.portfolio import Book
-from engine.errors import listed
+from engine.data.book import Book
+from engine.errors import StressboardError, listed
 from engine.models.copulas.t_fit import joint_crash_chance
 from engine.models.core import Model
 from engine.models.diagnostics import Autocorrelation
 from engine.report.assumptions import assumptions
-from engine.report.formats import money, p_value, percent, short_percent
+from engine.report.formats import cost, money, p_value, percent, return_period, short_percent
+from engine.scenarios.plausibility import scenario_plausibility
 from engine.simulation.run import Result
 
 
@@ -14,15 +15,13 @@ def headline(result: Result, level: float) -> str:
     """One sentence on what the scenario is and what it costs."""
     stress, baseline, book = result.stress.measures, result.baseline.measures, result.portfolio
 
-    def cost(loss: float) -> str:
-        return f"{percent(loss)} ({money(loss * book.value, book.currency)})"
-
-    var = f"the {result.settings.horizon}-day {short_percent(level)} VaR is {cost(stress.var[level])}"
-    outcome = f"{'lose' if stress.es[level] >= 0 else 'still gain'} {cost(abs(stress.es[level]))}"
+    var = f"the {result.settings.horizon}-day {short_percent(level)} VaR is {cost(stress.var[level], book)}"
+    outcome = f"{'lose' if stress.es[level] >= 0 else 'still gain'} {cost(abs(stress.es[level]), book)}"
     shortfall = f"the worst {short_percent(1 - level)} of outcomes {outcome} on average"
     if not (changes := assumptions(result.scenario)):
         return f"Nothing is stressed, so this is the baseline: {var}, and {shortfall}."
-    return f"If {listed(changes, most=12)}, {var}, against {cost(baseline.var[level])} at baseline, and {shortfall}."
+    usual = cost(baseline.var[level], book)
+    return f"If {listed(changes, most=12)}, {var}, against {usual} at baseline, and {shortfall}."
 
 
 def history_caption(result: Result) -> str:
@@ -48,8 +47,23 @@ def first_day_caption(result: Result) -> str:
     """The book's P&L from the day-1 moves alone."""
     book = result.portfolio
     pnl = float(book.weights_for(result.model.assets) @ result.stressed.first_day.returns)
-    size = f"{percent(abs(pnl))} ({money(abs(pnl) * book.value, book.currency)})"
-    return f"The day-1 moves alone {'cost' if pnl < 0 else 'gain'} {size}."
+    return f"The day-1 moves alone {'cost' if pnl < 0 else 'gain'} {cost(abs(pnl), book)}."
+
+
+def plausibility_sentence(result: Result) -> str:
+    """How rare the price shocks are, and which run against the correlations; nothing without price shocks."""
+    try:
+        found = scenario_plausibility(result.model.prices, result.scenario, result.stressed)
+    except StressboardError as error:
+        return f"The plausibility of the shocks is not known. {error}"
+    if found is None:
+        return ""
+    sentence = (
+        f"A day this far in this direction ({found.distance:.1f} standard deviations) comes "
+        f"{return_period(found.chance)}; one as unusual in any direction, {return_period(found.chance_any_way)}."
+    )
+    against = [f"{asset} would move {percent(move, signed=True)}" for asset, move in found.contrary.items()]
+    return sentence + f" Against the correlations: given the other shocks, {listed(against, most=3)}." * bool(against)
 
 
 def joint_crash_sentence(result: Result, first: str, second: str) -> str:
@@ -83,4 +97,14 @@ def ljung_box_sentence(levels: Autocorrelation, squares: Autocorrelation) -> str
     return (
         f"Ljung-Box over {len(levels.values)} lags finds {verdict} at the 5% level: p is "
         f"{p_value(levels.p_value)} for the residuals and {p_value(squares.p_value)} for their squares."
+    )
+
+
+def repeat_sentence(change: float, version: str) -> str:
+    """The outcome of repeating a run that this `version` saved."""
+    if change < 1e-9:
+        return "The run was repeated, and every VaR and ES is the same."
+    return (
+        f"The run was repeated, and its figures differ by up to {change * 100:.2g} points. It was saved by version "
+        f"{version}; another version, computer or set of libraries can give a slightly different fit."
     )

@@ -1,7 +1,8 @@
 """Results as tables of real numbers, with the format that each column is shown in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -9,16 +10,27 @@ import pandas as pd
 
 from engine.models.core import Model
 from engine.models.garch import annualised
-from engine.report.formats import money, p_value, percent, short_percent
+from engine.report.formats import measure_name, money, p_value, percent, short_percent
 from engine.simulation.measures import LEVELS, Measures
 from engine.simulation.run import Result
 
-Kind = Literal["percent", "fine percent", "change", "money", "count", "number", "fine", "finest", "scientific", "p"]
+Kind = Literal[
+    "percent",
+    "fine percent",
+    "change",
+    "money",
+    "count",
+    "number",
+    "fine",
+    "finest",
+    "scientific",
+    "p",
+    "amount",
+    "tenths",
+]
 
 _TEXT: dict[Kind, Callable[[float], str]] = {
-    "percent": percent,
     "fine percent": lambda value: percent(value, 2),
-    "change": lambda value: percent(value, signed=True),
     "money": money,
     "count": "{:,.0f}".format,
     "number": "{:z,.2f}".format,
@@ -26,6 +38,8 @@ _TEXT: dict[Kind, Callable[[float], str]] = {
     "finest": "{:,.5f}".format,
     "scientific": "{:.2e}".format,
     "p": p_value,
+    "amount": "{:z,.6g}".format,
+    "tenths": "{:z,.1f}".format,
 }
 
 
@@ -42,15 +56,60 @@ class Table:
         frame = pd.DataFrame({name: list(values) for name, (_, values) in columns.items()})
         return cls(title, frame, {name: kind for name, (kind, _) in columns.items() if kind})
 
+    @classmethod
+    def from_rows(cls, title: str, kinds: dict[str, Kind | None], rows: Iterable[Sequence[Any]]) -> "Table":
+        frame = pd.DataFrame(list(rows), columns=list(kinds))
+        numeric = {name: kind for name, kind in kinds.items() if kind}
+        return cls(title, frame.astype(dict.fromkeys(numeric, float)), numeric)
+
+    def without(self, *columns: str) -> "Table":
+        return Table(
+            self.title,
+            self.frame.drop(columns=list(columns)),
+            {c: k for c, k in self.kinds.items() if c not in columns},
+        )
+
+    @staticmethod
+    def is_alarm(column: str, cell: Any) -> bool:
+        """Whether a verdict should stand out."""
+        return column in ("Limits", "Status", "Verdict", "Light") and str(cell).startswith(
+            ("Breach", "Fail", "Rejected", "Red")
+        )
+
+    def to_csv(self) -> bytes:
+        """With every digit, percentages as fractions, and the mark that makes Excel read UTF-8."""
+        fractions = {
+            c: f"{c} (fraction)" for c, kind in self.kinds.items() if kind in ("percent", "fine percent", "change")
+        }
+        return inert(self.frame.rename(columns=fractions)).to_csv(index=False).encode("utf-8-sig")
+
+    @cached_property
+    def _digits(self) -> dict[str, int]:
+        """A column of percentages has one decimal throughout, or two if all are small."""
+        columns = [column for column, kind in self.kinds.items() if kind in ("percent", "change")]
+        return {column: 1 if self.frame[column].abs().max() >= 0.05 else 2 for column in columns}
+
     def shown(self, column: str, value: Any) -> str:
         """One cell as text."""
         if pd.isna(value) or value in (np.inf, -np.inf):
             return "–"
+        if column in self._digits:
+            return percent(value, self._digits[column], signed=self.kinds[column] == "change")
         return _TEXT[self.kinds[column]](value) if column in self.kinds else str(value)
 
     def text_rows(self) -> list[list[str]]:
         columns = list(self.frame.columns)
         return [list(map(self.shown, columns, row)) for row in self.frame.to_numpy(dtype=object)]
+
+
+def inert(frame: pd.DataFrame) -> pd.DataFrame:
+    """For a CSV file: an apostrophe before any text that a spreadsheet would run as a formula."""
+
+    def text(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+    texts = {column: frame[column].map(text) for column in frame.select_dtypes(object)}
+    return frame.assign(**texts).rename(columns=text)
 
 
 def in_currency(label: str, currency: str) -> str:
@@ -66,7 +125,7 @@ def measures_table(result: Result, log: bool = False, full: bool = True) -> Tabl
     """VaR and ES at every level. `full` adds money, Monte Carlo errors and the extremes."""
     shown = measures_shown(result, log)
     rows = [(kind, level) for kind in ("var", "es") for level in LEVELS]
-    names = [f"{'VaR' if kind == 'var' else 'ES'} {short_percent(level)}" for kind, level in rows]
+    names = [measure_name(kind, level) for kind, level in rows]
     extras = {
         "Worst loss": "worst",
         "Best gain": "best",
@@ -146,3 +205,11 @@ def matrix_table(title: str, matrix: np.ndarray, assets: tuple[str, ...], kind: 
     """A square matrix, labelled both ways. The corner is blank, which no asset's name can be."""
     columns: dict[str, tuple[Kind | None, Any]] = {"": (None, assets)}
     return Table.of(title, columns | {asset: (kind, column) for asset, column in zip(assets, matrix.T, strict=True)})
+
+
+def grid_table(title: str, figures: np.ndarray, corner: str, rows: Sequence[str], columns: Sequence[str]) -> Table:
+    """Percentages by row and column. Columns of the same name hold the same figures, and stand once."""
+    by_column: dict[str, tuple[Kind | None, Any]] = {
+        name: ("percent", x) for name, x in zip(columns, figures.T, strict=True)
+    }
+    return Table.of(title, {corner: (None, rows), **by_column})

@@ -63,6 +63,28 @@ def move_correlations(
     )
 
 
+def for_assets(scenario: Scenario, assets: Assets) -> Scenario:
+    """The scenario without what it says about other assets."""
+    known = {*assets, EVERY_OTHER}
+
+    def kept(values: dict[str, float]) -> dict[str, float]:
+        return {name: value for name, value in values.items() if name in known}
+
+    shocks, volatility = scenario.prices and kept(scenario.prices.shocks), scenario.volatility
+    pairs = tuple(edit for edit in scenario.dependence.correlations if set(edit[:2]) <= known)
+    return set_dependence(scenario, correlations=pairs).replace(
+        prices=scenario.prices.replace(shocks=shocks) if scenario.prices and shocks else None,
+        volatility=volatility.replace(constant=kept(volatility.constant), current=kept(volatility.current)),
+    )
+
+
+def shock_scenario(name: str, moves: Mapping[str, float]) -> Scenario:
+    """A scenario of these simple returns on day 1, and nothing else."""
+    return Scenario(name=name).replace(
+        prices={"shocks": {asset: round(float(move), 6) for asset, move in moves.items()}}
+    )
+
+
 def with_conventions(scenario: Scenario, matlab: bool) -> Scenario:
     """The scenario under the Matlab editor's conventions, or back under the defaults."""
     prices, calibration = scenario.prices, scenario.calibration

@@ -2,17 +2,20 @@
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from engine.data.prices import EVERY_OTHER
-from engine.errors import StressboardError, suggest
+from engine.errors import StressboardError, listed, suggest
 from engine.models.copulas.archimedean import STRONGEST_TAU, WEAKEST_TAU
 from engine.models.repair import RepairMethod
 
 FORMAT = 1
+UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+"""By format: what turns a file of that format into one of the next."""
 LARGEST_MULTIPLIER = 100.0
 LARGEST_SHOCK = 10.0
 
@@ -85,11 +88,15 @@ class Window(Section):
 
 
 class Calibration(Window):
-    """The hybrid scenario: `parts` of the model are refitted on the window, the copula on `copula_window` if given."""
+    """The hybrid scenario: `parts` of the model are refitted on the window, the copula on `copula_window` if given.
+
+    A `strength` below 1 goes only that part of the way from today's model.
+    """
 
     start: Start | None = None
     parts: tuple[Part, ...] = PARTS
     copula_window: Window | None = None
+    strength: Annotated[Number, Field(gt=0, le=3)] = 1.0
 
     @property
     def window(self) -> Window:
@@ -175,6 +182,8 @@ class Scenario(Section):
             raise StressboardError(
                 f"{source} has format {data['format']}, and this version reads format {FORMAT}. Upgrade Stressboard."
             )
+        while data["format"] in UPGRADES:
+            data = UPGRADES[data["format"]](data) | {"format": data["format"] + 1}
         try:
             return cls.model_validate(data)
         except ValidationError as error:
@@ -207,13 +216,18 @@ class Scenario(Section):
 
     def require_assets(self, assets: tuple[str, ...]) -> None:
         """Raise if the scenario names an asset that is not among these."""
-        faults = [
-            f'{place} names "{name}", which is not in the book. {suggest(name, assets)}'
-            for name, place in self.named_assets().items()
-            if name not in assets
-        ]
-        if faults:
-            raise StressboardError("The scenario does not fit this book: " + " ".join(faults[:5]))
+        missing, places = self.missing_assets(assets), self.named_assets()
+        if missing:
+            first = missing[0]
+            more = f" Also missing: {listed(missing[1:], most=20)}." * (len(missing) > 1)
+            raise StressboardError(
+                f'The scenario does not fit this book: {places[first]} names "{first}", which is not in the book. '
+                f"{suggest(first, assets)}{more}"
+            )
+
+    def missing_assets(self, assets: tuple[str, ...]) -> list[str]:
+        held = set(assets)
+        return [name for name in self.named_assets() if name not in held]
 
 
 def by_asset(values: dict[str, float], assets: tuple[str, ...]) -> dict[str, float]:

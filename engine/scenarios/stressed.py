@@ -4,39 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, frozen
+from engine.arrays import Floats
 from engine.compute import Progress, silent
-from engine.data.crises import covers
-from engine.data.prices import Prices
-from engine.errors import StressboardError
 from engine.models.copulas import family_title
 from engine.models.copulas.archimedean import Frailty
-from engine.models.copulas.elliptical import Elliptical
 from engine.models.copulas.t_fit import GAUSSIAN_DOF
-from engine.models.core import Model, fit_model
+from engine.models.core import Model
 from engine.models.garch import Garch
 from engine.models.margin import Margin
+from engine.scenarios.calibration import calibrate
 from engine.scenarios.correlations import Correlations, edit_correlations
-from engine.scenarios.families import fitted_copula
 from engine.scenarios.first_day import FirstDay, first_day
-from engine.scenarios.schema import Calibration, Scenario, Window, by_asset
+from engine.scenarios.schema import Scenario, by_asset
 
 SMALLEST_CAP = float(np.log(4))
-
-
-@dataclass(frozen=True, eq=False)
-class Calibrated:
-    """The parts of the model that a scenario starts from, and the state before day 1.
-
-    `dependence` is the model whose residuals give the copula.
-    """
-
-    filters: tuple[Garch, ...]
-    margins: tuple[Margin, ...]
-    dependence: Model
-    last_return: Floats
-    variance: Floats
-    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,53 +54,11 @@ class StressedModel:
         return variance
 
 
-def window_prices(prices: Prices, window: Window) -> tuple[Prices, tuple[str, ...]]:
-    """The prices inside the window, and a note if they do not fill it."""
-    inside = prices.between(window.first, window.last)
-    note = f"The prices cover only part of the window asked for: {inside.first_date} to {inside.last_date}."
-    return inside, () if covers(prices, window.first, window.last) else (note,)
-
-
-def calibrate(model: Model, calibration: Calibration | None, progress: Progress = silent) -> Calibrated:
-    """Today's model, with the parts that the calibration names taken from its window."""
-    calibration = calibration or Calibration()
-    notes: list[str] = []
-
-    def fitted_on(window: Window) -> Model:
-        try:
-            prices, partial = window_prices(model.prices, window)
-            refit = model if prices is model.prices else fit_model(prices, model.tail, progress)
-        except StressboardError as error:
-            raise StressboardError(f"The calibration window cannot be used. {error}") from None
-        notes.extend((*partial, *refit.notes))
-        return refit
-
-    crisis = fitted_on(calibration.window)
-    if calibration.copula_window:
-        dependence = fitted_on(calibration.copula_window)
-    else:
-        dependence = crisis if "copula" in calibration.parts else model
-    start = calibration.effective_start
-    state = model if start == "today" else crisis
-    if start in ("today", "end"):
-        variance = [garch.next_variance for garch in state.filters]
-    else:
-        variance = [float((np.mean if start == "typical" else np.max)(garch.variance)) for garch in state.filters]
-    return Calibrated(
-        filters=(crisis if "filters" in calibration.parts else model).filters,
-        margins=(crisis if "tails" in calibration.parts else model).margins,
-        dependence=dependence,
-        last_return=(crisis if start == "end" else model).prices.log_returns[-1],
-        variance=frozen(variance),
-        notes=tuple(notes),
-    )
-
-
 def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent) -> StressedModel:
     """The model with every lever of the scenario applied."""
     assets = model.assets
     scenario.require_assets(assets)
-    base = calibrate(model, scenario.calibration, progress)
+    base = calibrate(model, scenario, progress)
 
     def multipliers(lever: dict[str, float]) -> Floats:
         values = by_asset(lever, assets)
@@ -132,11 +71,9 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
     variance = variance * multipliers(scenario.volatility.current) ** 2
     mean = np.array([garch.mu + garch.phi * last for garch, last in zip(base.filters, base.last_return, strict=True)])
     section = scenario.dependence
-    copula = fitted_copula(base.dependence, section.family)
-    fitted = copula if isinstance(copula, Elliptical) else base.dependence.copula
-    archimedean = (copula.with_tau(section.tau) if section.tau else copula) if isinstance(copula, Frailty) else None
-    dof = min(section.dof or fitted.dof, GAUSSIAN_DOF)
-    correlations = edit_correlations(fitted.correlation, section, assets)
+    archimedean = base.archimedean.with_tau(section.tau) if base.archimedean and section.tau else base.archimedean
+    dof = min(section.dof or base.dof, GAUSSIAN_DOF)
+    correlations = edit_correlations(base.correlation, section, assets)
     cap = max(SMALLEST_CAP, 2 * float(np.abs(model.prices.log_returns).max()))
     day_one = first_day(
         scenario.prices,
@@ -150,10 +87,12 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
         cap,
         archimedean,
     )
-    alike = archimedean and (
-        f"The {family_title(section.family)} copula gives every pair the same dependence (Kendall's tau "
-        f"{archimedean.tau:.2f}), so it ignores which assets hedge or resemble each other."
-    )
+    alike = ""
+    if archimedean:
+        alike = (
+            f"The {family_title(section.family)} copula gives every pair the same dependence (Kendall's tau "
+            f"{archimedean.tau:.2f}), so it ignores which assets hedge or resemble each other."
+        )
     notes = tuple(filter(None, (*base.notes, correlations.repair_note(assets), alike, *day_one.notes)))
     return StressedModel(
         assets, base.filters, base.margins, omega, mean, variance, dof, correlations, day_one, cap, notes, archimedean

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import limits
 from engine.arrays import Floats, frozen
 from engine.compute import Progress, core_count, in_threads, silent
-from engine.errors import StressboardError
 from engine.scenarios.stressed import StressedModel
 from engine.simulation.draws import BLOCK, Draws
 from engine.simulation.kernel import Plan, run_blocks, run_single_days
 from engine.simulation.settings import Settings
 from engine.simulation.tables import archimedean_residual_table, frailty_table, own_table, residual_table, scale_table
 
-MOST_PATHS_BY_ASSETS = 250_000_000
 _MOST_KEPT_VALUES = 5_000_000
 _DRAWS_A_TASK = 2_000_000
 
@@ -40,10 +39,7 @@ def simulate(
 ) -> Paths:
     """Simulate the book. The result is the same for any number of `threads`."""
     assets, paths, days = len(weights), settings.paths, settings.horizon
-    if assets * paths > MOST_PATHS_BY_ASSETS:
-        raise StressboardError(
-            f"{paths:,} paths of {assets} assets need too much memory. Use at most {MOST_PATHS_BY_ASSETS // assets:,}."
-        )
+    limits.require_simulation_size(paths, days, assets)
     plan = _plan(model, weights, rebalance)
     draws = Draws(settings.seed, paths, days, assets)
     returns = np.empty(paths)

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import dataclass
 
+import numpy as np
 from cachetools import LRUCache, cached
 
 from engine.arrays import Floats
@@ -10,10 +11,12 @@ from engine.compute import Progress, silent
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
 from engine.models.core import Model
+from engine.scenarios.calibration import window_prices
 from engine.scenarios.schema import Scenario
-from engine.scenarios.stressed import StressedModel, apply_scenario, window_prices
+from engine.scenarios.stressed import StressedModel, apply_scenario
 from engine.simulation.distribution import Distribution
 from engine.simulation.historical import replay
+from engine.simulation.measures import Measures, measure
 from engine.simulation.paths import simulate
 from engine.simulation.settings import Settings
 
@@ -68,6 +71,28 @@ def run_scenario(
         notes.extend(_cautions(name, distribution, stressed.cap_returns))
     unique = tuple(note for note in dict.fromkeys(notes) if note not in model.notes)
     return Result(model, portfolio, scenario, settings, stressed, baseline, stress, historical, history, unique)
+
+
+@cached(
+    LRUCache(4000),
+    key=lambda model, portfolio, scenario, settings: (
+        (
+            model.prices.digest,
+            model.tail,
+            tuple(portfolio.weights.items()),
+            portfolio.rebalance,
+            scenario.levers,
+            settings,
+        )
+    ),
+    lock=threading.Lock(),
+)
+def stress_measures(model: Model, portfolio: Portfolio, scenario: Scenario, settings: Settings) -> Measures:
+    """Only the stress's measures, for work that runs many scenarios."""
+    paths = simulate(
+        apply_scenario(model, scenario), portfolio.weights_for(model.assets), portfolio.rebalance, settings
+    )
+    return measure(np.sort(paths.returns))
 
 
 @cached(

@@ -1,13 +1,16 @@
 """The size and seed of a simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
+from engine import limits
 from engine.errors import StressboardError
 
-HORIZON_RANGE = (1, 250)
-PATHS_RANGE = (100, 5_000_000)
+HORIZON_RANGE = (1, limits.HORIZON)
+PATHS_RANGE = (100, limits.PATHS)
 SEED_RANGE = (0, 2**53 - 1)
+_QUICK_WORK = 1.5e9
+"""A path's day costs about assets × (assets + 60) steps: the correlations, and the rest of the kernel."""
 
 
 @dataclass(frozen=True)
@@ -26,3 +29,8 @@ class Settings:
         ):
             if not (isinstance(value, Integral) and low <= value <= high):
                 raise StressboardError(f"The {name} must be a whole number from {low:,} to {high:,}, not {value}.")
+
+    def quick(self, assets: int) -> "Settings":
+        """Few enough paths for a first answer in a fraction of a second, unless these are quick already."""
+        paths = int(_QUICK_WORK / (self.horizon * assets * (assets + 60)))
+        return self if self.paths <= 4 * max(paths, 500) else replace(self, paths=max(paths // 1000, 1) * 1000)

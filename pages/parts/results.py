@@ -7,18 +7,23 @@ import streamlit as st
 
 from engine import StressboardError
 from engine.report.figures.pnl import View, curves_of, distribution_figure
-from engine.report.formats import money, percent, short_percent
-from engine.report.sentences import headline, history_caption
+from engine.report.figures.sensitivity import waterfall_figure
+from engine.report.formats import measure_name, money, percent, short_percent
+from engine.report.sensitivity import attribution_sentence, attribution_table
+from engine.report.sentences import headline, history_caption, plausibility_sentence
 from engine.report.tables import measures_shown
+from engine.scenarios.attribution import attribute
 from engine.simulation.run import Result
-from pages.parts.running import current_result
+from pages.parts.running import current_result, progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain, show_error, show_warnings
 from pages.parts.toolbar import toolbar
-from pages.parts.widgets import chart
+from pages.parts.widgets import chart, contained, folded, show_table
 
 
-def editor_page(title: str, editor: Callable[[Result | None], None]) -> Result | None:
+def editor_page(
+    title: str, editor: Callable[[Result | None], None], below: Callable[[Result], None] | None = None
+) -> None:
     """An editor beside its live results. If the scenario cannot run, the editor stays so that it can be mended."""
     toolbar(title)
     left, right = st.columns([11, 12], gap="medium")
@@ -34,9 +39,31 @@ def editor_page(title: str, editor: Callable[[Result | None], None]) -> Result |
             with st.container():
                 cautions(result)
             st.markdown(plain(headline(result, session().level)))
+            show_plausibility(result)
     with left:
-        editor(result)
-    return result
+        contained(lambda: editor(result))
+    if result:
+        contained(lambda: below(result) if below else None)
+        folded("Why did the risk move?", "why", lambda: why_it_moved(result))
+
+
+def show_plausibility(result: Result) -> None:
+    st.caption(plain(plausibility_sentence(result)))
+
+
+def why_it_moved(result: Result) -> None:
+    """The change from baseline, split among the levers."""
+    level = session().level
+    with progress_shown("Running each combination of levers") as progress:
+        found = attribute(result.model, result.portfolio, result.scenario, result.settings, progress)
+    st.markdown(plain(attribution_sentence(found, level)))
+    for column, measure in zip(st.columns(2, gap="medium"), ("var", "es"), strict=True):
+        with column:
+            chart(waterfall_figure(found, measure, level), f"waterfall-{measure}", "From baseline to stress, by lever")
+    st.caption(
+        "Each lever's effect is averaged over every order of applying them (Shapley values), so they sum exactly."
+    )
+    show_table(attribution_table(found, level))
 
 
 def in_logs(result: Result) -> bool:
@@ -58,7 +85,7 @@ def measure_cards(result: Result, wide: bool = False) -> None:
     for column, (name, kind, meaning) in zip(columns, cards, strict=False):
         if name == "stress":
             meaning += f" Monte Carlo error ±{percent(getattr(shown[name], kind + '_error')[level], 2)}."
-        label = f"{name.capitalize()} {'VaR' if kind == 'var' else 'ES'} {short_percent(level)}{', log' * log}"
+        label = f"{name.capitalize()} {measure_name(kind, level)}{', log' * log}"
         figure, baseline = (getattr(shown[which], kind)[level] for which in (name, "baseline"))
         amount, usual = (
             plain(money(getattr(result.distributions[which].measures, kind)[level] * book.value, book.currency))

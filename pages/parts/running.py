@@ -1,14 +1,17 @@
 """Calling the engine from a page, with progress on screen."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import streamlit as st
 
-from engine import Scenario, fit_model, run_scenario
+from engine import Scenario, fit_model, limits, run_scenario
 from engine.compute import Progress
+from engine.jobs import Job
 from engine.models.core import Model
+from engine.report.formats import percent
 from engine.scenarios.schema import Window
 from engine.simulation.run import Result
 from pages.parts.state import session
@@ -42,9 +45,83 @@ def current_model(window: Window | None = None) -> Model:
         return fit_model(prices, draft.tail, progress)
 
 
-def current_result(scenario: Scenario | None = None) -> Result:
-    """The result of the draft, or of another scenario on the draft's book."""
+def full_result(scenario: Scenario) -> Result:
+    """A scenario on the draft's book, from all the paths."""
     state = session()
     with progress_shown("Calculating") as progress:
         model = fit_model(state.book.prices, state.draft.tail, progress)
-        return run_scenario(model, state.book.portfolio, scenario or state.scenario, state.settings, progress)
+        return run_scenario(model, state.book.portfolio, scenario, state.settings, progress)
+
+
+def current_result(scenario: Scenario | None = None) -> Result:
+    """The result of the draft, or of another scenario. If that is slow, a first answer, which `refine` replaces."""
+    state = session()
+    scenario, held, quick = scenario or state.scenario, state.book.portfolio, state.settings.quick(len(state.assets))
+    key = (
+        state.book.prices.digest,
+        state.draft.tail,
+        tuple(held.weights.items()),
+        held.rebalance,
+        scenario.levers,
+        state.settings,
+    )
+    if quick == state.settings or key in state.refined:
+        return full_result(scenario)
+    limits.require_simulation_size(state.settings.paths, state.settings.horizon, len(state.assets))
+    with progress_shown("Calculating") as progress:
+        result = run_scenario(fit_model(state.book.prices, state.draft.tail, progress), held, scenario, quick, progress)
+    errors = (
+        percent(errors[state.level]) for errors in (result.stress.measures.var_error, result.stress.measures.es_error)
+    )
+    st.info(
+        "First answer from {:,} paths: VaR is good to ±{} and ES to ±{} of value.".format(quick.paths, *errors),
+        icon=":material/hourglass_top:",
+    )
+    st.session_state.refining = key, scenario, st.container()
+    return result
+
+
+def refine() -> None:
+    """Once the page is drawn, run all the paths and draw it again. An edit meanwhile cancels that."""
+    if waiting := st.session_state.pop("refining", None):
+        key, scenario, place = waiting
+        with place:
+            full_result(scenario)
+        session().refined.append(key)
+        st.rerun()
+
+
+def background(
+    name: str, key: Hashable, steps: Mapping[Any, Callable[[Progress], Any]], doing: Callable[[Any], str] = str
+) -> Job[Any, Any]:
+    """This tab's job of that name, with its progress and a button to cancel it. A new `key` starts it afresh.
+
+    The page is drawn again whenever a step finishes.
+    """
+    jobs = session().jobs
+    if name not in jobs or jobs[name][0] != key:
+        if name in jobs:
+            jobs[name][1].cancel()
+        jobs[name] = key, Job(steps)
+        jobs[name][1].wait(0.3)  # enough for what is cached
+    job = jobs[name][1]
+    drawn = job.finished
+
+    @st.fragment(run_every=0.7)
+    def watch() -> None:
+        job.wait(0)
+        if job.finished != drawn or job.cancelled:
+            st.rerun()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            step = doing(next(iter(steps)) if job.current is None else job.current)
+            st.progress(job.fraction, plain(f"{step} ({drawn + 1} of {job.total})"))
+            st.button("Cancel", key=f"cancel-{name}", on_click=job.cancel, help="Stop, and keep what is done.")
+
+    with st.container():
+        if drawn < job.total and not job.cancelled:
+            watch()
+        elif drawn < job.total:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.caption(f"Cancelled after {drawn} of {job.total}.")
+                st.button("Continue", key=f"continue-{name}", on_click=job.resume, help="Work out the rest.")
+    return job

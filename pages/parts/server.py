@@ -8,8 +8,11 @@ import streamlit as st
 
 
 @asynccontextmanager
-async def warm_engine(app: object) -> AsyncIterator[None]:
-    """Fit the demo book and load the kernel while the browser is still opening."""
+async def start(app: object) -> AsyncIterator[None]:
+    """Refuse to be open to the network unasked. Fit the demo book and load the kernel while the browser opens."""
+    from pages.parts.sign_in import require_safe_server
+
+    require_safe_server()
 
     def warm() -> None:
         import engine

@@ -1,18 +1,22 @@
 """The sidebar: which scenario is open, and how it is simulated and shown."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from engine import Scenario
+from engine import Scenario, StressboardError
 from engine.report.formats import money, short_percent
 from engine.scenarios.ready import ready_scenarios
 from engine.simulation.measures import LEVELS
 from engine.simulation.settings import HORIZON_RANGE, SEED_RANGE
+from engine.workspace.store import Workspace
+from pages.parts.saving import open_saved, open_scenario, save_scenario
+from pages.parts.sign_in import signed_in
 from pages.parts.state import session
 from pages.parts.text import file_name, plain
-from pages.parts.widgets import bound, guarded
+from pages.parts.widgets import bound, guarded, take_file
 
 PATH_CHOICES = (1_000, 10_000, 25_000, 50_000, 100_000, 200_000, 400_000, 1_000_000)
 
@@ -24,6 +28,9 @@ def sidebar() -> None:
         st.caption(f"**{plain(book.name)}**  \n{plain(value)}, as of {book.prices.last_date}")
         _scenario()
         _simulation()
+        if name := signed_in():
+            st.caption(f"Signed in as {plain(name)}")
+            st.button("Sign out", on_click=st.logout, type="tertiary")
 
 
 def _scenario() -> None:
@@ -34,6 +41,27 @@ def _scenario() -> None:
         help="The name that the scenario is shown and saved under.",
         **bound("name", state.scenario.name, lambda name: state.edit(state.scenario.replace(name=name.strip()))),
     )
+    saved = {}
+    with suppress(StressboardError):  # the Workspace page says what is wrong
+        saved = {one.id: one for one in Workspace().saved("scenario")}
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
+        st.button(
+            "Save",
+            on_click=guarded(save_scenario),
+            icon=":material/save:",
+            width="stretch",
+            help="Keep this version in the workspace.",
+        )
+        st.menu_button(
+            "Open",
+            list(saved) or [""],
+            format_func=lambda item: plain(saved[item].name) if item else "",
+            key="saved",
+            on_click=guarded(lambda: open_saved(st.session_state.saved)),
+            disabled=not saved,
+            width="stretch",
+            help="Open a saved scenario.",
+        )
     ready = {scenario.name: scenario for scenario in ready_scenarios(state.book.prices)}
     st.menu_button(
         "Ready scenarios",
@@ -53,19 +81,14 @@ def _scenario() -> None:
             on_click="ignore",
             icon=":material/download:",
         )
-        key = f"scenario-file-{st.session_state.setdefault('scenario-files', 0)}"
-        st.file_uploader("Load a scenario", type="json", key=key, on_change=guarded(_load_file, key))
+        take_file(
+            "Load a scenario", "scenario-file", lambda *file: open_scenario(Scenario.from_json(*file)), "A JSON file."
+        )
     st.toggle(
         "Matlab editor",
         help="That editor's conventions: long-run volatility only, last returns on day 1, no aftershock, log returns.",
         **bound("matlab", state.draft.matlab, state.switch_matlab),
     )
-
-
-def _load_file(key: str) -> None:
-    st.session_state["scenario-files"] += 1  # an empty uploader, so that the same file can be loaded again
-    if file := st.session_state[key]:
-        session().load(Scenario.from_json(file.getvalue(), file.name))
 
 
 def _simulation() -> None:

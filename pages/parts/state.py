@@ -1,13 +1,16 @@
 """One browser tab's state. Widgets only mirror it: they change it in callbacks and are redrawn from it."""
 
 from collections import deque
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
-from engine import Scenario, Settings, demo_book
-from engine.data.portfolio import Book
+from engine import Scenario, Settings
+from engine.data.book import Book
+from engine.errors import listed
+from engine.jobs import Job
 from engine.models.margin import DEFAULT_TAIL
 from engine.scenarios.edits import with_conventions
 from engine.scenarios.ready import all_ready_scenarios, applies, ready_scenarios
@@ -27,7 +30,11 @@ class Draft:
 
 @dataclass
 class Session:
-    """`errors` and `notices` come from callbacks, and are shown once."""
+    """`errors` and `notices` come from callbacks, and are shown once.
+
+    `chosen` are the scenarios to compare, present and report. `seen` is the version of each saved scenario that this
+    tab last opened or saved. `jobs` are its background work, and `refined` the results it has had in full.
+    """
 
     draft: Draft
     settings: Settings = field(default_factory=Settings)
@@ -37,6 +44,10 @@ class Session:
     undone: list[Draft] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    chosen: list[str] | None = None
+    seen: dict[str, int] = field(default_factory=dict)
+    jobs: dict[str, tuple[Hashable, Job[Any, Any]]] = field(default_factory=dict)
+    refined: deque[Hashable] = field(default_factory=lambda: deque(maxlen=32))
 
     @property
     def book(self) -> Book:
@@ -89,8 +100,9 @@ class Session:
             self.change(book=book)
             return
         scenario = ready_scenarios(book.prices)[0]
+        lacking = listed(self.scenario.missing_assets(book.assets)) or "dates"
         self.notices.append(
-            f'"{self.scenario.name or "The scenario"}" needs assets or dates that this book lacks, so '
+            f'"{self.scenario.name or "The scenario"}" needs {lacking}, which this book lacks, so '
             f'"{scenario.name}" is open instead. Undo brings back the book and the scenario.'
         )
         self.change(book=book, scenario=scenario, matlab=False)
@@ -112,9 +124,5 @@ class Session:
 
 
 def session() -> Session:
-    """This tab's session, which starts on the demo book's first ready scenario."""
-    if "session" not in st.session_state:
-        with st.spinner("Opening the demo book"):
-            book = demo_book()
-        st.session_state.session = Session(Draft(book, ready_scenarios(book.prices)[0]))
+    """This tab's session, which the shell has started."""
     return st.session_state.session

@@ -3,8 +3,10 @@
 import streamlit as st
 
 from engine import Scenario
+from engine.scenarios.edits import for_assets
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
+from pages.parts.widgets import guarded
 
 
 def toolbar(title: str, reset: bool = True) -> None:
@@ -38,5 +40,11 @@ def show_messages() -> None:
             show_error(message)
         for message in state.notices:
             st.info(plain(message), icon=":material/info:")
+        if unfit := st.session_state.pop("unfit", None):
+            st.button(
+                "Open it without those assets",
+                on_click=guarded(lambda: state.load(for_assets(unfit, state.assets))),
+                help="Its other levers stay as they are.",
+            )
     state.errors.clear()
     state.notices.clear()

@@ -1,6 +1,7 @@
 """Widgets that mirror the session: they show a value from it, and report edits to a function."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,8 +9,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine import StressboardError
+from engine.report.figures.style import RED
 from engine.report.tables import Table
 from pages.parts.state import session
+from pages.parts.text import file_name, plain, show_error
 
 Edits = dict[tuple[int, str], Any]
 """New values by (row, column)."""
@@ -69,35 +72,115 @@ def _shows(frame: pd.DataFrame, cell: tuple[int, str], value: Any) -> bool:
 
 
 def choose_assets(key: str, label: str = "Apply to") -> Sequence[str]:
-    """One asset, a selection, or with nothing chosen, all."""
+    """Assets and groups, or with nothing chosen, all."""
     assets = session().assets
-    chosen = st.multiselect(
+    groups = {f"{name} (group of {len(held)})": held for name, held in session().book.portfolio.members.items()}
+    options = groups | {asset: [asset] for asset in assets}
+    picked = st.multiselect(
         label,
-        assets,
+        options,
         key=key,
         placeholder="All assets",
         persist_state="session",
-        help="Choose one asset or several, or leave this empty for all.",
+        help="Type to search for assets or groups, or leave this empty for all.",
     )
+    chosen = {asset for option in picked for asset in options.get(option, ())}
     return [asset for asset in assets if asset in chosen] or assets
+
+
+def rows_for(chosen: Sequence[str]) -> Sequence[str]:
+    """The assets that an editor's table lists: all of a small book, and the chosen ones of a large book."""
+    return chosen if len(session().assets) > 12 else session().assets
+
+
+def choice(label: str, options: Mapping[Any, str], key: str, meaning: str, default: Any = None, **more: Any) -> Any:
+    """One of a few `options` (value: title), which is kept when the user leaves the page."""
+    first = next(iter(options)) if default is None else default
+    return st.segmented_control(
+        label,
+        options,
+        format_func=options.__getitem__,
+        default=first,
+        required=True,
+        key=key,
+        help=meaning,
+        persist_state="session",
+        **more,
+    )
+
+
+def folded(title: str, key: str, content: Callable[[], object]) -> None:
+    """A section that costs nothing until it is opened."""
+    with (box := st.expander(title, key=key, on_change="rerun")):
+        if box.open:
+            contained(content)
+
+
+def tabbed(key: str, contents: Mapping[str, Callable[[], object]]) -> None:
+    """Tabs, of which only the open one is worked out."""
+    for tab, content in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                contained(content)
+
+
+def contained(content: Callable[[], object]) -> None:
+    """A part of a page whose refusal leaves the rest standing."""
+    try:
+        content()
+    except StressboardError as error:
+        show_error(error)
+
+
+def take_file(label: str, key: str, take: Callable[[bytes, str], object], meaning: str) -> None:
+    """An uploader that passes on a file's content and name, and is then empty, so the same file can come again."""
+    turn = st.session_state.setdefault(f"{key}-turn", 0)
+
+    def taken() -> None:
+        st.session_state[f"{key}-turn"] += 1
+        if file := st.session_state[f"{key}-{turn}"]:
+            take(file.getvalue(), file.name)
+
+    st.file_uploader(label, key=f"{key}-{turn}", on_change=guarded(taken), help=meaning)
 
 
 def chart(figure: go.Figure, key: str, alt: str) -> None:
     st.plotly_chart(figure, key=key, alt=alt, config={"displayModeBar": False})
 
 
-def show_table(table: Table, most_rows: int = 14) -> None:
-    """Sorting uses the numbers; the cells show them formatted."""
-    styled = table.frame.style.format(
-        {column: lambda value, column=column: table.shown(column, value) for column in table.frame.columns}
+def show_table(table: Table, most_rows: int = 14, key: str = "", helps: Mapping[str, str] | None = None) -> None:
+    """With its title and a download. Sorting uses the numbers; the cells show them formatted."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(plain(table.title), anchor=False)
+        st.download_button(
+            "CSV",
+            table.to_csv,
+            file_name(table.title, "csv"),
+            "text/csv",
+            key=f"csv-{key}-{table.title}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+            help="Download this table with every digit.",
+        )
+    frame = table.frame
+    styled = frame.style.format({column: partial(table.shown, column) for column in frame}).apply(
+        lambda cells: [f"color: {RED}" * table.is_alarm(cells.name, cell) for cell in cells]
     )
-    height = 30 * min(len(table.frame), most_rows) + 35
+    columns = {
+        column: st.column_config.Column(
+            alignment="right" if column in table.kinds else None, help=(helps or {}).get(column)
+        )
+        for column in frame
+    }
+    height = 30 * max(min(len(frame), most_rows), 1) + 37
     st.dataframe(
         styled,
         hide_index=True,
         row_height=30,
         height=height,
         placeholder="–",
-        alt=table.title,
-        column_config={c: st.column_config.Column(alignment="right") for c in table.kinds},
+        width="stretch" if frame.shape[1] > 3 else "content",
+        alt=plain(table.title),
+        column_config=columns,
     )

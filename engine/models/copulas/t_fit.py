@@ -50,7 +50,7 @@ def joint_crash_chance(correlation: float, dof: float, probability: float = 0.01
 def t_log_density(uniforms: Floats, correlation: Floats, dof: float) -> Floats:
     """One value for each row of uniforms."""
     scores = _t_scores(special.ndtri(np.clip(uniforms, EDGE, 1 - EDGE)), dof)
-    distance, log_root = _distances(scores, correlation)
+    distance, log_root = squared_distances(scores, correlation)
     return _margin_terms(scores, dof) - log_root - (dof + len(correlation)) / 2 * np.log1p(distance / dof)
 
 
@@ -99,12 +99,12 @@ def _fit_shrunk(uniforms: Floats, normal: Floats, dof: float | None) -> TCopula:
     dof = dof or float(np.exp(optimize.minimize_scalar(misfit, bounds=np.log(DOF_RANGE), options={"xatol": 0.01}).x))
     scores, (correlation, share) = _t_scores(normal, dof), shrunk_correlation(normal)
     for _ in range(2):  # weigh the days as the t likelihood does
-        weights = 1 / (dof + _distances(scores, correlation)[0])
+        weights = 1 / (dof + squared_distances(scores, correlation)[0])
         correlation, share = shrunk_correlation(scores * np.sqrt(weights)[:, None])
     return TCopula(dof, frozen(correlation), float(t_log_density(uniforms, correlation, dof).sum()), share)
 
 
-def _distances(scores: Floats, correlation: Floats) -> tuple[Floats, float]:
+def squared_distances(scores: Floats, correlation: Floats) -> tuple[Floats, float]:
     """Each row's squared Mahalanobis distance, and half the matrix's log determinant."""
     root = np.linalg.cholesky(correlation)
     whitened = scores @ np.linalg.inv(root).T
@@ -131,7 +131,7 @@ def _fit_correlation(scores: Floats, dof: float, correlation: Floats) -> TCopula
 
     def joint_loglik(matrix: Floats) -> tuple[float, Floats]:
         try:
-            distance, log_root = _distances(scores, matrix)
+            distance, log_root = squared_distances(scores, matrix)
         except np.linalg.LinAlgError:
             return -np.inf, np.empty(0)
         return -days * log_root - (dof + assets) / 2 * np.log1p(distance / dof).sum(), distance

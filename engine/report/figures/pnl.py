@@ -1,5 +1,6 @@
 """The P&L distribution: CDFs, the loss tail, densities, the fan of value, and who causes the loss."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -9,9 +10,12 @@ import plotly.graph_objects as go
 from scipy import special
 
 from engine.arrays import Floats
+from engine.report.comparison import Comparison
 from engine.report.figures.style import (
+    AMBER,
     BLUE,
     LINES,
+    PALETTE,
     RED,
     Trace,
     axis,
@@ -32,7 +36,7 @@ from engine.simulation.run import Result
 View = Literal["CDF", "Loss tail", "Density"]
 
 # Dense in the tails, and passing through every VaR exactly.
-_PROBABILITIES = np.union1d(special.expit(np.linspace(-9.2, 7, 110)), [1 - level for level in LEVELS])
+PROBABILITIES = np.union1d(special.expit(np.linspace(-9.2, 7, 110)), [1 - level for level in LEVELS])
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "pentagon", "star", "cross", "hexagram")
 
 
@@ -68,7 +72,7 @@ def distribution_figure(
             x, y = _density(curve.returns, low - pad, high + pad)
             hover, marked = "%{y:.2%} of outcomes within half a point of %{x:.1%}", float(np.interp(var, x, y))
         else:
-            x, y = quantile(curve.returns, _PROBABILITIES), _PROBABILITIES
+            x, y = quantile(curve.returns, PROBABILITIES), PROBABILITIES
             hover, marked = "%{y:.2%} chance of %{x:.1%} or worse", 1 - level
         shared = {"legendgroup": str(index)}
         hover += f"<extra>{curve.name}</extra>"
@@ -87,6 +91,44 @@ def distribution_figure(
         f"{title} (markers: VaR {short_percent(level)})", range=[low - pad, high + pad], showgrid=True
     )
     return figure(traces, height, xaxis=x_axis, yaxis=y_axis)
+
+
+def comparison_styles(comparison: Comparison) -> list[dict[str, Any]]:
+    """A line for each entry: the worst scenario is red, the baseline blue, and history grey."""
+    styles, seen = [], Counter[str]()
+    for entry in comparison.entries:
+        style, turn = LINES[entry.kind], seen[entry.kind]
+        if entry.kind == "stress":
+            style = style | {"color": PALETTE[turn % len(PALETTE)], "width": 2.4}
+        styles.append(
+            style | {"dash": ("dashdot", "longdash")[turn % 2]}
+            if turn >= (len(PALETTE) if entry.kind == "stress" else 1)
+            else style
+        )
+        seen[entry.kind] += 1
+    return styles
+
+
+def comparison_figure(comparison: Comparison, view: View = "CDF", height: int = 420) -> go.Figure:
+    """Every scenario with the baseline and history. A limit on the VaR that is marked is drawn as a line."""
+    pairs = zip(comparison.entries, comparison_styles(comparison), strict=True)
+    curves = [Curve(label(entry.name, 40), entry.distribution.returns, style) for entry, style in pairs]
+    chart = distribution_figure(curves, comparison.results[0].settings.horizon, comparison.level, view, height=height)
+    drawn = [
+        -x.fraction(comparison.portfolio.value)
+        for x in comparison.limits
+        if (x.measure, x.level) == ("var", comparison.level)
+    ]
+    rule = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": AMBER, "width": 1.5}}
+    caption = {
+        "text": "VaR limit",
+        "textposition": "end",
+        "textangle": 0,
+        "xanchor": "left",
+        "yanchor": "top",
+        "font": {"color": AMBER},
+    }
+    return chart.update_layout(shapes=[rule | {"x0": x, "x1": x, "label": caption} for x in drawn])
 
 
 def _density(ordered: Floats, low: float, high: float) -> tuple[Floats, Floats]:

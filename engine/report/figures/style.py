@@ -84,3 +84,10 @@ def figure(traces: list[Trace], height: int, **layout: Any) -> go.Figure:
 def _plain(values: ArrayLike) -> list[Any]:
     array = np.asarray(values)
     return array.astype(str).tolist() if array.dtype.kind == "M" else array.tolist()
+
+
+def enlarged(chart: go.Figure) -> go.Figure:
+    """In type that can be read across a room."""
+    font = {"size": 15}
+    sized = {"tickfont": font, "title": {"font": font}}
+    return chart.update_layout(font=font, legend={"font": {"size": 16}}, xaxis=sized, yaxis=sized)

@@ -1,0 +1,146 @@
+"""Many books by many scenarios, and backtests, on local cores or a Dask cluster."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from hashlib import blake2b
+from pathlib import Path
+from typing import Any
+
+from engine.backtest.run import backtest_task, review_model
+from engine.compute import WORKER_ENVIRONMENT, Progress, in_processes
+from engine.data.portfolio import Portfolio
+from engine.data.prices import Prices
+from engine.errors import StressboardError
+from engine.models.core import fit_model
+from engine.report.backtest import review_record
+from engine.scenarios.schema import Scenario
+from engine.simulation.run import run_scenario
+from engine.simulation.settings import Settings
+from engine.version import VERSION
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Backtests:
+    """One model and window, at these levels and sides."""
+
+    model: str
+    window: int | None
+    levels: tuple[float, ...]
+    sides: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """The smallest piece of a batch. It carries all its data, so a worker needs no files."""
+
+    book: str
+    prices: Prices
+    portfolio: Portfolio
+    work: Scenario | Backtests
+    settings: Settings
+    notes: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> Row:
+        if isinstance(self.work, Scenario):
+            return {"book": self.book, "kind": "scenario", "name": self.work.name}
+        return {"book": self.book, "kind": "backtest", "name": self.work.model}
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that the rows depend on."""
+        inputs = VERSION, self.book, self.prices.digest, self.portfolio, self.work, self.settings
+        return blake2b(repr(inputs).encode(), digest_size=16).hexdigest()
+
+
+def run_unit(unit: Unit) -> list[Row]:
+    """Its rows, or one with an `error`."""
+    try:
+        rows = _scenario_rows(unit, unit.work) if isinstance(unit.work, Scenario) else _backtest_rows(unit, unit.work)
+    except StressboardError as error:
+        rows = [{"error": str(error)}]
+    except Exception as error:  # one book's surprise must not cost the night's other results
+        rows = [{"error": f"It failed unexpectedly ({type(error).__name__}: {error})."}]
+    return [unit.labels | row for row in rows]
+
+
+def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
+    result = run_scenario(fit_model(unit.prices), unit.portfolio, scenario, unit.settings)
+    row: Row = {"value": unit.portfolio.value, "as_of": str(unit.prices.last_date), **vars(unit.settings)}
+    for name, distribution in result.distributions.items():
+        for measure in ("var", "es"):
+            row |= {f"{name}_{measure}_{level}": x for level, x in getattr(distribution.measures, measure).items()}
+    return [
+        row | {"data_hash": unit.prices.digest, "notes": " ".join((*result.notes, *unit.notes, *result.model.notes))}
+    ]
+
+
+def _backtest_rows(unit: Unit, work: Backtests) -> list[Row]:
+    task = backtest_task(unit.prices, unit.portfolio, work.window, work.levels)
+    return [review_record(review_model(work.model, task, level, side)) for level in work.levels for side in work.sides]
+
+
+def run_batch(units: Sequence[Unit], folder: Path, scheduler: str | None, progress: Progress) -> tuple[list[Row], int]:
+    """All rows in the units' order, and how many units an earlier run had left finished in `folder`."""
+    try:
+        folder.mkdir(exist_ok=True)
+        return _run_missing(units, folder, scheduler, progress)
+    except OSError as error:
+        raise StressboardError(f"The batch stopped: {error}. Run it again to resume.") from None
+
+
+def forget_batch(folder: Path) -> None:
+    """Remove what was kept for resuming."""
+    for file in folder.glob("?" * 32 + ".json"):
+        file.unlink()
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _run_missing(
+    units: Sequence[Unit], folder: Path, scheduler: str | None, progress: Progress
+) -> tuple[list[Row], int]:
+    files, rows = [folder / f"{unit.key}.json" for unit in units], {}
+    for number, file in enumerate(files):
+        try:
+            rows[number] = json.loads(file.read_bytes())
+        except (FileNotFoundError, ValueError):  # not done, or cut off as it was written
+            continue
+    waiting, resumed = [number for number in range(len(units)) if number not in rows], len(rows)
+    todo = [units[number] for number in waiting]
+    for at, found in _on_cluster(todo, scheduler) if scheduler else enumerate(in_processes(run_unit, todo)):
+        rows[waiting[at]] = found
+        if "error" not in found[0]:
+            files[waiting[at]].write_text(json.dumps(found))
+        progress(len(rows) / len(units), f"{len(rows)} of {len(units)}: {todo[at].book}, {found[0]['name']}")
+    return [row for number in range(len(units)) for row in rows[number]], resumed
+
+
+def _on_worker(unit: Unit) -> list[Row]:
+    os.environ.update(WORKER_ENVIRONMENT)
+    return run_unit(unit)
+
+
+def _on_cluster(units: Sequence[Unit], scheduler: str) -> Iterator[tuple[int, list[Row]]]:
+    """Dask gives the work of a worker that dies to another."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise StressboardError('--scheduler needs Dask. Install it with: pip install ".[cluster]"') from None
+    try:
+        client = Client(scheduler, timeout=15)
+    except (OSError, ValueError):
+        raise StressboardError(f"No Dask scheduler answers at {scheduler}. Start one with: dask scheduler") from None
+    with client:
+        futures = {client.submit(_on_worker, unit, pure=False): at for at, unit in enumerate(units)}
+        for future in as_completed(futures):
+            try:
+                yield futures[future], future.result()
+            except Exception as error:
+                reason = f"The cluster could not run it ({type(error).__name__}: {error!s:.200})."
+                yield futures[future], [units[futures[future]].labels | {"error": reason}]

@@ -1,0 +1,137 @@
+"""The commands that design a scenario from evidence: `conditional`, `shocks`, `model-stress` and `reverse`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from engine.backtest.run import model_verdicts
+from engine.cli.inputs import AsJson, First, Horizon, Last, Paths, Save, Seed, Source, between, with_source
+from engine.cli.output import print_either, progress_bar, write_file
+from engine.data.reading.positions import match_asset
+from engine.errors import StressboardError
+from engine.models.core import fit_model
+from engine.models.garch import TRADING_DAYS
+from engine.report import conditional as conditional_report
+from engine.report.formats import percent
+from engine.report.model_based import capital_table, days_table, model_stress_record, model_stress_sentence
+from engine.report.reverse import reverse_record, reverse_sentence, reverse_table, similar_sentence
+from engine.report.shock_sizes import fits_table, shocks_table, sizes_record, sizes_sentence
+from engine.scenarios import model_based
+from engine.scenarios.conditional import DEFAULT_ALPHA, conditional_stress
+from engine.scenarios.reverse import most_plausible_loss, similar_paths, worst_at_chance, worst_within
+from engine.scenarios.schema import Scenario
+from engine.scenarios.shock_sizes import shock_sizes
+from engine.simulation.settings import Settings
+
+Alpha = Annotated[float, typer.Option(help="The daily probability of the shock.")]
+
+
+def _save(path: Path | None, scenario: Scenario) -> None:
+    if path:
+        write_file(path, scenario.to_json().encode())
+
+
+@with_source
+def conditional(
+    source: Source,
+    core: Annotated[list[str], typer.Option(help="An asset to shock. Repeatable.")],
+    alpha: Alpha = DEFAULT_ALPHA,
+    shock: Annotated[list[float] | None, typer.Option(help="Instead, a return such as -0.1, for each --core.")] = None,
+    first: First = None,
+    last: Last = None,
+    save: Save = None,
+    as_json: AsJson = False,
+) -> None:
+    """Shock the core assets and let the others follow."""
+    core = [match_asset(name, list(source.book().table), "--core") for name in core]
+    if shock and len(shock) != len(core):
+        raise StressboardError("Give one --shock for each --core, in the same order.")
+    book = source.book(also=core)
+    shocks = dict(zip(core, shock, strict=True)) if shock else None
+    found = conditional_stress(between(book, first, last), book.portfolio, core, alpha, shocks)
+    if save:
+        _save(save, found.scenario("normal" if found.failed else "mixture"))
+    sentence = conditional_report.conditional_sentence(found, book.portfolio)
+    tables = conditional_report.losses_table(found, book.portfolio), conditional_report.moves_table(found)
+    record = conditional_report.conditional_record(found)
+    print_either(as_json, record, sentence, *tables, conditional_report.CAPTION, notes=book.notes)
+
+
+@with_source
+def shocks(
+    source: Source,
+    asset: Annotated[str | None, typer.Option(help="One asset; by default the book.")] = None,
+    first: First = None,
+    last: Last = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit five distributions, and tabulate one-day shocks."""
+    asset = asset and match_asset(asset, list(source.book().table), "--asset")
+    book = source.book(also=[asset] if asset else ())
+    with progress_bar() as progress:
+        sizes = shock_sizes(between(book, first, last), book.portfolio, asset, progress)
+    sentence = sizes_sentence(sizes, asset or "the book")
+    print_either(as_json, sizes_record(sizes), sentence, fits_table(sizes), shocks_table(sizes), notes=book.notes)
+
+
+@with_source
+def model_stress(
+    source: Source,
+    alpha: Alpha = model_based.DEFAULT_ALPHA,
+    side: Annotated[str, typer.Option(help="long, or short for the book reversed.")] = "long",
+    horizon: Horizon = model_based.SETTINGS.horizon,
+    paths: Paths = model_based.SETTINGS.paths,
+    seed: Seed = Settings.seed,
+    first: First = None,
+    last: Last = None,
+    as_json: AsJson = False,
+) -> None:
+    """A rare first day and what follows it, under six GARCH models."""
+    book = source.book()
+    prices = between(book, first, last)
+    found = model_based.model_stress(prices, book.portfolio, alpha, side, Settings(horizon, paths, seed))
+    with progress_bar() as progress:
+        verdicts = model_verdicts(list(found.losses), prices, book.portfolio, side, progress)
+    blocks = (
+        model_stress_sentence(found, book.portfolio),
+        capital_table(found, book.portfolio, verdicts),
+        days_table(found),
+    )
+    print_either(as_json, model_stress_record(found, verdicts), *blocks, notes=book.notes)
+
+
+@with_source
+def reverse(
+    source: Source,
+    loss: Annotated[float | None, typer.Option(help="The day's loss as a fraction; by default 0.15.")] = None,
+    years: Annotated[float | None, typer.Option(help="Instead, the worst day in this many years.")] = None,
+    distance: Annotated[float | None, typer.Option(help="Instead, the worst within this Mahalanobis distance.")] = None,
+    horizon: Horizon = Settings.horizon,
+    paths: Paths = Settings.paths,
+    seed: Seed = Settings.seed,
+    first: First = None,
+    last: Last = None,
+    save: Save = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the most plausible moves behind a loss."""
+    given = [figure for figure in (loss, years, distance) if figure is not None]
+    if len(given) > 1 or not all(0 < figure < 1e9 for figure in given) or (loss or 0) > 1:
+        raise StressboardError("Give one of --loss (a fraction such as 0.15), --years and --distance, above zero.")
+    book, settings = source.book(), Settings(horizon, paths, seed)
+    prices, held = between(book, first, last), book.portfolio
+    if years:
+        found = worst_at_chance(prices, held, 1 / (years * TRADING_DAYS))
+    else:
+        found = worst_within(prices, held, distance) if distance else most_plausible_loss(prices, held, loss or 0.15)
+    with progress_bar() as progress:
+        similar = similar_paths(fit_model(prices, progress=progress), held, found.loss, settings, progress)
+    if save:
+        _save(save, found.scenario(f"The most plausible loss of {percent(found.loss)}"))
+    blocks = (
+        reverse_sentence(found, held),
+        reverse_table(found, held, similar),
+        similar_sentence(found, similar, horizon),
+    )
+    print_either(as_json, reverse_record(found, similar), *blocks, notes=book.notes)

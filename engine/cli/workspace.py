@@ -1,0 +1,60 @@
+"""`stressboard workspace`"""
+
+from pathlib import Path
+from typing import Annotated, get_args
+
+import typer
+
+from engine.cli.inputs import AsJson, WorkspaceFolder, content_of
+from engine.cli.output import print_answer, print_either, progress_bar, write_file
+from engine.errors import StressboardError
+from engine.report.sentences import repeat_sentence
+from engine.report.tables import Table
+from engine.workspace.store import Kind, Workspace
+from engine.workspace.transfer import export_workspace, import_workspace
+
+app = typer.Typer(help="List, export or import the workspace, or repeat a saved run.", rich_markup_mode=None)
+
+
+@app.command("list")
+def list_saved(folder: WorkspaceFolder = None, as_json: AsJson = False) -> None:
+    """List what is saved."""
+    workspace = Workspace(folder)
+    saved = [one for kind in get_args(Kind) for one in workspace.saved(kind)]
+    rows = ((one.id, one.kind, one.name, str(one.number), one.author, one.saved_at[:16]) for one in saved)
+    table = Table.from_rows(
+        str(workspace.file), dict.fromkeys(("Id", "Kind", "Name", "Version", "By", "Saved, UTC")), rows
+    )
+    print_either(as_json, {"saved": [vars(one) for one in saved]}, table)
+
+
+@app.command()
+def export(file: Annotated[Path, typer.Argument(help="The file to write.")], folder: WorkspaceFolder = None) -> None:
+    """Write everything that is saved to one file."""
+    workspace = Workspace(folder)
+    if file.resolve() == workspace.file.resolve():
+        raise StressboardError(f"{file} is the workspace itself. Export to another file.")
+    write_file(file, export_workspace(workspace))
+    print_answer(f"Wrote {file}.")
+
+
+@app.command("import")
+def import_file(file: Annotated[Path, typer.Argument(help="An export.")], folder: WorkspaceFolder = None) -> None:
+    """Add an export's content. Nothing is overwritten."""
+    print_answer(f"Added {import_workspace(Workspace(folder), content_of(file, limited=False), str(file))} versions.")
+
+
+@app.command()
+def repeat(
+    run: Annotated[str, typer.Argument(help="A saved run's id.")],
+    folder: WorkspaceFolder = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a saved run again, and compare the figures."""
+    workspace = Workspace(folder)
+    if (saved := workspace.versions(run)[0]).kind != "run":
+        raise StressboardError(f"{run} is a {saved.kind}, not a run.")
+    found = workspace.open(saved)
+    with progress_bar() as progress:
+        change = found.repeat(progress)
+    print_either(as_json, {"largest_change": change, "figures": found.figures}, repeat_sentence(change, found.version))

@@ -1,0 +1,154 @@
+"""The data check: what looks wrong in a price table, by asset and date. Nothing is changed until a fix is asked for."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import StressboardError, listed
+
+FIXES = {
+    "zero": "Skip those days",
+    "duplicates": "Keep each day's last price",
+    "spikes": "Skip those days",
+    "splits": "Adjust the earlier prices",
+    "stale": "Skip the repeated prices",
+    "gaps": "Start after the last gap",
+}
+LONG_GAP, STALE_RUN = 14, 5
+_SPLITS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """`dates` are those that the fix acts on, and `factors` the split on each."""
+
+    kind: str
+    asset: str
+    text: str
+    dates: pd.DatetimeIndex
+    factors: tuple[float, ...] = ()
+
+    @property
+    def blocking(self) -> bool:
+        """Whether there are no returns until it is fixed."""
+        return self.kind in ("zero", "duplicates")
+
+    @property
+    def fix(self) -> str | None:
+        return FIXES.get(self.kind)
+
+
+def check_prices(table: pd.DataFrame) -> list[Finding]:
+    """Those that block come first."""
+    findings = [finding for asset in table for finding in _check(str(asset), table[asset].dropna())]
+    return sorted(findings, key=lambda finding: not finding.blocking)
+
+
+def apply_fix(table: pd.DataFrame, finding: Finding) -> tuple[pd.DataFrame, str]:
+    """The table with the finding fixed, and a sentence that records it. No price is invented."""
+    prices, index = table[finding.asset].to_numpy(copy=True), table.index
+    if finding.kind == "splits":
+        for day, factor in zip(finding.dates, finding.factors, strict=True):
+            prices[index < day] *= factor
+    elif finding.kind == "duplicates":
+        present = np.flatnonzero(~np.isnan(prices))
+        prices[present[index[present].duplicated(keep="last")]] = np.nan
+    elif finding.kind == "zero":
+        prices[prices <= 0] = np.nan
+    else:
+        prices[index < finding.dates[-1] if finding.kind == "gaps" else index.isin(finding.dates)] = np.nan
+    fixed = table.copy()
+    fixed[finding.asset] = prices
+    if index.has_duplicates and not fixed.groupby(level=0).count().gt(1).any(axis=None):
+        fixed = fixed.groupby(level=0).last()
+    return fixed.dropna(how="all"), f"Fixed on request ({FIXES[finding.kind].lower()}): {finding.text}"
+
+
+def apply_fixes(table: pd.DataFrame, kinds: Iterable[str], assets: Iterable[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Fix these assets' findings of these kinds."""
+    records = []
+    for kind in (kind for kind in FIXES if kind in set(kinds)):
+        for finding in (finding for finding in check_prices(table[list(assets)]) if finding.kind == kind):
+            table, record = apply_fix(table, finding)
+            records.append(record)
+    return table, records
+
+
+def require_usable(findings: Iterable[Finding]) -> None:
+    if blocking := [finding for finding in findings if finding.blocking]:
+        flags = " ".join(f"--fix {kind}" for kind in dict.fromkeys(finding.kind for finding in blocking))
+        raise StressboardError(
+            " ".join(finding.text for finding in blocking[:5]) + f" Correct the file, or add {flags}."
+        )
+
+
+def _days(dates: pd.DatetimeIndex) -> str:
+    return listed((f"{day:%Y-%m-%d}" for day in dates.unique()), most=4)
+
+
+def _check(asset: str, prices: pd.Series) -> Iterator[Finding]:
+    if len(bad := prices[prices <= 0]):
+        price = f"a price of {bad.iloc[0]:g}" if bad.nunique() == 1 else "zero or negative prices"
+        yield Finding("zero", asset, f"{asset} has {price} on {_days(bad.index)}.", bad.index)
+    if len(twice := prices.index[prices.index.duplicated()]):
+        intraday = " These may be intraday data, not daily." * (len(twice) > len(prices) / 3)
+        yield Finding(
+            "duplicates", asset, f"{asset} has duplicate dates with different prices: {_days(twice)}.{intraday}", twice
+        )
+    prices = prices[(prices > 0) & ~prices.index.duplicated(keep="last")]
+    if len(prices) < 3:
+        return
+    dates, moves = prices.index, np.diff(np.log(prices.to_numpy()))
+    gaps = np.diff(dates.to_numpy()).astype("timedelta64[D]").astype(int)
+    if (spacing := np.median(gaps)) > 3:
+        rhythm = "weekly" if 5 <= spacing <= 9 else "monthly" if 26 <= spacing <= 33 else f"{spacing:g} days apart"
+        yield Finding(
+            "not daily", asset, f"{asset} is not daily: its prices are {rhythm}. The models need daily ones.", dates[:0]
+        )
+        return
+    if len(long := np.flatnonzero(gaps > LONG_GAP)):
+        spans = listed((f"{dates[at]:%Y-%m-%d} to {dates[at + 1]:%Y-%m-%d}" for at in long), most=3)
+        yield Finding("gaps", asset, f"{asset} has a long gap without prices: {spans}.", dates[long + 1])
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], moves == 0, [0]]))).reshape(-1, 2)
+    if len(runs := edges[edges[:, 1] - edges[:, 0] >= STALE_RUN]):
+        spans = listed((f"{dates[first]:%Y-%m-%d} to {dates[last]:%Y-%m-%d}" for first, last in runs), most=3)
+        repeats = np.concatenate([np.arange(first + 1, last + 1) for first, last in runs])
+        yield Finding("stale", asset, f"{asset} is stale: its price does not move from {spans}.", dates[repeats])
+    yield from _jumps(asset, dates, moves)
+
+
+def _jumps(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iterator[Finding]:
+    """A real crash comes with wild days around it; a bad price or a split stands alone among calm ones."""
+    spikes: list[int] = []
+    splits, usual, ended = {}, float(np.median(np.abs(moves))), -1
+    for at in np.flatnonzero(np.abs(moves) > max(0.03, 10 * usual)).tolist():
+        around = np.abs(moves[max(at - 10, 0) : at + 11])
+        calm = max(float(np.median(around)), usual) / 0.6745
+        if at <= ended or abs(moves[at]) < 8 * calm:
+            continue
+        back = [
+            n
+            for n in (1, 2, 3)
+            if at + n < len(moves)
+            and abs(moves[at + n]) > 0.7 * abs(moves[at])
+            and abs(moves[at : at + n + 1].sum()) < 0.25 * abs(moves[at])
+        ]
+        ratio = _SPLITS[np.abs(np.log(_SPLITS) - abs(moves[at])).argmin()]
+        if back:
+            spikes += range(at + 1, at + 1 + back[0])
+            ended = at + back[0]
+        elif abs(np.log(ratio) - abs(moves[at])) < min(max(3 * calm, 0.02), 0.1 * (ratio - 1.3), 0.12) and (
+            ratio > 3 or np.sum(np.abs(moves[max(at - 3, 0) : at + 4]) > 5 * calm) == 1
+        ):
+            splits[at + 1] = float(1 / ratio if moves[at] < 0 else ratio)
+    if spikes:
+        size = np.expm1(min(moves[spikes[0] - 1], 20))
+        when = f"{_days(dates[spikes])} (first {size:+,.0%})"
+        text = f"{asset} has a spike that reverses at once on {when}, perhaps a bad price."
+        yield Finding("spikes", asset, text, dates[spikes])
+    if splits:
+        each = (f"{dates[at]:%Y-%m-%d} ({f'{1 / f:g} for 1' if f < 1 else f'1 for {f:g}'})" for at, f in splits.items())
+        text = f"{asset} jumps as by an unadjusted split on {listed(each, most=4)}. If the move was real, leave it."
+        yield Finding("splits", asset, text, dates[list(splits)], tuple(splits.values()))

@@ -1,0 +1,74 @@
+"""What a user can say about a file, and the question that is asked when the file itself cannot settle it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from engine.errors import StressboardError, listed, suggest
+
+CHOICES = {
+    "dates": {
+        "dmy": "Day first",
+        "mdy": "Month first",
+        "ymd": "Year first",
+        "swapped": "Swap day and month back",
+        "as-is": "Keep the dates as they are",
+    },
+    "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
+    "kind": {
+        "prices": "Prices",
+        "returns": "Returns as fractions",
+        "percent": "Returns in percent",
+        "log": "Log returns as fractions",
+        "log-percent": "Log returns in percent",
+        "gross": "Price ratios (1 + return)",
+    },
+    "amounts": {
+        "weight": "Fractions of value",
+        "percent": "Percent of value",
+        "value": "Money",
+        "quantity": "Quantities",
+    },
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each is settled from the file when it is `None`. `column` names the field that holds the prices."""
+
+    dates: str | None = None
+    decimal: str | None = None
+    kind: str | None = None
+    sheet: str | None = None
+    column: str | None = None
+    encoding: str | None = None
+    amounts: str | None = None
+
+    def __post_init__(self) -> None:
+        for option, choices in CHOICES.items():
+            if (value := getattr(self, option)) is not None and value not in choices:
+                raise StressboardError(f'--{option} cannot be "{value}". {suggest(value, choices)}')
+
+
+class Question(StressboardError):
+    """The file allows several readings. Setting `option` to one of `choices` (value: label) answers it."""
+
+    def __init__(self, question: str, option: str, choices: Mapping[str, str] | list[str]) -> None:
+        labels = CHOICES.get(option, {})
+        self.question, self.option = question, option
+        self.choices = dict(choices) if isinstance(choices, Mapping) else {c: labels.get(c, c) for c in choices}
+        flags = (
+            f'--{option} "{c}"' if c == label else f"--{option} {c} ({label})" for c, label in self.choices.items()
+        )
+        super().__init__(f"{question} Say which, with one of: {listed(flags, most=12)}.")
+
+
+@dataclass
+class Account:
+    """How a file was read: `facts` by topic, `notes` that a user should see, and what `others` could be chosen."""
+
+    facts: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    others: dict[str, list[str]] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return " ".join(f"{topic}: {fact.rstrip('.')}." for topic, fact in self.facts.items())

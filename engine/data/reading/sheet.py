@@ -1,0 +1,102 @@
+"""A grid of cells: what every kind of file is turned into first."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from engine import limits
+from engine.arrays import Flags
+
+_BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Trimmed text, row after row. `typed` cells were stored as numbers or dates, so their spelling is not in doubt.
+
+    `lines` and `lengths` are each row's place and number of cells in the file. In a `plain` file commas separate
+    the cells and none is quoted, so no number can have a decimal comma.
+    """
+
+    file: str
+    name: str
+    cells: pa.Array
+    typed: Flags
+    lines: np.ndarray
+    lengths: np.ndarray
+    plain: bool = False
+    is_text: bool = False
+
+    @property
+    def height(self) -> int:
+        return self.typed.shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.typed.shape[1]
+
+    def column(self, column: int, rows: np.ndarray | None = None) -> pa.Array:
+        return self.cells.take((np.arange(self.height) if rows is None else rows) * self.width + column)
+
+    def row(self, row: int) -> list[str]:
+        return self.cells.slice(int(row) * self.width, self.width).to_pylist()
+
+    def place(self, row: int) -> str:
+        sheet = f', sheet "{self.name}"' if self.name else ""
+        return f"{self.file}{sheet}, {'line' if self.is_text else 'row'} {self.lines[row]}"
+
+    def transposed(self) -> "Sheet":
+        order = np.arange(self.typed.size).reshape(self.typed.shape).T.ravel()
+        lines, lengths = np.arange(1, self.width + 1), np.full(self.width, self.height)
+        return replace(self, cells=self.cells.take(order), typed=self.typed.T, lines=lines, lengths=lengths)
+
+
+def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: str = "", **more: bool) -> Sheet:
+    """From (line, cells) pairs. Cells go into Arrow in batches, which keeps a large file's memory small."""
+    batches, batch, lines, lengths, width = [], [], [], [], 0  # type: ignore[var-annotated]
+    for line, cells in rows:
+        batch.extend(cells)
+        lines.append(line)
+        lengths.append(len(cells))
+        if len(cells) > width or len(batch) > 500_000:
+            width = max(width, len(cells))
+            limits.require_cells(file, len(lines), width)
+            batches.append(pa.array(batch, pa.large_string()))
+            batch = []
+    limits.require_cells(file, len(lines), width)
+    flat = pa.concat_arrays([*batches, pa.array([*batch, ""], pa.large_string())])
+    counts = np.array(lengths, int)
+    filled = np.arange(width) < counts[:, None]
+    if not filled.all():
+        flat = flat.take(np.where(filled.ravel(), filled.cumsum() - 1, len(flat) - 1))
+    cells = pc.utf8_trim(flat.slice(0, filled.size), _BLANKS)
+    return Sheet(file, name, cells, np.zeros(filled.shape, bool), np.array(lines, int), counts, **more)
+
+
+def sheet_of_values(file: str, name: str, rows: Sequence[Sequence[Any]]) -> Sheet:
+    """From a workbook's rows, which are all of one length."""
+    sheet = sheet_of_text(file, ((line, [_as_text(cell) for cell in row]) for line, row in enumerate(rows, 1)), name)
+    typed = np.array([[not isinstance(cell, str) for cell in row] for row in rows], bool)
+    return replace(sheet, typed=typed.reshape(sheet.typed.shape))
+
+
+def sheet_of_columns(file: str, name: str, labels: Sequence[str], columns: Sequence[pa.Array]) -> Sheet:
+    """From typed columns of one length."""
+    height, text = len(columns[0]) + 1, pa.large_string()
+    limits.require_cells(file, height, len(columns))
+    pairs = zip(labels, columns, strict=True)
+    cells = pa.concat_arrays([a for label, c in pairs for a in (pa.array([label], text), c.cast(text).fill_null(""))])
+    typed = np.array([not (pa.types.is_string(c.type) or pa.types.is_large_string(c.type)) for c in columns])
+    typed = typed[:, None] & (np.arange(height) > 0)
+    return Sheet(file, name, pc.utf8_trim(cells, _BLANKS), typed, np.empty(0), np.empty(0)).transposed()
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return cell.isoformat() if isinstance(cell, date | datetime) else str(cell)

@@ -1,0 +1,91 @@
+"""Text files: their encoding and their separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from engine.data.reading.options import Account
+from engine.data.reading.sheet import Sheet, sheet_of_text
+from engine.errors import StressboardError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "cp1250", "mac_roman", "cp850")
+_EASTERN = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "koi8_r"]
+_USUAL = set("äöüßéèêàáâãçíóôõúñåøæÄÖÜÉÚÅØ€£¥–—’\u00a0łśążźćęńčřšžěůőű")
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+
+
+def read_text(content: bytes, file: str, encoding: str | None, account: Account) -> Sheet:
+    text = _decoded(content, file, encoding, account).lstrip("\ufeff").rstrip("\x1a")
+    if re.search(r"[\x00-\x08]", text[:100_000]):
+        raise StressboardError(f"{file} is not a CSV, Excel, Parquet or Matlab file. Save it as one of those.")
+    if re.match(r"\s*(<[!?a-zA-Z][^>]*>\s*<|<!|[{\[]\s*[\"{\[]|%PDF)", text[:500]):
+        raise StressboardError(f"{file} is a web page, XML, JSON or PDF, not a table. Export it again as CSV or xlsx.")
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
+    separator = declared[1] if declared else _separator(text)
+    account.facts["Separator"] = _SEPARATORS.get(separator, "spaces")
+    plain = separator in ", " and not re.search(r'"[-+]?\d{1,3}[.,]\d{3}"', text)
+    return sheet_of_text(file, _rows(text, file, separator, skip=bool(declared)), plain=plain, is_text=True)
+
+
+def _decoded(content: bytes, file: str, encoding: str | None, account: Account) -> str:
+    chosen = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:2000]
+    if not chosen and head.count(0) > len(head) / 3:
+        chosen = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(chosen or "utf-8")
+    except LookupError:
+        raise StressboardError(f'There is no encoding called "{encoding}". Try utf-8, cp1252 or cp932.') from None
+    except UnicodeError:
+        if chosen:
+            raise StressboardError(f"{file} is not text in {chosen}. Name its encoding, or save it as UTF-8.") from None
+        chosen = _code_page(content)
+        text = content.decode(chosen, "replace")
+        account.notes.append(f"It does not say its encoding, and was read as {chosen}. Check the names' accents.")
+    account.facts["Encoding"] = (chosen or "utf-8").upper()
+    return text
+
+
+def _code_page(content: bytes) -> str:
+    """A table has too few words for charset-normalizer to tell Western code pages apart, so it judges only the rest."""
+    sample = b"\n".join([line for line in content[:1_000_000].splitlines() if not line.isascii()][:50])
+    if re.search(rb"[\x80-\xff]{4}|([\x81-\x9f\xe0-\xef][\x40-\xfc]){3}", sample):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample, cp_isolation=_EASTERN).best():
+            return best.encoding
+    return max(_WESTERN, key=lambda page: sum(letter in _USUAL for letter in sample.decode(page, "replace")))
+
+
+def _separator(text: str) -> str:
+    """The first of the usual ones that most lines have. A comma comes last, since it is also a decimal mark."""
+    lines = [re.sub(r'"[^"]*"|(?<=[,;])\t', "", line) for line in text[:300_000].splitlines()[:400] if line.strip()]
+    counts = {separator: sum(separator in line for line in lines) for separator in _SEPARATORS}
+    if max(counts.values()) < len(lines) / 3:
+        return " " if sum(" " in line.strip() for line in lines) > len(lines) / 2 else ","
+    return next(separator for separator, count in counts.items() if count >= 0.6 * max(counts.values()))
+
+
+def _rows(text: str, file: str, separator: str, skip: bool) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":  # aligned columns: names may hold single spaces
+        aligned = text[:20_000].count("  ") > text[:20_000].count("\n")
+        text, separator = re.sub(r"(?<=\S) {2,}(?=\S)" if aligned else r"(?<=\S) +(?=\S)", "\t", text), "\t"
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    line = 0
+    try:
+        for cells in reader:
+            if reader.line_num > line + 3:
+                raise csv.Error("a quotation mark is not closed")
+            line = reader.line_num
+            if cells and not (skip and line == 1):
+                yield line, cells
+    except csv.Error as error:
+        raise StressboardError(f"{file}, line {line + 1} cannot be read: {error}. Look for a stray quote.") from None

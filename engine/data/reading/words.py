@@ -1,0 +1,101 @@
+"""What column headings mean, in the usual languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=50_000)
+def folded(text: str) -> str:
+    """Without case, accents, spaces or punctuation."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(map(folded, text.split(",")))
+
+
+DATE = _words(
+    "date, dates, datum, data, fecha, day, tag, jour, dato, time, timestamp, datetime, trade date, trading date, "
+    "observation date, as of date, as of, period, time period, exchange date, datadate, datenum, tarih, дата, 日付, "
+    "日期, 交易日期, 날짜, 일자"
+)
+CODE = _words(
+    "ticker, symbol, code, ric, tic, asset, instrument, security, isin, permno, id, series, series id, stock, wkn, "
+    "valor, cusip, sedol, secid, ts code, 代码, 銘柄"
+)
+NAME = _words(
+    "name, company, fund, titel, wertpapier, nom, nombre, nome, titre, holding, description, asset name, security name"
+)
+ABOUT = _words(
+    "start, end, frequency, currency, unit, units, source, multiplier, type, sector, währung, devise, datatype"
+)
+COUNTER = _words("no, nr, n, row, index, id, obs, number, unnamed 0, line")
+CURRENCIES = (
+    "USD|EUR|GBP|GBp|GBX|CHF|JPY|CAD|AUD|NZD|CNY|RMB|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|INR|KRW|ZAR|TRY|RUB"
+)
+
+FIELDS = {
+    "adjusted": _words(
+        "adj close, adjusted close, adjusted, adj, close adj, adj close price, adjusted close price, adjusted price, "
+        "adj price, adjusted closing price, close adjusted, total return index, tot return index gross dvds, "
+        "bereinigter schlusskurs, ber schlusskurs, adj schluss, adj schlusskurs, cours ajusté, clôture ajustée, "
+        "cours de clôture ajusté, cierre ajustado, fechamento ajustado, chiusura aggiustata, chiusura adj, 調整後終値, "
+        "复权收盘价, 수정종가"
+    ),
+    "close": _words(
+        "close, closing, close price, closing price, close last, last, last price, px last, prc, prccd, settle, "
+        "settlement, settlement price, px settle, official close, schluss, schlusskurs, zuletzt, letzter, "
+        "letzter kurs, clôture, cours de clôture, dernier, fermeture, cierre, último, fechamento, chiusura, "
+        "slotkoers, slot, laatste, stängningskurs, senaste, zamknięcie, zamkniecie, ostatnio, kapanış, şimdi, "
+        "закрытие, цена закрытия, 終値, 收盘, 收盘价, 收盤, 收盤價, 종가"
+    ),
+    "price": _words(
+        "price, prices, value, nav, level, index level, rate, mid, px mid, obs value, kurs, preis, wert, cours, prix, "
+        "precio, preço, prezzo, koers, цена, 価格, 价格"
+    ),
+    "return": _words("return, returns, ret, daily return, simple return, rendite, rendement, retorno, rendimiento"),
+    "log return": _words("log ret, log return, log returns, ln return, ln ret"),
+    "range": _words(
+        "open, high, low, opening, open price, high price, low price, px open, px high, px low, bid, ask, px bid, "
+        "px ask, vwap, adj open, adj high, adj low, prev close, previous close, eröffnung, eröffnungskurs, erster, "
+        "hoch, tief, höchstkurs, tiefstkurs, tageshoch, tagestief, ouverture, ouv, haut, bas, plus haut, plus bas, "
+        "apertura, máximo, mínimo, abertura, máxima, mínima, massimo, minimo, hoog, laag, otwarcie, najwyzszy, "
+        "najnizszy, max, min, açılış, yüksek, düşük, откр, макс, мин, 始値, 高値, 安値, 开盘, 开盘价, 高, 低, "
+        "最高, 最低, 最高价, 最低价, 시가, 고가, 저가"
+    ),
+    "volume": _words(
+        "volume, vol, adj volume, px volume, turnover, shares traded, trades, open interest, openint, market cap, "
+        "dividends, dividend, dividend amount, stock splits, split ratio, split coefficient, capital gains, volumen, "
+        "umsatz, stücke, volumi, wolumen, hacim, объём, 出来高, 成交量, 交易量, 成交额, 거래량"
+    ),
+    "change": _words(
+        "change, chg, net change, net chg, pct change, pct chg, percent change, change percent, change pct, "
+        "chg pct 1d, var, variation, variación, variação, variazione, veränderung, änderung, diff, zmiana, fark, изм, "
+        "変化率, 前日比, 涨跌幅, 변동"
+    ),
+}
+PRICE_FIELDS = ("adjusted", "close", "price", "return", "log return")
+"""From the most wanted to the least."""
+_FIELD_OF = {word: field for field, words in FIELDS.items() for word in words}
+_UNIT = re.compile(rf"[(\[][^()\[\]]*[)\]]\s*$|\s(in\s+)?({CURRENCIES})$|^\d\w?\.\s")
+
+
+def field_of(label: str) -> str | None:
+    """The kind of field, if the whole label names one, apart from a unit."""
+    if re.fullmatch(r"[-+/ %±]*[%±][-+/ ]*|\+/-", label):
+        return "change"
+    return _FIELD_OF.get(folded(label)) or _FIELD_OF.get(folded(_UNIT.sub("", label)))
+
+
+def split_label(label: str) -> tuple[str, str] | None:
+    """The (asset, field label) of a label such as "AAPL.Close" or "Adj Close_AAPL". The longest field wins."""
+    cuts = [gap.span() for gap in re.finditer(r"[\s._:|/,'\"()-]+", label[:200])]
+    ways = [(label[:start], label[end:]) for start, end in cuts]
+    ways += [(after, before) for before, after in reversed(ways)]
+    found = [(asset.strip(" '\"(),"), field) for asset, field in ways if folded(asset) and folded(field) in _FIELD_OF]
+    return max(found, key=lambda way: len(folded(way[1])), default=None)
+
+
+def is_unit(label: str) -> bool:
+    return bool(re.fullmatch(rf"[(\[]?(in )?({CURRENCIES}|[$€£¥%]|(?i:points|pts|index|units?))[)\]]?", label))

@@ -1,0 +1,81 @@
+"""Long work in the background, with answers that can be shown as they arrive."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable, Mapping
+from typing import Generic, TypeVar
+
+from engine.compute import Progress, give_way
+from engine.errors import StressboardError
+
+Key = TypeVar("Key", bound=Hashable)
+Answer = TypeVar("Answer")
+
+ABANDONED_AFTER = 300.0
+"""Seconds without anyone waiting for a job, after which it stops."""
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class Job(Generic[Key, Answer]):
+    """Runs `steps` in order on its own thread. One that fails is recorded in `errors`, and the rest go on."""
+
+    def __init__(self, steps: Mapping[Key, Callable[[Progress], Answer]]) -> None:
+        self.answers: dict[Key, Answer] = {}
+        self.errors: dict[Key, str] = {}
+        self.current: Key | None = None
+        self.fraction = 0.0
+        self.cancelled = False
+        self._steps = dict(steps)
+        self.resume()
+
+    @property
+    def total(self) -> int:
+        return len(self._steps)
+
+    @property
+    def finished(self) -> int:
+        return len(self.answers) + len(self.errors)
+
+    @property
+    def running(self) -> bool:
+        return not self.cancelled and self.finished < self.total
+
+    def resume(self) -> None:
+        self.cancelled, self._wanted_at = False, time.monotonic()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def cancel(self) -> None:
+        """The step in hand stops at its next report of progress."""
+        self.cancelled = True
+
+    def wait(self, seconds: float | None = None) -> None:
+        self._wanted_at = time.monotonic()
+        self._thread.join(seconds)
+
+    def _report(self, fraction: float, doing: str) -> None:
+        self.cancelled |= time.monotonic() - self._wanted_at > ABANDONED_AFTER
+        if self.cancelled or threading.current_thread() is not self._thread:
+            raise _Cancelled
+        self.fraction = min((self.finished + fraction) / self.total, 1.0)
+
+    def _run(self) -> None:
+        give_way()
+        for key, step in self._steps.items():
+            if key in self.answers or key in self.errors:
+                continue
+            try:
+                self._report(0.0, "")
+                self.current = key
+                self.answers = self.answers | {key: step(self._report)}  # a new dict, since pages read it meanwhile
+            except _Cancelled:
+                return
+            except StressboardError as error:
+                self.errors = self.errors | {key: str(error)}
+            except Exception:
+                logging.getLogger(__name__).exception("%s failed", key)
+                self.errors = self.errors | {key: "It failed unexpectedly. The details are in the server's log."}

@@ -1,0 +1,198 @@
+"""Backtests in words, tables and records."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from engine.backtest.capital import AVERAGED_DAYS, HORIZON
+from engine.backtest.coverage import accepted_counts
+from engine.backtest.forecasters import CORE_MODEL
+from engine.backtest.review import Review, league
+from engine.data.book import Book
+from engine.data.crises import CRISES
+from engine.errors import listed
+from engine.models.copulas import family_title
+from engine.models.copulas.base import Copula
+from engine.report.formats import measure_name, short_percent
+from engine.report.tables import Kind, Table
+
+CAPITAL_CAPTION = (
+    f"Capital is the larger of the day's VaR and its {AVERAGED_DAYS}-day mean times 3 plus the traffic light's add-on, "
+    f"scaled to {HORIZON} days by √{HORIZON}. Basel sets it at 99%."
+)
+TESTS_CAPTION = (
+    "A model fails if the count, the clustering or both together are rejected at 5%, that is with a p-value below "
+    "0.05. Too few exceptions fail too. The tests of waits and of ES add a caution. Quantile loss ranks the models, "
+    "lowest first. The traffic light is for the last 250 days."
+)
+_FAULTS = {
+    "too many": "too many exceptions, so it understates risk",
+    "too few": "too few exceptions, so it overstates risk",
+    "clustered": "clustered exceptions, so it reacts too slowly",
+    "too regular": "exceptions that follow each other too seldom to be random",
+}
+_CAUTIONS = {
+    "ES too low": "its expected shortfall is too low",
+    "uneven waits": "its exceptions are unevenly spread over time",
+    "few days": "there are too few days to tell much",
+}
+
+
+def review_sentence(review: Review, subject: str = "") -> str:
+    low, high = accepted_counts(review.days, review.chance)
+    count = f"{review.count:,} exception{'s' * (review.count != 1)}"
+    count += f" against {review.expected:,.1f} expected ({low} to {high} would pass)"
+    if review.faults:
+        return f"{subject or review.model} fails with {count}: it has {listed(_FAULTS[f] for f in review.faults)}."
+    cautions = listed(_CAUTIONS[caution] for caution in review.cautions)
+    return f"{subject or review.model} passes with {count}{f', though {cautions}' * bool(cautions)}."
+
+
+def verdict(reviews: Sequence[Review], waiting: int = 0) -> str:
+    """Which models pass, which is best, and how the scenarios' own did. `waiting` models are not tested yet."""
+    if not reviews:
+        return "No model has been tested yet." if waiting else "No model could be tested."
+    ranked = league(list(reviews))
+    passing, first = [review.model for review in ranked if review.passed], ranked[0]
+    scope = f"{short_percent(first.level)} over {first.days:,} days"
+    so_far = " tested so far" * bool(waiting)
+    if len(ranked) == 1:
+        return f"At {scope}, {review_sentence(first)}"
+    if passing:
+        text = (
+            f"{len(passing)} of the {len(ranked)} models{so_far} pass{'es' * (len(passing) == 1)} at {scope}: "
+            f"{listed(passing, most=14)}." + f" The best is {first.model}." * (len(passing) > 1)
+        )
+    else:
+        text = (
+            f"None of the {len(ranked)} models{so_far} passes at {scope}. The lowest quantile loss is {first.model}'s."
+        )
+    if core := next((review for review in ranked if review.model == CORE_MODEL), None):
+        return f"{text} {review_sentence(core, f'The model behind the scenarios, {CORE_MODEL},')}"
+    return text + f" The model behind the scenarios, {CORE_MODEL}, has no result yet." * bool(waiting)
+
+
+def refit_sentence(review: Review) -> str:
+    if not review.windows:
+        return "It fits no parameters."
+    rhythm = "daily" if review.refit == 1 else f"every {review.refit} days"
+    failed = f"{review.failed:,} of {review.windows:,} fits did not converge and kept the last good parameters"
+    return f"It is refitted {rhythm}; {failed if review.failed else f'all {review.windows:,} fits converged'}."
+
+
+def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool = True) -> Table:
+    """Without `fractions`, P&L is in money. `full` adds what only specialists ask for."""
+    kinds: dict[str, Kind | None] = {
+        "Model": None,
+        "Verdict": None,
+        "Exceptions": "count",
+        "Expected": "tenths",
+        "Light": None,
+    }
+    kinds |= dict.fromkeys(("Count p", "Cluster p", "Both p", "Waits p", "ES p", "ES Z₂ p"), "p")
+    kinds |= {
+        "Quantile loss" + ", bp" * fractions: "number" if fractions else "money",
+        "Mean capital": "percent" if fractions else "money",
+    }
+    rows = [
+        (
+            *(r.model, r.verdict, r.count, r.expected, r.light.capitalize()),
+            *(r.kupiec[1], r.christoffersen[0][1], r.christoffersen[1][1], r.time_between and r.time_between[1]),
+            *(r.mcneil_frey, r.z2 and r.z2[2], r.quantile_loss * (1e4 if fractions else 1), r.mean_capital, r.failed),
+        )
+        for r in league(list(reviews))
+    ]
+    table = Table.from_rows("League table", kinds | {"Failed fits": "count"}, rows)
+    return table if full else table.without("Both p", "Waits p", "ES p", "ES Z₂ p", "Failed fits")
+
+
+def exceptions_table(review: Review, fractions: bool = True) -> Table:
+    kind: Kind = "fine percent" if fractions else "money"
+    rows = []
+    for day in np.flatnonzero(review.exceptions)[::-1]:
+        when, loss, var = review.dates[day].item(), -review.pnl[day], review.var[day]
+        crisis = next((crisis.name for crisis in CRISES if crisis.first <= when <= crisis.last), "")
+        rows.append(
+            (
+                str(when),
+                loss,
+                var,
+                None if review.es is None else review.es[day],
+                loss / var if var > 0 else None,
+                crisis,
+            )
+        )
+    return Table.from_rows(
+        "Exceptions",
+        {"Date": None, "Loss": kind, "VaR": kind, "ES": kind, "Loss ÷ VaR": "number", "Crisis": None},
+        rows,
+    )
+
+
+def books_table(rows: Sequence[tuple[Book, date, float, float]], level: float) -> Table:
+    """Each row is a book, its last day of prices, and the next day's VaR and ES."""
+    kinds: dict[str, Kind | None] = {"Book": None, "Prices to": None}
+    kinds |= {measure_name("var", level): "fine percent", measure_name("es", level): "fine percent"}
+    kinds |= {"Currency": None, "VaR, money": "money", "ES, money": "money"}
+    cells = [
+        (b.name, str(day), var, es, b.portfolio.currency, var * b.portfolio.value, es * b.portfolio.value)
+        for b, day, var, es in rows
+    ]
+    return Table.from_rows("One-day risk by book", kinds, cells)
+
+
+def copulas_sentence(copulas: Mapping[date, Copula]) -> str:
+    ((usual, count),) = Counter(copula.name for copula in copulas.values()).most_common(1)
+    day, latest = list(copulas.items())[-1]
+    return (
+        f"The {family_title(usual)} copula fits best in {count} of {len(copulas)} two-year windows. In the one to "
+        f"{day} it is {family_title(latest.name)}, with a lower-tail dependence of {latest.tail_dependence()[0]:.2f}."
+    )
+
+
+def copulas_table(copulas: Mapping[date, Copula]) -> Table:
+    rows = [
+        (
+            str(day),
+            family_title(c.name),
+            ", ".join(f"{name} {value:.2f}" for name, value in c.parameters.items()),
+            *c.tail_dependence(),
+        )
+        for day, c in reversed(list(copulas.items()))
+    ]
+    kinds: dict[str, Kind | None] = {"Window ends": None, "Copula": None, "Parameters": None}
+    return Table.from_rows("Copula in each window", kinds | {"Lower tail": "number", "Upper tail": "number"}, rows)
+
+
+def review_record(review: Review) -> dict[str, Any]:
+    (independence, both), waits, z2 = (
+        review.christoffersen,
+        review.time_between or (None, None),
+        review.z2 or (None,) * 3,
+    )
+    tests = {"kupiec": review.kupiec, "independence": independence, "conditional_coverage": both, "time_between": waits}
+    return {
+        **{key: getattr(review, key) for key in ("model", "window", "level", "side", "days")},
+        "exceptions": review.count,
+        "expected": review.expected,
+        "from": str(review.dates[0]),
+        "to": str(review.dates[-1]),
+        "passed": review.passed,
+        "verdict": review.verdict,
+        **{
+            f"{name}_{part}": figure
+            for name, test in tests.items()
+            for part, figure in zip(("lr", "p"), test, strict=True)
+        },
+        "mcneil_frey_p": review.mcneil_frey,
+        **dict(zip(("z2", "z2_critical", "z2_p"), z2, strict=True)),
+        "traffic_light": review.light,
+        "quantile_loss": review.quantile_loss,
+        "mean_capital": review.mean_capital,
+        "refit": review.refit,
+        "fits": review.windows,
+        "failed_fits": review.failed,
+    }

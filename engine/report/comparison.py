@@ -1,0 +1,198 @@
+"""Several scenarios on one book: their ranking, their limits and their differences."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from engine.data.loss_limit import LossLimit
+from engine.data.portfolio import Portfolio
+from engine.data.prices import EVERY_OTHER
+from engine.errors import listed
+from engine.models.copulas import family_title
+from engine.report.assumptions import PART_NAMES, window_name
+from engine.report.formats import cost, measure_name, money, short_percent
+from engine.report.tables import Kind, Table, in_currency
+from engine.scenarios.schema import Scenario, by_asset
+from engine.simulation.distribution import Distribution
+from engine.simulation.run import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """`kind` is "stress", "baseline" or "historical"."""
+
+    name: str
+    kind: str
+    distribution: Distribution
+
+    def figure(self, measure: str, level: float) -> float:
+        return getattr(self.distribution.measures, measure)[level]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`results` share a book and their settings, and are ranked by ES at `level`."""
+
+    results: Sequence[Result]
+    level: float
+    limits: Sequence[LossLimit] = ()
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return self.results[0].portfolio
+
+    @cached_property
+    def scenarios(self) -> dict[str, Result]:
+        """By a name of its own, the worst first."""
+        named: dict[str, Result] = {}
+        for result in self.results:
+            stem = result.scenario.name or "Untitled scenario"
+            names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
+            named[next(name for name in names if name not in named and name != "Baseline")] = result
+        return dict(sorted(named.items(), key=lambda item: -item[1].stress.measures.es[self.level]))
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """The scenarios, the baseline, and each window of history that they use."""
+        history = {
+            window_name(r.scenario.historical_window).removeprefix("the "): r.historical
+            for r in self.scenarios.values()
+        }
+        return [
+            *(Entry(name, "stress", result.stress) for name, result in self.scenarios.items()),
+            Entry("Baseline", "baseline", self.results[0].baseline),
+            *(
+                Entry(f"History: {name}".replace("History: whole history", "Whole history"), "historical", d)
+                for name, d in history.items()
+            ),
+        ]
+
+    def breaches(self, entry: Entry) -> list[LossLimit]:
+        return [x for x in self.limits if entry.figure(x.measure, x.level) > x.fraction(self.portfolio.value)]
+
+
+def limit_name(limit: LossLimit, portfolio: Portfolio) -> str:
+    amount = money(limit.amount, portfolio.currency) if limit.in_money else short_percent(limit.amount)
+    return f"{measure_name(limit.measure, limit.level)} at most {amount}"
+
+
+def conclusion(comparison: Comparison) -> list[str]:
+    """The worst scenario, what drives it, and the limits."""
+    level, book = comparison.level, comparison.portfolio
+    (name, worst), *others = comparison.scenarios.items()
+    stress, baseline = worst.stress.measures, worst.baseline.measures
+    subject = f'Of {len(others) + 1} scenarios, "{name}" is the worst. In it' if others else f'In "{name}"'
+    sentences = [
+        f"{subject}, the worst {short_percent(1 - level)} of outcomes over {worst.settings.horizon} trading "
+        f"day{'s' * (worst.settings.horizon > 1)} {'lose' if stress.es[level] >= 0 else 'still gain'} "
+        f"{cost(abs(stress.es[level]), book)} on average, against a loss of {cost(baseline.es[level], book)} "
+        f"without stress. Its {short_percent(level)} value at risk is {cost(stress.var[level], book)}."
+    ]
+    parts = worst.stress.es_by_asset[level]
+    if len(parts) > 1 and stress.es[level] > 0:
+        sentences.append(
+            f"{worst.model.assets[parts.argmax()]} causes the largest part of that loss: {cost(parts.max(), book)}."
+        )
+    return sentences + [limits_sentence(comparison)] * bool(comparison.limits)
+
+
+def limits_sentence(comparison: Comparison) -> str:
+    tested = [entry for entry in comparison.entries if entry.kind != "historical"]
+    sentences = []
+    for limit in comparison.limits:
+        names = [
+            "the baseline" if e.kind == "baseline" else f'"{e.name}"' for e in tested if limit in comparison.breaches(e)
+        ]
+        outcome = f"is breached by {listed(names)}" if names else "holds in every scenario"
+        sentences.append(f"The limit of {limit_name(limit, comparison.portfolio)} {outcome}.")
+    return " ".join(sentences)
+
+
+def ranking_table(comparison: Comparison) -> Table:
+    level, book = comparison.level, comparison.portfolio
+    ranked = sorted(comparison.entries, key=lambda entry: -entry.figure("es", level))
+    columns: dict[str, tuple[Kind | None, Any]] = {"Scenario": (None, [entry.name for entry in ranked])}
+    for measure, short in (("var", "VaR"), ("es", "ES")):
+        figures = [entry.figure(measure, level) for entry in ranked]
+        columns[measure_name(measure, level)] = ("percent", figures)
+        columns[in_currency(short, book.currency)] = ("money", [figure * book.value for figure in figures])
+    columns["Chance of a loss"] = ("percent", [entry.distribution.measures.loss_probability for entry in ranked])
+    if comparison.limits:
+        broken = [
+            listed(dict.fromkeys(measure_name(x.measure, x.level) for x in comparison.breaches(entry)))
+            for entry in ranked
+        ]
+        columns["Limits"] = (None, [f"Breach: {names}" if names else "Within" for names in broken])
+    return Table.of("Scenarios, worst first", columns)
+
+
+def limits_table(comparison: Comparison) -> Table:
+    book, rows = comparison.portfolio, []
+    for limit in comparison.limits:
+        worst = max(
+            (e for e in comparison.entries if e.kind != "historical"),
+            key=lambda e: e.figure(limit.measure, limit.level),
+        )
+        figure, most = worst.figure(limit.measure, limit.level), limit.fraction(book.value)
+        rows.append(
+            (limit_name(limit, book), worst.name, figure, figure / most, "Breach" if figure > most else "Within")
+        )
+    return Table.from_rows(
+        "Limits",
+        {"Limit": None, "Worst scenario": None, "Its loss": "percent", "Limit used": "percent", "Status": None},
+        rows,
+    )
+
+
+def settings_of(scenario: Scenario, assets: tuple[str, ...] | None = None) -> dict[str, str]:
+    """Everything that a scenario sets, by name. Given the `assets`, a "*" is spelled out."""
+
+    def spelled(values: dict[str, float]) -> dict[str, float]:
+        return by_asset(values, assets) if assets else {_anyone(name, len(values)): v for name, v in values.items()}
+
+    found, copula = {}, scenario.dependence
+    if calibration := scenario.calibration:
+        found["Model refitted on"] = window_name(calibration)
+        found["Parts refitted"] = listed(PART_NAMES[part] for part in calibration.parts) or "none"
+        found["Volatility starts at"] = calibration.effective_start
+        found |= {"Dependence from": window_name(calibration.copula_window)} if calibration.copula_window else {}
+        found |= {"Calibration's strength": short_percent(calibration.strength)} if calibration.strength != 1 else {}
+    if prices := scenario.prices:
+        found |= {f"Price shock, {name}": short_percent(shock, True) for name, shock in spelled(prices.shocks).items()}
+        found["Other assets on day 1"] = {"conditional": "follow", "flat": "stay flat", "last": "repeat"}[prices.others]
+        found["Aftershock"] = "yes" if prices.aftershock else "no"
+    for title, lever in (("Current", scenario.volatility.current), ("Long-run", scenario.volatility.constant)):
+        found |= {f"{title} volatility, {name}": f"{times:g}×" for name, times in spelled(lever).items()}
+    found |= {"Copula": family_title(copula.family)} if copula.family != "t" else {}
+    found |= {
+        title: f"{value:g}"
+        for title, value in (("Degrees of freedom", copula.dof), ("Kendall's tau", copula.tau))
+        if value
+    }
+    found |= {
+        f"Correlation, {' with '.join(_anyone(n, 1) for n in sorted(pair))}": f"{value:g}"
+        for *pair, value in copula.correlations
+    }
+    found |= {"Correlation repair": copula.repair} if copula.correlations else {}
+    return found | {"History replayed": window_name(scenario.historical_window)}
+
+
+def _anyone(name: str, named: int) -> str:
+    return name if name != EVERY_OTHER else "all assets" if named == 1 else "all others"
+
+
+def differences_table(first: Scenario, second: Scenario, assets: tuple[str, ...]) -> Table:
+    mixed = [
+        len(v) > 1 and EVERY_OTHER in v
+        for s in (first, second)
+        for v in (s.volatility.current, s.volatility.constant, s.prices.shocks if s.prices else {})
+    ]
+    one, other = (settings_of(scenario, assets if any(mixed) else None) for scenario in (first, second))
+    rows = [
+        (key, one.get(key, "not set"), other.get(key, "not set"))
+        for key in one | other
+        if one.get(key) != other.get(key)
+    ]
+    return Table.from_rows("What differs", dict.fromkeys(("Setting", "First", "Second")), rows)

@@ -1,0 +1,106 @@
+"""Conditional stress in words, tables and records."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.data.portfolio import Portfolio
+from engine.errors import listed
+from engine.report.formats import cost, percent
+from engine.report.tables import Kind, Table, in_currency
+from engine.scenarios.conditional import ConditionalStress
+
+MODEL_TITLES = {"normal": "Normal", "mixture": "Quiet and hectic"}
+CAPTION = (
+    "Losses are one day's, as the weighted sum of log returns. Short is the same book reversed. The verdict is "
+    "Kupiec's test of the days that lost more."
+)
+
+
+def conditional_sentence(found: ConditionalStress, portfolio: Portfolio, side: str = "long") -> str:
+    sentences = []
+    for model, answer in found.answers[side].items():
+        moves = listed(
+            (f"{a} moves {percent(np.expm1(answer.moves[found.assets.index(a)]), signed=True)}" for a in found.core),
+            most=4,
+        )
+        outcome = f"{'loses' if answer.loss >= 0 else 'gains'} {cost(abs(answer.loss), portfolio)}"
+        sentences.append(
+            f"{'Under the normal model' if model == 'normal' else 'In hectic times'}, {moves} and the "
+            f"{'reversed ' * (side == 'short')}book {outcome}; history had {answer.exceedances:,} worse "
+            f"day{'s' * (answer.exceedances != 1)}, against {answer.chance * answer.days:,.1f} expected."
+        )
+    return " ".join([*sentences, found.failed]).strip()
+
+
+def losses_table(found: ConditionalStress, portfolio: Portfolio, level: float = 0.95) -> Table:
+    kinds: dict[str, Kind | None] = {
+        "Side": None,
+        "Model": None,
+        "Loss": "fine percent",
+        in_currency("Loss", portfolio.currency): "money",
+    }
+    kinds |= {
+        f"With the others at {level:.0%}": "fine percent",
+        "Worse days": "count",
+        "Accepted": None,
+        "Kupiec p": "p",
+        "Verdict": None,
+    }
+    rows = [
+        (
+            side.capitalize(),
+            MODEL_TITLES[model],
+            a.loss,
+            a.loss * portfolio.value,
+            a.loss_at(level),
+            a.exceedances,
+            "{} to {}".format(*a.accepted),
+            a.kupiec_p,
+            a.verdict,
+        )
+        for side, answers in found.answers.items()
+        for model, a in answers.items()
+    ]
+    return Table.from_rows("Losses against history", kinds, rows)
+
+
+def moves_table(found: ConditionalStress, side: str = "long") -> Table:
+    columns: dict[str, tuple[Kind | None, Any]] = {
+        "Asset": (None, found.assets),
+        "Role": (None, ["Core" if a in found.core else "Follows" for a in found.assets]),
+    }
+    columns |= {
+        MODEL_TITLES[model]: ("change", np.expm1(answer.moves)) for model, answer in found.answers[side].items()
+    }
+    return Table.of("Moves by asset", columns)
+
+
+def conditional_record(found: ConditionalStress) -> dict[str, Any]:
+    def side(name: str) -> dict[str, Any]:
+        return {"mixture": None} | {
+            model: {
+                key: getattr(answer, key)
+                for key in ("loss", "exceedances", "days", "chance", "kupiec_p", "accepted", "verdict")
+            }
+            | {"loss_95": answer.loss_at(0.95), "moves": dict(zip(found.assets, answer.moves.tolist(), strict=True))}
+            for model, answer in found.answers[name].items()
+        }
+
+    regimes = {
+        name: {
+            "weight": r.share,
+            "mean": r.mean.tolist(),
+            "deviation": r.deviations.tolist(),
+            "correlation": r.correlation.tolist(),
+        }
+        for name, r in found.regimes.items()
+    }
+    return {
+        "assets": found.assets,
+        "core": found.core,
+        **side("long"),
+        "short": side("short"),
+        "regimes": regimes,
+        "failed": found.failed or None,
+    }

@@ -1,0 +1,92 @@
+"""The report's content, which the HTML file, the workbook and the JSON all draw on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from engine.backtest.review import Review
+from engine.data.book import Book
+from engine.report.backtest import review_record, verdict
+from engine.report.comparison import Comparison, conclusion, settings_of
+from engine.report.formats import money
+from engine.report.records import result_record
+from engine.report.tables import Table, in_currency
+from engine.scenarios.schema import Scenario
+from engine.version import VERSION
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """`reviews` are the backtests, if they were run; `untested` says why any is missing."""
+
+    book: Book
+    comparison: Comparison
+    reviews: Sequence[Review] = ()
+    untested: Sequence[str] = ()
+    title: str = "Stress test report"
+    author: str = ""
+    written: date = field(default_factory=date.today)
+
+    @property
+    def subtitle(self) -> str:
+        held = self.book.portfolio
+        by = f" by {self.author}" * bool(self.author)
+        value, day = money(held.value, held.currency), self.book.prices.last_date
+        return f"{self.book.name}, {value}, at the prices of {day}. Written {self.written}{by}."
+
+    @property
+    def verdict(self) -> str:
+        text = (
+            verdict(self.reviews)
+            if self.reviews
+            else "The model behind the scenarios was not backtested for this report."
+        )
+        return " ".join([text, *self.untested])
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the data and the fit."""
+        return [*self.book.notes, *self.comparison.results[0].model.notes]
+
+    @property
+    def inputs(self) -> Table:
+        """With the positions and the scenario files, all that is needed to repeat the run."""
+        result, prices = self.comparison.results[0], self.book.prices
+        facts = {
+            "Stressboard version": VERSION,
+            "Prices": f"{len(prices.dates):,} days, {prices.first_date} to {prices.last_date}. {self.book.source}",
+            "Hash of the prices": prices.digest,
+            "Net asset value": f"{result.portfolio.currency} {result.portfolio.value:,.2f}".strip(),
+            "Positions": "rebalanced daily" if result.portfolio.rebalance else "held",
+            "Horizon, trading days": result.settings.horizon,
+            "Paths": result.settings.paths,
+            "Seed": result.settings.seed,
+            "Share of days in each tail": result.model.tail,
+        }
+        return Table.from_rows("Settings", {"Item": None, "Value": None}, ((k, str(v)) for k, v in facts.items()))
+
+    @property
+    def positions(self) -> Table:
+        held = self.book.portfolio
+        rows = [(asset, weight, weight * held.value) for asset, weight in held.weights.items()]
+        return Table.from_rows(
+            "Positions", {"Asset": None, "Weight": "finest", in_currency("Value", held.currency): "money"}, rows
+        )
+
+    def record(self) -> dict[str, Any]:
+        comparison = self.comparison
+        breaches = {entry.name: [vars(limit) for limit in comparison.breaches(entry)] for entry in comparison.entries}
+        return {
+            "conclusion": " ".join(conclusion(comparison)),
+            "scenarios": [
+                result_record(r) | {"scenario": name, "breaches": breaches[name]}
+                for name, r in comparison.scenarios.items()
+            ],
+            "backtest": [review_record(review) for review in self.reviews],
+            "notes": self.warnings,
+        }
+
+
+def assumptions_table(scenario: Scenario) -> Table:
+    return Table.from_rows("Assumptions", {"Setting": None, "Value": None}, settings_of(scenario).items())

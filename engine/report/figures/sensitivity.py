@@ -1,0 +1,91 @@
+"""What drives a scenario's risk: the waterfall, the tornado, the ladder and the heatmap."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.arrays import Floats
+from engine.report.figures.dependence import heatmap
+from engine.report.figures.style import (
+    AMBER,
+    BLUE,
+    GREEN,
+    LINES,
+    PALETTE,
+    RED,
+    axis,
+    bars,
+    figure,
+    label,
+    line,
+    name_axis,
+    percent_axis,
+)
+from engine.report.formats import measure_name, percent
+from engine.report.sensitivity import LEVER_TITLES, lever_value, points
+from engine.scenarios.attribution import Attribution
+from engine.scenarios.sensitivity import PRICE_STEP, VOLATILITY_STEP, Lever
+from engine.simulation.measures import Measures
+
+
+def waterfall_figure(found: Attribution, measure: str, level: float, height: int = 340) -> go.Figure:
+    (baseline, stress), parts = found.ends(measure, level), list(found.parts(measure, level).values())
+    trace = bars(
+        range(len(parts) + 2),
+        [baseline, *parts, stress],
+        measure_name(measure, level),
+        [BLUE, *(AMBER if part > 0 else GREEN for part in parts), RED],
+        base=[0, *np.cumsum([baseline, *parts[:-1]]).tolist(), 0],
+        text=[percent(baseline), *(points(part) if part else "none" for part in parts), percent(stress)],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="text",
+    )
+    y_axis = percent_axis(f"{measure_name(measure, level)}, % of net asset value")
+    return figure([trace], height, xaxis=name_axis(["Baseline", *LEVER_TITLES.values(), "Stress"]), yaxis=y_axis)
+
+
+def tornado_figure(swings: Mapping[str, tuple[float, float]], level: float) -> go.Figure:
+    down, up = np.array(list(swings.values())).T
+    names = (
+        f"Price {PRICE_STEP * 100:g} points lower, or volatility ÷ {VOLATILITY_STEP:g}",
+        f"Price {PRICE_STEP * 100:g} points higher, or volatility × {VOLATILITY_STEP:g}",
+    )
+    traces = [
+        bars(side, range(len(swings)), name, colour, orientation="h", hovertemplate="%{x:+.2%}")
+        for side, name, colour in zip((down, up), names, (PALETTE[1], AMBER), strict=True)
+    ]
+    x_axis = percent_axis(f"Change in {measure_name('es', level)}, points of net asset value", showgrid=True)
+    return figure(traces, 110 + 27 * len(swings), xaxis=x_axis, yaxis=name_axis(list(swings), 36, autorange="reversed"))
+
+
+def ladder_figure(
+    lever: Lever, values: Sequence[float], runs: Sequence[Measures], level: float, height: int = 360
+) -> go.Figure:
+    traces = [
+        line(
+            range(len(runs)),
+            [getattr(run, measure)[level] for run in runs],
+            measure_name(measure, level),
+            LINES["stress"] | {"dash": dash},
+            mode="lines+markers",
+        )
+        for measure, dash in (("es", "solid"), ("var", "dash"))
+    ]
+    x_axis = axis(label(lever.title)) | name_axis([lever_value(lever, value) for value in values])
+    return figure(traces, height, xaxis=x_axis, yaxis=percent_axis("Loss, % of net asset value", rangemode="tozero"))
+
+
+def levers_figure(
+    shortfalls: Floats,
+    rows: Lever,
+    row_values: Sequence[float],
+    columns: Lever,
+    column_values: Sequence[float],
+    height: int = 460,
+) -> go.Figure:
+    names = [lever_value(rows, value) for value in row_values], [lever_value(columns, value) for value in column_values]
+    texts = [[percent(figure) for figure in row] for row in shortfalls]
+    chart = heatmap(shortfalls, *names, texts, height, colorscale=[[0, "#fdf3ec"], [1, "#e8686c"]])
+    return chart.update_layout(xaxis=axis(label(columns.title)), yaxis=axis(label(rows.title)))

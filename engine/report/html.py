@@ -1,0 +1,67 @@
+"""The report as one HTML file that needs no network and prints to A4."""
+
+import json
+from typing import Any
+
+import jinja2
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from engine.report import backtest, comparison, sentences, tables
+from engine.report.document import Report, assumptions_table
+from engine.report.figures.pnl import comparison_figure, contributions_figure, curves_of, distribution_figure
+from engine.report.figures.style import INK
+
+_WIDTH = 680
+"""Pixels: the text width of A4. A chart of fixed width prints as it shows."""
+_MOST_ROWS = 14
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("engine.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def report_html(report: Report) -> str:
+    compared, level = report.comparison, report.comparison.level
+    scenarios = [
+        {
+            "name": name,
+            "headline": sentences.headline(result, level),
+            "plausibility": sentences.plausibility_sentence(result),
+            "notes": result.notes,
+            "assumptions": assumptions_table(result.scenario),
+            "measures": tables.measures_table(result, full=False),
+            "contributions": tables.contributions_table(result, level),
+            "charts": [
+                _printed(distribution_figure(curves_of(result), result.settings.horizon, level, height=240)),
+                _printed(contributions_figure(result, level, height=230), _WIDTH // 2),
+            ],
+            "caption": f"{sentences.history_caption(result)} {sentences.cap_caption(result)}",
+            "file": json.dumps(json.loads(result.scenario.to_json()), ensure_ascii=False),
+        }
+        for name, result in compared.scenarios.items()
+    ]
+    return _TEMPLATES.get_template("report.html").render(
+        report=report,
+        conclusion=comparison.conclusion(compared),
+        chart=_printed(comparison_figure(compared, height=330)),
+        ranking=comparison.ranking_table(compared),
+        limits=comparison.limits_table(compared),
+        scenarios=scenarios,
+        league=backtest.league_table(report.reviews, full=False),
+        tests_caption=backtest.TESTS_CAPTION,
+        most_rows=_MOST_ROWS,
+        plotly=get_plotlyjs(),
+    )
+
+
+def _printed(figure: go.Figure, width: int = _WIDTH) -> dict[str, Any]:
+    chart = json.loads(figure.to_json())
+    grid = {"gridcolor": "#e6e9ef", "zerolinecolor": "#c9ced8"}
+    chart["layout"] |= {"width": width, "template": {"layout": {"xaxis": grid, "yaxis": grid}}}
+    chart["layout"]["font"] = {"family": "Helvetica, Arial, sans-serif", "size": 11, "color": INK}
+    return chart

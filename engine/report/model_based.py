@@ -1,0 +1,59 @@
+"""Model-based stress in words, tables and records."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from engine.data.portfolio import Portfolio
+from engine.report.formats import cost, percent, return_period
+from engine.report.tables import Kind, Table, in_currency
+from engine.scenarios.model_based import ModelStress
+
+
+def model_stress_sentence(found: ModelStress, portfolio: Portfolio) -> str:
+    if not found.losses:
+        return "No model could be fitted."
+    capital = {name: float(losses[-1]) for name, losses in found.losses.items()}
+    mildest, worst = min(capital, key=capital.__getitem__), max(capital, key=capital.__getitem__)
+    return (
+        f"After a first day that comes {return_period(found.alpha)}, the 99% loss over {len(found.worst)} days, and so "
+        f"the implied capital, runs from {cost(capital[mildest], portfolio)} by {mildest} to "
+        f"{cost(capital[worst], portfolio)} by {worst}. History's worst was {percent(found.worst[-1])}."
+    ) + " Such a day is rarer than the sample, so the fhs models start from its worst day." * found.beyond_sample
+
+
+def capital_table(found: ModelStress, portfolio: Portfolio, verdicts: Mapping[str, str]) -> Table:
+    kinds: dict[str, Kind | None] = {"Model": None, "First day": "percent", "Implied capital": "percent"}
+    kinds |= {in_currency("Capital", portfolio.currency): "money", "Backtest at 99%": None}
+    rows: list[tuple[Any, ...]] = [
+        (m, x[0], x[-1], x[-1] * portfolio.value, verdicts.get(m, "")) for m, x in found.losses.items()
+    ]
+    rows += [(model, None, None, None, f"Failed: {reason}") for model, reason in found.failed.items()]
+    rows.append(("Worst in history", found.worst[0], found.worst[-1], found.worst[-1] * portfolio.value, ""))
+    return Table.from_rows("Implied capital", kinds, rows)
+
+
+def days_table(found: ModelStress) -> Table:
+    columns: dict[str, tuple[Kind | None, Any]] = {"Day": ("count", range(1, len(found.worst) + 1))}
+    columns |= {
+        name: ("percent", losses) for name, losses in (found.losses | {"Worst in history": found.worst}).items()
+    }
+    return Table.of("Cumulative loss at 99%, day by day", columns)
+
+
+def model_stress_record(found: ModelStress, verdicts: Mapping[str, str]) -> dict[str, Any]:
+    models = {
+        name: {
+            "shock": float(losses[0]),
+            "capital": float(losses[-1]),
+            "losses": losses.tolist(),
+            "backtest": verdicts[name],
+        }
+        for name, losses in found.losses.items()
+    }
+    return {
+        "alpha": found.alpha,
+        "side": found.side,
+        "models": models,
+        "worst": found.worst.tolist(),
+        "failed": found.failed,
+    }

@@ -1,0 +1,92 @@
+"""What drives a scenario's risk, in words and tables."""
+
+from collections.abc import Mapping, Sequence
+
+from engine.data.portfolio import Portfolio
+from engine.errors import listed
+from engine.models.copulas import Candidate, family_title
+from engine.report.formats import measure_name, percent, short_percent
+from engine.report.tables import Kind, Table, in_currency
+from engine.scenarios.attribution import Attribution
+from engine.scenarios.sensitivity import Lever
+from engine.simulation.measures import Measures
+
+LEVER_TITLES = {
+    "calibration": "Calibration",
+    "volatility": "Volatility",
+    "prices": "Prices",
+    "dependence": "Dependence",
+}
+
+
+def points(change: float) -> str:
+    return percent(change, signed=True).replace("%", " pts")
+
+
+def attribution_sentence(found: Attribution, level: float) -> str:
+    if not found.active:
+        return "Nothing is stressed, so the risk has not moved."
+    (baseline, stress), parts = found.ends("es", level), found.parts("es", level)
+    causes = listed(
+        f"{lever} {points(parts[lever])}" for lever in sorted(found.active, key=lambda lever: -abs(parts[lever]))
+    )
+    return f"{measure_name('es', level)} moves from {percent(baseline)} to {percent(stress)}: {causes}."
+
+
+def attribution_table(found: Attribution, level: float) -> Table:
+    def column(measure: str) -> tuple[Kind, list[float]]:
+        baseline, stress = found.ends(measure, level)
+        return "fine percent", [baseline, *found.parts(measure, level).values(), stress]
+
+    steps = {"Step": (None, ["Baseline", *LEVER_TITLES.values(), "Stress"])}
+    return Table.of("From baseline to stress", {**steps, **{measure_name(m, level): column(m) for m in ("var", "es")}})
+
+
+def lever_value(lever: Lever, value: float) -> str:
+    if lever.kind == "price":
+        return short_percent(round(value, 4), signed=True)
+    return f"{value:.3g}" + "×" * (lever.kind == "volatility")
+
+
+def tornado_table(swings: Mapping[str, tuple[float, float]]) -> Table:
+    rows = ((title, *ends) for title, ends in swings.items())
+    return Table.from_rows("Change in ES", {"Lever": None, "Lowered": "change", "Raised": "change"}, rows)
+
+
+def ladder_table(
+    lever: Lever, values: Sequence[float], runs: Sequence[Measures], portfolio: Portfolio, level: float
+) -> Table:
+    var, es = (measure_name(measure, level) for measure in ("var", "es"))
+    kinds: dict[str, Kind | None] = {
+        lever.title: None,
+        var: "percent",
+        es: "percent",
+        "± ES": "fine percent",
+        in_currency("ES", portfolio.currency): "money",
+    }
+    rows = [
+        (lever_value(lever, v), m.var[level], m.es[level], m.es_error[level], m.es[level] * portfolio.value)
+        for v, m in zip(values, runs, strict=True)
+    ]
+    return Table.from_rows("Ladder", kinds, rows)
+
+
+def families_table(candidates: Sequence[Candidate]) -> Table:
+    rows = [
+        (
+            family_title(c.name),
+            c.aic - candidates[0].aic,
+            c.copula.tail_dependence()[0],
+            ", ".join(f"{k} {v:.2f}" for k, v in c.copula.parameters.items()),
+        )
+        if c.copula
+        else (family_title(c.name), None, None, f"Failed: {c.failed}")
+        for c in candidates
+    ]
+    kinds: dict[str, Kind | None] = {
+        "Copula": None,
+        "AIC above the best": "count",
+        "Lower-tail dependence": "number",
+        "Parameters": None,
+    }
+    return Table.from_rows("Copula families, best fit first", kinds, rows)

@@ -1,0 +1,88 @@
+"""Shock sizes in words, tables and records."""
+
+from typing import Any
+
+from engine.models.distributions import FAMILIES
+from engine.report.formats import percent, return_period, short_percent
+from engine.report.tables import Kind, Table
+from engine.scenarios.shock_sizes import LEVELS, TAILS, ShockSizes
+
+_SHORT = {"nig": "NIG", "gh": "Hyperbolic"}
+
+
+def sizes_sentence(sizes: ShockSizes, subject: str, level: float = 0.999) -> str:
+    def move(name: str, tail: str) -> str:
+        return percent(sizes.shock(name, tail, level), signed=True)
+
+    best = sizes.best.name
+    text = (
+        f"For {subject}, the best fit to {len(sizes.best.sample):,} days is the {FAMILIES[best].title} "
+        f"distribution. By it, a day of {move(best, 'lower')} or worse comes {return_period(1 - level)}, as does one "
+        f"of {move(best, 'upper')} or better."
+    )
+    text += f" A normal distribution would say {move('normal', 'lower')}." * (best != "normal")
+    return text + " That is rarer than the sample can confirm." * sizes.beyond_sample(level)
+
+
+def fits_table(sizes: ShockSizes) -> Table:
+    kinds: dict[str, Kind | None] = {
+        "Distribution": None,
+        "AIC": "tenths",
+        "Kolmogorov-Smirnov": "fine",
+        "Cramér-von Mises": "fine",
+    }
+    kinds |= {"Anderson-Darling": "number", "Log-likelihood": "tenths", "Shape": None}
+    rows: list[tuple[Any, ...]] = [
+        (
+            FAMILIES[name].title,
+            fit.aic,
+            *fit.distances.values(),
+            fit.loglik,
+            ", ".join(f"{k} {v:.2f}" for k, v in fit.shapes.items()),
+        )
+        for name, fit in sizes.fits.items()
+    ]
+    rows += [(FAMILIES[name].title, *[None] * 5, f"Failed: {reason}") for name, reason in sizes.failed.items()]
+    return Table.from_rows("Measures of fit: lower is better", kinds, rows)
+
+
+def shocks_table(sizes: ShockSizes) -> Table:
+    kinds: dict[str, Kind | None] = {"Tail": None, "Level": None, "How often": None, "Observed": "change"}
+    kinds |= {_SHORT.get(name, FAMILIES[name].title): "change" for name in sizes.fits}
+    rows = [
+        (
+            *(
+                "Fall" if tail == "lower" else "Rise",
+                short_percent(level),
+                return_period(1 - level).capitalize(),
+                sizes.observed(tail, level),
+            ),
+            *(sizes.shock(name, tail, level) for name in sizes.fits),
+            "Beyond the sample" * sizes.beyond_sample(level),
+        )
+        for tail in TAILS
+        for level in LEVELS
+    ]
+    return Table.from_rows("One-day shocks", kinds | {"Note": None}, rows)
+
+
+def sizes_record(sizes: ShockSizes) -> dict[str, Any]:
+    fits: dict[str, Any] = {
+        name: {
+            "loglik": fit.loglik,
+            "aic": fit.aic,
+            **fit.distances,
+            "location": fit.location,
+            "scale": fit.scale,
+            **fit.shapes,
+        }
+        | {"shocks": {tail: {str(level): sizes.shock(name, tail, level) for level in LEVELS} for tail in TAILS}}
+        for name, fit in sizes.fits.items()
+    }
+    return {
+        "returns": len(sizes.best.sample),
+        "best": sizes.best.name,
+        "fits": fits | {name: {"loglik": None, "aic": None, "failed": reason} for name, reason in sizes.failed.items()},
+        "observed": {tail: {str(level): sizes.observed(tail, level) for level in LEVELS} for tail in TAILS},
+        "beyond_sample": [level for level in LEVELS if sizes.beyond_sample(level)],
+    }

@@ -1,0 +1,131 @@
+"""The report as an Excel workbook: real numbers with formats, and a native chart."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from engine.report import backtest, comparison, sentences, tables
+from engine.report.document import Report, assumptions_table
+from engine.report.figures.pnl import PROBABILITIES, comparison_styles
+from engine.report.tables import Kind, Table
+from engine.simulation.measures import quantile
+
+_FORMATS: dict[Kind, str] = {
+    "percent": "0.0%",
+    "fine percent": "0.00%",
+    "change": "+0.0%;-0.0%;0.0%",
+    "money": "#,##0",
+    "count": "#,##0",
+    "tenths": "#,##0.0",
+    "number": "#,##0.00",
+    "fine": "0.000",
+    "finest": "0.00000",
+    "scientific": "0.00E+00",
+    "p": "0.000",
+}
+_DASHES = {"dash": "dash", "dot": "round_dot", "dashdot": "dash_dot", "longdash": "long_dash"}
+_LONGEST_CELL = 32_000
+
+
+class _Sheet:
+    """Writes downwards. All text goes through `write_string`, so none becomes a formula, a number or a link."""
+
+    def __init__(self, book: Any, name: str, title: str) -> None:
+        self.book, self.sheet, self.row = book, book.add_worksheet(name), 0
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_column(0, 0, 44)
+        self.sheet.set_column(1, 30, 17)
+        self.sheet.set_landscape()
+        self.sheet.set_paper(9)
+        self.sheet.fit_to_pages(1, 0)
+        self.text(title, bold=True, font_size=15, font_color="#1f4e8c")
+
+    def text(self, *paragraphs: str, **style: Any) -> None:
+        wrapped = self.book.add_format({"text_wrap": True, "valign": "top"} | style)
+        for paragraph in paragraphs:
+            for start in range(0, len(paragraph), _LONGEST_CELL):
+                self.sheet.merge_range(self.row, 0, self.row, 6, "", wrapped)
+                self.sheet.write_string(self.row, 0, paragraph[start : start + _LONGEST_CELL], wrapped)
+                self.sheet.set_row(self.row, min((len(paragraph) // 140 + 1) * (style.get("font_size", 11) + 6), 400))
+                self.row += 1
+
+    def table(self, table: Table) -> int:
+        """Returns the row of its headings."""
+        self.sheet.write_string(self.row + 1, 0, table.title, self.book.add_format({"bold": True, "font_size": 12}))
+        top, alarm = self.row + 2, self.book.add_format({"bold": True, "font_color": "#c22a30"})
+        for column, (name, cells) in enumerate(table.frame.items()):
+            kind = table.kinds.get(name)
+            heading = {
+                "bold": True,
+                "bottom": 1,
+                "text_wrap": True,
+                "bg_color": "#f1f3f7",
+                "align": "right" if kind else "left",
+            }
+            self.sheet.write_string(top, column, name, self.book.add_format(heading))
+            number = self.book.add_format({"num_format": _FORMATS[kind]}) if kind else None
+            for row, cell in enumerate(cells, top + 1):
+                if not kind:
+                    self.sheet.write_string(row, column, str(cell), alarm if table.is_alarm(name, cell) else None)
+                elif np.isfinite(cell):
+                    self.sheet.write_number(row, column, cell, number)
+        self.row = top + len(table.frame) + 1
+        return top
+
+
+def report_workbook(report: Report) -> bytes:
+    compared, file = report.comparison, io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        summary = _Sheet(book, "Summary", report.title)
+        summary.text(report.subtitle, *comparison.conclusion(compared))
+        summary.table(comparison.ranking_table(compared))
+        if compared.limits:
+            summary.table(comparison.limits_table(compared))
+        for number, (name, result) in enumerate(compared.scenarios.items(), 1):
+            sheet = _Sheet(book, f"{number} {re.sub(r'[^0-9A-Za-zÀ-ž%,.]+', ' ', name)}"[:31].strip(), name)
+            sheet.text(
+                sentences.headline(result, compared.level), sentences.plausibility_sentence(result), *result.notes
+            )
+            for table in (
+                tables.measures_table(result),
+                tables.contributions_table(result, compared.level),
+                assumptions_table(result.scenario),
+            ):
+                sheet.table(table)
+            sheet.text("Scenario file:", " ".join(line.strip() for line in result.scenario.to_json().splitlines()))
+        summary.sheet.insert_chart(summary.row + 1, 0, _distributions(book, compared))
+        sheet = _Sheet(book, "Backtest", "Can the model be trusted?")
+        sheet.text(report.verdict)
+        if report.reviews:
+            sheet.table(backtest.league_table(report.reviews))
+            sheet.sheet.set_column(1, 1, 38)
+        sheet = _Sheet(book, "Inputs", "Data warnings, and what is needed to repeat this run")
+        sheet.text(*report.warnings)
+        sheet.table(report.inputs)
+        sheet.table(report.positions)
+    return file.getvalue()
+
+
+def _distributions(book: Any, compared: comparison.Comparison) -> Any:
+    """A sheet of the CDFs, and the chart that draws on it."""
+    chances = PROBABILITIES[(PROBABILITIES >= 0.001) & (PROBABILITIES <= 0.995)]
+    columns: dict[str, tuple[Kind | None, Any]] = {"Chance of this P&L or worse": ("fine percent", chances)}
+    columns |= {
+        entry.name: ("fine percent", quantile(entry.distribution.returns, chances)) for entry in compared.entries
+    }
+    top = _Sheet(book, "CDFs", "P&L distributions").table(Table.of("P&L as a share of net asset value", columns))
+    chart = book.add_chart({"type": "scatter", "subtype": "straight"})
+    for column, style in enumerate(comparison_styles(compared)[: len(columns) - 1], 1):
+        line = {"color": style["color"], "width": 2, "dash_type": _DASHES.get(style.get("dash", ""), "solid")}
+        x, y = (["CDFs", top + 1, place, top + len(chances), place] for place in (column, 0))
+        chart.add_series({"name": ["CDFs", top, column], "categories": x, "values": y, "line": line})
+    grid = {"visible": True, "line": {"color": "#e6e9ef"}}
+    shared = {"num_format": "0%", "label_position": "low", "major_gridlines": grid}
+    chart.set_x_axis({"name": f"P&L over {compared.results[0].settings.horizon} days, % of net asset value"} | shared)
+    chart.set_y_axis({"name": "Chance of this P&L or worse", "min": 0, "max": 1} | shared)
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 960, "height": 420})
+    return chart

@@ -1,0 +1,122 @@
+"""The model that a scenario starts from: today's, or parts of one fitted to a crisis."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from engine.arrays import Floats, frozen
+from engine.compute import Progress, silent
+from engine.data.crises import covers
+from engine.data.prices import Prices
+from engine.errors import StressboardError
+from engine.models.copulas.archimedean import Frailty
+from engine.models.copulas.elliptical import Elliptical
+from engine.models.core import Model, fit_model
+from engine.models.garch import Garch
+from engine.models.margin import Margin, ParetoTail
+from engine.scenarios.families import fitted_copula
+from engine.scenarios.schema import Calibration, Scenario, Window
+
+Part = TypeVar("Part", Garch, Margin, ParetoTail)
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrated:
+    """The parts of the model, and the state before day 1. `dependence` is the model whose residuals give the copula.
+
+    An `archimedean` copula takes the place of `dof` and `correlation`.
+    """
+
+    filters: tuple[Garch, ...]
+    margins: tuple[Margin, ...]
+    dependence: Model
+    dof: float
+    correlation: Floats
+    archimedean: Frailty | None
+    last_return: Floats
+    variance: Floats
+    notes: tuple[str, ...]
+
+
+def window_prices(prices: Prices, window: Window) -> tuple[Prices, tuple[str, ...]]:
+    """The prices inside the window, and a note if they do not fill it."""
+    inside = prices.between(window.first, window.last)
+    note = f"The prices cover only part of the window asked for: {inside.first_date} to {inside.last_date}."
+    return inside, () if covers(prices, window.first, window.last) else (note,)
+
+
+def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> Calibrated:
+    """Today's model, with the parts that the calibration names taken from its window."""
+    calibration = scenario.calibration or Calibration()
+    notes: list[str] = []
+
+    def fitted_on(window: Window) -> Model:
+        try:
+            prices, partial = window_prices(model.prices, window)
+            refit = model if prices is model.prices else fit_model(prices, model.tail, progress)
+        except StressboardError as error:
+            raise StressboardError(f"The calibration window cannot be used. {error}") from None
+        notes.extend((*partial, *refit.notes))
+        return refit
+
+    crisis = fitted_on(calibration.window)
+    if calibration.copula_window:
+        dependence = fitted_on(calibration.copula_window)
+    else:
+        dependence = crisis if "copula" in calibration.parts else model
+    start = calibration.effective_start
+    state = model if start == "today" else crisis
+    if start in ("today", "end"):
+        variance = [garch.next_variance for garch in state.filters]
+    else:
+        variance = [float((np.mean if start == "typical" else np.max)(garch.variance)) for garch in state.filters]
+    copula = fitted_copula(dependence, scenario.dependence.family)
+    elliptical = copula if isinstance(copula, Elliptical) else dependence.copula
+    full = Calibrated(
+        filters=(crisis if "filters" in calibration.parts else model).filters,
+        margins=(crisis if "tails" in calibration.parts else model).margins,
+        dependence=dependence,
+        dof=elliptical.dof,
+        correlation=elliptical.correlation,
+        archimedean=copula if isinstance(copula, Frailty) else None,
+        last_return=(crisis if start == "end" else model).prices.log_returns[-1],
+        variance=frozen(variance),
+        notes=tuple(notes),
+    )
+    if calibration.strength == 1:
+        return full
+    return _between(calibrate(model, scenario.replace(calibration=None)), full, calibration.strength)
+
+
+def _between(today: Calibrated, crisis: Calibrated, strength: float) -> Calibrated:
+    """Every parameter moves in a straight line as far as the crisis. Beyond it only day 1's volatility goes on."""
+    share = min(strength, 1.0)
+
+    def mix(start: Any, end: Any) -> Any:
+        return start + share * (end - start)
+
+    def mixed(start: Part, end: Part) -> Part:
+        changes: dict[str, Any] = {}
+        for field in fields(start):
+            one, other = getattr(start, field.name), getattr(end, field.name)
+            if isinstance(one, ParetoTail):
+                changes[field.name] = mixed(one, other)
+            elif isinstance(one, float) or field.name in ("nodes", "probabilities"):
+                changes[field.name] = mix(one, other)
+        return replace(end, **changes)
+
+    usual, stressed = np.sqrt(today.variance), np.sqrt(crisis.variance)
+    archimedean = crisis.archimedean
+    if archimedean and today.archimedean:
+        archimedean = replace(archimedean, theta=mix(today.archimedean.theta, archimedean.theta))
+    return replace(
+        crisis,
+        filters=tuple(map(mixed, today.filters, crisis.filters)),
+        margins=tuple(map(mixed, today.margins, crisis.margins)),
+        dof=1 / mix(1 / today.dof, 1 / crisis.dof),
+        correlation=mix(today.correlation, crisis.correlation),
+        archimedean=archimedean,
+        last_return=mix(today.last_return, crisis.last_return),
+        variance=np.maximum(usual + strength * (stressed - usual), np.minimum(usual, stressed)) ** 2,
+    )

@@ -1,0 +1,159 @@
+"""Conditional stress: shock the core assets and let the others follow (Kupiec 1998; Kim and Finger 1999).
+
+Moves are daily log returns, and a loss is their weighted sum.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Floats
+from engine.backtest import coverage
+from engine.data.portfolio import Portfolio
+from engine.data.prices import Prices
+from engine.errors import StressboardError, listed
+from engine.models.regimes import hectic_probabilities, weighted_moments
+from engine.scenarios.edits import shock_scenario
+from engine.scenarios.schema import PriceShocks, Scenario
+
+DEFAULT_ALPHA = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    """A normal distribution of the assets' log returns, and the `share` of days that it describes."""
+
+    share: float
+    mean: Floats
+    covariance: Floats
+
+    @property
+    def deviations(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def correlation(self) -> Floats:
+        return self.covariance / np.maximum(np.outer(self.deviations, self.deviations), 1e-300)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """One model's `moves` and `loss`. `spread` is the deviation that the other assets add to that loss.
+
+    `exceedances` are the days that lost more, where a share `chance` of all days should have.
+    """
+
+    moves: Floats
+    loss: float
+    spread: float
+    chance: float
+    days: int
+    exceedances: int
+    kupiec_p: float
+    accepted: tuple[int, int]
+
+    def loss_at(self, level: float) -> float:
+        """The loss if the other assets also do as badly as this confidence level allows."""
+        return self.loss + float(special.ndtri(level)) * self.spread
+
+    @property
+    def verdict(self) -> str:
+        if self.kupiec_p >= coverage.SIGNIFICANCE:
+            return "Not rejected"
+        return "Rejected: too mild" if self.exceedances > self.chance * self.days else "Rejected: too severe"
+
+
+@dataclass(frozen=True, eq=False)
+class ConditionalStress:
+    """`answers` are by side ("long" is the book as it is), then by model. If the mixture `failed`, it is absent."""
+
+    assets: tuple[str, ...]
+    core: tuple[str, ...]
+    answers: dict[str, dict[str, Answer]]
+    regimes: dict[str, Regime]
+    failed: str = ""
+
+    def scenario(self, model: str, side: str = "long") -> Scenario:
+        moves = np.expm1(self.answers[side][model].moves)
+        return shock_scenario(
+            f"Shock to {listed(self.core, most=3)}, {model} model", dict(zip(self.assets, moves, strict=True))
+        )
+
+
+def conditional_moves(
+    regime: Regime, weights: Floats, core: list[int], alpha: float, shocks: Floats | None = None
+) -> tuple[Floats, float]:
+    """Every asset's move, and the deviation of the book given the core's.
+
+    Without `shocks`, the core moves as far as the probability `alpha` allows, in the direction that hurts most.
+    """
+    within, across = regime.covariance[np.ix_(core, core)], regime.covariance[:, core]
+    slopes = np.linalg.solve(within, across.T).T
+    exposure = weights @ slopes
+    explained = float(exposure @ within @ exposure)
+    if shocks is None:
+        shocks = regime.mean[core] + special.ndtri(alpha) * within @ exposure / max(np.sqrt(explained), 1e-300)
+    left = max(float(weights @ regime.covariance @ weights) - explained, 0.0)
+    return regime.mean + slopes @ (shocks - regime.mean[core]), float(np.sqrt(left))
+
+
+def conditional_stress(
+    prices: Prices,
+    portfolio: Portfolio,
+    core: Sequence[str],
+    alpha: float = DEFAULT_ALPHA,
+    shocks: Mapping[str, float] | None = None,
+) -> ConditionalStress:
+    """Shock the `core` assets by the simple returns in `shocks`, or else at the daily probability `alpha`."""
+    prices.require_returns(100)
+    core = tuple(dict.fromkeys(core))
+    if not core or (shocks and set(shocks) != set(core)):
+        raise StressboardError("Choose at least one core asset, and give a shock for each of them or for none.")
+    if not 1e-9 <= alpha < 0.5:
+        raise StressboardError(f"The probability is a small fraction such as 0.002, not {alpha:g}.")
+    columns, returns = [prices.position(asset) for asset in core], prices.log_returns
+    given = np.log1p([PriceShocks().replace(shocks=dict(shocks)).shocks[asset] for asset in core]) if shocks else None
+    whole = Regime(1.0, returns.mean(axis=0), np.atleast_2d(np.cov(returns, rowvar=False)))
+    if (
+        whole.deviations[columns].min() < 1e-10
+        or np.linalg.eigvalsh(whole.correlation[np.ix_(columns, columns)])[0] < 1e-9
+    ):
+        raise StressboardError(
+            f"Among {listed(core)}, a price is constant or follows from the others. Choose other core assets."
+        )
+    regimes, models, failed = {"all": whole}, {"normal": [whole]}, ""
+    try:
+        hectic = hectic_probabilities(returns[:, columns])
+        for name, share in (("quiet", 1 - hectic), ("hectic", hectic)):
+            regimes[name] = Regime(float(share.mean()), *weighted_moments(returns, share))
+        models["mixture"] = [regimes["quiet"], regimes["hectic"]]
+    except StressboardError as error:
+        failed = f"The mixture model failed: {error}."
+
+    def answer(parts: list[Regime], weights: Floats) -> Answer:
+        moves, spread = conditional_moves(parts[-1], weights, columns, alpha, given)
+        loss, chance = float(0 - weights @ moves), alpha
+        if given is not None:  # the model's own chance of losing more
+            scores = [(-loss - weights @ p.mean) / np.sqrt(weights @ p.covariance @ weights + 1e-300) for p in parts]
+            chance = float(np.clip(special.ndtr(scores) @ [part.share for part in parts], 1e-15, 1 - 1e-15))
+        beyond = returns @ weights < -loss
+        p_value = (coverage.kupiec(beyond, chance) if chance <= 0.5 else coverage.kupiec(~beyond, 1 - chance))[1]
+        return Answer(
+            moves,
+            loss,
+            spread,
+            chance,
+            len(beyond),
+            int(beyond.sum()),
+            p_value,
+            coverage.accepted_counts(len(beyond), chance),
+        )
+
+    weights = portfolio.weights_for(prices.assets)
+    answers = {
+        side: {name: answer(parts, sign * weights) for name, parts in models.items()}
+        for side, sign in (("long", 1), ("short", -1))
+    }
+    return ConditionalStress(prices.assets, core, answers, regimes, failed)

@@ -1,0 +1,124 @@
+"""How likely a day's move is, under a multivariate t fitted to daily simple returns (Breuer and others 2009)."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache, cached
+from scipy import optimize, special
+
+from engine.arrays import Floats
+from engine.data.prices import Prices
+from engine.errors import StressboardError
+from engine.models.copulas.shrinkage import shrunk_correlation
+from engine.models.copulas.t_fit import DAYS_AN_ASSET, squared_distances
+from engine.scenarios.schema import Scenario, by_asset
+from engine.scenarios.stressed import StressedModel
+
+_NU_RANGE = (2.5, 200.0)
+
+
+@dataclass(frozen=True)
+class Plausibility:
+    """A move's Mahalanobis `distance`, and the daily `chance` of going at least as far in its direction.
+
+    `chance_any_way` counts every direction, so it grows with the number of assets. `contrary` gives, for each shock
+    that runs against the correlations, the move that the other shocks imply.
+    """
+
+    distance: float
+    chance: float
+    chance_any_way: float
+    contrary: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class MarketDays:
+    """A multivariate t with this mean and covariance."""
+
+    assets: tuple[str, ...]
+    mean: Floats
+    covariance: Floats
+    nu: float
+
+    def distance_at(self, chance: float) -> float:
+        return float(-special.stdtrit(self.nu, chance) * np.sqrt((self.nu - 2) / self.nu))
+
+    def plausibility(self, moves: dict[str, float], named: Sequence[str] = ()) -> Plausibility:
+        """Of some assets' moves, whatever the rest do. The `named` ones are checked against each other."""
+        surprise, precision = self._surprise(moves)
+        distance = float(np.sqrt(max(float(surprise @ precision @ surprise), 0)))
+        square = distance**2 * self.nu / (self.nu - 2)
+        chances = special.stdtr(self.nu, -np.sqrt(square)), special.fdtrc(len(moves), self.nu, square / len(moves))
+        return Plausibility(
+            distance, float(chances[0]), float(chances[1]), self._contrary({a: moves[a] for a in named})
+        )
+
+    def _surprise(self, moves: dict[str, float]) -> tuple[Floats, Floats]:
+        rows = [self.assets.index(asset) for asset in moves]
+        return np.array(list(moves.values())) - self.mean[rows], np.linalg.inv(self.covariance[np.ix_(rows, rows)])
+
+    def _contrary(self, moves: dict[str, float]) -> dict[str, float]:
+        """Those of the opposite sign to what the others imply, where both are more than half a usual day's move."""
+        if len(moves) < 2:
+            return {}
+        surprise, precision = self._surprise(moves)
+        implied, spread = surprise - precision @ surprise / np.diag(precision), 1 / np.sqrt(np.diag(precision))
+        against = (surprise * implied < 0) & (np.minimum(np.abs(surprise), np.abs(implied)) > 0.5 * spread)
+        order = np.argsort(-np.abs(surprise - implied) / spread, kind="stable")
+        names = list(moves)
+        return {names[i]: float(moves[names[i]] + implied[i] - surprise[i]) for i in order if against[i]}
+
+
+@cached(
+    LRUCache(50_000_000, getsizeof=lambda days: days.covariance.nbytes + 100_000),
+    key=lambda prices: prices.digest,
+    condition=threading.Condition(),
+)
+def market_days(prices: Prices) -> MarketDays:
+    """Maximum likelihood by EM, with the correlations shrunk if there are few days for the assets."""
+    prices.require_returns(100)
+    returns = np.expm1(prices.log_returns)
+    (days, assets), weights, nu, previous = returns.shape, np.ones(len(returns)), 0.0, np.inf
+    if returns.std(axis=0).min() < 1e-10:
+        raise StressboardError(f"{prices.assets[returns.std(axis=0).argmin()]} never moves. Leave it out of the book.")
+    for _ in range(60):
+        mean = weights @ returns / weights.sum()
+        weighted = (returns - mean) * np.sqrt(weights / weights.sum())[:, None]
+        scatter, deviations = weighted.T @ weighted, np.linalg.norm(weighted, axis=0)
+        if days < DAYS_AN_ASSET * assets:
+            scatter = shrunk_correlation(weighted)[0] * np.outer(deviations, deviations)
+        if deviations.min() < 1e-10 or np.linalg.eigvalsh(scatter / np.outer(deviations, deviations))[0] < 1e-10:
+            raise StressboardError("Some assets are stale, identical or combinations of others. Leave one of them out.")
+        squares, log_root = squared_distances(returns - mean, scatter)
+        size = _size_and_nu(squares, assets)
+        (stretch, nu), misfit = np.exp(size.x), days * (size.fun + log_root)
+        weights = (nu + assets) / (nu + squares / stretch)
+        if previous - misfit < 1e-4:
+            break
+        previous = misfit
+    return MarketDays(prices.assets, mean, scatter * stretch * nu / (nu - 2), float(nu))
+
+
+def _size_and_nu(squares: Floats, assets: int) -> optimize.OptimizeResult:
+    """The logarithms of the scatter's best multiple and of ν, given its shape."""
+
+    def misfit(point: Floats) -> float:
+        stretch, nu = np.exp(point)
+        constant = special.gammaln((nu + assets) / 2) - special.gammaln(nu / 2) - assets / 2 * np.log(nu * stretch)
+        return float((nu + assets) / 2 * np.log1p(squares / (stretch * nu)).mean() - constant)
+
+    return optimize.minimize(misfit, [0.0, 1.6], bounds=[(-6, 6), np.log(_NU_RANGE)], options={"ftol": 1e-13})
+
+
+def scenario_plausibility(prices: Prices, scenario: Scenario, stressed: StressedModel) -> Plausibility | None:
+    """Of the moves that the scenario sets on day 1, if it has price shocks."""
+    named = by_asset(scenario.prices.shocks, prices.assets) if scenario.prices else {}
+    if not named:
+        return None
+    day = stressed.first_day
+    moves = {
+        asset: float(move) for asset, move, fixed in zip(prices.assets, day.returns, day.fixed, strict=True) if fixed
+    }
+    return market_days(prices).plausibility(moves, list(named))

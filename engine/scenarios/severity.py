@@ -1,0 +1,50 @@
+"""One dial from the baseline, through the scenario, to beyond it."""
+
+import numpy as np
+
+from engine.models.copulas.archimedean import STRONGEST_TAU, WEAKEST_TAU
+from engine.models.core import Model
+from engine.scenarios.calibration import calibrate
+from engine.scenarios.correlations import entered_correlations
+from engine.scenarios.edits import set_dependence
+from engine.scenarios.schema import LARGEST_MULTIPLIER, LARGEST_SHOCK, Scenario, Volatility
+
+
+def at_severity(model: Model, scenario: Scenario, severity: float) -> Scenario:
+    """0 is the baseline and 1 the scenario. Each lever moves in proportion, as far as it can go.
+
+    Degrees of freedom move in their inverse. A copula family cannot be had in part, so it applies above 0.
+    """
+    if severity in (0, 1):
+        return scenario if severity else Scenario(name=scenario.name, historical=scenario.historical_window)
+
+    def towards(start: float, end: float, low: float, high: float) -> float:
+        return round(float(np.clip(start + severity * (end - start), low, high)), 6)
+
+    def multipliers(values: dict[str, float]) -> dict[str, float]:
+        return {name: towards(1, value, min(value, 0.05), LARGEST_MULTIPLIER) for name, value in values.items()}
+
+    prices, calibration, volatility, edits = (
+        scenario.prices,
+        scenario.calibration,
+        scenario.volatility,
+        scenario.dependence,
+    )
+    scaled = scenario.replace(
+        calibration=calibration and calibration.replace(strength=min(calibration.strength * severity, 3)),
+        volatility=Volatility(constant=multipliers(volatility.constant), current=multipliers(volatility.current)),
+        prices=prices
+        and prices.replace(shocks={n: towards(0, s, min(s, -0.99), LARGEST_SHOCK) for n, s in prices.shocks.items()}),
+    )
+    base, assets = calibrate(model, scaled), model.assets
+    entered, edited = entered_correlations(base.correlation, edits, assets)
+    moved = np.clip(base.correlation + severity * (entered - base.correlation), -1, 1).round(6)
+    return set_dependence(
+        scaled,
+        dof=edits.dof and round(1 / towards(1 / base.dof, 1 / edits.dof, 1e-6, 1), 3),
+        tau=towards(base.archimedean.tau, edits.tau, WEAKEST_TAU, STRONGEST_TAU)
+        if edits.tau and base.archimedean
+        else None,
+        correlations=tuple((assets[i], assets[j], float(moved[i, j])) for i, j in np.argwhere(np.triu(edited))),
+        repair="nearest" if edits.repair == "keep-edits" and severity > 1 else edits.repair,
+    )

@@ -1,0 +1,76 @@
+"""How large a one-day shock is, at a given rarity, under each of five distributions."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from engine.arrays import Floats, fingerprint
+from engine.compute import Progress, silent
+from engine.data.portfolio import Portfolio
+from engine.data.prices import Prices
+from engine.errors import StressboardError
+from engine.models.distributions import FAMILIES, Fitted, fit_distribution
+from engine.models.garch import MOST_UNCHANGED
+from engine.scenarios.edits import shock_scenario
+from engine.scenarios.reverse import most_plausible_loss
+from engine.scenarios.schema import Scenario
+from engine.simulation.measures import quantile
+
+LEVELS = (0.99, 0.995, 0.999, 0.9995, 0.9999)
+TAILS = ("lower", "upper")
+
+
+@dataclass(frozen=True, eq=False)
+class ShockSizes:
+    """`fits` are in order of AIC, and `failed` gives the reason for each that is absent. Shocks are simple returns."""
+
+    fits: dict[str, Fitted]
+    failed: dict[str, str]
+
+    @property
+    def best(self) -> Fitted:
+        return next(iter(self.fits.values()))
+
+    def shock(self, name: str, tail: str, level: float) -> float:
+        return float(np.expm1(min(float(self.fits[name].quantile(1 - level if tail == "lower" else level)), 50)))
+
+    def beyond_sample(self, level: float) -> bool:
+        """Whether such a day is rarer than one in the whole sample."""
+        return (1 - level) * len(self.best.sample) < 1 - 1e-9
+
+    def observed(self, tail: str, level: float) -> float | None:
+        at = 1 - level if tail == "lower" else level
+        return None if self.beyond_sample(level) else float(np.expm1(quantile(self.best.sample, at)))
+
+
+def shock_sizes(
+    prices: Prices, portfolio: Portfolio, asset: str | None = None, progress: Progress = silent
+) -> ShockSizes:
+    """For one asset, or else for the book."""
+    prices.require_returns(100)
+    weights = portfolio.weights_for(prices.assets)
+    returns = prices.book_log_returns(weights) if asset is None else prices.log_returns[:, prices.position(asset)]
+    if np.ptp(returns) < 1e-10 or np.mean(np.abs(returns) < 1e-12) > MOST_UNCHANGED:
+        raise StressboardError(f"{asset or 'The book'} is unchanged on too many days to fit a distribution to it.")
+    return _fitted(returns, progress)
+
+
+@cached(LRUCache(16), key=lambda returns, progress: fingerprint(returns), lock=threading.Lock())
+def _fitted(returns: Floats, progress: Progress) -> ShockSizes:
+    fits, failed = [], {}
+    for done, (name, family) in enumerate(FAMILIES.items()):
+        progress(done / len(FAMILIES), f"Fitting the {family.title} distribution")
+        try:
+            fits.append(fit_distribution(name, returns))
+        except StressboardError as error:
+            failed[name] = str(error)
+    return ShockSizes({fit.name: fit for fit in sorted(fits, key=lambda fit: fit.aic)}, failed)
+
+
+def sized_scenario(name: str, prices: Prices, portfolio: Portfolio, asset: str | None, shock: float) -> Scenario:
+    """The asset makes the move and the others follow; the book makes it in its most plausible way."""
+    if asset is None:
+        return most_plausible_loss(prices, portfolio, -shock).scenario(name)
+    return shock_scenario(name, {asset: shock})

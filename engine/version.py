@@ -1,0 +1,3 @@
+"""The product's version, which saved runs and reports record."""
+
+VERSION = "0.1.0"

@@ -1,0 +1,115 @@
+"""Books and runs as the workspace stores them. These keys are part of its format."""
+
+import json
+import sqlite3
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.compute import Progress, silent
+from engine.data.book import Book
+from engine.data.loss_limit import LossLimit
+from engine.data.portfolio import Portfolio
+from engine.models.core import fit_model
+from engine.scenarios.schema import Scenario
+from engine.simulation.run import Result, run_scenario
+from engine.simulation.settings import Settings
+from engine.version import VERSION
+
+Record = dict[str, Any]
+
+
+def store_prices(connection: sqlite3.Connection, book: Book) -> str:
+    """Each table is stored once, under its hash."""
+    digest, table = book.table_digest, book.table
+    if not connection.execute("SELECT 1 FROM prices WHERE digest = ?", (digest,)).fetchone():
+        days, cells = table.index.to_numpy().astype("datetime64[D]").astype("<i8"), table.to_numpy(dtype="<f8")
+        row = digest, json.dumps(list(table.columns)), days.tobytes(), cells.tobytes()
+        connection.execute("INSERT INTO prices VALUES (?, ?, ?, ?)", row)
+    return digest
+
+
+def stored_prices(connection: sqlite3.Connection, digest: str) -> pd.DataFrame:
+    assets, dates, cells = connection.execute(
+        "SELECT assets, dates, cells FROM prices WHERE digest = ?", (digest,)
+    ).fetchone()
+    days = pd.DatetimeIndex(np.frombuffer(dates, "<i8").astype("datetime64[D]"))
+    return pd.DataFrame(np.frombuffer(cells, "<f8").reshape(len(days), -1), days, json.loads(assets))
+
+
+def book_record(book: Book) -> Record:
+    held = book.portfolio
+    return {
+        "name": book.name,
+        "weights": dict(held.weights),
+        "value": held.value,
+        "rebalance": held.rebalance,
+        "currency": held.currency,
+        "groups": dict(held.groups),
+        "source": book.source,
+        "remarks": book.remarks,
+        "indexed": book.indexed,
+        "limits": [asdict(limit) for limit in book.limits],
+    }
+
+
+def book_of(record: Record, table: pd.DataFrame) -> Book:
+    held = Portfolio(*(record[key] for key in ("weights", "value", "rebalance", "currency", "groups")))
+    limits = tuple(LossLimit(**limit) for limit in record["limits"])
+    return Book(
+        record["name"], table, held, record["source"], tuple(record["remarks"]), tuple(record["indexed"]), limits
+    )
+
+
+def scenario_record(scenario: Scenario) -> Record:
+    return json.loads(scenario.to_json())
+
+
+def scenario_of(record: Record) -> Scenario:
+    return Scenario.from_json(json.dumps(record), "The saved scenario")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """All that a result depends on, and its VaR and ES as "stress.var.0.99" and so on."""
+
+    book: Book
+    scenario: Scenario
+    settings: Settings
+    tail: float
+    data_hash: str
+    version: str
+    figures: dict[str, float]
+
+    @classmethod
+    def of(cls, book: Book, result: Result) -> "Run":
+        figures = {
+            f"{name}.{measure}.{level}": figure
+            for name, distribution in result.distributions.items()
+            for measure in ("var", "es")
+            for level, figure in getattr(distribution.measures, measure).items()
+        }
+        return cls(
+            book, result.scenario, result.settings, result.model.tail, result.model.prices.digest, VERSION, figures
+        )
+
+    @classmethod
+    def from_record(cls, record: Record, table: pd.DataFrame) -> "Run":
+        inputs = book_of(record["book"], table), scenario_of(record["scenario"]), Settings(**record["settings"])
+        return cls(*inputs, *(record[key] for key in ("tail", "data_hash", "version", "figures")))
+
+    def record(self) -> Record:
+        inputs = {
+            "book": book_record(self.book),
+            "scenario": scenario_record(self.scenario),
+            "settings": asdict(self.settings),
+        }
+        return inputs | {key: getattr(self, key) for key in ("tail", "data_hash", "version", "figures")}
+
+    def repeat(self, progress: Progress = silent) -> float:
+        """Run it again, and return the largest change in any figure."""
+        model = fit_model(self.book.prices, self.tail, progress)
+        again = Run.of(self.book, run_scenario(model, self.book.portfolio, self.scenario, self.settings, progress))
+        return max(abs(again.figures[key] - figure) for key, figure in self.figures.items())

@@ -1,0 +1,224 @@
+"""Saving and finding things. Versions are only ever added, and deleting only marks, so nothing is lost."""
+
+import json
+import sqlite3
+import uuid
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Literal
+
+from engine.data.book import Book
+from engine.errors import StressboardError
+from engine.scenarios.schema import Scenario
+from engine.workspace import records
+from engine.workspace.database import FILE_NAME, default_folder, reading, writing
+from engine.workspace.records import Record, Run
+
+Kind = Literal["scenario", "book", "run"]
+DRAFTS_KEPT = 50
+"""For each person."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    """One version of a saved scenario, book or run. `saved_at` is in UTC."""
+
+    id: str
+    kind: Kind
+    name: str
+    number: int
+    author: str
+    saved_at: str
+    deleted: bool
+
+
+@dataclass(frozen=True, eq=False)
+class StoredDraft:
+    id: str
+    book: Book
+    content: Record
+
+
+_SAVED = (
+    "SELECT items.id, kind, name, number, author, saved_at, deleted_at IS NOT NULL "
+    "FROM items JOIN versions ON item = items.id "
+)
+
+
+class Workspace:
+    """Each call is one transaction, so any number of threads and processes may share a folder."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.file = (folder or default_folder()) / FILE_NAME
+
+    def saved(self, kind: Kind, deleted: bool = False) -> list[Saved]:
+        """The latest version of each, the most recently saved first."""
+        latest = "number = (SELECT max(number) FROM versions WHERE item = items.id)"
+        found = self._select(f"WHERE kind = ? AND {latest} ORDER BY saved_at DESC", kind)
+        return [one for one in found if one.deleted == deleted]
+
+    def versions(self, item: str) -> list[Saved]:
+        """The latest first."""
+        if not (found := self._select("WHERE items.id = ? ORDER BY number DESC", item)):
+            raise StressboardError("Nothing with that link is saved in this workspace.")
+        return found
+
+    def save(self, thing: Scenario | Book | Run, author: str) -> Saved:
+        """A scenario or book with a name that is taken becomes its next version. Every run is its own item."""
+        kind, name, content, book = _parts(thing)
+        with writing(self.file) as connection:
+            item = None if kind == "run" else _named(connection, kind, _checked(name))
+            if item is None:
+                item = _add_item(connection, kind, _checked(name))
+            prices = records.store_prices(connection, book) if book else None
+            number = add_version(connection, item, json.dumps(content), prices, author)
+        return self.versions(item)[-number]
+
+    def open(self, saved: Saved) -> Any:
+        """The `Scenario`, `Book` or `Run` of that version, under the name that it has now."""
+        with reading(self.file) as connection:
+            return opened(connection, saved.id, saved.number)
+
+    def rename(self, item: str, name: str) -> None:
+        kind = self.versions(item)[0].kind
+        with writing(self.file) as connection:
+            if kind != "run" and _named(connection, kind, _checked(name)) not in (None, item):
+                raise StressboardError(f'There is already a {kind} called "{name.strip()}". Choose another name.')
+            connection.execute("UPDATE items SET name = ? WHERE id = ?", (_checked(name), item))
+
+    def duplicate(self, saved: Saved, author: str) -> Saved:
+        with writing(self.file) as connection:
+            item = _add_item(connection, saved.kind, free_name(connection, saved.kind, saved.name, "copy"))
+            add_version(connection, item, *_content(connection, saved.id, saved.number), author)
+        return self.versions(item)[0]
+
+    def restore(self, saved: Saved, author: str) -> Saved:
+        """Save an earlier version again, as the latest."""
+        with writing(self.file) as connection:
+            number = add_version(connection, saved.id, *_content(connection, saved.id, saved.number), author)
+        return self.versions(saved.id)[-number]
+
+    def delete(self, item: str) -> None:
+        with writing(self.file) as connection:
+            connection.execute("UPDATE items SET deleted_at = ? WHERE id = ?", (_now(), item))
+
+    def undelete(self, item: str) -> None:
+        """If its name was taken meanwhile, it comes back under another."""
+        saved = self.versions(item)[0]
+        with writing(self.file) as connection:
+            name = free_name(connection, saved.kind, saved.name, "restored")
+            connection.execute(
+                "UPDATE items SET deleted_at = NULL, name = ? WHERE id = ? AND deleted_at NOT NULL", (name, item)
+            )
+
+    def keep_draft(self, draft: str, owner: str, book: Book, content: Record) -> None:
+        text = json.dumps(content | {"book": records.book_record(book)})
+        with writing(self.file) as connection:
+            row = draft, owner, text, records.store_prices(connection, book), _now()
+            connection.execute("INSERT OR REPLACE INTO drafts VALUES (?, ?, ?, ?, ?)", row)
+            recent = "SELECT id FROM drafts WHERE owner = :owner ORDER BY saved_at DESC LIMIT :kept"
+            connection.execute(
+                f"DELETE FROM drafts WHERE owner = :owner AND id NOT IN ({recent})",
+                {"owner": owner, "kept": DRAFTS_KEPT},
+            )
+            drop_unused_prices(connection)
+
+    def draft(self, owner: str, draft: str | None = None) -> StoredDraft | None:
+        """One of this person's drafts, or their latest."""
+        with reading(self.file) as connection:
+            query = (
+                "SELECT id, content, prices FROM drafts WHERE owner = ? AND id = coalesce(?, id) ORDER BY saved_at DESC"
+            )
+            if not (row := connection.execute(query, (owner, draft)).fetchone()):
+                return None
+            content = json.loads(row["content"])
+            return StoredDraft(
+                row["id"], records.book_of(content["book"], records.stored_prices(connection, row["prices"])), content
+            )
+
+    def _select(self, condition: str, *values: str) -> list[Saved]:
+        with reading(self.file) as connection:
+            return [Saved(*row) for row in connection.execute(_SAVED + condition, values)]
+
+
+def opened(connection: sqlite3.Connection, item: str, number: int) -> Scenario | Book | Run:
+    kind, name = connection.execute("SELECT kind, name FROM items WHERE id = ?", (item,)).fetchone()
+    content, prices = _content(connection, item, number)
+    if kind == "scenario":
+        return records.scenario_of(json.loads(content)).replace(name=name)
+    table = records.stored_prices(connection, prices)
+    if kind == "book":
+        return replace(records.book_of(json.loads(content), table), name=name)
+    return Run.from_record(json.loads(content), table)
+
+
+def add_version(
+    connection: sqlite3.Connection,
+    item: str,
+    content: str,
+    prices: str | None,
+    author: str,
+    saved_at: str = "",
+    version: str = "",
+) -> int:
+    (number,) = connection.execute(
+        "SELECT coalesce(max(number), 0) + 1 FROM versions WHERE item = ?", (item,)
+    ).fetchone()
+    row = version or new_id(), item, number, content, prices, author, saved_at or _now()
+    connection.execute("INSERT INTO versions VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+    return number
+
+
+def free_name(connection: sqlite3.Connection, kind: Kind, name: str, mark: str) -> str:
+    """The name, or if it is taken, one such as "name (copy 2)"."""
+    candidate, count = name, 0
+    while kind != "run" and _named(connection, kind, candidate):
+        count += 1
+        candidate = f"{name} ({mark}{f' {count}' * (count > 1)})"
+    return candidate
+
+
+def drop_unused_prices(connection: sqlite3.Connection) -> None:
+    used = "SELECT prices FROM versions WHERE prices NOT NULL UNION SELECT prices FROM drafts"
+    connection.execute(f"DELETE FROM prices WHERE digest NOT IN ({used})")
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex[:20]
+
+
+def _parts(thing: Scenario | Book | Run) -> tuple[Kind, str, Record, Book | None]:
+    if isinstance(thing, Scenario):
+        return "scenario", thing.name, records.scenario_record(thing), None
+    if isinstance(thing, Book):
+        return "book", thing.name, records.book_record(thing), thing
+    return "run", f"{thing.scenario.name or 'Untitled'} on {thing.book.name}", thing.record(), thing.book
+
+
+def _content(connection: sqlite3.Connection, item: str, number: int) -> tuple[str, str]:
+    return tuple(
+        connection.execute(
+            "SELECT content, prices FROM versions WHERE item = ? AND number = ?", (item, number)
+        ).fetchone()
+    )
+
+
+def _named(connection: sqlite3.Connection, kind: Kind, name: str) -> str | None:
+    rows = connection.execute("SELECT id, name FROM items WHERE kind = ? AND deleted_at IS NULL", (kind,))
+    return next((item for item, other in rows if other.casefold() == name.casefold()), None)
+
+
+def _add_item(connection: sqlite3.Connection, kind: Kind, name: str) -> str:
+    connection.execute("INSERT INTO items VALUES (?, ?, ?, NULL)", (item := new_id(), kind, name))
+    return item
+
+
+def _checked(name: str) -> str:
+    if not name.strip():
+        raise StressboardError("Give it a name first.")
+    return name.strip()
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")

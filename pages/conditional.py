@@ -1,0 +1,76 @@
+"""Conditional stress: shock the core assets, and see what the others do."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from engine import StressboardError
+from engine.report.conditional import CAPTION, MODEL_TITLES, conditional_sentence, losses_table, moves_table
+from engine.report.figures.dependence import matrix_figure
+from engine.report.figures.design import moves_figure
+from engine.report.formats import percent, return_period, short_percent
+from engine.scenarios.conditional import conditional_stress
+from pages.parts.designing import SIDES, adopt_button
+from pages.parts.running import progress_shown
+from pages.parts.state import session
+from pages.parts.text import plain
+from pages.parts.toolbar import toolbar
+from pages.parts.widgets import chart, choice, folded, show_table
+
+ALPHAS = (0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001)
+
+state = session()
+portfolio = state.book.portfolio
+toolbar("Conditional stress", reset=False)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    core = st.multiselect(
+        "Core assets", state.assets, portfolio.largest(1), help="The assets to shock; the others follow."
+    )
+    way = choice("Shock by", {"alpha": "Probability", "size": "Size"}, "core-way", "A rarity, or a move that you set.")
+    alpha, shocks = ALPHAS[2], None
+    if way == "alpha":
+        alpha = st.selectbox(
+            "Probability a day",
+            ALPHAS,
+            2,
+            lambda chance: f"{short_percent(chance)}, {return_period(chance)}",
+            help="The core assets move in the direction that hurts most.",
+            width=240,
+        )
+    else:
+        shocks = {
+            asset: st.number_input(
+                plain(f"{asset}, %"), -99.0, 1000.0, -10.0, 1.0, "%.1f", help="Its move in a day.", width=150
+            )
+            / 100
+            for asset in core
+        }
+    side = choice("Book", SIDES, "core-side", "Short reverses every position.")
+if not core:
+    raise StressboardError("Choose at least one core asset.")
+with progress_shown("Fitting quiet and hectic times"):
+    found = conditional_stress(state.book.prices, portfolio, core, alpha, shocks)
+
+st.markdown(plain(conditional_sentence(found, portfolio, side)))
+with st.container(horizontal=True):
+    for model in reversed(found.answers[side]):
+        label = f"Make the {'hectic' if model == 'mixture' else 'normal'} answer the scenario"
+        adopt_button(partial(found.scenario, model, side), label, primary=model == "mixture" or bool(found.failed))
+
+shown = list(dict.fromkeys([*core, *portfolio.largest(8)]))[:8]
+rows = [state.assets.index(asset) for asset in shown]
+regimes = {name: regime for name, regime in found.regimes.items() if name != "all" and len(shown) > 1}
+moves, *matrices = st.columns([5, *[4] * len(regimes)])
+with moves:
+    st.subheader("How the assets move", anchor=False)
+    answers = {MODEL_TITLES[model]: np.expm1(answer.moves) for model, answer in found.answers[side].items()}
+    chart(moves_figure(state.assets, shown, answers), "moves", "Each asset's move under each model")
+for column, (name, regime) in zip(matrices, regimes.items(), strict=True):
+    with column:
+        meaning = f"Correlations on the {percent(regime.share, 0)} of days that are {name}."
+        st.subheader(f"Correlations when {name}", anchor=False, help=meaning)
+        chart(matrix_figure(regime.correlation[rows][:, rows], shown), name, meaning)
+show_table(losses_table(found, portfolio))
+st.caption(CAPTION)
+folded("Every asset's move", "all-moves", lambda: show_table(moves_table(found, side)))

@@ -1,0 +1,66 @@
+"""The list of scenarios that Compare, Presentation and Report share."""
+
+from functools import partial
+
+import streamlit as st
+
+from engine import Scenario, StressboardError
+from engine.errors import listed
+from engine.report.comparison import Comparison
+from engine.scenarios.ready import ready_scenarios
+from engine.workspace.store import Workspace
+from pages.parts.running import full_result
+from pages.parts.state import session
+from pages.parts.text import show_warnings
+from pages.parts.widgets import bound
+
+_USUAL = 4
+
+
+def available() -> dict[str, tuple[str, Scenario]]:
+    """By key, a title and a scenario: the saved ones, the one being edited, and the ready ones."""
+    state, workspace = session(), Workspace()
+    try:
+        found = {saved.id: (saved.name, workspace.open(saved)) for saved in workspace.saved("scenario")}
+    except StressboardError as error:
+        found = {}
+        show_warnings([str(error)])
+    found["draft"] = f"{state.scenario.name or 'Untitled'} (being edited)", state.scenario
+    return found | {f"ready {one.name}": (f"{one.name} (ready)", one) for one in ready_scenarios(state.book.prices)}
+
+
+def choose_scenarios() -> list[Scenario]:
+    """Until the user chooses: the latest saved ones that fit the book, or else the draft and ready ones."""
+    state, options = session(), available()
+    if state.chosen is None:
+        fitting = {key: one for key, (_, one) in options.items() if not one.missing_assets(state.assets)}
+        saved = [key for key in fitting if key != "draft" and not key.startswith("ready ")]
+        keys = saved or [key for key, one in fitting.items() if key == "draft" or one != state.scenario]
+        keys = keys[:_USUAL]
+    else:
+        keys = [key for key in state.chosen if key in options]
+    st.multiselect(
+        "Scenarios",
+        options,
+        format_func=lambda key: options[key][0],
+        help="Compare, Presentation and Report share this list. Save a scenario to add it here.",
+        **bound("chosen", keys, partial(setattr, state, "chosen")),
+    )
+    return [options[key][1] for key in keys]
+
+
+def compared(scenarios: list[Scenario]) -> Comparison:
+    """Those that cannot run on this book are named and left out."""
+    state, results, faults = session(), [], []
+    for scenario in scenarios:
+        try:
+            if missing := scenario.missing_assets(state.assets):
+                raise StressboardError(f"It names {listed(missing, most=20)}, which {state.book.name} does not hold.")
+            results.append(full_result(scenario))
+        except StressboardError as error:
+            faults.append(f'"{scenario.name}" is left out. {error}')
+    with st.container():
+        show_warnings(faults)
+    if not results:
+        raise StressboardError("Choose at least one scenario that fits this book.")
+    return Comparison(results, state.level, state.book.limits)

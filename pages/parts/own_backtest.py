@@ -1,0 +1,45 @@
+"""The review of another system's P&L and VaR."""
+
+import streamlit as st
+
+from engine.backtest.forecasters.base import LEVELS
+from engine.backtest.run import review_series
+from engine.data.reading.own_series import read_own_series
+from engine.report.backtest import verdict
+from engine.report.formats import short_percent
+from pages.parts.questions import HeldFile, answered
+from pages.parts.reviews import show_league, show_through_time
+from pages.parts.text import plain
+from pages.parts.widgets import take_file
+
+
+def own_figures() -> None:
+    def hold(content: bytes, name: str) -> None:
+        st.session_state.own_file = HeldFile(name, content)
+
+    meaning = "A row a day, with columns headed Date, P&L and VaR, and ES if you have it."
+    take_file("Daily P&L and VaR from another system", "own-series", hold, meaning)
+    if not (file := st.session_state.get("own_file")):
+        st.caption(f"{meaning} They may be in money or in percent, and get the same tests as the models.")
+        return
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    next_day = controls.toggle(
+        "A row's VaR is for the next day", help="Off, it is the forecast for that row's own P&L."
+    )
+    if not (own := answered(file, lambda options: read_own_series(file.content, file.name, options, next_day))):
+        return
+    levels = sorted({0.9, *LEVELS, own.level or 0.99})
+    index = levels.index(own.level) if own.level else None
+    level = controls.selectbox(
+        "Its VaR's confidence", levels, index, short_percent, help="As your system computes it.", width=200
+    )
+    st.caption(plain(" ".join(own.notes)))
+    if level is None:
+        st.info(
+            "The headings do not say which confidence level the VaR is at. Choose it above.", icon=":material/help:"
+        )
+        return
+    review = review_series(file.name, own.table, level)
+    st.markdown(plain(verdict([review])))
+    show_league([review], own.fractions)
+    show_through_time([review], own.fractions)

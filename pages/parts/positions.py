@@ -1,0 +1,126 @@
+"""Editing what is held: typed as weights, values or quantities, or taken from a file."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.data.reading.options import Question
+from engine.data.reading.positions import read_positions
+from pages.parts.questions import HeldFile, ask
+from pages.parts.state import session
+from pages.parts.widgets import Edits, bound, choice, grid, take_file
+
+KINDS = {"weight": "Weights", "value": "Values", "quantity": "Quantities"}
+
+
+def _hold(**changes: Any) -> None:
+    book = session().book
+    session().open_book(book.holding(replace(book.portfolio, **changes)))
+
+
+def _read(file: HeldFile) -> None:
+    state = session()
+    st.session_state.pop("positions-question", None)
+    try:
+        found = read_positions(file.content, file.name, list(state.book.table), file.options)
+    except Question as question:
+        st.session_state["positions-question"] = file, question
+        return
+    book = state.book.with_amounts(found.kind, found.amounts)
+    state.open_book(book.holding(replace(book.portfolio, groups=found.groups)))
+    st.session_state.amounts = found.kind
+    value = " Net asset value is their gross exposure; change it below if yours differs." * (found.kind != "weight")
+    state.notices.append(
+        " ".join([f"{len(found.amounts)} positions were taken from {file.name}.{value}", *found.notes])
+    )
+
+
+def positions_file() -> None:
+    meaning = "Columns headed asset, and weight, value or quantity; add sector to edit by group."
+    take_file("Positions from a file", "positions-file", lambda content, name: _read(HeldFile(name, content)), meaning)
+    if waiting := st.session_state.get("positions-question"):
+        file, question = waiting
+
+        def answer(option: str, value: str) -> None:
+            file.say(option, value)
+            _read(file)
+
+        ask(question, "positions", answer)
+
+
+def positions_editor() -> None:
+    state = session()
+    book, held = state.book, state.book.portfolio
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kinds = {kind: title for kind, title in KINDS.items() if kind != "quantity" or not book.indexed}
+        kind = choice("Enter", kinds, "amounts", "Negative is short. Quantities are valued at the last prices.")
+
+        def revalue(value: float) -> None:
+            """Whatever was entered stays: the weights, or the money."""
+            weights = kind == "weight"
+            state.open_book(
+                book.with_amounts("weight" if weights else "value", held.weights if weights else held.values, value)
+            )
+
+        meaning = "Percentages and weights are of this amount."
+        st.number_input(
+            "Net asset value", format="%.0f", step=1e6, help=meaning, **bound("value", float(held.value), revalue)
+        )
+        meaning = "A label only: prices are not converted."
+        st.text_input(
+            "Currency",
+            max_chars=8,
+            help=meaning,
+            width=95,
+            **bound("currency", held.currency, lambda c: _hold(currency=c.strip())),
+        )
+    names = list(book.table.columns)
+    if len(names) > 12:
+        query = st.text_input("Search", placeholder="An asset or a group", help="Narrows the table.").casefold()
+        names = [name for name in names if query in f"{name} {held.groups.get(name, '')}".casefold()]
+    amounts, scale = book.amounts(kind), 100 if kind == "weight" else 1
+
+    def edit(edits: Edits) -> None:
+        changed, groups = dict(amounts), dict(held.groups)
+        for (row, column), value in edits.items():
+            if column == "Group":
+                groups[names[row]] = (value or "").strip()
+            elif column == "amount":
+                changed[names[row]] = (value or 0) / scale
+            elif value:
+                changed.setdefault(names[row], 0.0)
+            else:
+                changed.pop(names[row], None)
+        follows = kind != "weight" and math.isclose(
+            held.gross_exposure, 1
+        )  # value is the gross exposure until it is set
+        edited = book if changed == amounts else book.with_amounts(kind, changed, None if follows else held.value)
+        state.open_book(edited.holding(replace(edited.portfolio, groups={a: g for a, g in groups.items() if g})))
+
+    frame = pd.DataFrame({"In book": [name in held.weights for name in names], "Asset": pd.Series(names, dtype=str)})
+    frame["amount"] = pd.Series([scale * amounts[name] if name in amounts else None for name in names], dtype=float)
+    frame["Group"] = pd.Series([held.groups.get(name, "") for name in names], dtype=str)
+    title = {"weight": "Weight, %", "value": "Value", "quantity": "Quantity"}[kind]
+    columns = {
+        "In book": st.column_config.CheckboxColumn(
+            help="An asset left out costs no history; one at zero can still be shocked."
+        ),
+        "Asset": st.column_config.TextColumn(disabled=True),
+        "amount": st.column_config.NumberColumn(
+            title, format={"weight": "%.2f%%", "value": "%,.0f"}.get(kind, "%,.2f")
+        ),
+        "Group": st.column_config.TextColumn(help="Such as a sector. The editors can shock a whole group."),
+    }
+    grid(
+        "weights",
+        frame[["Asset", "amount", "Group", "In book"]],
+        edit,
+        most_rows=9,
+        column_config=columns,
+        alt="Positions",
+    )
+    meaning = "On, the weights are restored every day. Off, the positions are held."
+    st.toggle("Rebalance daily", help=meaning, **bound("rebalance", held.rebalance, lambda on: _hold(rebalance=on)))

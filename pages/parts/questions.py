@@ -1,0 +1,41 @@
+"""Asking on the page what a file itself cannot settle."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import streamlit as st
+
+from engine.data.reading.options import Question, ReadOptions
+from pages.parts.text import plain
+from pages.parts.widgets import guarded
+
+Answer = TypeVar("Answer")
+
+
+@dataclass
+class HeldFile:
+    """An upload, with what the user has said about it."""
+
+    name: str
+    content: bytes
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def say(self, option: str, value: str | None) -> None:
+        self.options = replace(self.options, **{option: value})
+
+
+def ask(question: Question, key: str, answer: Callable[[str, str], object]) -> None:
+    st.warning(plain(question.question), icon=":material/help:")
+    with st.container(horizontal=True):
+        for value, label in question.choices.items():
+            st.button(plain(label), key=f"answer-{key}-{value}", on_click=guarded(answer, question.option, value))
+
+
+def answered(file: HeldFile, read: Callable[[ReadOptions], Answer]) -> Answer | None:
+    """What `read` makes of the file, or nothing while a question is on the page."""
+    try:
+        return read(file.options)
+    except Question as question:
+        ask(question, file.name, file.say)
+        return None

@@ -1,0 +1,69 @@
+"""Showing backtests, of a book's models or of another system's figures."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from engine.backtest.coverage import BASEL_DAYS
+from engine.backtest.forecasters import forecast, quickest_first
+from engine.backtest.forecasters.base import Task
+from engine.backtest.review import Review
+from engine.backtest.run import review_model
+from engine.compute import Progress
+from engine.jobs import Job
+from engine.report.backtest import CAPITAL_CAPTION, TESTS_CAPTION, exceptions_table, league_table
+from engine.report.figures.backtest import capital_figure, exceptions_figure, light_figure
+from pages.parts.running import background
+from pages.parts.widgets import chart, show_table
+
+_HELPS = {
+    "Exceptions": "Days that lost more than VaR.",
+    "Light": "Basel's traffic light for the last 250 days.",
+    "Count p": "Kupiec's test of the number of exceptions.",
+    "Cluster p": "Christoffersen's test of their independence.",
+    "Both p": "Christoffersen's test of conditional coverage.",
+    "Waits p": "Haas's test of the time between exceptions.",
+    "ES p": "McNeil and Frey's test of the losses beyond VaR.",
+    "ES Z₂ p": "Acerbi and Székely's test of expected shortfall.",
+    "Failed fits": "Windows that did not converge, and kept the last good parameters.",
+}
+
+
+def prepare(model: str, task: Task, progress: Progress) -> None:
+    """Leave the model's forecasts in the cache, from which any level and side is quick."""
+    forecast(model, task, progress)
+    review_model(model, task).verdict  # noqa: B018
+
+
+def models_job(task: Task) -> Job[str, Any]:
+    steps = {model: partial(prepare, model, task) for model in quickest_first()}
+    return background("backtest", (task.data_key, task.refit, task.tail), steps, "Backtesting {}".format)
+
+
+def failures(job: Job[str, Any]) -> list[str]:
+    return [f"{model} could not be tested. {reason}" for model, reason in job.errors.items()]
+
+
+def show_league(reviews: Sequence[Review], fractions: bool = True) -> None:
+    show_table(league_table(reviews, fractions), helps=_HELPS)
+    st.caption(TESTS_CAPTION)
+
+
+def show_through_time(reviews: Sequence[Review], fractions: bool = True) -> None:
+    """The first in full, with the others laid over it."""
+    chart(exceptions_figure(reviews, fractions), "exceptions", "Daily P&L against VaR and ES")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("Traffic light", anchor=False)
+        if long_enough := [review for review in reviews if review.days > BASEL_DAYS]:
+            chart(light_figure(long_enough), "light", "Exceptions in the last 250 days")
+        else:
+            st.caption(f"The rolling traffic light needs more than {BASEL_DAYS} days.")
+    with right:
+        st.subheader("Capital", anchor=False)
+        if reviews[0].mean_capital is not None:
+            chart(capital_figure(reviews, fractions), "capital", "Capital over time")
+        st.caption(CAPITAL_CAPTION)
+    show_table(exceptions_table(reviews[0], fractions), most_rows=10)

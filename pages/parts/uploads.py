@@ -1,0 +1,185 @@
+"""Uploaded price files: how each was read, corrections, and the data check."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from engine import StressboardError
+from engine.data.book import Book
+from engine.data.checks import Finding
+from engine.data.reading import Reading, read_prices
+from engine.data.reading.options import CHOICES, Account, Question
+from engine.report.figures.prices import prices_figure
+from pages.parts.questions import HeldFile, ask
+from pages.parts.state import session
+from pages.parts.text import plain, show_error
+from pages.parts.widgets import bound, chart, folded, guarded
+
+_MOST_FINDINGS = 8
+_ENCODINGS = (
+    "utf-8",
+    "utf-16",
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp850",
+    "mac_roman",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+)
+
+
+@dataclass
+class PriceFile(HeldFile):
+    """`outcome` is the reading or the refusal under the present options, once it has been tried."""
+
+    outcome: Reading | StressboardError | None = None
+    account: Account = field(default_factory=Account)
+
+
+@dataclass
+class Upload:
+    """`waiting` is the book that the files make, while something blocks it."""
+
+    files: list[PriceFile] = field(default_factory=list)
+    waiting: Book | None = None
+
+
+def upload() -> Upload:
+    return st.session_state.setdefault("price-files", Upload())
+
+
+def uploader() -> None:
+    def take() -> None:
+        known = {(file.name, file.content): file for file in upload().files}
+        given = dict.fromkeys((file.name, file.getvalue()) for file in st.session_state.upload)
+        st.session_state["price-files"] = Upload([known.get(file) or PriceFile(*file) for file in given])
+        _adopt()
+
+    meaning = "CSV, Excel, Parquet or Matlab files, as they are: one for all assets, or one for each."
+    st.file_uploader(
+        "Your own prices or returns", key="upload", accept_multiple_files=True, on_change=guarded(take), help=meaning
+    )
+
+
+def _adopt() -> None:
+    """Read what is not read yet, and open the book if nothing is in doubt."""
+    held = upload()
+    held.waiting = None
+    for file in (file for file in held.files if file.outcome is None):
+        file.account = Account(others=file.account.others)
+        try:
+            with st.spinner(plain(f"Reading {file.name}")):
+                file.outcome = read_prices(file.content, file.name, file.options, file.account)
+        except StressboardError as error:
+            file.outcome = error.with_traceback(None)
+    readings = [file.outcome for file in held.files if isinstance(file.outcome, Reading)]
+    if readings and len(readings) == len(held.files):
+        book, now = Book.of(readings).without_short_histories(), session().book
+        if set(book.table) == set(now.table):  # a correction, or newer prices: the positions stay
+            book = replace(book, name=now.name, portfolio=now.portfolio, limits=now.limits)
+            session().notices.append("These are the same assets as before, so the weights and limits were kept.")
+        _open(book)
+
+
+def _open(book: Book) -> None:
+    held = upload()
+    held.waiting = book if any(finding.blocking for finding in book.findings) else None
+    if not held.waiting:
+        session().open_book(book)
+
+
+def _say(file: PriceFile, option: str, value: str | None) -> None:
+    file.say(option, value)
+    file.outcome = None
+    _adopt()
+
+
+def show_open_points() -> None:
+    """What keeps the uploaded files from being the book."""
+    held = upload()
+    stuck = [(number, file) for number, file in enumerate(held.files) if isinstance(file.outcome, StressboardError)]
+    if not (stuck or held.waiting):
+        return
+    with st.container(border=True):
+        st.subheader("Your files are not in use yet", anchor=False)
+        for number, file in stuck:
+            if isinstance(file.outcome, Question):
+                ask(file.outcome, str(number), partial(_say, file))
+            else:
+                show_error(str(file.outcome))
+        if book := held.waiting:
+            show_findings(
+                [finding for finding in book.findings if finding.blocking],
+                lambda what: _open(book.fixed(what)),
+                "waiting",
+            )
+        st.button("Discard these files", on_click=st.session_state.pop, args=("price-files",), type="tertiary")
+
+
+def show_findings(findings: Sequence[Finding], fix: Callable[[Finding | list[str]], object], key: str) -> None:
+    """Each with its fix. Nothing changes until one is clicked."""
+
+    def rows(first: int, last: int) -> None:
+        for number, finding in list(enumerate(findings))[first:last]:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(f":orange[:material/warning:] {plain(finding.text)}", width="stretch")
+                if finding.fix:
+                    st.button(
+                        finding.fix,
+                        key=f"fix-{key}-{number}",
+                        on_click=guarded(fix, finding),
+                        help="Undo takes it back.",
+                    )
+
+    rows(0, _MOST_FINDINGS)
+    if len(findings) > _MOST_FINDINGS:
+        folded(
+            f"{len(findings) - _MOST_FINDINGS} more findings",
+            f"more-{key}",
+            lambda: rows(_MOST_FINDINGS, len(findings)),
+        )
+        with st.container(horizontal=True):
+            for kind in dict.fromkeys(finding.kind for finding in findings if finding.fix):
+                st.button(f"Fix all: {kind}", key=f"fix-{key}-{kind}", on_click=guarded(fix, [kind]))
+
+
+def show_readings() -> None:
+    """How one of the files was read, with a chart and the means to correct it."""
+    files = upload().files
+    if not files:
+        return
+    st.subheader("How your files were read", anchor=False)
+    number = (
+        st.selectbox("File", range(len(files)), format_func=lambda at: files[at].name, help="The file to look at.")
+        if len(files) > 1
+        else 0
+    )
+    file = files[number]
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.markdown(plain(f"{file.name}. {file.account} {' '.join(dict.fromkeys(file.account.notes))}"))
+        choices = {option: CHOICES[option] for option in ("kind", "dates", "decimal")}
+        choices |= {option: {name: name for name in names} for option, names in file.account.others.items()}
+        choices |= {"encoding": {name: name for name in _ENCODINGS}} if "Format" not in file.account.facts else {}
+        with st.container(horizontal=True):
+            for option, titles in choices.items():
+                st.selectbox(
+                    {"kind": "Values", "decimal": "Numbers"}.get(option, option.capitalize()),
+                    titles,
+                    None,
+                    titles.__getitem__,
+                    placeholder="As found",
+                    help="Correct the reading here.",
+                    width=240,
+                    **bound(f"reading-{number}-{option}", getattr(file.options, option), partial(_say, file, option)),
+                )
+    if isinstance(file.outcome, Reading):
+        with right:
+            first = {name: s[~s.index.duplicated()] for name, s in list(file.outcome.prices.items())[:7]}
+            chart(prices_figure(pd.DataFrame(first), height=280), "reading", "The prices as they were read")

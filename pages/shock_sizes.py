@@ -1,0 +1,57 @@
+"""Shock sizes: how large a rare day is."""
+
+import streamlit as st
+
+from engine.models.distributions import FAMILIES
+from engine.report.figures.design import densities_figure, quantiles_figure
+from engine.report.formats import percent, return_period, short_percent
+from engine.report.shock_sizes import fits_table, shocks_table, sizes_sentence
+from engine.scenarios.shock_sizes import LEVELS, shock_sizes, sized_scenario
+from pages.parts.designing import adopt_button
+from pages.parts.running import progress_shown
+from pages.parts.state import session
+from pages.parts.text import plain, show_warnings
+from pages.parts.toolbar import toolbar
+from pages.parts.widgets import chart, choice, show_table
+
+state = session()
+book = state.book
+toolbar("Shock sizes", reset=False)
+controls = st.container(horizontal=True, vertical_alignment="bottom")
+subject = controls.selectbox(
+    "Returns of", ["", *state.assets], format_func=lambda name: name or "The whole book", help="What to fit."
+)
+asset = subject or None
+with progress_shown("Fitting five distributions") as progress:
+    sizes = shock_sizes(book.prices, book.portfolio, asset, progress)
+with controls:
+    level = st.selectbox(
+        "How rare",
+        LEVELS,
+        2,
+        lambda level: f"{short_percent(level)}, {return_period(1 - level)}",
+        help="The shock's confidence level.",
+    )
+    name = st.selectbox(
+        "Distribution", sizes.fits, format_func=lambda name: FAMILIES[name].title, help="In order of fit, by AIC."
+    )
+    tail = choice("Direction", {"lower": "Fall", "upper": "Rise"}, "tail-side", "Which tail the scenario takes.")
+
+st.markdown(plain(sizes_sentence(sizes, asset or "the book", level)))
+shock = sizes.shock(name, tail, level)
+title = f"{asset or 'The book'} {'falls' if tail == 'lower' else 'rises'} as {return_period(1 - level)}"
+adopt_button(
+    lambda: sized_scenario(title, book.prices, book.portfolio, asset, shock),
+    f"Make {percent(shock, signed=True)} the scenario",
+)
+show_warnings(f"The {FAMILIES[name].title} fit failed: {reason}." for name, reason in sizes.failed.items())
+
+left, right = st.columns(2, gap="medium")
+with left:
+    st.subheader("Densities", anchor=False)
+    chart(densities_figure(sizes), "densities", "The fitted densities over the observed returns")
+with right:
+    st.subheader("QQ plot", anchor=False, help="A distribution fits where its points lie on the line.")
+    chart(quantiles_figure(sizes), "quantiles", "Observed against fitted quantiles")
+show_table(shocks_table(sizes))
+show_table(fits_table(sizes))

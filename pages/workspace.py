@@ -1,0 +1,186 @@
+"""Workspace: saved scenarios, books and runs."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+
+import streamlit as st
+
+from engine.report.assumptions import assumptions
+from engine.report.formats import percent
+from engine.report.sentences import book_sentence, repeat_sentence
+from engine.report.tables import Table
+from engine.workspace.records import Run
+from engine.workspace.store import Kind, Saved, Workspace
+from engine.workspace.transfer import export_workspace, import_workspace
+from pages.parts.running import full_result, progress_shown
+from pages.parts.saving import link_to, open_version
+from pages.parts.sign_in import author
+from pages.parts.state import session
+from pages.parts.text import plain
+from pages.parts.toolbar import toolbar
+from pages.parts.widgets import bound, guarded, show_table, tabbed, take_file
+
+state, workspace = session(), Workspace()
+
+
+def when(saved: Saved) -> str:
+    return saved.saved_at[:16].replace("T", " ")
+
+
+def delete(saved: Saved) -> None:
+    workspace.delete(saved.id)
+    state.notices.append(f'Deleted "{saved.name}". It can be brought back below.')
+
+
+def shelf(kind: Kind, opener: Callable[[Saved], None], details: Callable[[Saved], object], empty: str) -> None:
+    """Everything of one kind, and what can be done with the one chosen."""
+    everything = {saved.id: saved for saved in workspace.saved(kind)}
+    if everything:
+        left, right = st.columns(2, gap="medium")
+        with left:
+            rows = ((saved.name, saved.number, saved.author, when(saved)) for saved in everything.values())
+            show_table(
+                Table.from_rows(
+                    f"Saved {kind}s", {"Name": None, "Versions": "count", "By": None, "Saved, UTC": None}, rows
+                )
+            )
+        with right:
+            titles = {item: saved.name + f", {when(saved)}" * (kind == "run") for item, saved in everything.items()}
+            item = st.selectbox(
+                kind.capitalize(),
+                titles,
+                format_func=titles.__getitem__,
+                key=f"shelf-{kind}",
+                help=f"The {kind} to work on.",
+            )
+            actions(item, opener, details)
+    else:
+        st.caption(empty)
+    for saved in workspace.saved(kind, deleted=True)[:50]:
+        label = plain(f'Bring back "{saved.name}"')
+        st.button(
+            label,
+            key=f"undelete-{saved.id}",
+            on_click=guarded(workspace.undelete, saved.id),
+            icon=":material/undo:",
+            type="tertiary",
+        )
+
+
+def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved], object]) -> None:
+    versions = workspace.versions(item)
+    saved = latest = versions[0]
+    with st.container(horizontal=True):
+        st.text_input(
+            "Name",
+            help="Type here to rename it.",
+            **bound(f"rename-{latest.kind}", latest.name, partial(workspace.rename, item)),
+        )
+        if len(versions) > 1:
+            saved = st.selectbox(
+                "Version",
+                versions,
+                format_func=lambda v: f"{v.number}: {when(v)}, {v.author}",
+                help="Every earlier version is kept.",
+            )
+    with st.container(horizontal=True):
+        st.button(
+            "Open",
+            key="shelf-open",
+            on_click=guarded(opener, saved),
+            type="primary",
+            help="Undo brings back what is open now.",
+        )
+        if saved != latest:
+            st.button(
+                "Restore", on_click=guarded(workspace.restore, saved, author()), help="Make this version the latest."
+            )
+        if latest.kind != "run":
+            st.button(
+                "Duplicate", on_click=guarded(workspace.duplicate, saved, author()), help="Copy it under a new name."
+            )
+        st.button("Delete", on_click=guarded(delete, latest), help="It can be brought back.")
+    details(saved)
+
+
+def scenario_details(saved: Saved) -> None:
+    clauses = "; ".join(assumptions(workspace.open(saved))) or "nothing is stressed"
+    st.markdown(plain(f"In this version, {clauses}."))
+    st.caption("The link to its latest version:")
+    st.code(link_to(saved), language=None)
+
+
+def open_and_say(opener: Callable[[Saved], object]) -> Callable[[Saved], None]:
+    def run(saved: Saved) -> None:
+        opener(saved)
+        state.notices.append(f'"{saved.name}" is open.')
+
+    return run
+
+
+def open_run(saved: Saved) -> None:
+    run = workspace.open(saved)
+    state.change(book=run.book, scenario=run.scenario, tail=run.tail, matlab=False)
+    state.settings = run.settings
+
+
+def run_details(saved: Saved) -> None:
+    run = workspace.open(saved)
+    var, es = (percent(run.figures[f"stress.{measure}.0.99"]) for measure in ("var", "es"))
+    st.markdown(
+        plain(
+            f"VaR 99% was {var} and ES 99% {es}, over "
+            f"{run.settings.horizon} days, from {run.settings.paths:,} paths with seed {run.settings.seed}. "
+            f"Version {run.version}; the prices' hash is {run.data_hash}."
+        )
+    )
+    if st.button("Repeat the run", icon=":material/replay:", help="Run it again from its stored prices, and compare."):
+        with progress_shown("Repeating the run") as progress:
+            st.info(plain(repeat_sentence(run.repeat(progress), run.version)))
+
+
+def runs() -> None:
+    if st.button(
+        "Save the current run", icon=":material/save:", help="Its prices, positions, scenario, seed and figures."
+    ):
+        workspace.save(Run.of(state.book, full_result(state.scenario)), author())
+    shelf("run", open_and_say(open_run), run_details, "A saved run can be repeated later, to the same numbers.")
+
+
+def transfer() -> None:
+    def take(content: bytes, name: str) -> None:
+        state.notices.append(f"{import_workspace(workspace, content, name)} versions were added from {name}.")
+
+    st.markdown(plain(f"Everything is kept in {workspace.file}."))
+    st.download_button(
+        "Export the workspace",
+        partial(export_workspace, workspace),
+        f"stressboard-{date.today()}.sqlite",
+        on_click="ignore",
+        icon=":material/download:",
+        help="Every saved book, scenario and run, with all versions.",
+    )
+    take_file("Import an export", "import", take, "Adds what is missing here, and overwrites nothing.")
+
+
+toolbar("Workspace", reset=False)
+tabbed(
+    "shelves",
+    {
+        "Scenarios": lambda: shelf(
+            "scenario",
+            open_and_say(open_version),
+            scenario_details,
+            "Nothing yet: name a scenario in the sidebar and save it.",
+        ),
+        "Books": lambda: shelf(
+            "book",
+            open_and_say(lambda saved: state.open_book(workspace.open(saved))),
+            lambda saved: st.markdown(plain(book_sentence(workspace.open(saved)))),
+            "Nothing yet: save a book on the Portfolio page.",
+        ),
+        "Runs": runs,
+        "Export and import": transfer,
+    },
+)
