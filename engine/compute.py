@@ -5,9 +5,11 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from threadpoolctl import threadpool_limits
 
 from engine.errors import StressboardError
 
@@ -35,6 +37,12 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder can be written to, so compile at each start
         return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def use_one_blas_thread() -> None:
+    """For the whole process. With several, sums come in another order, and a fit would depend on where it ran."""
+    threadpool_limits(1, "blas")
 
 
 def core_count() -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from engine.arrays import Floats, fingerprint
-from engine.compute import Progress, in_processes, silent
+from engine.compute import Progress, in_processes, silent, use_one_blas_thread
 from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
 from engine.models.copulas.t_fit import TCopula, fit_t_copula
@@ -59,6 +59,7 @@ def fit_model(prices: Prices, tail: float = DEFAULT_TAIL, progress: Progress = s
     if not TAIL_RANGE[0] <= tail <= TAIL_RANGE[1]:
         raise StressboardError(f"The tail fraction must be from {TAIL_RANGE[0]} to {TAIL_RANGE[1]}, not {tail:g}.")
     prices.require_returns(FEWEST_RETURNS)
+    use_one_blas_thread()
     fits = _fit_assets(prices, tail, progress)
     if failures := [f"{asset}: {fit}." for asset, fit in zip(prices.assets, fits, strict=True) if isinstance(fit, str)]:
         raise StressboardError(

@@ -276,14 +276,16 @@ def fit_windows(
     points, values = np.empty((_TRACKS + len(starts), SIZE)), np.empty(_TRACKS + len(starts))
     kept, tried = 0, 0
     for row in range(len(windows)):
+        count, best = 0, -np.inf
         fresh = int((row + 1) * cold) - int(row * cold) if kept else len(starts)
-        count = kept + min(fresh, len(starts))
-        for k in range(count):
-            if k >= kept:
+        while count < kept + (fresh if best > -np.inf else len(starts)):  # until one works, every start gets a turn
+            if count >= kept:
                 for i in range(SIZE):
-                    points[k, i] = starts[tried % len(starts), i]
+                    points[count, i] = starts[tried % len(starts), i]
                 tried += 1
-            values[k] = _climb(windows[row], firsts[row], points[k], exponential, bounds, tolerance, work)
+            values[count] = _climb(windows[row], firsts[row], points[count], exponential, bounds, tolerance, work)
+            best = max(best, values[count])
+            count += 1
         kept = 0
         for k in range(count):  # sort by likelihood, and keep the distinct maxima that are near the best
             for other in range(k + 1, count):

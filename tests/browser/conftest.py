@@ -24,6 +24,6 @@ def open_tab(browser, server):
     """Opens tabs as one new user, and checks afterwards that the server met no unexpected error."""
     context = browser.new_context(viewport={"width": 1440, "height": 900})
     logged = len(server.log.read_text())
-    yield lambda path="": driver.Tab(context, f"{server.url}/{path}")
+    yield lambda path="": driver.Tab(context, f"{server.url}/{path}?draft=none")
     context.close()
     assert "Traceback" not in server.log.read_text()[logged:]

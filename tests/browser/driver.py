@@ -76,6 +76,13 @@ class Tab:
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(url)
+        self.wait_for_page()
+
+    def reload(self):
+        self.page.reload()
+        self.wait_for_page()
+
+    def wait_for_page(self):
         self.page.get_by_test_id("stMain").locator("h1").first.wait_for(timeout=PATIENCE)
         self.settle()
 

@@ -57,7 +57,7 @@ def read_prices(
     kind, found = settle_kind(found, file, options.kind, account)
     account.facts["Values"] = CHOICES["kind"][kind].lower()
     values = {str(one.values.name): _in_order(one.values) for one in found}
-    if repeats := max(one.values.count() - len(values[str(one.values.name)]) for one in found):
+    if repeats := max(int(one.values.count()) - len(values[str(one.values.name)]) for one in found):
         account.notes.append(f"{repeats:,} row{'s' * (repeats > 1)} that repeat a date and its price count once.")
     return Reading(
         file, kind, values, {name: as_prices(series, kind, file) for name, series in values.items()}, account

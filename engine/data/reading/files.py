@@ -89,7 +89,7 @@ def _unpacked(kind: str, content: bytes, file: str) -> dict[str, Any]:
     answer = "the reader crashed" if done.returncode else pickle.loads(done.stdout)
     if isinstance(answer, dict):
         return answer
-    if "MemoryError" in answer or b"memory allocation" in done.stderr:
+    if "MemoryError" in answer or "limit exceeded" in answer or b"memory allocation" in done.stderr:
         raise _too_large(file)
     raise StressboardError(f"{file} cannot be opened: it may be damaged or protected by a password ({answer[:120]}).")
 

@@ -104,7 +104,12 @@ def _block(sheet: Sheet, column: int, counted: bool, span: range, options: ReadO
 
     rows = np.flatnonzero(dated)
     for row in np.flatnonzero(~dated[:_HEAD]).tolist():  # a date in a title is no data
-        if 0 < np.sum(rows < row) <= 2 < len(rows) and all(map(_is_word, cells(row)[:2])):
+        titles = [text for above in rows[rows < row].tolist()[:3] for text in cells(above)[1:]]
+        if (
+            np.sum(rows < row) <= 2 < len(rows)
+            and any(map(_is_word, cells(row)[1:]))
+            and not any(map(_is_number, titles))
+        ):
             rows = rows[rows > row]
     headings = [row for row in range(max(rows[0] - 15, 0), rows[0]) if any(cells(row)[1:]) or cells(row)[0]]
     above = [cells(row) for row in headings]

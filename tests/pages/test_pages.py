@@ -1,0 +1,115 @@
+"""Every page, without a browser."""
+
+import json
+import re
+from dataclasses import replace
+
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from engine import Portfolio, Scenario, Settings
+from engine.data.book import Book
+from engine.locations import DASHBOARD
+from engine.workspace.store import Workspace
+from pages.parts.drafts import _Kept
+from pages.parts.state import Draft, Session
+from tests.samples import known_table
+
+PAGES = sorted(file.name for file in (DASHBOARD / "pages").glob("[a-z]*.py") if file.stem != "shell")
+TABS = {
+    "backtest.py": (
+        "backtest",
+        ["Through time", "Every setting", "Dependence", "Regimes", "Books", "Your own figures"],
+    ),
+    "sensitivity.py": ("sensitivity", ["Tornado", "Ladder", "Heatmap"]),
+    "workspace.py": ("shelves", ["Books", "Runs", "Export and import"]),
+}
+SCENARIO = Scenario(name="Test", volatility={"current": {"*": 2}}, prices={"shocks": {"A": -0.1}})
+
+
+def opened(page, assets=3, scenario=SCENARIO, paths=1000):
+    table = known_table(530, assets)
+    app = AppTest.from_file(DASHBOARD / "pages" / "shell.py", default_timeout=120)
+    book = Book("Book", table, replace(Portfolio.equal(list(table)), groups={"A": "Banks"}))
+    app.session_state.session = Session(Draft(book, scenario), Settings(5, paths))
+    app.session_state.kept = _Kept("test")
+    app.run()
+    return app.switch_page(page).run()
+
+
+def assert_sound(app):
+    """No error, no NaN or infinity in words, and charts that pass Plotly's validation, which the pages skip."""
+    for _, job in app.session_state.session.jobs.values():
+        job.wait()
+        assert not job.errors
+    assert not app.exception
+    assert not [error.value for error in app.error]
+    assert not re.search(r"\b(nan|inf|None)\b", " ".join(text.value for text in (*app.markdown, *app.caption)))
+    for chart in app.get("plotly_chart"):
+        go.Figure(json.loads(chart.proto.spec))
+
+
+@pytest.mark.parametrize("assets", [1, 3])
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_and_tab(page, assets):
+    app = opened(page, assets)
+    assert app.title
+    assert_sound(app)
+    key, tabs = TABS.get(page, ("why", [True]))
+    for tab in tabs:
+        for _ in range(2 if page == "backtest.py" else 1):  # once to start the work, once to show it
+            app.session_state[key] = tab
+            assert_sound(app.run())
+
+
+def test_the_matlab_switch_sets_and_restores_its_conventions():
+    app = opened("overview.py")
+    state = app.toggle("matlab").set_value(True).run().session_state.session
+    assert (state.scenario.prices.others, state.scenario.prices.aftershock, state.scenario.volatility.current) == (
+        "last",
+        False,
+        {},
+    )
+    assert app.metric[0].label.endswith("log")
+    assert app.toggle("matlab").set_value(False).run().session_state.session.scenario == SCENARIO
+
+
+def test_a_group_is_shocked_as_one():
+    app = opened("prices.py", scenario=Scenario())
+    app.multiselect("price-assets").set_value(["Banks (group of 1)", "C"]).run()
+    assert app.slider("shock").set_value(-20.0).run().session_state.session.scenario.prices.shocks == {
+        "A": -0.2,
+        "C": -0.2,
+    }
+
+
+def test_a_pasted_matrix_and_a_change_of_family():
+    app = opened("dependence.py")
+    app.text_area("pasted").set_value("\tc\ta\nc\t1\t0,8\na\t0,8\t1").run()
+    next(button for button in app.button if button.label == "Use these cells").click().run()
+    assert app.session_state.session.scenario.dependence.correlations == (("C", "A", 0.8),)
+    app.selectbox("family").set_value("clayton").run()
+    assert "no place for some" in app.info[0].value
+    assert app.slider("tau").set_value(0.6).run().session_state.session.scenario.dependence.tau == 0.6
+    assert_sound(app)
+
+
+def test_a_link_says_which_assets_are_missing():
+    saved = Workspace().save(SCENARIO.replace(prices={"shocks": {"A": -0.3, "Gold": 0.1, "Oil": 0.1}}), "x")
+    app = opened("overview.py")
+    app.query_params["scenario"] = saved.id
+    assert "Gold and Oil" in app.run().error[0].value
+    next(button for button in app.button if button.label.startswith("Open it without")).click().run()
+    assert app.session_state.session.scenario.prices.shocks == {"A": -0.3}
+
+
+def test_a_slow_run_gets_a_first_answer_and_is_then_refined(monkeypatch):
+    monkeypatch.setattr("engine.simulation.settings._QUICK_WORK", 1e6)
+    with monkeypatch.context() as unrefined:
+        unrefined.setattr("pages.parts.running.refine", lambda: None)
+        app = opened("volatility.py", paths=50_000)
+        assert re.match(r"First answer from 1,000 paths: VaR is good to ±", app.info[0].value)
+        first = app.metric[1].value
+    assert not app.run().info
+    assert app.metric[1].value != first
