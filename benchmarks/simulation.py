@@ -11,6 +11,7 @@ import numpy as np
 from benchmarks.timing import Scoreboard, peak_megabytes, seconds
 from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
 from engine.models.core import forget_fits
+from engine.scenarios.sensitivity import Study, levers_of
 from tests.plain import plain_fit, plain_run
 from tests.samples import known_prices
 
@@ -51,6 +52,12 @@ def main() -> None:
         for lever in ("volatility", "price", "degrees of freedom"):
             board.faster(f"{paths:,} paths, {lever} edit", seconds(partial(edit, paths, lever), 15), baseline, times)
         board.faster(f"{paths:,} paths, fresh draws", seconds(partial(edit, paths, "seed"), 7), baseline, 15)
+        if paths == 10_000:
+            study = Study(model, portfolio, Scenario(), Settings(paths=paths))
+            price, volatility, dof, *_ = levers_of(portfolio, Scenario())
+            for down, across in ((price, volatility), (volatility, dof)):
+                elapsed = seconds(partial(study.heatmap, down, down.steps(11), across, across.steps(11), 0.99))
+                board.slower(f"11 by 11 heatmap, {down.kind} by {across.kind}, against one plain run", elapsed, baseline, 3)
 
     peak, _ = peak_megabytes(
         "from engine import *; from tests.samples import known_prices; p = known_prices(2601, 6)\n"

@@ -21,7 +21,7 @@ from pages.parts.own_backtest import own_figures
 from pages.parts.reviews import failures, models_job, prepare, show_league, show_through_time
 from pages.parts.running import background, progress_shown
 from pages.parts.state import session
-from pages.parts.text import plain, show_error, show_warnings
+from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, show_table, tabbed
 
@@ -127,16 +127,14 @@ def books() -> None:
 
 
 toolbar("Backtest", reset=False)
-windows = []
-for days in WINDOWS:
-    with suppress(StressboardError):
-        windows.append(task_of(days).window)
-try:
-    usual = task_of(None).window
-except StressboardError as error:
-    show_error(error)
+subjects = {"book": "Models on this book", "own": "Your own figures"}
+if choice("Test", subjects, "tested", "Or another system's P&L and VaR.", label_visibility="collapsed") == "own":
     own_figures()
 else:
+    usual, windows = task_of(None).window, []
+    for days in WINDOWS:
+        with suppress(StressboardError):
+            windows.append(task_of(days).window)
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         window = choice(
@@ -178,6 +176,5 @@ else:
             "Dependence": dependence,
             "Regimes": regimes,
             "Books": books,
-            "Your own figures": own_figures,
         },
     )

@@ -60,18 +60,15 @@ show_table(ranking_table(comparison))
 chart(comparison_figure(comparison, view_switch()), "distribution", "P&L distributions of the scenarios")
 show_warnings(f'"{name}": {note}' for name, result in comparison.scenarios.items() for note in result.notes)
 
-left, right = st.columns(2, gap="medium")
-with left:
-    limits_editor()
-    if comparison.limits:
-        show_table(limits_table(comparison))
-with right:
-    if len(names := list(comparison.scenarios)) > 1:
-        st.subheader("Compare two", anchor=False)
-        with st.container(horizontal=True):
-            pair = [
-                st.selectbox(title, names, at, help="A scenario to compare.")
-                for at, title in enumerate(("First", "Second"))
-            ]
-        first, second = (comparison.scenarios[name].scenario for name in pair)
-        show_table(differences_table(first, second, state.assets), most_rows=10)
+limits_editor()
+if comparison.limits:
+    show_table(limits_table(comparison))
+if len(names := list(comparison.scenarios)) > 1:
+    st.subheader("Compare two", anchor=False)
+    with st.container(horizontal=True):
+        pair = [
+            st.selectbox(title, names, at, help="A scenario to compare.")
+            for at, title in enumerate(("First", "Second"))
+        ]
+    first, second = (comparison.scenarios[name].scenario for name in pair)
+    show_table(differences_table(first, second, state.assets), most_rows=10)

@@ -11,7 +11,7 @@ from engine.report.figures.dependence import matrix_figure
 from engine.report.figures.design import moves_figure
 from engine.report.formats import percent, return_period, short_percent
 from engine.scenarios.conditional import conditional_stress
-from pages.parts.designing import SIDES, adopt_button
+from pages.parts.designing import SIDES, adopt_button, side_caution
 from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain
@@ -57,20 +57,19 @@ with st.container(horizontal=True):
     for model in reversed(found.answers[side]):
         label = f"Make the {'hectic' if model == 'mixture' else 'normal'} answer the scenario"
         adopt_button(partial(found.scenario, model, side), label, primary=model == "mixture" or bool(found.failed))
+    side_caution(side)
 
 shown = list(dict.fromkeys([*core, *portfolio.largest(8)]))[:8]
 rows = [state.assets.index(asset) for asset in shown]
-regimes = {name: regime for name, regime in found.regimes.items() if name != "all" and len(shown) > 1}
-moves, *matrices = st.columns([5, *[4] * len(regimes)])
-with moves:
-    st.subheader("How the assets move", anchor=False)
-    answers = {MODEL_TITLES[model]: np.expm1(answer.moves) for model, answer in found.answers[side].items()}
-    chart(moves_figure(state.assets, shown, answers), "moves", "Each asset's move under each model")
-for column, (name, regime) in zip(matrices, regimes.items(), strict=True):
-    with column:
-        meaning = f"Correlations on the {percent(regime.share, 0)} of days that are {name}."
-        st.subheader(f"Correlations when {name}", anchor=False, help=meaning)
-        chart(matrix_figure(regime.correlation[rows][:, rows], shown), name, meaning)
+answers = {MODEL_TITLES[model]: np.expm1(answer.moves) for model, answer in found.answers[side].items()}
+height = 110 + 34 * max(len(shown), 3)
+chart(moves_figure(state.assets, shown, answers, height), "moves", "Each asset's move under each model")
 show_table(losses_table(found, portfolio))
 st.caption(CAPTION)
+for column, name in zip(st.columns(2), ("quiet", "hectic"), strict=True):
+    if name in found.regimes and len(shown) > 1:
+        title = f"Correlations on the {percent(found.regimes[name].share, 0)} of days that are {name}"
+        with column:
+            st.subheader(title, anchor=False)
+            chart(matrix_figure(found.regimes[name].correlation[rows][:, rows], shown), name, title)
 folded("Every asset's move", "all-moves", lambda: show_table(moves_table(found, side)))

@@ -133,7 +133,8 @@ def matrix(entered: Floats, names: Sequence[str]) -> None:
     frame = pd.DataFrame(
         np.where(abs(entered) < 0.005, 0, entered)[rows][:, rows], columns=[str(i) for i in range(len(names))]
     )
-    frame.insert(0, "Asset", names)
+    numbered = len({name[:4] for name in names}) < len(names)  # a heading has room for four letters
+    frame.insert(0, "Asset", [f"{i}  {name}" if numbered else name for i, name in enumerate(names, 1)])
 
     def edit(edits: Edits) -> None:
         if any(row == int(column) for row, column in edits):
@@ -142,7 +143,9 @@ def matrix(entered: Floats, names: Sequence[str]) -> None:
         state.edit(set_correlations(state.scenario, pairs))
 
     columns = {
-        str(i): st.column_config.NumberColumn(name, help=plain(name), format="%.2f", width=57)
+        str(i): st.column_config.NumberColumn(
+            str(i + 1) if numbered else name, help=plain(name), format="%.2f", width=57
+        )
         for i, name in enumerate(names)
     }
     columns["Asset"] = st.column_config.TextColumn("", disabled=True, pinned=True, width=120)

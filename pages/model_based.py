@@ -6,10 +6,10 @@ import streamlit as st
 
 from engine.backtest.run import model_verdicts
 from engine.report.figures.design import model_stress_figure
-from engine.report.formats import return_period, short_percent
+from engine.report.formats import percent, return_period, short_percent
 from engine.report.model_based import capital_table, days_table, model_stress_sentence
 from engine.scenarios.model_based import SETTINGS, model_stress
-from pages.parts.designing import SIDES, adopt_button
+from pages.parts.designing import SIDES, adopt_button, side_caution
 from pages.parts.running import background, progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain
@@ -39,8 +39,9 @@ model = controls.selectbox("Model for the scenario", models[::-1], help="Whose f
 
 st.markdown(plain(model_stress_sentence(found, portfolio)))
 if model:
-    title = f"A day as {return_period(alpha)}, by {model}"
-    adopt_button(lambda: found.scenario(title, model, prices, portfolio), horizon=days)
+    title = f"A first day that {'loses' if side == 'long' else 'gains'} {percent(found.losses[model][0])}"
+    adopt_button(lambda: found.scenario(title, model, prices, portfolio))
+side_caution(side)
 chart(model_stress_figure(found, height=330), "losses", "The cumulative loss on each day under each model")
 job = background(
     "verdicts",

@@ -13,7 +13,7 @@ from pages.parts.sign_in import author
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
-from pages.parts.uploads import show_findings, show_open_points, show_readings, uploader
+from pages.parts.uploads import fixed, show_findings, show_open_points, show_readings, uploader
 from pages.parts.widgets import bound, chart, contained, guarded
 
 state = session()
@@ -65,7 +65,7 @@ with right:
     contained(positions_editor)
 
 st.subheader("Data check", anchor=False)
-show_findings(book.findings, lambda what: state.open_book(state.book.fixed(what)), "book")
+show_findings(book.findings, lambda what: state.open_book(fixed(state.book, what)), "book")
 nothing = "No zero prices, duplicate dates, long gaps, stale runs, reversing spikes or likely splits were found."
 st.markdown("\n\n".join(plain(note) for note in (nothing * (not book.findings), book.alignment, *book.remarks) if note))
 show_readings()

@@ -35,7 +35,7 @@ adopt_button(lambda: found.scenario(f"The most plausible loss of {percent(found.
 left, right = st.columns(2, gap="medium")
 with left:
     st.subheader("How the assets move", anchor=False)
-    chart(moves_figure(state.assets, portfolio.largest(10), {"Move": found.moves}), "moves", "Each asset's move")
+    chart(moves_figure(state.assets, found.largest(10), {"Move": found.moves}), "moves", "Each asset's move")
     st.caption("Plausibility is judged by a multivariate t fitted to the whole history, whatever today's volatility.")
 with right:
     st.subheader("Who causes the loss", anchor=False)

@@ -58,7 +58,10 @@ def tornado() -> None:
     title, ends = next(iter(swings.items()))
     answer.markdown(plain(f'{es} depends most on "{title}", which moves it by {points(ends[0])} or {points(ends[1])}.'))
     chart(tornado_figure(swings, level), "tornado", "The change in expected shortfall as each lever moves")
-    st.caption("For the largest positions. With the aftershock on, a jump in either direction raises later volatility.")
+    st.caption(
+        "For the eight assets with the largest part of ES. With the aftershock on, a jump either way "
+        "raises later volatility."
+    )
     folded("As a table", "tornado-table", lambda: show_table(tornado_table(swings)))
 
 

@@ -39,7 +39,7 @@ with controls:
 
 st.markdown(plain(sizes_sentence(sizes, asset or "the book", level)))
 shock = sizes.shock(name, tail, level)
-title = f"{asset or 'The book'} {'falls' if tail == 'lower' else 'rises'} as {return_period(1 - level)}"
+title = f"{asset or 'The book'} {'falls' if tail == 'lower' else 'rises'} {percent(abs(shock))} in a day"
 adopt_button(
     lambda: sized_scenario(title, book.prices, book.portfolio, asset, shock),
     f"Make {percent(shock, signed=True)} the scenario",
@@ -55,3 +55,4 @@ with right:
     chart(quantiles_figure(sizes), "quantiles", "Observed against fitted quantiles")
 show_table(shocks_table(sizes))
 show_table(fits_table(sizes))
+st.caption("Lower is better for AIC and the three distances, and higher for the log-likelihood.")

@@ -28,6 +28,21 @@ def when(saved: Saved) -> str:
     return saved.saved_at[:16].replace("T", " ")
 
 
+def rename(saved: Saved, name: str) -> None:
+    """What is open follows, so that the next save is its next version."""
+    workspace.rename(saved.id, name)
+    if saved.kind == "scenario" and state.scenario.name == saved.name:
+        state.change(scenario=state.scenario.replace(name=name.strip()))
+    if saved.kind == "book" and state.book.name == saved.name:
+        state.change(book=state.book.named(name))
+
+
+def duplicate(saved: Saved) -> None:
+    copy = workspace.duplicate(saved, author())
+    st.session_state[f"shelf-{saved.kind}"] = copy.id
+    state.notices.append(f'Made "{copy.name}", which is now the one chosen.')
+
+
 def delete(saved: Saved) -> None:
     workspace.delete(saved.id)
     state.notices.append(f'Deleted "{saved.name}". It can be brought back below.')
@@ -75,7 +90,7 @@ def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved
         st.text_input(
             "Name",
             help="Type here to rename it.",
-            **bound(f"rename-{latest.kind}", latest.name, partial(workspace.rename, item)),
+            **bound(f"rename-{latest.kind}", latest.name, partial(rename, latest)),
         )
         if len(versions) > 1:
             saved = st.selectbox(
@@ -97,9 +112,7 @@ def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved
                 "Restore", on_click=guarded(workspace.restore, saved, author()), help="Make this version the latest."
             )
         if latest.kind != "run":
-            st.button(
-                "Duplicate", on_click=guarded(workspace.duplicate, saved, author()), help="Copy it under a new name."
-            )
+            st.button("Duplicate", on_click=guarded(duplicate, saved), help="Copy it under a new name.")
         st.button("Delete", on_click=guarded(delete, latest), help="It can be brought back.")
     details(saved)
 

@@ -128,7 +128,7 @@ class Review:
         """What the other tests find. They do not decide the verdict, or chance alone would fail one model in five."""
         found = {
             "ES too low": min(self.mcneil_frey or 1, self.z2[2] if self.z2 else 1) < SIGNIFICANCE,
-            "uneven waits": self.time_between and self.time_between[1] < SIGNIFICANCE,
+            "unevenly spread": self.time_between and self.time_between[1] < SIGNIFICANCE,
             "few days": self.expected < 2.5,
         }
         return tuple(caution for caution, applies in found.items() if applies)

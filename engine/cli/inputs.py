@@ -59,6 +59,7 @@ class Source:
     amounts: Annotated[str | None, _choice("amounts", "What the positions file holds")] = None
     sheet: Annotated[str | None, typer.Option(help="The sheet, or Matlab array, to read.")] = None
     column: Annotated[str | None, typer.Option(help="The field that holds the prices, such as Close.")] = None
+    amount_column: Annotated[str | None, typer.Option(help="The column that holds the positions.")] = None
     encoding: Annotated[str | None, typer.Option(help="The encoding of text files, such as cp1252.")] = None
 
     @property

@@ -1,5 +1,6 @@
 """A book: a portfolio, the price table it draws on, and its loss limits."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,6 +29,7 @@ class Book:
     and modelled, so an asset that is left out costs no history.
 
     `remarks` say how the files were read and fixed. `indexed` assets came as returns, so they have no real price.
+    `entered` is the kind of amounts that the user gave the positions in, if any.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Book:
     remarks: tuple[str, ...] = ()
     indexed: tuple[str, ...] = ()
     limits: tuple[LossLimit, ...] = ()
+    entered: str = ""
 
     @classmethod
     def of(cls, readings: Sequence["Reading"]) -> "Book":
@@ -127,13 +130,28 @@ class Book:
     def with_amounts(self, kind: str, amounts: Mapping[str, float], value: float | None = None) -> "Book":
         """Positions by "weight", "value" or "quantity". `value` is the net asset value."""
         if kind == "weight":
-            return self.holding(
-                replace(self.portfolio, weights=amounts, value=self.portfolio.value if value is None else value)
-            )
+            value = self.portfolio.value if value is None else value
+            return self._changed(portfolio=replace(self.portfolio, weights=amounts, value=value), entered=kind)
         if kind == "quantity":
             prices = self.last_prices(list(amounts))
             amounts = {asset: amount * prices[asset] for asset, amount in amounts.items()}
-        return self.holding(self.portfolio.with_values(amounts, value))
+        return self._changed(portfolio=self.portfolio.with_values(amounts, value), entered=kind)
+
+    def entering(self, kind: str) -> "Book":
+        return self._changed(entered=kind)
+
+    def edited(self, amounts: Mapping[str, float]) -> "Book":
+        """Other amounts of the kind `entered`. Net asset value follows gross exposure for as long as they are equal."""
+        kind, held = self.entered or "weight", self.portfolio
+        return self.with_amounts(kind, amounts, None if math.isclose(held.gross_exposure, 1) else held.value)
+
+    def succeeding(self, old: "Book") -> "Book | None":
+        """These prices under the old book's positions and limits, if they are newer or wider prices for that book."""
+        if not set(old.assets) <= set(self.table) or not (old.entered or set(old.table) == set(self.table)):
+            return None
+        kind = "value" if old.entered == "quantity" and self.indexed else old.entered
+        book = replace(self, name=old.name, portfolio=old.portfolio, limits=old.limits, entered=kind)
+        return book.edited(old.amounts(kind)) if kind == "quantity" else book
 
     def last_prices(self, assets: Sequence[str]) -> dict[str, float]:
         """On the last day that these assets share."""

@@ -1,23 +1,24 @@
 """What a scenario changes, in words."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from engine.data.crises import CRISES
 from engine.data.prices import EVERY_OTHER
 from engine.errors import listed
 from engine.models.copulas import family_title
-from engine.report.formats import short_percent
+from engine.report.formats import percent, short_percent
 from engine.scenarios.schema import PARTS, Calibration, Dependence, PriceShocks, Scenario, Volatility, Window
 
 START_NAMES = {"typical": "its typical", "peak": "its peak", "end": "its last day's", "today": "today's"}
 PART_NAMES = {"filters": "volatility", "tails": "tails", "copula": "dependence"}
 
 
-def assumptions(scenario: Scenario) -> list[str]:
+def assumptions(scenario: Scenario, assets: Sequence[str] = ()) -> list[str]:
     """What the scenario changes, one clause a lever."""
     return [
         *_calibration(scenario.calibration),
-        *_prices(scenario.prices),
+        *_prices(scenario.prices, assets),
         *_volatility(scenario.volatility),
         *_dependence(scenario.dependence),
     ]
@@ -63,21 +64,24 @@ def _calibration(calibration: Calibration | None) -> list[str]:
     return clauses
 
 
-def _prices(section: PriceShocks | None) -> list[str]:
+def _prices(section: PriceShocks | None, assets: Sequence[str]) -> list[str]:
     if section is None or (not section.shocks and section.others == "conditional"):
         return []
     groups = _by_value(section.shocks)
     if len(groups) > 3:
-        span = f"{short_percent(min(groups), True)} to {short_percent(max(groups), True)}"
-        moves = f"{'all' if EVERY_OTHER in section.shocks else len(section.shocks)} prices move by {span}"
+        largest = sorted(groups, key=abs, reverse=True)[:3]
+        moves = (
+            f"prices move (most: {', '.join(f'{groups[shock]} {percent(shock, signed=True)}' for shock in largest)})"
+        )
     else:
         moves = listed(
             f"{names} {'fall' if shock < 0 else 'rise' if shock else 'move'}{'' if ' and ' in names else 's'} "
-            f"{short_percent(abs(shock))}"
+            f"{short_percent(abs(round(shock, 3)) or abs(shock))}"
             for shock, names in groups.items()
         )
     others = {"conditional": "follow", "flat": "stay flat", "last": "repeat their last move"}[section.others]
-    details = [] if EVERY_OTHER in section.shocks or not moves else [f"the others {others}"]
+    no_others = EVERY_OTHER in section.shocks or len(section.shocks) == len(assets)
+    details = [] if no_others or not moves else [f"the others {others}"]
     details += [] if section.aftershock else ["no aftershock"]
     return [f"{moves or f'all prices {others}'} on day 1" + (f" ({', '.join(details)})" if details else "")]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.backtest.capital import AVERAGED_DAYS, HORIZON
 from engine.backtest.coverage import accepted_counts
-from engine.backtest.forecasters import CORE_MODEL
+from engine.backtest.forecasters import CORE_MODEL, FORECASTERS
 from engine.backtest.review import Review, league
 from engine.data.book import Book
 from engine.data.crises import CRISES
@@ -36,7 +36,7 @@ _FAULTS = {
 }
 _CAUTIONS = {
     "ES too low": "its expected shortfall is too low",
-    "uneven waits": "its exceptions are unevenly spread over time",
+    "unevenly spread": "its exceptions are unevenly spread over time",
     "few days": "there are too few days to tell much",
 }
 
@@ -84,7 +84,7 @@ def refit_sentence(review: Review) -> str:
 
 
 def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool = True) -> Table:
-    """Without `fractions`, P&L is in money. `full` adds what only specialists ask for."""
+    """Without `fractions`, P&L is in money. Unless `full`, descriptions take the place of the statistics."""
     kinds: dict[str, Kind | None] = {
         "Model": None,
         "Verdict": None,
@@ -106,7 +106,13 @@ def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool =
         for r in league(list(reviews))
     ]
     table = Table.from_rows("League table", kinds | {"Failed fits": "count"}, rows)
-    return table if full else table.without("Both p", "Waits p", "ES p", "ES Z₂ p", "Failed fits")
+    if full:
+        return table
+    brief = table.without(
+        *(column for column in table.kinds if column not in ("Exceptions", "Expected", "Mean capital"))
+    )
+    brief.frame.insert(1, "What it is", [FORECASTERS[model].description for model in brief.frame["Model"]])
+    return brief
 
 
 def exceptions_table(review: Review, fractions: bool = True) -> Table:

@@ -85,17 +85,21 @@ def conclusion(comparison: Comparison) -> list[str]:
     stress, baseline = worst.stress.measures, worst.baseline.measures
     subject = f'Of {len(others) + 1} scenarios, "{name}" is the worst. In it' if others else f'In "{name}"'
     sentences = [
-        f"{subject}, the worst {short_percent(1 - level)} of outcomes over {worst.settings.horizon} trading "
-        f"day{'s' * (worst.settings.horizon > 1)} {'lose' if stress.es[level] >= 0 else 'still gain'} "
-        f"{cost(abs(stress.es[level]), book)} on average, against a loss of {cost(baseline.es[level], book)} "
-        f"without stress. Its {short_percent(level)} value at risk is {cost(stress.var[level], book)}."
+        f"{subject}, the {short_percent(level)} value at risk over {_horizon(comparison)} is "
+        f"{cost(stress.var[level], book)}. The worst {short_percent(1 - level)} of outcomes "
+        f"{'lose' if stress.es[level] >= 0 else 'still gain'} {cost(abs(stress.es[level]), book)} on average, against "
+        f"a loss of {cost(baseline.es[level], book)} without stress."
     ]
     parts = worst.stress.es_by_asset[level]
     if len(parts) > 1 and stress.es[level] > 0:
-        sentences.append(
-            f"{worst.model.assets[parts.argmax()]} causes the largest part of that loss: {cost(parts.max(), book)}."
-        )
+        largest = worst.model.assets[parts.argmax()]
+        sentences[0] += f" {largest} costs the most in those outcomes: {cost(parts.max(), book)}."
     return sentences + [limits_sentence(comparison)] * bool(comparison.limits)
+
+
+def _horizon(comparison: Comparison) -> str:
+    days = comparison.results[0].settings.horizon
+    return f"{days} trading day{'s' * (days > 1)}"
 
 
 def limits_sentence(comparison: Comparison) -> str:
@@ -105,7 +109,7 @@ def limits_sentence(comparison: Comparison) -> str:
         names = [
             "the baseline" if e.kind == "baseline" else f'"{e.name}"' for e in tested if limit in comparison.breaches(e)
         ]
-        outcome = f"is breached by {listed(names)}" if names else "holds in every scenario"
+        outcome = f"is breached by {listed(names, most=4)}" if names else "holds in every scenario"
         sentences.append(f"The limit of {limit_name(limit, comparison.portfolio)} {outcome}.")
     return " ".join(sentences)
 
@@ -140,7 +144,7 @@ def limits_table(comparison: Comparison) -> Table:
             (limit_name(limit, book), worst.name, figure, figure / most, "Breach" if figure > most else "Within")
         )
     return Table.from_rows(
-        "Limits",
+        f"Limits, over {_horizon(comparison)}",
         {"Limit": None, "Worst scenario": None, "Its loss": "percent", "Limit used": "percent", "Status": None},
         rows,
     )
@@ -162,7 +166,7 @@ def settings_of(scenario: Scenario, assets: tuple[str, ...] | None = None) -> di
     if prices := scenario.prices:
         found |= {f"Price shock, {name}": short_percent(shock, True) for name, shock in spelled(prices.shocks).items()}
         found["Other assets on day 1"] = {"conditional": "follow", "flat": "stay flat", "last": "repeat"}[prices.others]
-        found["Aftershock"] = "yes" if prices.aftershock else "no"
+        found["The shock raises later volatility"] = "yes" if prices.aftershock else "no"
     for title, lever in (("Current", scenario.volatility.current), ("Long-run", scenario.volatility.constant)):
         found |= {f"{title} volatility, {name}": f"{times:g}×" for name, times in spelled(lever).items()}
     found |= {"Copula": family_title(copula.family)} if copula.family != "t" else {}

@@ -12,8 +12,8 @@ from engine.scenarios.conditional import ConditionalStress
 
 MODEL_TITLES = {"normal": "Normal", "mixture": "Quiet and hectic"}
 CAPTION = (
-    "Losses are one day's, as the weighted sum of log returns. Short is the same book reversed. The verdict is "
-    "Kupiec's test of the days that lost more."
+    "Losses are one day's. Short is the same book reversed. Worse days are counted in log returns, and the verdict is "
+    "Kupiec's test of their number. The bad case also has the other assets at their 95% worst."
 )
 
 
@@ -24,40 +24,24 @@ def conditional_sentence(found: ConditionalStress, portfolio: Portfolio, side: s
             (f"{a} moves {percent(np.expm1(answer.moves[found.assets.index(a)]), signed=True)}" for a in found.core),
             most=4,
         )
-        outcome = f"{'loses' if answer.loss >= 0 else 'gains'} {cost(abs(answer.loss), portfolio)}"
+        outcome = f"{'loses' if answer.loss >= 0 else 'gains'} {cost(abs(answer.simple_loss), portfolio)}"
+        worse = f"; history had {answer.exceedances:,} worse day{'s' * (answer.exceedances != 1)}"
+        expected = f", against {answer.chance * answer.days:,.1f} expected" * (answer.chance * answer.days >= 0.05)
         sentences.append(
             f"{'Under the normal model' if model == 'normal' else 'In hectic times'}, {moves} and the "
-            f"{'reversed ' * (side == 'short')}book {outcome}; history had {answer.exceedances:,} worse "
-            f"day{'s' * (answer.exceedances != 1)}, against {answer.chance * answer.days:,.1f} expected."
+            f"{'reversed ' * (side == 'short')}book {outcome}{(worse + expected) * (answer.loss >= 0)}."
         )
     return " ".join([*sentences, found.failed]).strip()
 
 
-def losses_table(found: ConditionalStress, portfolio: Portfolio, level: float = 0.95) -> Table:
-    kinds: dict[str, Kind | None] = {
-        "Side": None,
-        "Model": None,
-        "Loss": "fine percent",
-        in_currency("Loss", portfolio.currency): "money",
-    }
-    kinds |= {
-        f"With the others at {level:.0%}": "fine percent",
-        "Worse days": "count",
-        "Accepted": None,
-        "Kupiec p": "p",
-        "Verdict": None,
-    }
+def losses_table(found: ConditionalStress, portfolio: Portfolio) -> Table:
+    kinds: dict[str, Kind | None] = {"Side": None, "Model": None, "Verdict": None, "Loss": "fine percent"}
+    kinds |= {in_currency("Loss", portfolio.currency): "money", "Bad case": "fine percent", "Log loss": "fine percent"}
+    kinds |= {"Worse days": "count", "Accepted": None, "Kupiec p": "p"}
     rows = [
         (
-            side.capitalize(),
-            MODEL_TITLES[model],
-            a.loss,
-            a.loss * portfolio.value,
-            a.loss_at(level),
-            a.exceedances,
-            "{} to {}".format(*a.accepted),
-            a.kupiec_p,
-            a.verdict,
+            *(side.capitalize(), MODEL_TITLES[model], a.verdict, a.simple_loss, a.simple_loss * portfolio.value),
+            *(a.loss_at(0.95), a.loss, a.exceedances, "{} to {}".format(*a.accepted), a.kupiec_p),
         )
         for side, answers in found.answers.items()
         for model, a in answers.items()
@@ -81,7 +65,7 @@ def conditional_record(found: ConditionalStress) -> dict[str, Any]:
         return {"mixture": None} | {
             model: {
                 key: getattr(answer, key)
-                for key in ("loss", "exceedances", "days", "chance", "kupiec_p", "accepted", "verdict")
+                for key in ("loss", "simple_loss", "exceedances", "days", "chance", "kupiec_p", "accepted", "verdict")
             }
             | {"loss_95": answer.loss_at(0.95), "moves": dict(zip(found.assets, answer.moves.tolist(), strict=True))}
             for model, answer in found.answers[name].items()

@@ -53,7 +53,6 @@ def report_html(report: Report) -> str:
         limits=comparison.limits_table(compared),
         scenarios=scenarios,
         league=backtest.league_table(report.reviews, full=False),
-        tests_caption=backtest.TESTS_CAPTION,
         most_rows=_MOST_ROWS,
         plotly=get_plotlyjs(),
     )

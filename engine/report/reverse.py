@@ -12,7 +12,7 @@ from engine.scenarios.reverse import FEWEST_PATHS, NEAR, ReverseStress, SimilarP
 
 
 def reverse_sentence(found: ReverseStress, portfolio: Portfolio) -> str:
-    top = np.argsort(-found.parts, kind="stable")[:3]
+    top = map(found.assets.index, found.largest(3))
     moves = listed(f"{found.assets[i]} {percent(found.moves[i], signed=True)}" for i in top)
     return (
         f"The most plausible day that loses {cost(found.loss, portfolio)} has {moves}. A day that loses as much comes "

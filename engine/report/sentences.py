@@ -18,7 +18,7 @@ def headline(result: Result, level: float) -> str:
     var = f"the {result.settings.horizon}-day {short_percent(level)} VaR is {cost(stress.var[level], book)}"
     outcome = f"{'lose' if stress.es[level] >= 0 else 'still gain'} {cost(abs(stress.es[level]), book)}"
     shortfall = f"the worst {short_percent(1 - level)} of outcomes {outcome} on average"
-    if not (changes := assumptions(result.scenario)):
+    if not (changes := assumptions(result.scenario, result.model.assets)):
         return f"Nothing is stressed, so this is the baseline: {var}, and {shortfall}."
     usual = cost(baseline.var[level], book)
     return f"If {listed(changes, most=12)}, {var}, against {usual} at baseline, and {shortfall}."
@@ -58,10 +58,9 @@ def plausibility_sentence(result: Result) -> str:
         return f"The plausibility of the shocks is not known. {error}"
     if found is None:
         return ""
-    sentence = (
-        f"A day this far in this direction ({found.distance:.1f} standard deviations) comes "
-        f"{return_period(found.chance)}; one as unusual in any direction, {return_period(found.chance_any_way)}."
-    )
+    chance = f"a chance of {short_percent(float(f'{found.chance:.2g}'))} a day" if found.chance > 1e-6 else ""
+    odds = ", ".join(filter(None, (f"{found.distance:.1f} standard deviations", chance)))
+    sentence = f"By the book's price history, a day this extreme comes {return_period(found.chance)} ({odds})."
     against = [f"{asset} would move {percent(move, signed=True)}" for asset, move in found.contrary.items()]
     return sentence + f" Against the correlations: given the other shocks, {listed(against, most=3)}." * bool(against)
 

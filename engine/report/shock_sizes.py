@@ -43,7 +43,7 @@ def fits_table(sizes: ShockSizes) -> Table:
         for name, fit in sizes.fits.items()
     ]
     rows += [(FAMILIES[name].title, *[None] * 5, f"Failed: {reason}") for name, reason in sizes.failed.items()]
-    return Table.from_rows("Measures of fit: lower is better", kinds, rows)
+    return Table.from_rows("Measures of fit, best first", kinds, rows)
 
 
 def shocks_table(sizes: ShockSizes) -> Table:

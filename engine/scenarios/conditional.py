@@ -42,11 +42,13 @@ class Regime:
 class Answer:
     """One model's `moves` and `loss`. `spread` is the deviation that the other assets add to that loss.
 
+    `simple_loss` is what the moves cost as a fraction of value, where `loss` is a sum of log returns.
     `exceedances` are the days that lost more, where a share `chance` of all days should have.
     """
 
     moves: Floats
     loss: float
+    simple_loss: float
     spread: float
     chance: float
     days: int
@@ -56,12 +58,12 @@ class Answer:
 
     def loss_at(self, level: float) -> float:
         """The loss if the other assets also do as badly as this confidence level allows."""
-        return self.loss + float(special.ndtri(level)) * self.spread
+        return self.simple_loss + float(special.ndtri(level)) * self.spread
 
     @property
     def verdict(self) -> str:
         if self.kupiec_p >= coverage.SIGNIFICANCE:
-            return "Not rejected"
+            return "Not rejected" if min(self.chance, 1 - self.chance) * self.days >= 1 else "Too rare to test"
         return "Rejected: too mild" if self.exceedances > self.chance * self.days else "Rejected: too severe"
 
 
@@ -77,9 +79,10 @@ class ConditionalStress:
 
     def scenario(self, model: str, side: str = "long") -> Scenario:
         moves = np.expm1(self.answers[side][model].moves)
-        return shock_scenario(
-            f"Shock to {listed(self.core, most=3)}, {model} model", dict(zip(self.assets, moves, strict=True))
-        )
+        first = float(moves[self.assets.index(self.core[0])])
+        times = "hectic" if model == "mixture" else "normal"
+        name = f"{listed(self.core, most=3)} {'down' if first < 0 else 'up'} in {times} times"
+        return shock_scenario(name, dict(zip(self.assets, moves, strict=True)))
 
 
 def conditional_moves(
@@ -143,6 +146,7 @@ def conditional_stress(
         return Answer(
             moves,
             loss,
+            float(0 - weights @ np.expm1(moves)),
             spread,
             chance,
             len(beyond),

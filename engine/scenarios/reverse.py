@@ -34,6 +34,10 @@ class ReverseStress:
     def loss(self) -> float:
         return float(self.parts.sum())
 
+    def largest(self, count: int) -> list[str]:
+        """The assets with the largest parts of the loss."""
+        return [self.assets[row] for row in np.argsort(-self.parts, kind="stable")[:count]]
+
     def scenario(self, name: str) -> Scenario:
         return shock_scenario(name, dict(zip(self.assets, self.moves, strict=True)))
 

@@ -14,9 +14,8 @@ from engine.errors import StressboardError
 from engine.models.core import Model
 from engine.scenarios.edits import set_dependence, set_shocks, set_volatility
 from engine.scenarios.schema import ELLIPTICAL, Scenario, by_asset
-from engine.scenarios.stressed import apply_scenario
 from engine.simulation.measures import Measures
-from engine.simulation.run import stress_measures
+from engine.simulation.run import run_scenario, stress_measures
 from engine.simulation.settings import Settings
 
 Kind = Literal["price", "volatility", "dof", "correlation"]
@@ -52,7 +51,7 @@ class Lever:
     def set(self, scenario: Scenario, assets: tuple[str, ...], value: float) -> Scenario:
         values = dict.fromkeys(self.assets, value)
         if self.kind == "price":
-            return set_shocks(scenario, assets, values)
+            return set_shocks(scenario, assets, dict.fromkeys(self.assets, value or None))  # 0 is no shock
         if self.kind == "volatility":
             return set_volatility(set_volatility(scenario, assets, "current", values), assets, "constant", values)
         if self.kind == "dof":
@@ -114,17 +113,19 @@ class Study:
         return np.array([found.es[level] for found in self.measures(cells, progress)]).reshape(len(row_values), -1)
 
     def tornado(self, level: float, most: int = 8, progress: Progress = silent) -> dict[str, tuple[float, float]]:
-        """The change in ES as each of the largest positions' day-1 move goes down and up by `PRICE_STEP`, and as its
+        """The change in ES as each of the riskiest assets' day-1 move goes down and up by `PRICE_STEP`, and as its
         volatility is divided and multiplied by `VOLATILITY_STEP`. The widest swing comes first.
         """
         assets, scenario = self.model.assets, self.scenario
-        moves = apply_scenario(self.model, scenario).first_day.returns if scenario.prices else np.zeros(len(assets))
+        result = run_scenario(self.model, self.portfolio, scenario, self.settings)
+        moves = result.stressed.first_day.returns if scenario.prices else np.zeros(len(assets))
         titles, scenarios = [], [scenario]
-        for asset in self.portfolio.largest(most):
-            price, move = Lever("price", asset, (asset,)), float(moves[assets.index(asset)])
-            titles += [price.title, Lever("volatility", asset).title]
+        for row in np.argsort(-np.abs(result.stress.es_by_asset[level]), kind="stable")[:most]:
+            asset, move = assets[row], float(moves[row])
+            titles += [Lever("price", asset).title, Lever("volatility", asset).title]
             scenarios += [
-                self.varied((price, min(max(move + step, -0.9999), 10))) for step in (-PRICE_STEP, PRICE_STEP)
+                set_shocks(scenario, assets, {asset: min(max(move + step, -0.9999), 10)})
+                for step in (-PRICE_STEP, PRICE_STEP)
             ]
             for factor in (1 / VOLATILITY_STEP, VOLATILITY_STEP):
                 changed = scenario

@@ -51,6 +51,7 @@ def book_record(book: Book) -> Record:
         "source": book.source,
         "remarks": book.remarks,
         "indexed": book.indexed,
+        "entered": book.entered,
         "limits": [asdict(limit) for limit in book.limits],
     }
 
@@ -58,9 +59,8 @@ def book_record(book: Book) -> Record:
 def book_of(record: Record, table: pd.DataFrame) -> Book:
     held = Portfolio(*(record[key] for key in ("weights", "value", "rebalance", "currency", "groups")))
     limits = tuple(LossLimit(**limit) for limit in record["limits"])
-    return Book(
-        record["name"], table, held, record["source"], tuple(record["remarks"]), tuple(record["indexed"]), limits
-    )
+    remarks, indexed = tuple(record["remarks"]), tuple(record["indexed"])
+    return Book(record["name"], table, held, record["source"], remarks, indexed, limits, record["entered"])
 
 
 def scenario_record(scenario: Scenario) -> Record:

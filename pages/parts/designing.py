@@ -1,7 +1,6 @@
 """What the pages that design a scenario share."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import streamlit as st
 
@@ -11,18 +10,14 @@ from pages.parts.state import session
 SIDES = {"long": "Long: as it is", "short": "Short: reversed"}
 
 
-def adopt_button(
-    scenario: Callable[[], Scenario],
-    label: str = "Make this the scenario",
-    horizon: int | None = None,
-    primary: bool = True,
-) -> None:
+def adopt_button(scenario: Callable[[], Scenario], label: str = "Make this the scenario", primary: bool = True) -> None:
     """One click makes the page's answer the current scenario, and shows it on the Overview."""
-    state = session()
     meaning = "Replaces the current scenario; Undo brings that back."
     if st.button(label, type="primary" if primary else "secondary", icon=":material/arrow_forward:", help=meaning):
-        state.load(scenario())
-        if horizon and horizon != state.settings.horizon:
-            state.settings = replace(state.settings, horizon=horizon)
-            state.notices.append(f"The horizon is now {horizon} days, as in the stress that this scenario came from.")
+        session().load(scenario())
         st.switch_page("overview.py")
+
+
+def side_caution(side: str) -> None:
+    if side == "short":
+        st.caption("A scenario applies these moves to the book as it is, not to the reversed book.")

@@ -1,6 +1,5 @@
 """Editing what is held: typed as weights, values or quantities, or taken from a file."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +10,7 @@ from engine.data.reading.options import Question
 from engine.data.reading.positions import read_positions
 from pages.parts.questions import HeldFile, ask
 from pages.parts.state import session
-from pages.parts.widgets import Edits, bound, choice, grid, take_file
+from pages.parts.widgets import Edits, bound, grid, take_file
 
 KINDS = {"weight": "Weights", "value": "Values", "quantity": "Quantities"}
 
@@ -31,7 +30,6 @@ def _read(file: HeldFile) -> None:
         return
     book = state.book.with_amounts(found.kind, found.amounts)
     state.open_book(book.holding(replace(book.portfolio, groups=found.groups)))
-    st.session_state.amounts = found.kind
     value = " Net asset value is their gross exposure; change it below if yours differs." * (found.kind != "weight")
     state.notices.append(
         " ".join([f"{len(found.amounts)} positions were taken from {file.name}.{value}", *found.notes])
@@ -56,14 +54,19 @@ def positions_editor() -> None:
     book, held = state.book, state.book.portfolio
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = {kind: title for kind, title in KINDS.items() if kind != "quantity" or not book.indexed}
-        kind = choice("Enter", kinds, "amounts", "Negative is short. Quantities are valued at the last prices.")
+        kind = book.entered or "weight"
+        st.segmented_control(
+            "Enter",
+            kinds,
+            format_func=kinds.__getitem__,
+            required=True,
+            help="Negative is short. Quantities are valued at the last prices.",
+            **bound("amounts", kind, lambda kind: state.change(book=book.entering(kind))),
+        )
 
         def revalue(value: float) -> None:
             """Whatever was entered stays: the weights, or the money."""
-            weights = kind == "weight"
-            state.open_book(
-                book.with_amounts("weight" if weights else "value", held.weights if weights else held.values, value)
-            )
+            state.open_book(book.with_amounts(kind, book.amounts(kind), value))
 
         meaning = "Percentages and weights are of this amount."
         st.number_input(
@@ -94,10 +97,7 @@ def positions_editor() -> None:
                 changed.setdefault(names[row], 0.0)
             else:
                 changed.pop(names[row], None)
-        follows = kind != "weight" and math.isclose(
-            held.gross_exposure, 1
-        )  # value is the gross exposure until it is set
-        edited = book if changed == amounts else book.with_amounts(kind, changed, None if follows else held.value)
+        edited = book if changed == amounts else book.edited(changed)
         state.open_book(edited.holding(replace(edited.portfolio, groups={a: g for a, g in groups.items() if g})))
 
     frame = pd.DataFrame({"In book": [name in held.weights for name in names], "Asset": pd.Series(names, dtype=str)})

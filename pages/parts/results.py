@@ -71,7 +71,7 @@ def in_logs(result: Result) -> bool:
     return session().log and not any(d.wiped_out for d in result.distributions.values())
 
 
-def measure_cards(result: Result, wide: bool = False) -> None:
+def measure_cards(result: Result, wide: bool = False, stacked: bool = False) -> None:
     """VaR and ES against the baseline; `wide` adds history and the chance of a loss."""
     level, book, log = session().level, result.portfolio, in_logs(result)
     shown = measures_shown(result, log)
@@ -81,7 +81,7 @@ def measure_cards(result: Result, wide: bool = False) -> None:
         ("stress", "es", f"Expected shortfall: the average loss in {worst}."),
         ("historical", "var", history_caption(result)),
     ]
-    columns = st.columns(4 if wide else 2, border=True)
+    columns = [st.container(border=True) for _ in range(2)] if stacked else st.columns(4 if wide else 2, border=True)
     for column, (name, kind, meaning) in zip(columns, cards, strict=False):
         if name == "stress":
             meaning += f" Monte Carlo error ±{percent(getattr(shown[name], kind + '_error')[level], 2)}."

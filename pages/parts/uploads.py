@@ -1,7 +1,7 @@
 """Uploaded price files: how each was read, corrections, and the data check."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import pandas as pd
@@ -44,10 +44,14 @@ class PriceFile(HeldFile):
 
 @dataclass
 class Upload:
-    """`waiting` is the book that the files make, while something blocks it."""
+    """`waiting` is the book that the files make, while something blocks it.
+
+    `fixes` are those asked for, by kind and text, which hold when a file is added or read again.
+    """
 
     files: list[PriceFile] = field(default_factory=list)
     waiting: Book | None = None
+    fixes: list[tuple[str, str]] = field(default_factory=list)
 
 
 def upload() -> Upload:
@@ -58,7 +62,7 @@ def uploader() -> None:
     def take() -> None:
         known = {(file.name, file.content): file for file in upload().files}
         given = dict.fromkeys((file.name, file.getvalue()) for file in st.session_state.upload)
-        st.session_state["price-files"] = Upload([known.get(file) or PriceFile(*file) for file in given])
+        upload().files = [known.get(file) or PriceFile(*file) for file in given]
         _adopt()
 
     meaning = "CSV, Excel, Parquet or Matlab files, as they are: one for all assets, or one for each."
@@ -80,11 +84,20 @@ def _adopt() -> None:
             file.outcome = error.with_traceback(None)
     readings = [file.outcome for file in held.files if isinstance(file.outcome, Reading)]
     if readings and len(readings) == len(held.files):
-        book, now = Book.of(readings).without_short_histories(), session().book
-        if set(book.table) == set(now.table):  # a correction, or newer prices: the positions stay
-            book = replace(book, name=now.name, portfolio=now.portfolio, limits=now.limits)
-            session().notices.append("These are the same assets as before, so the weights and limits were kept.")
+        book = Book.of(readings).without_short_histories()
+        if same := book.succeeding(session().book):
+            book = same
+            session().notices.append("These prices cover the book's assets, so its positions and limits were kept.")
+        undone = {(found.kind, found.text) for found in session().book.findings}
+        for asked in (asked for asked in held.fixes if asked not in undone):
+            book = next((book.fixed(found) for found in book.findings if (found.kind, found.text) == asked), book)
         _open(book)
+
+
+def fixed(book: Book, what: Finding | list[str]) -> Book:
+    findings = [what] if isinstance(what, Finding) else [found for found in book.findings if found.kind in what]
+    upload().fixes += [(found.kind, found.text) for found in findings]
+    return book.fixed(what)
 
 
 def _open(book: Book) -> None:
@@ -116,7 +129,7 @@ def show_open_points() -> None:
         if book := held.waiting:
             show_findings(
                 [finding for finding in book.findings if finding.blocking],
-                lambda what: _open(book.fixed(what)),
+                lambda what: _open(fixed(book, what)),
                 "waiting",
             )
         st.button("Discard these files", on_click=st.session_state.pop, args=("price-files",), type="tertiary")

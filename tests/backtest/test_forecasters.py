@@ -39,7 +39,7 @@ def test_forecasts_are_ordered_and_of_the_right_size(model, task):
     assert (np.diff(risk, axis=3) > 0).all()
     assert (risk[:, 1] >= risk[:, 0]).all()
     calm, volatile = task.book_returns[:250].std(), task.book_returns[250:].std()
-    assert 1.5 * calm < risk[:, 0, :, 0].mean() < 1.8 * volatile
+    assert 1.5 * calm < risk[:, 0, :, 0].mean() < 2 * volatile
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,9 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+CHROMIUM = os.environ.get("CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))), None
+)
 PATIENCE = 90_000
 expect.set_options(timeout=15_000)
 
@@ -26,14 +28,14 @@ def free_port():
 
 
 @contextmanager
-def serving(command=None, port=None, env=None, cwd=ROOT, health="/_stcore/health"):
+def serving(command=None, port=None, env=None, cwd=None, health="/_stcore/health"):
     """Yield the process of a fresh server, with its address as `url`. `{port}` in the command is filled in."""
     port = port or free_port()
     command = command or [sys.executable, "-m", "engine", "serve", "--no-browser", "--port", "{port}"]
     with tempfile.TemporaryDirectory() as folder, open(Path(folder) / "log", "w+") as log:
         environment = os.environ | {"STRESSBOARD_WORKSPACE": folder} | (env or {})
         arguments = [str(part).replace("{port}", str(port)) for part in command]
-        process = subprocess.Popen(arguments, cwd=cwd, env=environment, stdout=log, stderr=log)
+        process = subprocess.Popen(arguments, cwd=cwd or ROOT, env=environment, stdout=log, stderr=log)
         process.url, process.log = f"http://127.0.0.1:{port}", Path(log.name)
         try:
             _wait_until_up(process, health)
@@ -108,7 +110,9 @@ class Tab:
     def go(self, title, section=None):
         if section:
             self.page.get_by_test_id("stTopNavSection").filter(has_text=section).locator("visible=true").first.click()
-        self.page.get_by_role("link", name=title, exact=True).locator("visible=true").first.click()
+        self.page.get_by_role("menuitem" if section else "link", name=title, exact=True).locator(
+            "visible=true"
+        ).first.click()
         self.settle()
 
     def click(self, name, role="button"):

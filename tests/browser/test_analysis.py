@@ -11,7 +11,7 @@ def test_each_design_page_ends_in_a_changed_cdf(open_tab):
         tab.go(page, "Design")
         tab.click("Make ")
         assert tab.curves()["Stress"] not in [*seen, tab.curves()["Baseline"]]
-        assert "standard deviations) comes" in tab.text()
+        assert "a day this extreme comes" in tab.text()
         seen.append(tab.curves()["Stress"])
 
 

@@ -76,6 +76,12 @@ def test_calendars_are_aligned_without_inventing_returns():
         ("asset,weight\nUBS Group,0.75\nABB,-0.25", 1e6),
         ("Ticker;Gewicht\n ubsgroup ;75,0 %\nabb;-25,0 %\nTotal;50,0 %", 1e6),
         ("Positions\n\nName,Weight\nUBS  GROUP,75\nABB,-25", 1e6),
+        ("Asset,Portfolio weight\nUBS Group,75%\nABB,-25%", 1e6),
+        ("UBS Group,75%\nABB,-25%", 1e6),
+        ("Asset,UBS Group,ABB\nWeight,0.75,-0.25", 1e6),
+        ("Asset,Art,Wert\nUBS Group,Kauf,30\nABB,Verkauf,10", 40),
+        ("Asset,Long value,Short value\nUBS Group,30,\nABB,,10", 40),
+        ("Date,Asset,Value\n2020-01-02,ABB,7\n2020-01-03,ABB,-10\n2020-01-03,UBS Group,30", 40),
         ('asset,Market value\nUBS Group,"$1,000.00"\nABB,(500)\nUBS Group,500', 2000),
         (f"asset,side,quantity\nUBS Group,long,{300 / CLEAN.iloc[-1, 0]}\nABB,short,{100 / CLEAN.iloc[-1, 1]}", 400),
     ],
@@ -87,15 +93,25 @@ def test_positions_in_any_form(text, value):
     assert held.value == pytest.approx(value)
 
 
+def test_newer_prices_keep_the_quantities():
+    old = book_of(CLEAN[:-20]).with_amounts("quantity", {"ABB": 100, "UBS Group": -30})
+    new = book_of(CLEAN.assign(Gold=CLEAN["ABB"] ** 2)).succeeding(old)
+    assert new.amounts("quantity") == pytest.approx({"ABB": 100, "UBS Group": -30})
+    assert new.portfolio.value == pytest.approx(CLEAN.iloc[-1] @ [30, 100])
+    assert book_of(CLEAN[["ABB"]]).succeeding(old) is None
+
+
 def test_net_asset_value_groups_and_refusals():
     found = read_positions(b"asset,value,GICS sector\nABB,50,Industry\nUBS Group,30,Banks", "p.csv", list(CLEAN))
     assert book_of(CLEAN).with_amounts("value", found.amounts, 200).portfolio.weights["ABB"] == 0.25
     assert found.groups == {"ABB": "Industry", "UBS Group": "Banks"}
-    with pytest.raises(StressboardError, match='line 3: there are no prices for "UBS Grup". Did you mean "UBS Group"'):
+    with pytest.raises(StressboardError, match=r'line 3: there are no prices for "UBS Grup". Did you mean "UBS Group"'):
         read_positions(b"asset,weight\nABB,1\nUBS Grup,1", "p.csv", list(CLEAN))
     with pytest.raises(Question, match="10 times value, or 10%"):
         read_positions(b"asset,weight\nABB,10", "p.csv", list(CLEAN))
     assert read_positions(b"ABB,10", "p.csv", list(CLEAN), ReadOptions(amounts="percent")).amounts == {"ABB": 0.1}
+    with pytest.raises(Question, match=r'--amount-column "Value \(CHF\)"'):
+        read_positions(b"asset,Value (local),Value (CHF)\nABB,10,9", "p.csv", list(CLEAN))
     with pytest.raises(StressboardError, match="came as returns"):
         book_of(CLEAN.pct_change()).with_amounts("quantity", {"ABB": 5})
 

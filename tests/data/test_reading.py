@@ -126,6 +126,16 @@ def test_workbooks_parquet_and_matlab():
         ("Date,A,B\n,USD,CHF\n2020-01-02,5,6\n2020-01-03,7,8\nSource: our desk", {"A": [5, 7], "B": [6, 8]}),
         ("<TICKER>,<DATE>,<OPEN>,<CLOSE>,<VOL>\nWIG,20200102,1,5,9\nWIG,20200103,1,6,9", {"WIG": [5, 6]}),
         ("date,ticker,field,value\n2020-01-02,A,open,1\n2020-01-02,A,close,5\n2020-01-03,A,close,6", {"A": [5, 6]}),
+        ("<DATE>\t<OPEN>\t<CLOSE>\t<TICKVOL>\n2020.01.02\t1\t5\t9\n2020.01.03\t1\t6\t9", {"x": [5, 6]}),
+        ("Date,NAV,Total Net Assets\n2020-01-02,5,900\n2020-01-03,6,950", {"x": [5, 6]}),
+        (
+            "Date;D0;D1;Value\n" + "".join(f"2020-01-0{d};M0;{c}1;{d}\n" for d in (2, 3, 6) for c in ("EUR", "USD")),
+            {"EUR1": [2, 3, 6], "USD1": [2, 3, 6]},
+        ),
+        (
+            "".join(f"2020.01.{d},{d + 0.1},{d + 0.9},{d - 0.2},{d + 0.5},9\n" for d in range(10, 31)),
+            {"x": np.arange(10.5, 31).tolist()},
+        ),
         ("Date;A\n2020-01-02;987\n2020-01-03;1.012", {"A": [987, 1012]}),
         ("Date,A\n2020-01-02,1.234\n2020-01-03,1.235", {"A": [1.234, 1.235]}),
     ],

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from dataclasses import replace
 
 import plotly.graph_objects as go
@@ -13,6 +14,7 @@ from engine.data.book import Book
 from engine.locations import DASHBOARD
 from engine.workspace.store import Workspace
 from pages.parts.drafts import _Kept
+from pages.parts.questions import HeldFile
 from pages.parts.state import Draft, Session
 from tests.samples import known_table
 
@@ -20,12 +22,18 @@ PAGES = sorted(file.name for file in (DASHBOARD / "pages").glob("[a-z]*.py") if 
 TABS = {
     "backtest.py": (
         "backtest",
-        ["Through time", "Every setting", "Dependence", "Regimes", "Books", "Your own figures"],
+        ["Through time", "Every setting", "Dependence", "Regimes", "Books"],
     ),
     "sensitivity.py": ("sensitivity", ["Tornado", "Ladder", "Heatmap"]),
     "workspace.py": ("shelves", ["Books", "Runs", "Export and import"]),
 }
 SCENARIO = Scenario(name="Test", volatility={"current": {"*": 2}}, prices={"shocks": {"A": -0.1}})
+
+
+@pytest.fixture(autouse=True)
+def _keep_main_module(monkeypatch):
+    """Streamlit replaces it with the page, which any process spawned later would then run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 def opened(page, assets=3, scenario=SCENARIO, paths=1000):
@@ -61,6 +69,17 @@ def test_every_page_and_tab(page, assets):
         for _ in range(2 if page == "backtest.py" else 1):  # once to start the work, once to show it
             app.session_state[key] = tab
             assert_sound(app.run())
+
+
+def test_own_figures_get_the_same_review():
+    app = opened("backtest.py")
+    pnl = 1e6 * known_table(400, 1).pct_change().dropna().set_axis(["P&L"], axis=1)
+    app.session_state.own_file = HeldFile("own.csv", pnl.assign(**{"VaR 99%": 9000.0}).to_csv().encode())
+    app.session_state.tested = "own"
+    assert f"own.csv fails with {(pnl < -9000).sum().iloc[0]} exceptions" in app.run().markdown[0].value.replace(
+        "\\", ""
+    )
+    assert_sound(app)
 
 
 def test_the_matlab_switch_sets_and_restores_its_conventions():

@@ -1,4 +1,5 @@
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -149,7 +150,7 @@ def test_model_based_stress_against_its_closed_second_day(model, portfolio):
     second = mu + stats.norm.ppf(0.01) * np.sqrt(omega + alpha * shock**2 + beta * returns.var())
     assert found.losses["garch-normal"] == pytest.approx(-np.expm1([shock, shock + second]), rel=5e-3)
     assert found.losses["fhs-t"][0] == pytest.approx(-np.expm1(np.quantile(returns, 0.0005, method="hazen")))
-    assert found.worst[1] == pytest.approx(max(-np.expm1(a + b) for a, b in zip(returns, returns[1:], strict=False)))
+    assert found.worst[1] == pytest.approx(max(-np.expm1(a + b) for a, b in pairwise(returns)))
     assert len(found.losses) == 6
     assert model_stress(model.prices, portfolio, side="short").losses["garch-normal"][0] == pytest.approx(
         np.expm1(-shock)

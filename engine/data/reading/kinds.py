@@ -50,16 +50,23 @@ def settle_kind(found: list[Found], file: str, chosen: str | None, account: Acco
 
 
 def _kind_of_returns(found: list[Found], returns: list[Found], file: str, account: Account) -> str:
+    marked = [one for one in returns if one.description.endswith("%")]
+    for one in returns if marked else ():
+        if one not in marked and one.values.abs().mean() < 0.12:
+            raise StressboardError(
+                f"In {file}, {marked[0].values.name} is in percent, but {one.values.name} seems to hold fractions. "
+                "Write all returns one way, or put them in separate files."
+            )
     described = " ".join(one.description for one in found).lower()
     log = bool(re.search(r"(?<![a-z])(log|ln)(?![a-z])|logret", described))
     size = float(np.median([one.values.abs().mean() for one in returns]))
-    if (re.search(r"%|percent|prozent", described) and size > 0.04) or described.rstrip().endswith("%") or size > 0.12:
+    if (re.search(r"%|percent|prozent", described) and size > 0.02) or marked or size > 0.12:
         kind = "log-percent" if log else "percent"
-    elif size < 0.04:
+    elif size < 0.02:
         kind = "log" if log else "returns"
     else:
         raise Question(
-            f"{file} holds returns of typically {size:.2f}. Is that {size:.0%} a day, or {size:.2f}%?",
+            f"{file} holds returns of typically {size:.3f}. Is that {size:.1%} a day, or {size:.3f}%?",
             "kind",
             ["log", "log-percent"] if log else ["returns", "percent"],
         )
@@ -68,8 +75,10 @@ def _kind_of_returns(found: list[Found], returns: list[Found], file: str, accoun
             f"{file} holds gains and losses of typically {size:,.0f}, which are neither prices nor returns."
         )
     account.notes.append(
-        f"It holds {CHOICES['kind'][kind].lower()}, which become an index from {INDEX_START:g}."
-        + " They are taken as simple returns; say so if they are log returns." * (not log)
+        f"It holds {CHOICES['kind'][kind].lower()}, of typically {size * (1 if 'percent' in kind else 100):.2f}% a "
+        f"day, which become an index from {INDEX_START:g}."
+        + " They are taken as simple returns; say so if they are log returns."
+        * (not log)
     )
     return kind
 

@@ -33,7 +33,7 @@ CHOICES = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each is settled from the file when it is `None`. `column` names the field that holds the prices."""
+    """Each is settled from the file when it is `None`. `column` and `amount_column` hold the prices and positions."""
 
     dates: str | None = None
     decimal: str | None = None
@@ -42,6 +42,7 @@ class ReadOptions:
     column: str | None = None
     encoding: str | None = None
     amounts: str | None = None
+    amount_column: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():
@@ -56,6 +57,7 @@ class Question(StressboardError):
         labels = CHOICES.get(option, {})
         self.question, self.option = question, option
         self.choices = dict(choices) if isinstance(choices, Mapping) else {c: labels.get(c, c) for c in choices}
+        option = option.replace("_", "-")
         flags = (
             f'--{option} "{c}"' if c == label else f"--{option} {c} ({label})" for c, label in self.choices.items()
         )

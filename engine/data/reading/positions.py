@@ -1,11 +1,13 @@
 """Reading positions: weights, percentages, values or quantities."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.data.reading import words
+from engine.data.reading.dates import date_parts, settle_dates
 from engine.data.reading.files import open_sheet
 from engine.data.reading.numbers import Cells, decimal_mark
 from engine.data.reading.options import CHOICES, Account, Question, ReadOptions
@@ -14,26 +16,15 @@ from engine.data.reading.words import folded
 from engine.errors import StressboardError, listed, suggest
 
 _AMOUNTS = {
-    "weight": ("weight", "gewicht", "anteil", "poids", "peso", "allocation", "fraction"),
-    "percent": ("percent", "pct", "prozent"),
-    "value": ("value", "marketvalue", "mv", "amount", "exposure", "notional", "wert", "marktwert", "betrag", "valeur"),
-    "quantity": ("quantity", "qty", "shares", "units", "anzahl", "stuck", "menge", "quantite", "cantidad"),
+    "percent": r"%|percent|pct|prozent",
+    "weight": r"weight|gewicht|anteil|poids|peso|allocation|fraction",
+    "value": r"value|^mv\b|amount|exposure|notional|wert|betrag|valeur",
+    "quantity": r"quantit|qty|shares|units|anzahl|stück|menge|cantidad",
 }
-_GROUPS = (
-    "sector",
-    "group",
-    "assetclass",
-    "class",
-    "category",
-    "industry",
-    "region",
-    "country",
-    "desk",
-    "branche",
-    "sektor",
-    "secteur",
-)
-_SIDES = {"long": 1, "l": 1, "buy": 1, "": 1, "short": -1, "s": -1, "sell": -1}
+_NOT_AMOUNTS = r"return|perf|change|chg|yield|gain|p&l|price|kurs|date"
+_GROUPS = r"sector|group|class|category|industry|region|country|desk|branche|sektor|secteur"
+_SIDES = dict.fromkeys(("", "long", "l", "buy", "b", "bought", "kauf", "achat", "compra"), 1)
+_SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "verkauf", "vente", "venta"), -1)
 _NOT_ASSETS = ("total", "sum", "summe", "gesamt", "grandtotal", "cash")
 
 
@@ -58,73 +49,152 @@ def match_asset(name: str, assets: Sequence[str], place: str) -> str:
 
 
 def _amount_kind(label: str) -> str | None:
-    kind = next((kind for kind, starts in _AMOUNTS.items() if folded(label).startswith(starts)), None)
-    return "percent" if "%" in label or (kind == "weight" and folded(label).endswith(_AMOUNTS["percent"])) else kind
+    if re.search(_NOT_AMOUNTS, label.lower()):
+        return None
+    return next((kind for kind, pattern in _AMOUNTS.items() if re.search(pattern, label.lower())), None)
+
+
+def _has_numbers(sheet: Sheet, row: int) -> bool:
+    return any(re.fullmatch(r"\W*([A-Z]{3} )?\d[\d\W]*([eE][-+]?\d+)?", text) for text in sheet.row(row))
 
 
 def _heading_row(sheet: Sheet) -> int | None:
-    for row in range(min(sheet.height, 20)):
+    """The first row of several words, without numbers, that names an amount or stands right above numbers."""
+    for row in range(min(sheet.height - 1, 20)):
         cells = [text for text in sheet.row(row) if text]
-        below = row + 1 < sheet.height and any(
-            Cells(sheet, c, np.array([row + 1])).is_numeric for c in range(sheet.width)
-        )
-        if len(cells) > 1 and any(map(_amount_kind, cells)) and (below or folded(cells[0]) in words.CODE):
+        above = _has_numbers(sheet, row + 1) or (folded(cells[0]) in words.CODE if cells else False)
+        if len(cells) > 1 and above and not _has_numbers(sheet, row) and (not row or any(map(_amount_kind, cells))):
             return row
     return None
 
 
+class _Table:
+    """A positions file's rows of data, by column."""
+
+    def __init__(self, sheet: Sheet, known: set[str], account: Account) -> None:
+        def matches(texts: list[str]) -> int:
+            return sum(folded(text) in known for text in texts)
+
+        if matches(sheet.row(0)) > max(matches(sheet.column(0).to_pylist()), 1):  # the assets run across
+            sheet = sheet.transposed()
+        heading = _heading_row(sheet)
+        if heading is not None and matches(sheet.row(heading)) and not any(map(_amount_kind, sheet.row(heading))):
+            heading = None  # a first position whose amount is missing
+        rows = np.array(
+            [row for row in range(0 if heading is None else heading + 1, sheet.height) if any(sheet.row(row))], int
+        )
+        for row in rows if heading is not None else ():
+            if any(sheet.row(row)[sheet.lengths[heading] :]):
+                raise StressboardError(
+                    f"{sheet.place(row)} has more cells than there are headings. Quote numbers with commas."
+                )
+        self.sheet, self.rows = sheet, _latest(sheet, rows, account)
+        labels = [""] * sheet.width if heading is None else sheet.row(heading)
+        self.labels = {Cells(sheet, column, self.rows): label for column, label in enumerate(labels)}
+        self.names = max(
+            self.labels, key=lambda c: (matches(c.text.to_pylist()), folded(self.labels[c]) in words.CODE | words.NAME)
+        )
+        del self.labels[self.names]
+        self.numeric = [cells for cells in self.labels if cells.is_numeric]
+
+    def groups(self) -> list[str]:
+        headed = (
+            c
+            for word in _GROUPS.split("|")
+            for c, label in self.labels.items()
+            if word in label.lower() and not c.is_numeric
+        )
+        return next((cells.text.to_pylist() for cells in headed), [""] * len(self.rows))
+
+    def signs(self) -> np.ndarray:
+        """From a column that says long or short, whatever its heading."""
+        for cells, label in self.labels.items():
+            sides = [_SIDES.get(folded(text)) for text in cells.text.to_pylist()]
+            if (-1 in sides and (None not in sides or sides.count(None) < len(sides) / 2)) or folded(label) in (
+                "side",
+                "direction",
+            ):
+                if None in sides:
+                    raise StressboardError(
+                        f"{self.sheet.place(self.rows[sides.index(None)])}: the side must be long or short."
+                    )
+                return np.array(sides)
+        return np.ones(len(self.rows))
+
+    def amounts(self, options: ReadOptions, account: Account) -> tuple[str, np.ndarray]:
+        """Their kind, and their signed figures."""
+
+        def figures(cells: Cells) -> np.ndarray:
+            return cells.values(
+                self.labels[cells] or "amount", decimal_mark(cells, self.numeric, options.decimal), account
+            )
+
+        file = self.sheet.file
+        kinds = {
+            c: "percent"
+            if c.in_percent and not re.search(_NOT_AMOUNTS, self.labels[c].lower())
+            else _amount_kind(self.labels[c])
+            for c in self.numeric
+        }
+        legs = [
+            [c for c in self.numeric if re.search(rf"\b{side}\b", self.labels[c].lower())] for side in ("long", "short")
+        ]
+        paired = [len(leg) for leg in legs] == [1, 1]
+        wanted = [c for c in self.numeric if self.labels[c] == options.amount_column] or legs[0] * paired
+        for best in ((options.amounts,), ("weight", "percent"), ("value",), ("quantity",)):
+            wanted = wanted or [c for c, kind in kinds.items() if kind and kind in best]
+        if not (wanted := wanted or self.numeric):
+            raise StressboardError(
+                f"{file} needs a column of assets, and one of numbers headed weight, value or quantity."
+            )
+        if len(wanted) > 1:
+            if not all(choices := [self.labels[cells] for cells in wanted]):
+                raise StressboardError(
+                    f"{file} has several columns of numbers. Head the right one weight, value or quantity."
+                )
+            raise Question(
+                f"Which column of {file} holds the positions, all in one currency?", "amount_column", choices
+            )
+        if not (kind := options.amounts or kinds[wanted[0]]):
+            raise Question(f"{file} does not say what its numbers are.", "amounts", list(CHOICES["amounts"]))
+        if paired:
+            return kind, np.nan_to_num(figures(legs[0][0])) - np.abs(np.nan_to_num(figures(legs[1][0])))
+        account.notes += [f'The column "{self.labels[wanted[0]]}" was used.'] * (len(self.numeric) > 1)
+        return kind, np.where(self.signs() < 0, -np.abs(found := figures(wanted[0])), found)
+
+
+def _latest(sheet: Sheet, rows: np.ndarray, account: Account) -> np.ndarray:
+    """Of positions on several dates, those on the last."""
+    for column in range(sheet.width if len(rows) and rows[0] else 0):
+        parts = [date_parts(text) for text in sheet.column(column, rows).to_pylist()]
+        if folded(sheet.row(rows[0] - 1)[column]) in words.DATE - {"tradedate"} and all(parts) and len(set(parts)) > 1:
+            days = settle_dates([part for part in parts if part], sheet, column, rows, None, account)
+            account.notes.append(f"It has positions on several dates; those of {days.max()} were used.")
+            return rows[days == days.max()]
+    return rows
+
+
 def read_positions(content: bytes, file: str, assets: Sequence[str], options: ReadOptions | None = None) -> Positions:
     """Positions in these `assets`. An asset on several rows gets their sum."""
-    options, account = options or ReadOptions(), Account()
-    sheet = open_sheet(content, file, options, account, lambda sheet: _heading_row(sheet) is not None)
-    heading = _heading_row(sheet)
-    if heading is None and not any(Cells(sheet, c, np.array([0])).is_numeric for c in range(sheet.width)):
-        heading = 0
-    labels = [""] * sheet.width if heading is None else sheet.row(heading)
-    rows = np.array(
-        [row for row in range(0 if heading is None else heading + 1, sheet.height) if any(sheet.row(row))], int
+    options, account, known = options or ReadOptions(), Account(), set(map(folded, assets))
+    table = _Table(
+        open_sheet(content, file, options, account, lambda sheet: _heading_row(sheet) is not None), known, account
     )
-    columns, known = [Cells(sheet, column, rows) for column in range(sheet.width)], set(map(folded, assets))
-    names = max(
-        columns,
-        key=lambda cells: (
-            sum(folded(text) in known for text in cells.text.to_pylist()),
-            folded(labels[cells.column]) in words.CODE | words.NAME,
-        ),
-    )
-    numeric = [cells for cells in columns if cells is not names and cells.is_numeric]
-    if not numeric:
-        raise StressboardError(f"{file} needs a column of assets, and one of numbers headed weight, value or quantity.")
-    for row in rows[sheet.lengths[rows] > sheet.lengths[heading]][:1] if heading is not None else ():
-        if any(sheet.row(row)[sheet.lengths[heading] :]):
-            raise StressboardError(
-                f"{sheet.place(row)} has more cells than there are headings. Quote numbers with commas."
-            )
-    kind, cells = _amounts(numeric, labels, file, options.amounts)
-    figures = cells.values(labels[cells.column] or "amount", decimal_mark(cells, numeric, options.decimal), account)
-    group = next(
-        (c for word in _GROUPS for c in columns if folded(labels[c.column]).endswith(word) and c is not names), None
-    )
-    side = next((c for c in columns if folded(labels[c.column]) in ("side", "direction", "longshort", "ls")), None)
+    kind, figures = table.amounts(options, account)
     amounts: dict[str, float] = {}
-    groups, skipped, repeated = {}, [], []
-    for at, (row, name, figure) in enumerate(zip(rows, names.text.to_pylist(), figures, strict=True)):
-        if folded(name) not in known and (
-            folded(name) in _NOT_ASSETS
-            or (np.isnan(figure) and sum(map(bool, sheet.row(row))) == 1 and at == len(rows) - 1)
-        ):
+    groups: dict[str, str] = {}
+    skipped, repeated = [], []
+    for row, name, figure, group in zip(table.rows, table.names.text.to_pylist(), figures, table.groups(), strict=True):
+        remark = row == table.rows[-1] and sum(map(bool, table.sheet.row(row))) == 1
+        if folded(name) not in known and (folded(name) in _NOT_ASSETS or remark):
             skipped.append(name)
             continue
-        asset = match_asset(name, assets, sheet.place(row))
+        asset = match_asset(name, assets, table.sheet.place(row))
         if np.isnan(figure):
-            raise StressboardError(f"{sheet.place(row)}: {name} has no {kind}. Give it one; 0 will do.")
-        sign = _SIDES.get(folded(side.text[at].as_py())) if side else 1
-        if sign is None:
-            raise StressboardError(f"{sheet.place(row)}: the side of {name} must be long or short.")
+            raise StressboardError(f"{table.sheet.place(row)}: {name} has no {kind}. Give it one; 0 will do.")
         repeated += [asset] * (asset in amounts)
-        amounts[asset] = amounts.get(asset, 0.0) + (float(figure) if sign > 0 else -abs(float(figure)))
-        if group and group.text[at].as_py():
-            groups[asset] = group.text[at].as_py()
+        amounts[asset] = amounts.get(asset, 0.0) + float(figure)
+        groups |= {asset: group} if group else {}
     if kind == "weight" and not options.amounts:
         kind = _weights_or_percent(sum(map(abs, amounts.values())), file, account)
     account.notes += [f"These rows are not positions, and were skipped: {listed(skipped)}."] * bool(skipped)
@@ -133,18 +203,6 @@ def read_positions(content: bytes, file: str, assets: Sequence[str], options: Re
     if kind == "percent":
         return Positions("weight", {asset: amount / 100 for asset, amount in amounts.items()}, groups, notes)
     return Positions(kind, amounts, groups, notes)
-
-
-def _amounts(numeric: list[Cells], labels: list[str], file: str, chosen: str | None) -> tuple[str, Cells]:
-    kinds = {}
-    for cells in reversed(numeric):
-        kinds["percent" if cells.in_percent else _amount_kind(labels[cells.column])] = cells
-    found = next((kind for kind in (chosen, *_AMOUNTS) if kind and kind in kinds), None)
-    if not found and len(numeric) > 1:
-        raise StressboardError(f"{file} has several columns of numbers. Head the right one weight, value or quantity.")
-    if not (kind := chosen or found):
-        raise Question(f"{file} does not say what its numbers are.", "amounts", list(CHOICES["amounts"]))
-    return kind, kinds[found] if found else numeric[0]
 
 
 def _weights_or_percent(gross: float, file: str, account: Account) -> str:

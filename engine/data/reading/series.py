@@ -1,6 +1,8 @@
 """Which columns of a block are assets' prices, and what each asset is called."""
 
+import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,9 +50,14 @@ def series_in(block: Block, stem: str, options: ReadOptions, account: Account) -
     numeric = [c for c in columns if c is not key and c.cells.is_numeric and not _is_counter(c)]
     if len(numeric) > 20 * limits.ASSETS:
         limits.require_assets(stem, len(numeric))
+    if not key and not any(column.field for column in numeric) and _are_bars(numeric):
+        account.notes.append("Its columns behave as open, high, low and close, so the close was taken.")
+        columns = numeric = [
+            Column(c.cells, "", field) for c, field in zip(numeric, ("Open", "High", "Low", "Close"), strict=False)
+        ]
     wanted = _long_prices(numeric, stem, options, account) if key else _wide_prices(numeric, options, account)
     if left_out := [c for c in columns if c is not key and c not in wanted and (c.label or c.cells.present.any())]:
-        unexplained = [c.title for c in left_out if not (c.field or field_of(c.asset) or _is_counter(c))]
+        unexplained = [c.title for c in left_out if not (field_of(c.field or c.asset) or _is_counter(c))]
         account.facts["Left out"] = listed(dict.fromkeys(c.field or c.title for c in left_out), most=8)
         if unexplained and not key:
             account.notes.append(f"Left out, since they have no heading or no prices: {listed(unexplained)}.")
@@ -64,7 +71,12 @@ def series_in(block: Block, stem: str, options: ReadOptions, account: Account) -
             found += [Found(part, description) for part in _by_asset(values, key, columns, stem)]
         else:
             found.append(
-                Found(values.rename(column.asset or (stem if len(wanted) == 1 else f"{stem} {number}")), description)
+                Found(
+                    values.rename(
+                        column.asset or (stem if sum(not c.asset for c in wanted) == 1 else f"{stem} {number}")
+                    ),
+                    description,
+                )
             )
     if fields := list(dict.fromkeys(column.field for column in wanted if column.field)):
         account.facts["Column"] = listed(fields)
@@ -78,9 +90,9 @@ def _labelled(block: Block) -> list[Column]:
     rows = [[" ".join(text.split()) for text in row] for row in block.headings if any(row[1:])]
     rows = [row for row in rows if folded(row[0]) not in words.ABOUT and not all(date_parts(t) for t in row[1:] if t)]
 
-    def share(row: list[str], test: object) -> float:
+    def share(row: list[str], test: Callable[[str], object]) -> float:
         labels = [row[i + 1] for i in live if row[i + 1]]
-        return sum(bool(test(label)) for label in labels) / max(len(labels), 1)  # type: ignore[operator]
+        return sum(bool(test(label)) for label in labels) / max(len(labels), 1)
 
     if len(rows) > 1 and share(rows[-1], words.is_unit) == 1 and all(rows[-2][i + 1] for i in live):
         rows.pop()
@@ -137,6 +149,15 @@ def _split_labels(cells: list[Cells], labels: list[str]) -> list[Column]:
     return columns
 
 
+def _are_bars(columns: list[Column]) -> bool:
+    """Whether the first and fourth always lie between the third and the second, which stay close together."""
+    if not 4 <= len(columns) <= 12:
+        return False
+    first, high, low, last = (c.cells.values(c.title, c.cells.evidence or "point", Account()) for c in columns[:4])
+    inside = (np.minimum(first, last) >= low) & (np.maximum(first, last) <= high) & (high < 1.15 * low)
+    return bool(len(inside) >= 20 and inside.mean() > 0.95 and (not columns[0].label or np.mean(high == last) > 0.002))
+
+
 def _is_counter(column: Column) -> bool:
     if column.label and folded(column.label) not in words.COUNTER:
         return False
@@ -149,17 +170,18 @@ def _is_counter(column: Column) -> bool:
 
 
 def _asset_key(block: Block, columns: list[Column]) -> Column | None:
-    """In a long table, the column that says which asset a row is about."""
+    """In a long table, the column that names the assets: the one that best tells a day's rows apart."""
     repeated = len(np.unique(block.dates)) < 0.75 * len(block.dates)
-    for kind in (words.CODE, words.NAME):
-        for column in columns:
-            headed = folded(column.field or column.asset) in kind and not _is_counter(column)
-            if headed and (
-                not column.cells.is_numeric or len(column.cells.text.unique()) <= len(block.dates) / 20 or repeated
-            ):
-                return column
-    texts = [column for column in columns if repeated and not column.cells.is_numeric and column.cells.text[0].as_py()]
-    return max(texts, key=lambda column: len(column.cells.text.unique()), default=None)
+    ranked = []
+    for column in columns:
+        label, first = folded(column.field or column.asset), column.cells.text[0].as_py()
+        rank = 2 * (label in words.CODE) + (label in words.NAME)
+        worded = bool(re.search(r"[^\W\d_]", first)) and not field_of(first)
+        if (rank and not _is_counter(column)) or (repeated and worded):
+            codes = column.cells.text.dictionary_encode().indices.to_numpy()
+            if codes.max() < max(len(codes) / (2 if repeated else 20), 1):
+                ranked.append((len(np.unique(block.dates.astype(np.int64) * (codes.max() + 1) + codes)), rank, column))
+    return max(ranked, key=lambda found: found[:2])[2] if ranked else None
 
 
 def _long_prices(numeric: list[Column], stem: str, options: ReadOptions, account: Account) -> list[Column]:

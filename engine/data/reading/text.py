@@ -26,7 +26,7 @@ def read_text(content: bytes, file: str, encoding: str | None, account: Account)
     text = _decoded(content, file, encoding, account).lstrip("\ufeff").rstrip("\x1a")
     if re.search(r"[\x00-\x08]", text[:100_000]):
         raise StressboardError(f"{file} is not a CSV, Excel, Parquet or Matlab file. Save it as one of those.")
-    if re.match(r"\s*(<[!?a-zA-Z][^>]*>\s*<|<!|[{\[]\s*[\"{\[]|%PDF)", text[:500]):
+    if re.match(r"(?i)\s*(<(!|\?xml|html|head|body|table|div|meta)|[{\[]\s*[\"{\[]|%PDF)", text[:500]):
         raise StressboardError(f"{file} is a web page, XML, JSON or PDF, not a table. Export it again as CSV or xlsx.")
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     separator = declared[1] if declared else _separator(text)

@@ -51,7 +51,8 @@ FIELDS = {
         "закрытие, цена закрытия, 終値, 收盘, 收盘价, 收盤, 收盤價, 종가"
     ),
     "price": _words(
-        "price, prices, value, nav, level, index level, rate, mid, px mid, obs value, kurs, preis, wert, cours, prix, "
+        "price, prices, value, nav, nav per share, net asset value, unit price, "
+        "level, index level, rate, mid, px mid, obs value, kurs, preis, wert, cours, prix, "
         "precio, preço, prezzo, koers, цена, 価格, 价格"
     ),
     "return": _words("return, returns, ret, daily return, simple return, rendite, rendement, retorno, rendimiento"),
@@ -66,6 +67,7 @@ FIELDS = {
     ),
     "volume": _words(
         "volume, vol, adj volume, px volume, turnover, shares traded, trades, open interest, openint, market cap, "
+        "shares outstanding, total net assets, net assets, aum, ex dividends, tickvol, "
         "dividends, dividend, dividend amount, stock splits, split ratio, split coefficient, capital gains, volumen, "
         "umsatz, stücke, volumi, wolumen, hacim, объём, 出来高, 成交量, 交易量, 成交额, 거래량"
     ),

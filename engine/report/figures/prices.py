@@ -32,6 +32,8 @@ def prices_figure(table: pd.DataFrame, bands: Sequence[Trace] = (), height: int 
         kept, days = extremes_kept(values), present.index.to_numpy().astype("datetime64[D]")
         style = {"color": (BLUE, *PALETTE[1:])[column % len(PALETTE)], "width": 1.3}
         traces.append(line(days[kept], values[kept], label(str(name), 22), style))
-    y_axis = axis("Price, first day = 100", type="log", dtick="D2", tickformat=",~r") if indexed else axis("Price")
+    y_axis = axis("Price, first day = 100" if indexed else "Price")
+    if indexed and max(max(trace["y"]) for trace in traces) > 8 * min(min(trace["y"]) for trace in traces):
+        y_axis |= {"type": "log", "dtick": "D2", "tickformat": ",~r"}
     y_axis["hoverformat"] = ",.6~r"
     return figure(traces, height, xaxis={"type": "date"}, yaxis=y_axis, shapes=list(bands), showlegend=True)

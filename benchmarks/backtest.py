@@ -1,0 +1,60 @@
+"""Daily refits against refitting with arch, on the default demo book and two of its assets; and all fourteen models.
+
+python -m benchmarks.backtest
+"""
+
+import time
+import warnings
+from itertools import product
+
+import numpy as np
+from arch import arch_model
+
+from benchmarks.timing import Scoreboard, seconds
+from engine import demo_book
+from engine.arrays import Floats
+from engine.backtest.run import review_book
+from engine.models.rolling_garch import fit_rolling
+
+EVERY = 29
+"""arch refits one window in this many."""
+
+
+def against_arch(series: list[Floats], window: int, exponential: bool, student: bool) -> tuple[float, float, Floats]:
+    """Our seconds a window, arch's, and how far arch's log-likelihood is above ours where it converges."""
+    ours, windows, theirs, gaps = 0.0, 0, [], []
+    for returns in series:
+        started = time.perf_counter()
+        fits = fit_rolling(returns, window, exponential, student)
+        ours, windows = ours + time.perf_counter() - started, windows + len(fits.loglik)
+        for row in range(5, len(fits.loglik), EVERY):
+            started = time.perf_counter()
+            model = arch_model(
+                fits.windows[row], vol="EGARCH" if exponential else "GARCH", o=int(exponential), dist="t" if student else "normal", rescale=False
+            )
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                fit = model.fit(disp="off", show_warning=False)
+            theirs.append(time.perf_counter() - started)
+            gaps += [fit.loglikelihood - fits.loglik[row]] * (fit.convergence_flag == 0)
+    return ours / windows, float(np.mean(theirs)), np.array(gaps)
+
+
+def main() -> None:
+    board, book = Scoreboard(), demo_book()
+    prices = book.prices
+    series = [100 * prices.book_log_returns(book.portfolio.weights_for(prices.assets)), *100 * prices.log_returns.T[2:4]]
+    fit_rolling(series[0][:300], 250, True, True)
+    elapsed = seconds(lambda: [review.verdict for review in review_book(prices, book.portfolio)[0]])
+    board.check("all fourteen models, window 1,000", f"{elapsed:.1f} s", "under a minute", elapsed < 60)
+    for exponential, student, window in product((False, True), (False, True), (250, 1000)):
+        ours, theirs, gaps = against_arch(series, window, exponential, student)
+        name = f"{'e' * exponential}garch-{'t' if student else 'normal'}, {window} days"
+        board.faster(name, ours, theirs, 20 if exponential else 40)
+        share = np.mean(gaps <= 0.05)
+        board.check(f"{name}, within 0.05 of arch", f"{share:.1%} of {len(gaps)} windows", "99%", bool(share >= 0.99))
+    board.close()
+
+
+if __name__ == "__main__":
+    main()

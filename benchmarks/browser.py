@@ -1,0 +1,73 @@
+"""What the user feels, in Chromium, against a bare Streamlit page: an edit, and a start.
+
+python -m benchmarks.browser
+"""
+
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.timing import Scoreboard
+from tests.browser.driver import PATIENCE, Tab, chromium, serving
+
+EDITS, STARTS = 60, 5
+
+_WATCH = """() => {
+    const chart = () => document.querySelector('.st-key-distribution .js-plotly-plot');
+    const before = chart().data[0].x[20];
+    window.redrawn = new Promise(resolve => document.addEventListener('keydown', event => {
+        const look = () => chart()?.calcdata?.[0][20].x !== before
+            ? requestAnimationFrame(() => resolve(performance.now() - event.timeStamp)) : requestAnimationFrame(look);
+        look();
+    }, {once: true, capture: true}));
+}"""
+
+
+def edit_time(tab: Any) -> float:
+    """Milliseconds from a key press on the slider to the frame after the new curve is drawn."""
+    slider = tab.widget("volatility").get_by_role("slider")
+    slider.focus()
+    tab.page.evaluate(_WATCH)
+    tab.page.keyboard.press("ArrowRight")
+    elapsed = tab.page.evaluate("window.redrawn")
+    tab.settle()
+    return elapsed
+
+
+def start_time(browser: Any, command: list[Any] | None, folder: str) -> float:
+    """Seconds from starting the server to the first chart in a new tab."""
+    context, started = browser.new_context(viewport={"width": 1440, "height": 900}), time.perf_counter()
+    with serving(command, cwd=folder if command else None) as server:
+        page = context.new_page()
+        page.goto(server.url)
+        page.locator(".st-key-distribution .scatterlayer path").first.wait_for(state="attached", timeout=PATIENCE)
+        elapsed = time.perf_counter() - started
+        context.close()
+    return elapsed
+
+
+def main() -> None:
+    board = Scoreboard()
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        shutil.copy(Path(__file__).with_name("bare_page.py"), folder)
+        flags = "--server.port={port} --server.headless=true --server.address=127.0.0.1 --browser.gatherUsageStats=false"
+        bare = [sys.executable, "-m", "streamlit", "run", "bare_page.py", "--server.fileWatcherType=none", *flags.split()]
+        with serving() as ours, serving(bare, cwd=folder) as theirs:
+            tabs = Tab.open(browser, f"{ours.url}/volatility"), Tab.open(browser, theirs.url)
+            times = np.array([[edit_time(tab) for tab in tabs] for _ in range(EDITS + 3)])[3:]  # never the same value twice
+            for tab in tabs:
+                tab.page.context.close()
+        for name, percentile in (("median", 50), ("95th percentile", 95)):
+            board.slower(f"edit to redrawn CDF, {name}", *np.percentile(times, percentile, axis=0) / 1000, 1.5)
+        starts = [[start_time(browser, command, folder) for command in (None, bare)] for _ in range(STARTS)]
+        board.slower("second start to first chart, median", *np.median(starts, axis=0), 2)
+    board.close()
+
+
+if __name__ == "__main__":
+    main()
