@@ -30,7 +30,11 @@ def against_arch(series: list[Floats], window: int, exponential: bool, student: 
         for row in range(5, len(fits.loglik), EVERY):
             started = time.perf_counter()
             model = arch_model(
-                fits.windows[row], vol="EGARCH" if exponential else "GARCH", o=int(exponential), dist="t" if student else "normal", rescale=False
+                fits.windows[row],
+                vol="egarch" if exponential else "garch",
+                o=int(exponential),
+                dist="t" if student else "normal",
+                rescale=False,
             )
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -43,7 +47,10 @@ def against_arch(series: list[Floats], window: int, exponential: bool, student: 
 def main() -> None:
     board, book = Scoreboard(), demo_book()
     prices = book.prices
-    series = [100 * prices.book_log_returns(book.portfolio.weights_for(prices.assets)), *100 * prices.log_returns.T[2:4]]
+    series = [
+        100 * prices.book_log_returns(book.portfolio.weights_for(prices.assets)),
+        *100 * prices.log_returns.T[2:4],
+    ]
     fit_rolling(series[0][:300], 250, True, True)
     elapsed = seconds(lambda: [review.verdict for review in review_book(prices, book.portfolio)[0]])
     board.check("all fourteen models, window 1,000", f"{elapsed:.1f} s", "under a minute", elapsed < 60)

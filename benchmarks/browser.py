@@ -55,17 +55,31 @@ def main() -> None:
     board = Scoreboard()
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         shutil.copy(Path(__file__).with_name("bare_page.py"), folder)
-        flags = "--server.port={port} --server.headless=true --server.address=127.0.0.1 --browser.gatherUsageStats=false"
-        bare = [sys.executable, "-m", "streamlit", "run", "bare_page.py", "--server.fileWatcherType=none", *flags.split()]
+        flags = (
+            "--server.port={port} --server.headless=true --server.address=127.0.0.1 --browser.gatherUsageStats=false"
+        )
+        bare = [
+            sys.executable,
+            "-m",
+            "streamlit",
+            "run",
+            "bare_page.py",
+            "--server.fileWatcherType=none",
+            *flags.split(),
+        ]
         with serving() as ours, serving(bare, cwd=folder) as theirs:
             tabs = Tab.open(browser, f"{ours.url}/volatility"), Tab.open(browser, theirs.url)
-            times = np.array([[edit_time(tab) for tab in tabs] for _ in range(EDITS + 3)])[3:]  # never the same value twice
+            times = np.array([[edit_time(tab) for tab in tabs] for _ in range(EDITS + 3)])[
+                3:
+            ]  # never the same value twice
             for tab in tabs:
                 tab.page.context.close()
         for name, percentile in (("median", 50), ("95th percentile", 95)):
-            board.slower(f"edit to redrawn CDF, {name}", *np.percentile(times, percentile, axis=0) / 1000, 1.5)
+            edit, baseline = np.percentile(times, percentile, axis=0) / 1000
+            board.slower(f"edit to redrawn CDF, {name}", edit, baseline, 1.5)
         starts = [[start_time(browser, command, folder) for command in (None, bare)] for _ in range(STARTS)]
-        board.slower("second start to first chart, median", *np.median(starts, axis=0), 2)
+        start, baseline = np.median(starts, axis=0)
+        board.slower("second start to first chart, median", start, baseline, 2)
     board.close()
 
 

@@ -59,10 +59,20 @@ def book(board: Scoreboard, assets: int) -> Callable[[], None]:
     model = fit_model(prices)
     mean = model.copula.correlation[np.triu_indices(assets, 1)].mean()
     figure = f"{model.copula.dof:.1f} and {mean:.3f}"
-    board.check(f"{assets} assets: ν and mean correlation", figure, "8 and 0.35", abs(model.copula.dof - 8) < 2 and abs(mean - 0.35) < 0.03)
+    board.check(
+        f"{assets} assets: ν and mean correlation",
+        figure,
+        "8 and 0.35",
+        abs(model.copula.dof - 8) < 2 and abs(mean - 0.35) < 0.03,
+    )
     crisis = Scenario.model_validate({"calibration": {"from": "2008-06-02", "to": "2009-05-29"}})
     notes = " ".join(run_scenario(model, held, crisis, Settings(paths=1000)).notes)
-    board.check(f"{assets} assets: a crisis window of 259 days", "shrunk" in notes and "shrunk", "shrunk, and said", "shrunk" in notes)
+    board.check(
+        f"{assets} assets: a crisis window of 259 days",
+        "shrunk" in notes and "shrunk",
+        "shrunk, and said",
+        "shrunk" in notes,
+    )
     seeds = iter(range(2, 9))
     ours = seconds(lambda: run_scenario(model, held, None, Settings(paths=10_000, seed=next(seeds))), 3)
 
@@ -92,10 +102,19 @@ def main() -> None:
         compare()
     usual = cost(100_000, 20, 10)
     # Correlating n assets takes n² steps, so ten times the assets may cost up to a hundred times as much.
-    for name, size, most in (("paths", (10**6, 20, 10), 10), ("days", (100_000, 200, 10), 10), ("assets", (100_000, 20, 100), 100)):
+    for name, size, most in (
+        ("paths", (10**6, 20, 10), 10),
+        ("days", (100_000, 200, 10), 10),
+        ("assets", (100_000, 20, 100), 100),
+    ):
         elapsed, added = cost(*size)
         board.slower(f"10 times the {name}: time", elapsed, usual[0], 1.2 * most)
-        board.check(f"10 times the {name}: memory", f"{added:,.0f} MB against {usual[1]:,.0f} MB", "at most 10x", added < 10 * usual[1])
+        board.check(
+            f"10 times the {name}: memory",
+            f"{added:,.0f} MB against {usual[1]:,.0f} MB",
+            "at most 10x",
+            added < 10 * usual[1],
+        )
     board.close()
 
 

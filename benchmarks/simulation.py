@@ -57,7 +57,9 @@ def main() -> None:
             price, volatility, dof, *_ = levers_of(portfolio, Scenario())
             for down, across in ((price, volatility), (volatility, dof)):
                 elapsed = seconds(partial(study.heatmap, down, down.steps(11), across, across.steps(11), 0.99))
-                board.slower(f"11 by 11 heatmap, {down.kind} by {across.kind}, against one plain run", elapsed, baseline, 3)
+                board.slower(
+                    f"11 by 11 heatmap, {down.kind} by {across.kind}, against one plain run", elapsed, baseline, 3
+                )
 
     peak, _ = peak_megabytes(
         "from engine import *; from tests.samples import known_prices; p = known_prices(2601, 6)\n"

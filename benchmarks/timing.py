@@ -40,7 +40,9 @@ class Scoreboard:
         print(f"{'ok    ' if met else 'MISSED'} {what}: {figure} (target: {target})", flush=True)
 
     def faster(self, what: str, ours: float, baseline: float, times: float) -> None:
-        figure = f"{ours * 1000:,.{2 if ours < 0.002 else 1}f} ms against {baseline * 1000:,.0f} ms, {baseline / ours:,.1f}x"
+        figure = (
+            f"{ours * 1000:,.{2 if ours < 0.002 else 1}f} ms against {baseline * 1000:,.0f} ms, {baseline / ours:,.1f}x"
+        )
         self.check(what, figure, f"at least {times:g}x", baseline / ours >= times)
 
     def slower(self, what: str, ours: float, baseline: float, times: float) -> None:

@@ -1,25 +1,39 @@
-"""Stressboard's engine. The names exported here are its public Python interface."""
+"""Stressboard's engine. The names exported here are its public Python interface.
 
-from engine.backtest.run import backtest
-from engine.data.demo import demo_book
-from engine.data.portfolio import Portfolio
-from engine.data.prices import Prices
-from engine.errors import StressboardError
-from engine.models.core import fit_model
-from engine.models.repair import repair_correlation
-from engine.scenarios.schema import Scenario
-from engine.simulation.run import run_scenario
-from engine.simulation.settings import Settings
+Each is imported at its first use, so that the server can listen before the numerical libraries have loaded.
+"""
 
-__all__ = [
-    "Portfolio",
-    "Prices",
-    "Scenario",
-    "Settings",
-    "StressboardError",
-    "backtest",
-    "demo_book",
-    "fit_model",
-    "repair_correlation",
-    "run_scenario",
-]
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.backtest.run import run_backtest as run_backtest
+    from engine.data.demo import demo_book as demo_book
+    from engine.data.portfolio import Portfolio as Portfolio
+    from engine.data.prices import Prices as Prices
+    from engine.errors import StressboardError as StressboardError
+    from engine.models.core import fit_model as fit_model
+    from engine.models.repair import repair_correlation as repair_correlation
+    from engine.scenarios.schema import Scenario as Scenario
+    from engine.simulation.run import run_scenario as run_scenario
+    from engine.simulation.settings import Settings as Settings
+
+_HOMES = {
+    "Portfolio": "data.portfolio",
+    "Prices": "data.prices",
+    "Scenario": "scenarios.schema",
+    "Settings": "simulation.settings",
+    "StressboardError": "errors",
+    "demo_book": "data.demo",
+    "fit_model": "models.core",
+    "repair_correlation": "models.repair",
+    "run_backtest": "backtest.run",
+    "run_scenario": "simulation.run",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+    return getattr(import_module(f"engine.{_HOMES[name]}"), name)

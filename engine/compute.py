@@ -25,18 +25,23 @@ def silent(fraction: float, doing: str) -> None:
     """The progress report for callers that want none."""
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **more: Any) -> Function:
     """Compile with numba, releasing the GIL.
 
     Not `parallel=True`, which can abort the process when two browser tabs call at once. Of `fastmath` only fused
     multiply-add is on, since the rest removes NaN checks. numba's disk cache notices changes in a kernel's own
     file only.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}} | more
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder can be written to, so compile at each start
         return cast(Function, numba.njit(**options)(function))
+
+
+def compiled_in_place(function: Function) -> Function:
+    """For a kernel that allocates nothing: it counts no references, which threads would contend for at every slice."""
+    return compiled(function, _nrt=False)
 
 
 @cache

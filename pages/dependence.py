@@ -22,7 +22,7 @@ from engine.scenarios.edits import move_correlations, set_correlations, set_depe
 from engine.scenarios.families import rank_families
 from engine.scenarios.schema import Family
 from engine.simulation.run import Result
-from pages.parts.results import editor_page
+from pages.parts.editor import editor_page
 from pages.parts.running import current_model, progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain

@@ -12,7 +12,7 @@ from engine.report.figures.style import AMBER, GREY, RED, shaded
 from engine.report.sentences import history_caption
 from engine.scenarios.schema import PARTS, Calibration, Window
 from engine.simulation.run import Result
-from pages.parts.results import editor_page
+from pages.parts.editor import editor_page
 from pages.parts.state import session
 from pages.parts.widgets import bound, chart
 

@@ -11,7 +11,7 @@ from engine.report.sentences import first_day_caption
 from engine.scenarios.edits import set_shocks
 from engine.scenarios.schema import PriceShocks, by_asset
 from engine.simulation.run import Result
-from pages.parts.results import editor_page
+from pages.parts.editor import editor_page
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.widgets import Edits, bound, choose_assets, grid, guarded, rows_for

@@ -3,12 +3,8 @@
 import streamlit as st
 
 from engine.locations import ASSETS
-from pages.parts.drafts import keep_draft, start_session
-from pages.parts.running import refine
-from pages.parts.saving import follow_link
-from pages.parts.sidebar import sidebar
+from pages.parts.server import wait_for_engine
 from pages.parts.sign_in import require_sign_in
-from pages.parts.widgets import contained
 
 SECTIONS = {
     "": {
@@ -34,6 +30,25 @@ st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="lar
 # The theme has no setting for the side margins, and an editor and its chart need the width.
 st.html("<style>[data-testid=stMainBlockContainer] { padding-inline: 2rem }</style>")
 
+
+def run(page: st.Page) -> None:
+    from pages.parts.drafts import keep_draft, start_session
+    from pages.parts.running import refine
+    from pages.parts.saving import follow_link
+    from pages.parts.sidebar import sidebar
+    from pages.parts.widgets import contained
+
+    start_session()
+    follow_link()
+    if page.title != "Presentation":
+        sidebar()
+    try:
+        contained(page.run)
+    finally:
+        keep_draft()
+    contained(refine)
+
+
 page = st.navigation(
     {
         section: [st.Page(f"{name}.py", title=title, default=name == "overview") for name, title in titles.items()]
@@ -42,12 +57,5 @@ page = st.navigation(
     position="top",
 )
 require_sign_in()
-start_session()
-follow_link()
-if page.title != "Presentation":
-    sidebar()
-try:
-    contained(page.run)
-finally:
-    keep_draft()
-contained(refine)
+wait_for_engine()
+run(page)

@@ -10,7 +10,7 @@ from engine.models.garch import annualised
 from engine.scenarios.edits import VolatilityLever, set_volatility
 from engine.scenarios.schema import LARGEST_MULTIPLIER, by_asset
 from engine.simulation.run import Result
-from pages.parts.results import editor_page
+from pages.parts.editor import editor_page
 from pages.parts.state import session
 from pages.parts.widgets import Edits, bound, choose_assets, grid, rows_for
 

@@ -113,7 +113,7 @@ def review_series(name: str, table: pd.DataFrame, level: float) -> Review:
     return Review(name, level, dates, table["pnl"].to_numpy(), table["var"].to_numpy(), es)
 
 
-def backtest(
+def run_backtest(
     prices: Prices,
     portfolio: Portfolio,
     model: str = "evt-copula",

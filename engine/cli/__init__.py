@@ -4,29 +4,32 @@ import sys
 
 import typer
 
-from engine.cli import backtest, batch, design, fit, read, repair, report, run, serve, workspace
+from engine.cli.serve import serve
 from engine.errors import StressboardError
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (
-    *(serve.serve, read.read, fit.fit, run.run, repair.repair, backtest.backtest),
-    *(design.conditional, design.shocks, design.model_stress, design.reverse, report.report, batch.batch),
-):
-    app.command()(command)
-app.add_typer(workspace.app, name="workspace")
 
+def _application(arguments: list[str]) -> typer.Typer:
+    """To serve, nothing else is imported, so the browser can open while the engine loads."""
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(help="Stress-test a market portfolio. Without a command, start the dashboard.")(lambda: None)
+    app.command()(serve)
+    if arguments[0] != "serve":
+        from engine.cli import backtest, batch, design, fit, read, repair, report, run, workspace
 
-@app.callback(invoke_without_command=True)
-def stressboard(context: typer.Context) -> None:
-    """Stress-test a market portfolio. Without a command, start the dashboard."""
-    if context.invoked_subcommand is None:
-        main(["serve"])
+        for command in (
+            *(read.read, fit.fit, run.run, repair.repair, backtest.backtest),
+            *(design.conditional, design.shocks, design.model_stress, design.reverse, report.report, batch.batch),
+        ):
+            app.command()(command)
+        app.add_typer(workspace.app, name="workspace")
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Bad input exits 2, with one message on standard error."""
+    arguments = (sys.argv[1:] if arguments is None else arguments) or ["serve"]
     try:
-        app(arguments, prog_name="stressboard")
+        _application(arguments)(arguments, prog_name="stressboard")
     except StressboardError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -10,19 +10,8 @@ import typer
 from engine.backtest.forecasters import FORECASTERS, require_model
 from engine.backtest.review import Review
 from engine.backtest.run import backtest_task, review_models, review_series
-from engine.cli.inputs import (
-    AsJson,
-    First,
-    Last,
-    Levels,
-    Sides,
-    Source,
-    Tail,
-    Windows,
-    between,
-    content_of,
-    with_source,
-)
+from engine.cli.files import content_of
+from engine.cli.inputs import AsJson, First, Last, Levels, Sides, Source, Tail, Windows, between, with_source
 from engine.cli.output import print_answer, print_json, progress_bar
 from engine.data.reading.own_series import read_own_series
 from engine.errors import StressboardError

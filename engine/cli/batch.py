@@ -12,6 +12,7 @@ import typer
 
 from engine.backtest.forecasters import FORECASTERS, require_model
 from engine.batch import Backtests, Row, Unit, forget_batch, run_batch
+from engine.cli.files import files_in, write_file
 from engine.cli.inputs import (
     AsJson,
     Hold,
@@ -22,11 +23,10 @@ from engine.cli.inputs import (
     Sides,
     Source,
     Windows,
-    files_in,
     open_scenario,
     with_source,
 )
-from engine.cli.output import print_either, progress_bar, write_file
+from engine.cli.output import print_either, progress_bar
 from engine.errors import StressboardError
 from engine.report.tables import inert
 from engine.scenarios.schema import Scenario

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from engine.backtest.run import model_verdicts
+from engine.cli.files import write_file
 from engine.cli.inputs import AsJson, First, Horizon, Last, Paths, Save, Seed, Source, between, with_source
-from engine.cli.output import print_either, progress_bar, write_file
+from engine.cli.output import print_either, progress_bar
 from engine.data.reading.positions import match_asset
 from engine.errors import StressboardError
 from engine.models.core import fit_model

@@ -1,4 +1,4 @@
-"""The arguments that commands share, and reading the files they name."""
+"""The arguments that commands share, and the book that they describe."""
 
 import functools
 import inspect
@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from engine import limits
+from engine.cli.files import content_of
 from engine.data.book import Book
 from engine.data.checks import FIXES
 from engine.data.demo import demo_book
@@ -30,7 +30,6 @@ Horizon = Annotated[int, typer.Option(help="Trading days ahead.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same numbers.")]
 Hold = Annotated[bool, typer.Option("--hold", help="Hold the positions instead of rebalancing daily.")]
 Save = Annotated[Path | None, typer.Option(help="Write the answer to this scenario file.")]
-WorkspaceFolder = Annotated[Path | None, typer.Option("--workspace", help="The workspace's folder.")]
 Windows = Annotated[list[int] | None, typer.Option("--window", help="Days behind each forecast. Repeatable.")]
 Levels = Annotated[list[float] | None, typer.Option("--level", help="Such as 0.99, the default. Repeatable.")]
 Sides = Annotated[list[str] | None, typer.Option("--side", help="long, the default, or short. Repeatable.")]
@@ -112,20 +111,7 @@ def between(book: Book, first: datetime | None, last: datetime | None) -> Prices
     return book.prices.between(first.date() if first else None, last.date() if last else None)
 
 
-def content_of(path: Path, limited: bool = True) -> bytes:
-    try:
-        limits.require_file_size(str(path), path.stat().st_size * limited)
-        return path.read_bytes()
-    except OSError as error:
-        raise StressboardError(f"{path} cannot be read: {error.strerror}.") from None
-
-
 def open_scenario(path: Path | None) -> Scenario:
     """One without a name takes its file's."""
     scenario = Scenario.from_json(content_of(path), str(path)) if path else Scenario()
     return scenario.replace(name=scenario.name or path.stem) if path else scenario
-
-
-def files_in(paths: Iterable[Path] | None) -> list[Path]:
-    """Each path, or if it is a folder, its files."""
-    return [file for path in paths or () for file in (sorted(path.glob("[!.]*.*")) if path.is_dir() else [path])]

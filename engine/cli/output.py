@@ -1,11 +1,9 @@
 """Printing answers: tables for people, or JSON for programs."""
 
 import json
-import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
 import rich.box
@@ -15,7 +13,6 @@ import rich.table
 from rich.text import Text
 
 from engine.compute import Progress
-from engine.errors import StressboardError
 from engine.report.tables import Table
 
 
@@ -28,18 +25,6 @@ def print_either(as_json: bool, record: dict[str, Any], *blocks: str | Table, no
         print_json(record | {"notes": list(notes)})
     else:
         print_answer(*blocks, notes=notes)
-
-
-def write_file(path: Path, content: bytes) -> None:
-    """Whole or not at all, so a failure leaves an earlier file as it was."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise StressboardError(f"{path} cannot be written: {error.strerror}.") from None
 
 
 def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:

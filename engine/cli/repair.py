@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from engine.cli.inputs import AsJson, content_of
+from engine.cli.files import content_of
+from engine.cli.inputs import AsJson
 from engine.cli.output import print_answer, print_json
 from engine.data.reading.matrix import read_matrix
 from engine.errors import StressboardError

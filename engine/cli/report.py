@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from engine.backtest.run import review_book
-from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, Tail, files_in, open_scenario, with_source
-from engine.cli.output import print_either, progress_bar, write_file
+from engine.cli.files import files_in, write_file
+from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, Tail, open_scenario, with_source
+from engine.cli.output import print_either, progress_bar
 from engine.data.loss_limit import LossLimit
 from engine.errors import StressboardError, listed
 from engine.models.core import fit_model

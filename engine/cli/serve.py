@@ -1,13 +1,14 @@
 """`stressboard serve`"""
 
 import os
+import tomllib
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from engine.access import OPEN_SETTING, require_safe
-from engine.cli.inputs import WorkspaceFolder, content_of
+from engine.cli.files import WorkspaceFolder, content_of
 from engine.errors import StressboardError
 from engine.locations import DASHBOARD
 
@@ -25,8 +26,6 @@ def serve(
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
 ) -> None:
     """Start the dashboard."""
-    import tomllib
-
     from streamlit.web import cli
 
     if workspace:

@@ -5,8 +5,9 @@ from typing import Annotated, get_args
 
 import typer
 
-from engine.cli.inputs import AsJson, WorkspaceFolder, content_of
-from engine.cli.output import print_answer, print_either, progress_bar, write_file
+from engine.cli.files import WorkspaceFolder, content_of, write_file
+from engine.cli.inputs import AsJson
+from engine.cli.output import print_answer, print_either, progress_bar
 from engine.errors import StressboardError
 from engine.report.sentences import repeat_sentence
 from engine.report.tables import Table

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Flags, Floats
-from engine.compute import compiled
+from engine.compute import compiled, compiled_in_place
 
 CELL_BITS = 7
 """The residual table has 2**CELL_BITS cells for each doubling of 1 + |t score|."""
@@ -39,7 +39,7 @@ class Plan(NamedTuple):
     rebalance: bool
 
 
-@compiled
+@compiled_in_place
 def _expm1(x: float) -> float:
     """eˣ − 1 to 1e-12 for |x| < 4. The library's would stop the loop from vectorising."""
     y = x * (1 / 32)
@@ -52,7 +52,7 @@ def _expm1(x: float) -> float:
     return e * (e + 2)
 
 
-@compiled
+@compiled_in_place
 def _interpolate(table: Floats, cells: np.ndarray, places: Floats) -> None:
     """Replace each place within a cell by the table's value there. Unsigned indices spare a test for negatives."""
     for p in range(len(places)):
@@ -60,7 +60,7 @@ def _interpolate(table: Floats, cells: np.ndarray, places: Floats) -> None:
         places[p] = table[cell] + places[p] * (table[cell + np.uint64(1)] - table[cell])
 
 
-@compiled
+@compiled_in_place
 def _look_up_scales(normals: Floats, table: Floats, cells: np.ndarray, out: Floats) -> None:
     for p in range(len(out)):
         at = min(max((normals[p] + SCALE_REACH) * ((SCALE_NODES - 1) / (2 * SCALE_REACH)), 0.0), SCALE_NODES - 1.001)
@@ -69,7 +69,7 @@ def _look_up_scales(normals: Floats, table: Floats, cells: np.ndarray, out: Floa
     _interpolate(table, cells, out)
 
 
-@compiled
+@compiled_in_place
 def _correlate(normals: Floats, loading: Floats, count: int, out: Floats) -> None:
     """The sum of the first `count` rows, weighted. Four rows at a time spare most of the loads and stores."""
     out[:] = 0.0
@@ -83,7 +83,7 @@ def _correlate(normals: Floats, loading: Floats, count: int, out: Floats) -> Non
             out[p] += a * normals[j, p]
 
 
-@compiled
+@compiled_in_place
 def _draw_residuals(
     draws: Floats, plan: Plan, stage: int, asset: int, scales: Floats, cells: np.ndarray, scores: Floats
 ) -> None:
@@ -102,7 +102,7 @@ def _draw_residuals(
     _interpolate(table, cells, scores)
 
 
-@compiled
+@compiled_in_place
 def _step(moves: Floats, mean: Floats, variance: Floats, garch: Floats, cap: float, capped: Floats) -> None:
     """Turn residuals into simple returns, in place, and move the mean and variance on a day."""
     mu, phi, omega, alpha, gamma, beta = garch[0], garch[1], garch[2], garch[3], garch[4], garch[5]
@@ -118,7 +118,7 @@ def _step(moves: Floats, mean: Floats, variance: Floats, garch: Floats, cap: flo
         moves[p] = _expm1(moves[p])
 
 
-@compiled
+@compiled_in_place
 def _set_day(simple_return: float, moves: Floats, mean: Floats, variance: Floats, garch: Floats) -> None:
     """Day 1 of an asset whose return is given, when every path is still in the same state."""
     log_return = np.log1p(simple_return)
@@ -128,7 +128,7 @@ def _set_day(simple_return: float, moves: Floats, mean: Floats, variance: Floats
     moves[:] = simple_return
 
 
-@compiled
+@compiled_in_place
 def book_day(moves: Floats, weights: Floats, rebalance: bool, value: Floats, gains: Floats, work: Floats) -> None:
     """Add a day of simple returns (assets, paths) to each path's value and each asset's gain. Overwrites `moves`.
 
@@ -154,48 +154,51 @@ def book_day(moves: Floats, weights: Floats, rebalance: bool, value: Floats, gai
             gains[i, p] += moves[i, p] * work[p]
 
 
+@compiled_in_place
+def _run_block(normals: Floats, plan: Plan, state: Floats, rows: Floats, cells: np.ndarray, values: Floats) -> None:
+    """`state` and `rows` are working space, which ends with each asset's gain and with each path's value and cap."""
+    mean, variance, moves, gains = state[0], state[1], state[2], state[3]
+    value, capped, scales, work = rows[0], rows[1], rows[2], rows[3]
+    assets = len(mean)
+    value[:] = 1.0
+    gains[:] = 0.0
+    capped[:] = 0.0
+    for day in range(len(normals)):
+        stage, draws = min(day, 1), normals[day]
+        _look_up_scales(draws[assets], plan.scales[stage], cells, scales)
+        for i in range(assets):
+            if day == 0 or (day == 1 and not plan.aftershock):
+                mean[i] = plan.mean[i]
+                variance[i] = plan.variance[i]
+            if day == 0 and plan.fixed[i]:
+                _set_day(plan.fixed_returns[i], moves[i], mean[i], variance[i], plan.garch[i])
+            else:
+                _draw_residuals(draws, plan, stage, i, scales, cells, moves[i])
+                _step(moves[i], mean[i], variance[i], plan.garch[i], plan.cap, capped if plan.weights[i] else work)
+        book_day(moves, plan.weights, plan.rebalance, value, gains, work)
+        for p in range(values.shape[1]):
+            values[day, p] = value[p]
+
+
 @compiled
 def run_blocks(normals: Floats, first: int, plan: Plan, returns: Floats, by_asset: Floats, values: Floats) -> int:
     """Simulate the blocks in `normals`, whose first path is number `first`, and count the paths that met the cap.
 
     Fills those paths' places in `returns` (paths), `by_asset` (assets, paths) and `values` (days, kept paths).
     """
-    blocks, days, rows, width = normals.shape
-    assets = rows - 1
-    mean, variance = np.empty((assets, width)), np.empty((assets, width))
-    moves, gains = np.empty((assets, width)), np.empty((assets, width))
-    value, scales, capped, work = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
-    cells = np.empty(width, np.int64)
+    assets, width = len(by_asset), normals.shape[3]
+    state, rows, cells = np.empty((4, assets, width)), np.empty((4, width)), np.empty(width, np.int64)
     met_cap = 0
-    for block in range(blocks):
+    for block in range(len(normals)):
         start = first + block * width
         count = min(width, len(returns) - start)
-        value[:] = 1.0
-        gains[:] = 0.0
-        capped[:] = 0.0
-        for day in range(days):
-            stage = min(day, 1)
-            draws = normals[block, day]
-            _look_up_scales(draws[assets], plan.scales[stage], cells, scales)
-            for i in range(assets):
-                if day == 0 or (day == 1 and not plan.aftershock):
-                    mean[i] = plan.mean[i]
-                    variance[i] = plan.variance[i]
-                if day == 0 and plan.fixed[i]:
-                    _set_day(plan.fixed_returns[i], moves[i], mean[i], variance[i], plan.garch[i])
-                else:
-                    _draw_residuals(draws, plan, stage, i, scales, cells, moves[i])
-                    _step(moves[i], mean[i], variance[i], plan.garch[i], plan.cap, capped if plan.weights[i] else work)
-            book_day(moves, plan.weights, plan.rebalance, value, gains, work)
-            kept = values[day, start : start + count]
-            for p in range(len(kept)):
-                kept[p] = value[p]
+        _run_block(normals[block], plan, state, rows, cells, values[:, start : start + count])
         for p in range(count):
-            returns[start + p] = value[p] - 1.0
-            met_cap += capped[p] > 0
+            returns[start + p] = rows[0, p] - 1.0
+            met_cap += rows[1, p] > 0
         for i in range(assets):
             for p in range(count):
-                by_asset[i, start + p] = gains[i, p]
+                by_asset[i, start + p] = state[3, i, p]
     return met_cap
 
 

@@ -1,54 +1,21 @@
-"""The results panel: the measures and the CDFs that sit beside every editor."""
+"""A result on a page: its measures, its CDFs, its cautions, and why it moved."""
 
-from collections.abc import Callable
 from typing import cast, get_args
 
 import streamlit as st
 
-from engine import StressboardError
 from engine.report.figures.pnl import View, curves_of, distribution_figure
 from engine.report.figures.sensitivity import waterfall_figure
 from engine.report.formats import measure_name, money, percent, short_percent
 from engine.report.sensitivity import attribution_sentence, attribution_table
-from engine.report.sentences import headline, history_caption, plausibility_sentence
+from engine.report.sentences import history_caption
 from engine.report.tables import measures_shown
 from engine.scenarios.attribution import attribute
 from engine.simulation.run import Result
-from pages.parts.running import current_result, progress_shown
+from pages.parts.running import progress_shown
 from pages.parts.state import session
-from pages.parts.text import plain, show_error, show_warnings
-from pages.parts.toolbar import toolbar
-from pages.parts.widgets import chart, contained, folded, show_table
-
-
-def editor_page(
-    title: str, editor: Callable[[Result | None], None], below: Callable[[Result], None] | None = None
-) -> None:
-    """An editor beside its live results. If the scenario cannot run, the editor stays so that it can be mended."""
-    toolbar(title)
-    left, right = st.columns([11, 12], gap="medium")
-    result = None
-    with right:
-        try:
-            result = current_result()
-        except StressboardError as error:
-            show_error(error)
-        else:
-            measure_cards(result)
-            distribution_chart(result, height=370)
-            with st.container():
-                cautions(result)
-            st.markdown(plain(headline(result, session().level)))
-            show_plausibility(result)
-    with left:
-        contained(lambda: editor(result))
-    if result:
-        contained(lambda: below(result) if below else None)
-        folded("Why did the risk move?", "why", lambda: why_it_moved(result))
-
-
-def show_plausibility(result: Result) -> None:
-    st.caption(plain(plausibility_sentence(result)))
+from pages.parts.text import plain, show_warnings
+from pages.parts.widgets import chart, show_table
 
 
 def why_it_moved(result: Result) -> None:

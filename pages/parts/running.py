@@ -65,6 +65,7 @@ def current_result(scenario: Scenario | None = None) -> Result:
         scenario.levers,
         state.settings,
     )
+    notice, st.session_state.refining = st.container(), None
     if quick == state.settings or key in state.refined:
         return full_result(scenario)
     limits.require_simulation_size(state.settings.paths, state.settings.horizon, len(state.assets))
@@ -73,11 +74,11 @@ def current_result(scenario: Scenario | None = None) -> Result:
     errors = (
         percent(errors[state.level]) for errors in (result.stress.measures.var_error, result.stress.measures.es_error)
     )
-    st.info(
+    notice.info(
         "First answer from {:,} paths: VaR is good to ±{} and ES to ±{} of value.".format(quick.paths, *errors),
         icon=":material/hourglass_top:",
     )
-    st.session_state.refining = key, scenario, st.container()
+    st.session_state.refining = key, scenario, notice
     return result
 
 

@@ -1,27 +1,47 @@
 """What the server does outside any page."""
 
+import gc
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 import streamlit as st
 
+from pages.parts.sign_in import require_safe_server
+
+
+def _warm() -> None:
+    import engine
+
+    book = engine.demo_book()
+    engine.run_scenario(engine.fit_model(book.prices), book.portfolio)
+    gc.freeze()  # the libraries' objects live for good, and a full collection over them would stall an edit
+
+
+_warming = threading.Thread(target=_warm, daemon=True)
+
 
 @asynccontextmanager
 async def start(app: object) -> AsyncIterator[None]:
     """Refuse to be open to the network unasked. Fit the demo book and load the kernel while the browser opens."""
-    from pages.parts.sign_in import require_safe_server
-
     require_safe_server()
-
-    def warm() -> None:
-        import engine
-
-        book = engine.demo_book()
-        engine.run_scenario(engine.fit_model(book.prices), book.portfolio)
-
-    threading.Thread(target=warm, daemon=True).start()
+    _warming.start()
     yield
+
+
+def wait_for_engine() -> None:
+    """No page may import the engine meanwhile: two threads can be handed each other's half-made modules."""
+    place = st.empty()
+    if _warming.is_alive():
+        with (
+            place.container(),
+            st.spinner("Starting. The very first start also compiles the simulation.", show_time=True),
+        ):
+            hidden = {"visible": False}
+            blank = {"data": [{"type": "scatter"}], "layout": {"height": 10, "xaxis": hidden, "yaxis": hidden}}
+            st.plotly_chart(blank, config={"staticPlot": True})  # so the browser loads its chart library while it waits
+            _warming.join()
+        place.empty()
 
 
 def show_unexpected_error(error: Exception) -> bool:

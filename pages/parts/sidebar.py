@@ -75,7 +75,7 @@ def _scenario() -> None:
     with st.popover("Scenario file", icon=":material/description:", width="stretch"):
         st.download_button(
             "Download this scenario",
-            state.scenario.to_json(),
+            lambda: state.scenario.to_json(),  # at the click, since an edit does not redraw the sidebar
             file_name(state.scenario.name or "scenario", "json"),
             "application/json",
             on_click="ignore",

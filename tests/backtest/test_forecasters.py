@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from engine import Portfolio, Prices, Settings, StressboardError, backtest, fit_model, run_scenario
+from engine import Portfolio, Prices, Settings, StressboardError, fit_model, run_backtest, run_scenario
 from engine.backtest.forecasters import FORECASTERS, forecast
 from engine.backtest.forecasters.base import Forecast
 from engine.backtest.forecasters.periodic import periodic
@@ -55,7 +55,9 @@ def test_forecasts_are_ordered_and_of_the_right_size(model, task):
 )
 def test_reference_exceptions(model, long, short):
     prices = Prices.from_frame(shared_table("sp500.csv"))
-    reviews = [backtest(prices, Portfolio.equal(prices.assets), model, 1000, 0.99, side) for side in ("long", "short")]
+    reviews = [
+        run_backtest(prices, Portfolio.equal(prices.assets), model, 1000, 0.99, side) for side in ("long", "short")
+    ]
     assert [review.days for review in reviews] == [1768, 1768]
     assert [review.count for review in reviews] == pytest.approx([long, short], abs=2)
 
@@ -127,8 +129,8 @@ def test_copulas_move_every_130_days():
 
 def test_refusals_name_the_cause(task):
     with pytest.raises(StressboardError, match=r"399 daily returns.*window of 500"):
-        backtest(task.prices, HELD, "historical", 500)
+        run_backtest(task.prices, HELD, "historical", 500)
     with pytest.raises(StressboardError, match='Did you mean "garch-t"'):
-        backtest(task.prices, HELD, "garcht")
+        run_backtest(task.prices, HELD, "garcht")
     with pytest.raises(StressboardError, match="loses its whole value on 2006"):
-        backtest(task.prices, Portfolio({"A": 90.0}), "historical")
+        run_backtest(task.prices, Portfolio({"A": 90.0}), "historical")

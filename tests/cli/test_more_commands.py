@@ -3,7 +3,7 @@ import json
 import pandas as pd
 import pytest
 
-from engine import Portfolio, backtest
+from engine import Portfolio, run_backtest
 from engine.scenarios.conditional import conditional_stress
 from tests.samples import known_table, shared_file
 
@@ -40,7 +40,7 @@ def test_backtest_repeats_its_flags_and_reviews_own_series_alike(cli, prices_fil
     flags = "--model", "historical", "--model", "fhs-t", "--window", 250, "--level", 0.99, "--level", 0.98
     results = cli.json("backtest", prices_file, *flags, "--side", "long", "--side", "short")["results"]
     assert len({(r["model"], r["level"], r["side"]) for r in results}) == 8
-    review = backtest(model.prices, Portfolio.equal(model.assets), "historical", 250)
+    review = run_backtest(model.prices, Portfolio.equal(model.assets), "historical", 250)
     assert (results[0]["days"], results[0]["exceptions"]) == (1249, review.count)
     pd.DataFrame({"P&L": review.pnl, "VaR 99%": -review.var, "ES": -review.es}, review.dates).to_csv(
         tmp_path / "own.csv"

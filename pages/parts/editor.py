@@ -1,0 +1,68 @@
+"""The frame of every editor: its controls beside the live results."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from engine import StressboardError
+from engine.report.sentences import headline, plausibility_sentence
+from engine.simulation.run import Result
+from pages.parts.drafts import keep_draft
+from pages.parts.results import cautions, distribution_chart, measure_cards, why_it_moved
+from pages.parts.running import current_result, refine
+from pages.parts.sign_in import require_sign_in
+from pages.parts.state import session
+from pages.parts.text import plain, show_error
+from pages.parts.toolbar import toolbar
+from pages.parts.widgets import contained, folded
+
+Editor = Callable[[Result | None], None]
+
+
+def editor_page(title: str, editor: Editor, below: Callable[[Result], None] | None = None) -> None:
+    """An edit runs only this fragment again, unless it changes what the sidebar shows."""
+    state = session()
+
+    def around() -> object:
+        return state.book, state.scenario.name, state.draft.matlab, state.log
+
+    drawn_around = around()
+
+    @st.fragment
+    def page() -> None:
+        require_sign_in()
+        if around() != drawn_around:
+            st.rerun()
+        try:
+            _draw(title, editor, below)
+        finally:
+            keep_draft()
+        contained(refine)
+
+    page()
+
+
+def _draw(title: str, editor: Editor, below: Callable[[Result], None] | None) -> None:
+    """If the scenario cannot run, the editor stays so that it can be mended."""
+    toolbar(title)
+    left, right = st.columns([11, 12], gap="medium")
+    result = None
+    with right:
+        try:
+            result = current_result()
+        except StressboardError as error:
+            show_error(error)
+        else:
+            cards = st.container()
+            distribution_chart(result, height=370)  # first, since it takes the browser longest
+            with cards:
+                measure_cards(result)
+            with st.container():
+                cautions(result)
+            st.markdown(plain(headline(result, session().level)))
+            st.caption(plain(plausibility_sentence(result)))
+    with left:
+        contained(lambda: editor(result))
+    if result:
+        contained(lambda: below(result) if below else None)
+        folded("Why did the risk move?", "why", lambda: why_it_moved(result))
