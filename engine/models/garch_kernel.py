@@ -278,7 +278,8 @@ def fit_windows(
     for row in range(len(windows)):
         count, best = 0, -np.inf
         fresh = int((row + 1) * cold) - int(row * cold) if kept else len(starts)
-        while count < kept + (fresh if best > -np.inf else len(starts)):  # until one works, every start gets a turn
+        usual = values[0] - 3 if kept else -np.inf  # far below that, the warm starts are stuck: all others get a turn
+        while count < kept + (fresh if best > usual else len(starts)):
             if count >= kept:
                 for i in range(SIZE):
                     points[count, i] = starts[tried % len(starts), i]
@@ -293,7 +294,10 @@ def fit_windows(
                     values[k], values[other] = values[other], values[k]
                     for i in range(SIZE):
                         points[k, i], points[other, i] = points[other, i], points[k, i]
-            if kept < _TRACKS and values[k] > values[0] - 8 and (not kept or values[k] < values[kept - 1] - 0.01):
+            distinct = kept < _TRACKS and values[k] > values[0] - 15
+            for other in range(kept):
+                distinct &= abs(points[k, 2] - points[other, 2]) + abs(points[k, 3] - points[other, 3]) > 0.04
+            if distinct:
                 values[kept] = values[k]
                 for i in range(SIZE):
                     points[kept, i] = points[k, i]

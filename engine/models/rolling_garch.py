@@ -29,7 +29,8 @@ _STARTS: dict[bool, list[tuple[float, ...]]] = {
         (0, 0, 0.1, 0.9, 0),
         (0, 0, 0.01, 0.9, 0.1),
         (0, 0, 0.01, 0.7, -0.1),
-        (0, 0, 0.01, 0.98, 0),
+        (0, 0, -0.03, 0.985, -0.05),
+        (0, 0, 0.005, 0.997, 0),
         (0, 0, 0.1, 0.1, 0),
     ],
 }
@@ -71,7 +72,7 @@ def fit_rolling(
     inverse_nu = (1 / _NU_RANGE[1], 1 / _NU_RANGE[0], 0.12) if student else (0, 0, 0)
     bounds = frozen([(*side, eta) for side, eta in zip(_BOUNDS[exponential], inverse_nu, strict=False)])
     starts = frozen([(*start, inverse_nu[2]) for start in _STARTS[exponential]])
-    cold = (1.5 if exponential else 3.0) * min(1.0, (250 / window) ** 2)  # long windows rarely have a second maximum
+    cold = (0.8 if exponential else 3.0) * min(1.0, (250 / window) ** 2)  # long windows rarely have a second maximum
 
     def fit_chunk(first: int) -> Floats:
         chunk = windows[first : first + _CHUNK]

@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 def arguments(tmp_path_factory):
     """Three books by six scenarios and a backtest."""
     folder = tmp_path_factory.mktemp("batch")
-    flags = ["batch", "--scenario", folder / "scenarios", "--backtest", "garch-t", "--window", 250, "--paths", 200_000]
+    flags = ["batch", "--scenario", folder / "scenarios", "--backtest", "garch-t", "--window", 250, "--paths", 100_000]
     (folder / "scenarios").mkdir()
     for dof in range(2, 8):
         (folder / f"scenarios/dof{dof}.json").write_text(f'{{"format": 1, "dependence": {{"dof": {dof}}}}}')
@@ -51,7 +51,7 @@ def test_a_batch_gives_the_single_runs_numbers(cli, arguments, local):
     book = arguments[-1]
     scenario = book.parent / "scenarios/dof3.json"
     single = cli.json(
-        "run", book / "prices.csv", "--positions", book / "positions.csv", "--scenario", scenario, "--paths", 200_000
+        "run", book / "prices.csv", "--positions", book / "positions.csv", "--scenario", scenario, "--paths", 100_000
     )
     assert len(local) == 21
     assert (

@@ -28,7 +28,7 @@ def open_sheet(
 ) -> Sheet:
     """The sheet that was asked for, or else the only one that `suits` the purpose."""
     limits.require_file_size(file, len(content))
-    sheets = [sheet for sheet in _sheets(content, file, options, account) if any(sheet.cells.unique()[:2].to_pylist())]
+    sheets = [sheet for sheet in _sheets(content, file, options, account) if not sheet.is_empty]
     if not sheets:
         raise StressboardError(f"{file} is empty.")
     if len(sheets) == 1:

@@ -180,7 +180,7 @@ def _asset_key(block: Block, columns: list[Column]) -> Column | None:
         if (rank and not _is_counter(column)) or (repeated and worded):
             codes = column.cells.text.dictionary_encode().indices.to_numpy()
             if codes.max() < max(len(codes) / (2 if repeated else 20), 1):
-                ranked.append((len(np.unique(block.dates.astype(np.int64) * (codes.max() + 1) + codes)), rank, column))
+                ranked.append((len(pd.unique(block.dates.astype(np.int64) * (codes.max() + 1) + codes)), rank, column))
     return max(ranked, key=lambda found: found[:2])[2] if ranked else None
 
 

@@ -40,6 +40,10 @@ class Sheet:
     def width(self) -> int:
         return self.typed.shape[1]
 
+    @property
+    def is_empty(self) -> bool:
+        return not pc.any(pc.not_equal(self.cells, "")).as_py()
+
     def column(self, column: int, rows: np.ndarray | None = None) -> pa.Array:
         return self.cells.take((np.arange(self.height) if rows is None else rows) * self.width + column)
 
