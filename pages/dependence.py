@@ -104,7 +104,7 @@ def degrees_of_freedom(fitted: float, exactly: DeltaGenerator) -> None:
         format="%g",
         placeholder="Fitted",
         help="Any number from 1; empty is the fitted value.",
-        **bound("dof-exact", dof, change),
+        **bound("dof-exact", dof, change, None),
     )
 
 
@@ -158,7 +158,13 @@ def editor(result: Result | None) -> None:
         return
     family, (left, right) = state.scenario.dependence.family, st.columns(2)
     meaning = "How the assets move together. Clayton and survival Gumbel join crashes more than booms."
-    left.selectbox("Copula", FAMILIES, format_func=family_title, help=meaning, **bound("family", family, choose_family))
+    left.selectbox(
+        "Copula",
+        FAMILIES,
+        format_func=family_title,
+        help=meaning,
+        **bound("family", family, choose_family, list(FAMILIES)),
+    )
     fitted = calibrate(result.model if result else current_model(), state.scenario)
     if fitted.archimedean:
         strength(fitted.archimedean.tau)
@@ -181,7 +187,10 @@ def editor(result: Result | None) -> None:
         required=True,
         help="Spectral and Nearest may move any cell; Keep my edits moves only those you left alone.",
         **bound(
-            "repair", state.scenario.dependence.repair, lambda r: state.edit(set_dependence(state.scenario, repair=r))
+            "repair",
+            state.scenario.dependence.repair,
+            lambda r: state.edit(set_dependence(state.scenario, repair=r)),
+            "default",
         ),
     )
     with row:

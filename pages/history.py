@@ -32,7 +32,7 @@ def window_picker(
     choices = {unset: None} | {window_name(crisis): crisis for crisis in named}
     current = next((name for name, choice in choices.items() if choice == window), OWN_DATES)
     choices[OWN_DATES] = whole
-    st.selectbox(label, choices, help=meaning, **bound(key, current, lambda name: apply(choices[name])))
+    st.selectbox(label, choices, help=meaning, **bound(key, current, lambda name: apply(choices[name]), list(choices)))
     if window is None:
         return
     first, last = window.first or prices.first_date, window.last or prices.last_date
@@ -62,7 +62,7 @@ def hybrid_options(calibration: Calibration) -> None:
         required=True,
         disabled=state.draft.matlab,
         help="This matters: a crisis window that ends calmly shows no stress from its last day.",
-        **bound("start", calibration.effective_start, lambda start: recalibrate(start=start)),
+        **bound("start", calibration.effective_start, lambda start: recalibrate(start=start), "default"),
     )
     with st.popover("Take only some parts from this window", type="tertiary"):
         st.pills(
@@ -71,7 +71,7 @@ def hybrid_options(calibration: Calibration) -> None:
             selection_mode="multi",
             format_func=lambda part: PART_NAMES[part].capitalize(),
             help="The other parts stay as fitted on the whole history.",
-            **bound("parts", list(calibration.parts), lambda parts: recalibrate(parts=tuple(parts))),
+            **bound("parts", list(calibration.parts), lambda parts: recalibrate(parts=tuple(parts)), "default"),
         )
         window_picker(
             "Take dependence from another window",

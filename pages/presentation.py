@@ -31,7 +31,6 @@ state = session()
 
 def step(by: int) -> None:
     st.session_state.slide += by
-    st.session_state.severity = 100
 
 
 st.html(LARGE_TYPE)
@@ -52,9 +51,8 @@ with steps:
 sentence = st.container(key="sentence")
 left, right = st.columns([2, 3], gap="medium")
 cards = left.container(key="cards")
-st.session_state.setdefault("severity", 100)
 meaning = "0% is the baseline and 100% the scenario. It scales every lever; the saved scenario does not change."
-severity = left.slider("Severity", 0, 200, step=10, format="%d%%", key="severity", help=meaning)
+severity = left.slider("Severity", 0, 200, 100, 10, "%d%%", key=f"severity-{at}", help=meaning)
 
 book = state.book
 scenarios[at].require_assets(state.assets)

@@ -26,14 +26,14 @@ def shock(percents: Mapping[str, float | None]) -> None:
     state.edit(set_shocks(state.scenario, state.assets, changes))
 
 
-def option(name: str) -> dict[str, Any]:
+def option(name: str, start: str = "value") -> dict[str, Any]:
     """The binding of one of the section's settings, which mean nothing until there is a shock."""
 
     def change(value: object) -> None:
         state.edit(state.scenario.replace(prices=(state.scenario.prices or PriceShocks()).replace(**{name: value})))
 
     locked = state.scenario.prices is None or state.draft.matlab
-    return bound(name, getattr(state.scenario.prices or PriceShocks(), name), change) | {"disabled": locked}
+    return bound(name, getattr(state.scenario.prices or PriceShocks(), name), change, start) | {"disabled": locked}
 
 
 def editor(result: Result | None) -> None:
@@ -82,10 +82,10 @@ def editor(result: Result | None) -> None:
         format_func=OTHERS.__getitem__,
         required=True,
         help="Following draws their moves from the copula, given the shocks.",
-        **option("others"),
+        **option("others", "default"),
     )
     st.toggle(
-        "Aftershock: the shock raises volatility on later days",
+        "Aftershock: it raises later volatility",
         help="Off, the later days are simulated as though day 1 had not happened.",
         **option("aftershock"),
     )

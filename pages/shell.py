@@ -36,7 +36,7 @@ def run(page: st.Page) -> None:
     from pages.parts.running import refine
     from pages.parts.saving import follow_link
     from pages.parts.sidebar import sidebar
-    from pages.parts.widgets import contained
+    from pages.parts.widgets import all_sent, contained
 
     start_session()
     follow_link()
@@ -46,6 +46,7 @@ def run(page: st.Page) -> None:
         contained(page.run)
     finally:
         keep_draft()
+    all_sent()
     contained(refine)
 
 

@@ -71,7 +71,7 @@ class Report:
         held = self.book.portfolio
         rows = [(asset, weight, weight * held.value) for asset, weight in held.weights.items()]
         return Table.from_rows(
-            "Positions", {"Asset": None, "Weight": "finest", in_currency("Value", held.currency): "money"}, rows
+            "Positions", {"Asset": None, "Weight": "amount", in_currency("Value", held.currency): "money"}, rows
         )
 
     def record(self) -> dict[str, Any]:

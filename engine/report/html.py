@@ -48,7 +48,7 @@ def report_html(report: Report) -> str:
     return _TEMPLATES.get_template("report.html").render(
         report=report,
         conclusion=comparison.conclusion(compared),
-        chart=_printed(comparison_figure(compared, height=330)),
+        chart=_printed(comparison_figure(compared, height=300)),
         ranking=comparison.ranking_table(compared),
         limits=comparison.limits_table(compared),
         scenarios=scenarios,

@@ -38,7 +38,7 @@ _TEXT: dict[Kind, Callable[[float], str]] = {
     "finest": "{:,.5f}".format,
     "scientific": "{:.2e}".format,
     "p": p_value,
-    "amount": "{:z,.6g}".format,
+    "amount": "{:z,.12g}".format,
     "tenths": "{:z,.1f}".format,
 }
 

@@ -18,6 +18,7 @@ _FORMATS: dict[Kind, str] = {
     "fine percent": "0.00%",
     "change": "+0.0%;-0.0%;0.0%",
     "money": "#,##0",
+    "amount": "General",
     "count": "#,##0",
     "tenths": "#,##0.0",
     "number": "#,##0.00",

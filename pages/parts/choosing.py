@@ -44,7 +44,7 @@ def choose_scenarios() -> list[Scenario]:
         options,
         format_func=lambda key: options[key][0],
         help="Compare, Presentation and Report share this list. Save a scenario to add it here.",
-        **bound("chosen", keys, partial(setattr, state, "chosen")),
+        **bound("chosen", keys, partial(setattr, state, "chosen"), "default"),
     )
     return [options[key][1] for key in keys]
 

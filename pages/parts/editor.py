@@ -14,7 +14,7 @@ from pages.parts.sign_in import require_sign_in
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
 from pages.parts.toolbar import toolbar
-from pages.parts.widgets import contained, folded
+from pages.parts.widgets import all_sent, contained, folded
 
 Editor = Callable[[Result | None], None]
 
@@ -37,6 +37,7 @@ def editor_page(title: str, editor: Editor, below: Callable[[Result], None] | No
             _draw(title, editor, below)
         finally:
             keep_draft()
+        all_sent()
         contained(refine)
 
     page()

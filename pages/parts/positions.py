@@ -61,7 +61,7 @@ def positions_editor() -> None:
             format_func=kinds.__getitem__,
             required=True,
             help="Negative is short. Quantities are valued at the last prices.",
-            **bound("amounts", kind, lambda kind: state.change(book=book.entering(kind))),
+            **bound("amounts", kind, lambda kind: state.change(book=book.entering(kind)), "default"),
         )
 
         def revalue(value: float) -> None:

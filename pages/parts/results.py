@@ -59,10 +59,10 @@ def measure_cards(result: Result, wide: bool = False, stacked: bool = False) -> 
             for which in (name, "baseline")
         )
         with column:
-            _card(label, figure, baseline, meaning, f"**{amount}** :gray[against {usual}]")
+            _card(label, figure, baseline, meaning, f"**{amount}**  \n:gray[Baseline {percent(baseline)}, {usual}]")
     if wide:
         stress, usual_chance = shown["stress"], shown["baseline"].loss_probability
-        median = f":gray[Median P&L {percent(stress.median, signed=True)}]"
+        median = f"Median P&L {percent(stress.median, signed=True)}  \n:gray[Baseline {percent(usual_chance)}]"
         meaning = "The share of stress paths that end below today's value."
         with columns[3]:
             _card("Chance of a loss", stress.loss_probability, usual_chance, meaning, median)
@@ -78,7 +78,6 @@ def _card(label: str, figure: float, baseline: float, meaning: str, footer: str)
             delta if moved else "same",
             delta_color="inverse" if moved else "off",
             delta_arrow="auto" if moved else "off",
-            delta_description=f"baseline {percent(baseline)}",
             help=meaning,
         )
         st.markdown(footer)

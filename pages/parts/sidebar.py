@@ -94,11 +94,11 @@ def _scenario() -> None:
 def _simulation() -> None:
     state = session()
 
-    def setting(name: str) -> dict:
+    def setting(name: str, start: str | list[int] = "value") -> dict:
         def change(value: int) -> None:
             state.settings = replace(state.settings, **{name: value})
 
-        return bound(name, getattr(state.settings, name), change)
+        return bound(name, getattr(state.settings, name), change, start)
 
     st.number_input(
         "Horizon, trading days", *HORIZON_RANGE, help="How far ahead P&L is measured.", **setting("horizon")
@@ -108,14 +108,14 @@ def _simulation() -> None:
         LEVELS,
         format_func=short_percent,
         help="The level of the VaR and ES that are shown first.",
-        **bound("level", state.level, partial(setattr, state, "level")),
+        **bound("level", state.level, partial(setattr, state, "level"), list(LEVELS)),
     )
     st.selectbox(
         "Paths",
-        sorted({*PATH_CHOICES, state.settings.paths}),
+        choices := sorted({*PATH_CHOICES, state.settings.paths}),
         format_func="{:,}".format,
         help="More paths are more precise and slower.",
-        **setting("paths"),
+        **setting("paths", choices),
     )
     st.number_input("Seed", *SEED_RANGE, help="The same seed always gives the same numbers.", **setting("seed"))
     st.toggle(

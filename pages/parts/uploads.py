@@ -190,7 +190,9 @@ def show_readings() -> None:
                     placeholder="As found",
                     help="Correct the reading here.",
                     width=240,
-                    **bound(f"reading-{number}-{option}", getattr(file.options, option), partial(_say, file, option)),
+                    **bound(
+                        f"reading-{number}-{option}", getattr(file.options, option), partial(_say, file, option), None
+                    ),
                 )
     if isinstance(file.outcome, Reading):
         with right:

@@ -30,12 +30,27 @@ def guarded(action: Callable[..., object], *arguments: Any) -> Callable[[], None
     return callback
 
 
-def bound(key: str, value: Any, apply: Callable[[Any], object]) -> dict[str, Any]:
-    """The `key` and `on_change` of a widget that shows `value` and passes a new one to `apply`."""
-    # Writing an unchanged value would overwrite what the user is typing at this moment.
-    if key not in st.session_state or st.session_state[key] != value:
+def bound(
+    key: str, value: Any, apply: Callable[[Any], object], start: str | list[Any] | None = "value"
+) -> dict[str, Any]:
+    """The arguments of a widget that shows `value` and passes a new one to `apply`.
+
+    A written value reaches the browser once, and is lost if that run is cut short or the widget has not loaded yet.
+    The browser would then report its own value as the user's edit. So the value is written until a run finishes, and is
+    also the widget's `start`: the name of that argument, a selectbox's options, or `None` for a widget that can be
+    emptied, which is written in every run. Otherwise it is not, since that would overwrite what is being typed.
+    """
+    unsent = st.session_state.setdefault("unsent", set())
+    if start is None or key in unsent or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": guarded(lambda: apply(st.session_state[key]))}
+        unsent.add(key)
+    first = {"index": start.index(value)} if isinstance(start, list) else {start: value} if start else {}
+    return {"key": key, "on_change": guarded(lambda: apply(st.session_state[key]))} | first
+
+
+def all_sent() -> None:
+    """Say that a run has finished."""
+    st.session_state.pop("unsent", None)
 
 
 def grid(name: str, frame: pd.DataFrame, apply: Callable[[Edits], object], most_rows: int = 10, **options: Any) -> None:

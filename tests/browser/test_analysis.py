@@ -16,13 +16,16 @@ def test_each_design_page_ends_in_a_changed_cdf(open_tab):
 
 
 def test_slow_backtests_can_be_cancelled_and_block_no_editor(open_tab):
-    editor, tab = open_tab("volatility"), open_tab("backtest")
+    tab, editor = open_tab("backtest"), open_tab("volatility")
     tab.fill("refit", "1")  # thousands of refits
     expect(tab.page.get_by_text("8 models tested so far")).to_be_visible(timeout=PATIENCE)
     editor.widget("volatility").get_by_role("slider").press("ArrowRight")
     expect(editor.page.get_by_text("multiplied by 1.55")).to_be_visible()
     tab.click("Cancel")
     expect(tab.page.get_by_text("Cancelled after 8 of 14")).to_be_visible()
+    tab.go("Overview")  # the page was redrawn while its widgets loaded, which must not reset them
+    assert tab.text().startswith("Equity sell-off")
+    assert "the 20-day 99% VaR" in tab.text()
 
 
 def test_from_an_upload_to_a_report_that_opens_offline(open_tab, browser, tmp_path):
@@ -49,7 +52,7 @@ def test_from_an_upload_to_a_report_that_opens_offline(open_tab, browser, tmp_pa
     tab.click("Next")
     assert tab.curves()["Stress"] == compared["Crash"]
     assert "Limit breached" in tab.text()
-    tab.widget("severity").get_by_role("slider").press("ArrowRight")
+    tab.widget("severity-1").get_by_role("slider").press("ArrowRight")
     expect(tab.page.get_by_text("A falls 44%")).to_be_visible()
 
     tab.go("Report", "Show")

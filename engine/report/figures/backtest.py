@@ -198,7 +198,7 @@ def copulas_figure(copulas: Mapping[date, Copula], height: int = 320) -> go.Figu
     return _through_time(
         traces,
         dates + np.linspace(-30, 30, len(dates)).astype(int),
-        axis("Tail dependence, 0 to 1", range=[-0.03, 1]),
+        axis("Tail dependence, 0 to 1", range=[-0.14, 1.1]),
         height,
         named=True,
     )
