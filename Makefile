@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
+	--custom-compile-command "make requirements"
 
 .PHONY: run install test lint requirements
 
@@ -22,12 +24,12 @@ lint: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[dev]"
+.venv/installed-dev: .venv/installed requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
 	touch $@
 
 # Pins the ranges of pyproject.toml for every system and Python version.
 requirements:
 	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate \
-		--custom-compile-command "make requirements" pyproject.toml -o requirements.txt
+	$(PIN) --extra dev -o requirements-dev.txt
+	$(PIN) -c requirements-dev.txt -o requirements.txt
