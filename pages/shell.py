@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.locations import ASSETS
-from pages.parts.server import wait_for_engine
+from pages.parts.server import import_engine, wait_for_engine
 from pages.parts.sign_in import require_sign_in
 
 SECTIONS = {
@@ -25,6 +25,7 @@ SECTIONS = {
     "Data": {"portfolio": "Portfolio", "workspace": "Workspace"},
 }
 
+import_engine()
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=250)
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
 # The theme has no setting for the side margins, and an editor and its chart need the width.
@@ -32,6 +33,7 @@ st.html("<style>[data-testid=stMainBlockContainer] { padding-inline: 2rem }</sty
 
 
 def run(page: st.Page) -> None:
+    """These imports load the engine, so they wait until the server has."""
     from pages.parts.drafts import keep_draft, start_session
     from pages.parts.running import refine
     from pages.parts.saving import follow_link

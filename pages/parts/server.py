@@ -4,15 +4,24 @@ import gc
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from importlib import import_module
 
 import streamlit as st
 
+import engine
 from pages.parts.sign_in import require_safe_server
+
+_importing = threading.Lock()
+
+
+def import_engine() -> None:
+    """One thread at a time, and before any widget: Streamlit and Plotly would use a half-imported pandas."""
+    with _importing:
+        import_module("engine.simulation.run")
 
 
 def _warm() -> None:
-    import engine
-
+    import_engine()
     book = engine.demo_book()
     engine.run_scenario(engine.fit_model(book.prices), book.portfolio)
     gc.freeze()  # the libraries' objects live for good, and a full collection over them would stall an edit
@@ -30,7 +39,7 @@ async def start(app: object) -> AsyncIterator[None]:
 
 
 def wait_for_engine() -> None:
-    """No page may import the engine meanwhile: two threads can be handed each other's half-made modules."""
+    """Show progress until the demo book is fitted and the kernel is loaded."""
     place = st.empty()
     if _warming.is_alive():
         with (

@@ -136,6 +136,7 @@ def test_workbooks_parquet_and_matlab():
             "".join(f"2020.01.{d},{d + 0.1},{d + 0.9},{d - 0.2},{d + 0.5},9\n" for d in range(10, 31)),
             {"x": np.arange(10.5, 31).tolist()},
         ),
+        ("Date,A\n2020-01-02,\uff15\uff0e\uff15\n2020-01-03,6", {"A": [5.5, 6]}),
         ("Date;A\n2020-01-02;987\n2020-01-03;1.012", {"A": [987, 1012]}),
         ("Date,A\n2020-01-02,1.234\n2020-01-03,1.235", {"A": [1.234, 1.235]}),
     ],
@@ -197,6 +198,7 @@ def test_files_join_by_date_and_may_continue_a_series():
         ("Date,A\n2020-01-02,5\n2020-01-03,6\nDate,Other\n2020-01-02,7\n2020-01-03,8", "line 4: a second table"),
         ("Date,A\n1801-01-02,5\n2020-01-03,6", "limit is 150 years"),
         ("<html><body>Sign in</body></html>", "web page"),
+        ("Date,Zürich,Genève,Société\n".encode() + b"2020-01-02,1,2,3\xff", "line 2 has a damaged character"),
         ("MATLAB 7.3 MAT-file", "-v7"),
     ],
 )

@@ -46,7 +46,10 @@ def test_the_report_the_workbook_the_csv_and_the_command_line_agree(written):
     assert "xl/charts/chart1.xml" in zipfile.ZipFile(stem.with_suffix(".xlsx")).namelist()
 
     page = stem.with_suffix(".html").read_text()
-    cells = [html.unescape(cell) for cell in re.findall(r"<td[^>]*>(.*?)</td>", page[: page.index("<script>")])]
+    cells = [
+        html.unescape(cell)
+        for cell in re.findall(r"<td[^>]*>(.*?)</td>", page[page.index("Scenarios, worst") : page.index("<script>")])
+    ]
     assert (cells[0], cells[1], cells[3]) == (HOSTILE, f"{var:.1%}", f"{es:.1%}")
     assert pd.read_csv(stem.with_suffix(".csv"))["ES 99% (fraction)"][0] == pytest.approx(es)
     assert "were repaired" in page

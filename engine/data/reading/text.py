@@ -19,11 +19,13 @@ _MARKS = (
 _WESTERN = ("cp1252", "cp1250", "mac_roman", "cp850")
 _EASTERN = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "koi8_r"]
 _USUAL = set("äöüßéèêàáâãçíóôõúñåøæÄÖÜÉÚÅØ€£¥–—’\u00a0łśążźćęńčřšžěůőű")
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.-/"}
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 
 
 def read_text(content: bytes, file: str, encoding: str | None, account: Account) -> Sheet:
     text = _decoded(content, file, encoding, account).lstrip("\ufeff").rstrip("\x1a")
+    text = text.translate(_FULL_WIDTH) if not text.isascii() and re.search("[\uff10-\uff19]", text) else text
     if re.search(r"[\x00-\x08]", text[:100_000]):
         raise StressboardError(f"{file} is not a CSV, Excel, Parquet or Matlab file. Save it as one of those.")
     if re.match(r"(?i)\s*(<(!|\?xml|html|head|body|table|div|meta)|[{\[]\s*[\"{\[]|%PDF)", text[:500]):
@@ -44,9 +46,15 @@ def _decoded(content: bytes, file: str, encoding: str | None, account: Account) 
         text = content.decode(chosen or "utf-8")
     except LookupError:
         raise StressboardError(f'There is no encoding called "{encoding}". Try utf-8, cp1252 or cp932.') from None
-    except UnicodeError:
+    except UnicodeError as error:
         if chosen:
             raise StressboardError(f"{file} is not text in {chosen}. Name its encoding, or save it as UTF-8.") from None
+        lenient = content[:1_000_000].decode("utf-8", "replace")
+        if len(re.findall("[\x80-\ufffc]", lenient)) > 2 * lenient.count("\ufffd") > 0:
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise StressboardError(
+                f"{file} is in UTF-8, but line {line} has a damaged character. Correct it."
+            ) from None
         chosen = _code_page(content)
         text = content.decode(chosen, "replace")
         account.notes.append(f"It does not say its encoding, and was read as {chosen}. Check the names' accents.")
