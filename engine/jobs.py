@@ -40,10 +40,6 @@ class Job(Generic[Key, Answer]):
     def finished(self) -> int:
         return len(self.answers) + len(self.errors)
 
-    @property
-    def running(self) -> bool:
-        return not self.cancelled and self.finished < self.total
-
     def resume(self) -> None:
         self.cancelled, self._wanted_at = False, time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)

@@ -69,6 +69,7 @@ def run_scenario(
     notes = [*stressed.notes, *partial]
     for name, distribution in (("stress", stress), ("baseline", baseline), ("historical", historical)):
         notes.extend(_cautions(name, distribution, stressed.cap_returns))
+    notes.extend(_extrapolation(model.prices, weights, stress, settings.horizon))
     unique = tuple(note for note in dict.fromkeys(notes) if note not in model.notes)
     return Result(model, portfolio, scenario, settings, stressed, baseline, stress, historical, history, unique)
 
@@ -116,6 +117,20 @@ def _simulated(
 )
 def _replayed(prices: Prices, weights: Floats, horizon: int) -> Distribution:
     return Distribution.of(replay(prices, weights, horizon))
+
+
+def _extrapolation(prices: Prices, weights: Floats, stress: Distribution, horizon: int) -> list[str]:
+    """A caution if ES rests on one asset moving over three times as far as it ever has."""
+    parts = stress.es_by_asset[0.99]
+    top = int(parts.argmax())
+    series = prices.values[:, top]
+    record = float(np.abs(series[horizon:] / series[:-horizon] - 1).max())
+    if not parts[top] > 3 * record * abs(weights[top]) or parts[top] < parts.sum() / 2:
+        return []
+    return [
+        f"Most of ES 99% comes from {prices.assets[top]}, which there costs {parts[top] / abs(weights[top]):.0%} of "
+        f"its position. Its largest {horizon}-day move in history is {record:.0%}, so this is far beyond the data."
+    ]
 
 
 def _cautions(name: str, distribution: Distribution, cap: tuple[float, float]) -> list[str]:

@@ -9,7 +9,7 @@ from engine.report.sentences import headline, plausibility_sentence
 from engine.simulation.run import Result
 from pages.parts.drafts import keep_draft
 from pages.parts.results import cautions, distribution_chart, measure_cards, why_it_moved
-from pages.parts.running import current_result, refine
+from pages.parts.running import current_result
 from pages.parts.sign_in import require_sign_in
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
@@ -20,8 +20,14 @@ Editor = Callable[[Result | None], None]
 
 
 def editor_page(title: str, editor: Editor, below: Callable[[Result], None] | None = None) -> None:
-    """An edit runs only this fragment again, unless it changes what the sidebar shows."""
+    """An edit runs only a fragment again, unless it changes what the sidebar shows.
+
+    A slow book gets no fragment, since an edit inside one would wait for the run before it instead of cancelling it.
+    """
     state = session()
+    if state.settings.quick(len(state.assets)) != state.settings:
+        _draw(title, editor, below)
+        return
 
     def around() -> object:
         return state.book, state.scenario.name, state.draft.matlab, state.log
@@ -38,7 +44,6 @@ def editor_page(title: str, editor: Editor, below: Callable[[Result], None] | No
         finally:
             keep_draft()
         all_sent()
-        contained(refine)
 
     page()
 

@@ -75,7 +75,9 @@ def current_result(scenario: Scenario | None = None) -> Result:
         percent(errors[state.level]) for errors in (result.stress.measures.var_error, result.stress.measures.es_error)
     )
     notice.info(
-        "First answer from {:,} paths: VaR is good to ±{} and ES to ±{} of value.".format(quick.paths, *errors),
+        "First answer from {:,} paths. Its standard error is ±{} of value for VaR and ±{} for ES.".format(
+            quick.paths, *errors
+        ),
         icon=":material/hourglass_top:",
     )
     st.session_state.refining = key, scenario, notice

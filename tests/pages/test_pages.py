@@ -126,10 +126,9 @@ def test_a_link_says_which_assets_are_missing():
 def test_a_slow_run_gets_a_first_answer_and_is_then_refined(monkeypatch):
     monkeypatch.setattr("engine.simulation.settings._QUICK_WORK", 1e6)
     with monkeypatch.context() as unrefined:
-        for module in ("editor", "running"):
-            unrefined.setattr(f"pages.parts.{module}.refine", lambda: None)
+        unrefined.setattr("pages.parts.running.refine", lambda: None)
         app = opened("volatility.py", paths=50_000)
-        assert re.match(r"First answer from 1,000 paths: VaR is good to ±", app.info[0].value)
+        assert re.match(r"First answer from 1,000 paths. Its standard error is ±", app.info[0].value)
         first = app.metric[1].value
     assert not app.run().info
     assert app.metric[1].value != first

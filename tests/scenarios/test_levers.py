@@ -123,3 +123,12 @@ def test_every_ready_scenario_runs_on_a_demo_book():
             ran.add(scenario.name)
     assert ran == {scenario.name for scenario in all_ready_scenarios()}
     assert len(demo_book().prices.dates) == 4967
+
+
+def test_a_loss_far_beyond_the_data_is_flagged(model):
+    def notes(shock):
+        scenario = Scenario(prices={"shocks": {"A": shock}, "others": "flat"})
+        return " ".join(run_scenario(model, Portfolio({"A": 0.5, "B": 0.5}), scenario, Settings(1, 100)).notes)
+
+    assert "comes from A, which there costs 60% of its position" in notes(-0.6)
+    assert "beyond the data" not in notes(-0.05)

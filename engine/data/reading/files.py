@@ -20,8 +20,6 @@ from engine.data.reading.sheet import Sheet, sheet_of_columns, sheet_of_values
 from engine.data.reading.text import read_text
 from engine.errors import StressboardError, suggest
 
-SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "parquet", "mat")
-
 
 def open_sheet(
     content: bytes, file: str, options: ReadOptions, account: Account, suits: Callable[[Sheet], object]
