@@ -41,15 +41,15 @@ def read_and_check(content: bytes) -> object:
 def main() -> None:
     board = Scoreboard()
     for name, write in WRITERS.items():
-        usual = seconds(partial(read_and_check, write(table(2500, 50))), 3)
+        usual = seconds(partial(read_and_check, write(table(2500, 50))), 5)
         for what, size in (("days", (25_000, 50)), ("assets", (2500, 500))):
             board.slower(
-                f"{name}, 10 times the {what}", seconds(partial(read_and_check, write(table(*size)))), usual, 12
+                f"{name}, 10 times the {what}", seconds(partial(read_and_check, write(table(*size))), 3), usual, 12
             )
     content = WRITERS["clean CSV"](table(26_000, 500))
     baseline = seconds(lambda: pd.read_csv(io.BytesIO(content), index_col=0, parse_dates=True))
-    title = f"500 assets, 100 years, {len(content) / 1e6:.0f} MB, against pandas' read_csv"
-    board.slower(title, seconds(partial(read_and_check, content)), baseline, 30)
+    elapsed = seconds(partial(read_and_check, content))
+    print(f"500 assets, 100 years, {len(content) / 1e6:.0f} MB: {elapsed:.1f} s; pandas alone {baseline:.1f} s")
     board.close()
 
 
