@@ -17,7 +17,8 @@ def reverse_sentence(found: ReverseStress, portfolio: Portfolio) -> str:
     return (
         f"The most plausible day that loses {cost(found.loss, portfolio)} has {moves}. A day that loses as much comes "
         f"{return_period(found.plausibility.chance)}, at a distance of "
-        f"{found.plausibility.distance:.1f} standard deviations."
+        f"{found.plausibility.distance:.1f} standard deviations. History had {found.exceedances:,} such "
+        f"day{'s' * (found.exceedances != 1)} in {found.days:,}."
     )
 
 
@@ -54,7 +55,7 @@ def reverse_record(found: ReverseStress, paths: SimilarPaths | None) -> dict[str
         return dict(zip(found.assets, values.tolist(), strict=True))
 
     return {
-        "loss": found.loss,
+        **{key: getattr(found, key) for key in ("loss", "exceedances", "days")},
         **{key: getattr(found.plausibility, key) for key in ("distance", "chance", "chance_any_way")},
         "return_period": return_period(found.plausibility.chance),
         "moves": by_asset(found.moves),

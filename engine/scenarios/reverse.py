@@ -23,12 +23,17 @@ NEAR, FEWEST_PATHS = 0.1, 20
 
 @dataclass(frozen=True, eq=False)
 class ReverseStress:
-    """One day's simple returns, and each asset's part of the loss as a fraction of net asset value."""
+    """One day's simple returns, and each asset's part of the loss as a fraction of net asset value.
+
+    Of history's `days`, `exceedances` lost at least as much.
+    """
 
     assets: tuple[str, ...]
     moves: Floats
     parts: Floats
     plausibility: Plausibility
+    exceedances: int
+    days: int
 
     @property
     def loss(self) -> float:
@@ -65,9 +70,9 @@ def worst_within(prices: Prices, portfolio: Portfolio, distance: float) -> Rever
             f"No such day exists: {prices.assets[moves.argmin()]} would have to lose more than its whole price. "
             "Ask for a smaller loss or a likelier day."
         )
-    return ReverseStress(
-        prices.assets, moves, 0 - weights * moves, days.plausibility(dict(zip(prices.assets, moves, strict=True)))
-    )
+    plausibility = days.plausibility(dict(zip(prices.assets, moves, strict=True)))
+    worse = np.expm1(prices.log_returns) @ weights <= weights @ moves
+    return ReverseStress(prices.assets, moves, 0 - weights * moves, plausibility, int(worse.sum()), len(worse))
 
 
 def most_plausible_loss(prices: Prices, portfolio: Portfolio, loss: float) -> ReverseStress:

@@ -95,9 +95,11 @@ def test_edits_survive_moving_between_pages_and_are_visible_beside_the_chart(ope
 def test_two_tabs_do_not_affect_each_other(open_tab):
     first, second = open_tab("volatility"), open_tab("volatility")
     start = second.curves()
-    for _ in range(4):
+    for step in range(1, 5):
         first.widget("volatility").get_by_role("slider").press("ArrowRight")
         second.widget("volatility").get_by_role("slider").press("ArrowLeft")
+        for tab, sign in ((first, 1), (second, -1)):
+            expect(tab.page.get_by_text(f"multiplied by {1.5 + sign * step / 20:g} and")).to_be_visible()
     first.settle()
     second.settle()
     assert "multiplied by 1.7 " in first.text()
