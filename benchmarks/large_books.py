@@ -39,7 +39,7 @@ def peak_with_workers(work: Callable[[], object]) -> tuple[float, float]:
 
 
 def plain_model(model: Model) -> SimpleNamespace:
-    """The plain pipeline with our copula's parameters, since copulae's own fit does not finish at this size."""
+    """The plain pipeline with our copula's parameters, since copulae's own fit takes 10 s for only 6 assets."""
     from copulae import StudentCopula
 
     plain = plain_margins(model.prices.log_returns)

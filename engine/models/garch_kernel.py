@@ -22,7 +22,7 @@ SIZE = 6
 MEAN_ABSOLUTE = math.sqrt(2 / math.pi)
 _TRACKS = 3
 _SLACK = 12.0
-"""ln of the most that EGARCH's filter may magnify its start. arch's own maxima lie within it."""
+"""ln of the most that EGARCH's filter may magnify its start. Nearly all of arch's own maxima lie within it."""
 
 
 @compiled
