@@ -28,9 +28,8 @@ from engine.simulation.settings import Settings
 Alpha = Annotated[float, typer.Option(help="The daily probability of the shock.")]
 
 
-def _save(path: Path | None, scenario: Scenario) -> None:
-    if path:
-        write_file(path, scenario.to_json().encode())
+def _save(path: Path, scenario: Scenario) -> None:
+    write_file(path, scenario.to_json().encode())
 
 
 @with_source

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.errors import StressboardError
+from engine.simulation.measures import LEVELS
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class LossLimit:
     in_money: bool = False
 
     def __post_init__(self) -> None:
-        if self.measure not in ("var", "es") or self.level not in (0.9, 0.95, 0.975, 0.99):
+        if self.measure not in ("var", "es") or self.level not in LEVELS:
             raise StressboardError("A limit is on VaR or ES at 90, 95, 97.5 or 99%.")
         if not 0 < self.amount < 1e18:
             raise StressboardError(f"A limit must be a loss above zero, not {self.amount:g}.")

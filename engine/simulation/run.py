@@ -1,6 +1,7 @@
 """A scenario's result: stress, baseline and history side by side."""
 
 import threading
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,20 +75,13 @@ def run_scenario(
     return Result(model, portfolio, scenario, settings, stressed, baseline, stress, historical, history, unique)
 
 
-@cached(
-    LRUCache(4000),
-    key=lambda model, portfolio, scenario, settings: (
-        (
-            model.prices.digest,
-            model.tail,
-            tuple(portfolio.weights.items()),
-            portfolio.rebalance,
-            scenario.levers,
-            settings,
-        )
-    ),
-    lock=threading.Lock(),
-)
+def run_key(model: Model, portfolio: Portfolio, scenario: Scenario, settings: Settings) -> Hashable:
+    """All that a simulation depends on, without holding on to the model."""
+    weights = tuple(portfolio.weights.items())
+    return model.prices.digest, model.tail, weights, portfolio.rebalance, scenario.levers, settings
+
+
+@cached(LRUCache(4000), key=run_key, lock=threading.Lock())
 def stress_measures(model: Model, portfolio: Portfolio, scenario: Scenario, settings: Settings) -> Measures:
     """Only the stress's measures, for work that runs many scenarios."""
     paths = simulate(

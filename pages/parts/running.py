@@ -7,13 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from engine import Scenario, fit_model, limits, run_scenario
+from engine import Scenario, Settings, fit_model, limits, run_scenario
 from engine.compute import Progress
 from engine.jobs import Job
 from engine.models.core import Model
 from engine.report.formats import percent
 from engine.scenarios.schema import Window
-from engine.simulation.run import Result
+from engine.simulation.run import Result, run_key
 from pages.parts.state import session
 from pages.parts.text import plain
 
@@ -47,30 +47,28 @@ def current_model(window: Window | None = None) -> Model:
 
 def full_result(scenario: Scenario) -> Result:
     """A scenario on the draft's book, from all the paths."""
+    return _result(scenario, session().settings)
+
+
+def _result(scenario: Scenario, settings: Settings) -> Result:
     state = session()
     with progress_shown("Calculating") as progress:
         model = fit_model(state.book.prices, state.draft.tail, progress)
-        return run_scenario(model, state.book.portfolio, scenario, state.settings, progress)
+        return run_scenario(model, state.book.portfolio, scenario, settings, progress)
 
 
 def current_result(scenario: Scenario | None = None) -> Result:
     """The result of the draft, or of another scenario. If that is slow, a first answer, which `refine` replaces."""
     state = session()
-    scenario, held, quick = scenario or state.scenario, state.book.portfolio, state.settings.quick(len(state.assets))
-    key = (
-        state.book.prices.digest,
-        state.draft.tail,
-        tuple(held.weights.items()),
-        held.rebalance,
-        scenario.levers,
-        state.settings,
-    )
+    scenario, quick = scenario or state.scenario, state.settings.quick(len(state.assets))
     notice, st.session_state.refining = st.container(), None
-    if quick == state.settings or key in state.refined:
+    if quick == state.settings:
         return full_result(scenario)
     limits.require_simulation_size(state.settings.paths, state.settings.horizon, len(state.assets))
-    with progress_shown("Calculating") as progress:
-        result = run_scenario(fit_model(state.book.prices, state.draft.tail, progress), held, scenario, quick, progress)
+    key = run_key(current_model(), state.book.portfolio, scenario, state.settings)
+    if key in state.refined:
+        return full_result(scenario)
+    result = _result(scenario, quick)
     errors = (
         percent(errors[state.level]) for errors in (result.stress.measures.var_error, result.stress.measures.es_error)
     )

@@ -163,7 +163,7 @@ def chart(figure: go.Figure, key: str, alt: str) -> None:
     st.plotly_chart(figure, key=key, alt=alt, config={"displayModeBar": False})
 
 
-def show_table(table: Table, most_rows: int = 14, key: str = "", helps: Mapping[str, str] | None = None) -> None:
+def show_table(table: Table, most_rows: int = 14, helps: Mapping[str, str] | None = None) -> None:
     """With its title and a download. Sorting uses the numbers; the cells show them formatted."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(plain(table.title), anchor=False)
@@ -172,7 +172,7 @@ def show_table(table: Table, most_rows: int = 14, key: str = "", helps: Mapping[
             table.to_csv,
             file_name(table.title, "csv"),
             "text/csv",
-            key=f"csv-{key}-{table.title}",
+            key=f"csv-{table.title}",
             on_click="ignore",
             type="tertiary",
             icon=":material/download:",
