@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from engine.data.estimation import TAIL_RANGE
 from engine.models.copulas.t_fit import tail_dependence
 from engine.models.diagnostics import autocorrelations
-from engine.models.margin import TAIL_RANGE
 from engine.report.figures import diagnostics
 from engine.report.figures.dependence import matrix_figure
 from engine.report.sentences import ljung_box_sentence, model_sentence

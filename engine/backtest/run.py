@@ -14,11 +14,11 @@ from engine.backtest.forecasters import dynamic_copula, forecast, forecast_key, 
 from engine.backtest.forecasters.base import LEVELS, SIDES, WINDOWS, Task
 from engine.backtest.review import Review
 from engine.compute import Progress, part_of, silent
+from engine.data.estimation import DEFAULT_TAIL
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
 from engine.errors import StressboardError, suggest
 from engine.models.copulas.base import Copula
-from engine.models.margin import DEFAULT_TAIL
 
 FEWEST_DAYS = 2
 

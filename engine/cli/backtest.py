@@ -13,9 +13,9 @@ from engine.backtest.run import backtest_task, review_models, review_series
 from engine.cli.files import content_of
 from engine.cli.inputs import AsJson, First, Last, Levels, Sides, Source, Tail, Windows, between, with_source
 from engine.cli.output import print_answer, print_json, progress_bar
+from engine.data.estimation import DEFAULT_TAIL
 from engine.data.reading.own_series import read_own_series
 from engine.errors import StressboardError
-from engine.models.margin import DEFAULT_TAIL
 from engine.report.backtest import CAPITAL_CAPTION, TESTS_CAPTION, league_table, review_record, verdict
 from engine.report.tables import Table
 

@@ -2,8 +2,8 @@
 
 from engine.cli.inputs import AsJson, First, Last, Source, Tail, between, with_source
 from engine.cli.output import print_either, progress_bar
+from engine.data.estimation import DEFAULT_TAIL
 from engine.models.core import fit_model
-from engine.models.margin import DEFAULT_TAIL
 from engine.report.records import model_record
 from engine.report.sentences import model_sentence
 from engine.report.tables import filters_table, matrix_table, tails_table

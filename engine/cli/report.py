@@ -11,10 +11,10 @@ from engine.backtest.run import review_book
 from engine.cli.files import files_in, write_file
 from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, Tail, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
+from engine.data.estimation import DEFAULT_TAIL
 from engine.data.loss_limit import LossLimit
 from engine.errors import StressboardError, listed
 from engine.models.core import fit_model
-from engine.models.margin import DEFAULT_TAIL
 from engine.report.comparison import Comparison, conclusion, ranking_table
 from engine.report.document import Report
 from engine.scenarios.ready import ready_scenarios

@@ -8,8 +8,8 @@ import typer
 
 from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, Tail, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
+from engine.data.estimation import DEFAULT_TAIL
 from engine.models.core import fit_model
-from engine.models.margin import DEFAULT_TAIL
 from engine.report.records import result_record
 from engine.report.sentences import cap_caption, headline, history_caption, plausibility_sentence
 from engine.report.tables import contributions_table, measures_table

@@ -9,11 +9,12 @@ from cachetools import LRUCache, cached
 
 from engine.arrays import Floats, fingerprint
 from engine.compute import Progress, in_processes, silent, use_one_blas_thread
+from engine.data.estimation import DEFAULT_TAIL, TAIL_RANGE
 from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
 from engine.models.copulas.t_fit import TCopula, fit_t_copula
 from engine.models.garch import Garch, fit_garch
-from engine.models.margin import DEFAULT_TAIL, TAIL_RANGE, Margin, fit_margin
+from engine.models.margin import Margin, fit_margin
 
 FEWEST_RETURNS = 200
 AMPLE_RETURNS = 500

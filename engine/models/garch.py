@@ -1,24 +1,30 @@
-"""AR(1)-GJR-GARCH(1,1) with Student t innovations, fitted by arch.
+"""AR(1)-GJR-GARCH(1,1) with Student t innovations.
 
 r = μ + φ·r₋₁ + ε,  ε = σ·z,  σ² = ω + (α + γ·1[ε₋₁ < 0])·ε₋₁² + β·σ₋₁²
+
+arch fits it for the classic method. The robust method bounds the z that enters the variance.
 """
 
 import threading
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, frozen
 from engine.errors import StressboardError
+from engine.models.bounded_garch import Parameters, filter_returns, maximise
 
 TRADING_DAYS = 252
 MOST_UNCHANGED = 0.4
 """Above this share of zero returns, the t likelihood grows without bound as volatility collapses onto them."""
+BOUND = 3.5
+"""Under the robust method, a move raises later variance as though it were at most this many deviations."""
 
-# (ω, α, γ, β, ν) for returns of unit variance; None is arch's own choice.
+# (ω, α, γ, β, ν) for returns of unit variance; None is arch's own choice, or else the usual start.
 _STARTS = (None, (0.02, 0.03, 0.06, 0.92, 7.0), (0.15, 0.10, 0.05, 0.72, 5.0), (0.8, 0.05, 0.0, 0.15, 4.0))
+_USUAL_START = (0.03, 0.05, 0.06, 0.89, 6.0)
 
 # arch changes the process's warning filters while it fits, and holds the GIL anyway.
 _ARCH = threading.Lock()
@@ -28,7 +34,8 @@ _ARCH = threading.Lock()
 class Garch:
     """One asset's fitted filter, in units of decimal daily log returns.
 
-    `variance` and `residuals` start at the second return, since the first is the autoregression's lag.
+    `variance` and `residuals` start at the second return, since the first is the autoregression's lag. A residual
+    enters the variance as at most `bound`.
     """
 
     mu: float
@@ -42,6 +49,7 @@ class Garch:
     attempts: int
     variance: Floats
     residuals: Floats
+    bound: float = np.inf
 
     @property
     def persistence(self) -> float:
@@ -50,8 +58,14 @@ class Garch:
     @property
     def next_variance(self) -> float:
         """The variance of the day after the last."""
-        z = self.residuals[-1]
+        z = min(max(self.residuals[-1], -self.bound), self.bound)
         return float(self.omega + ((self.alpha + self.gamma * (z < 0)) * z * z + self.beta) * self.variance[-1])
+
+    def run_over(self, returns: Floats) -> "Garch":
+        """The same parameters, with the variance and residuals of these returns."""
+        parameters = Parameters(*(float(getattr(self, name)) for name in Parameters._fields))
+        variance, residuals = filter_returns(returns, parameters, self.bound)
+        return replace(self, variance=variance, residuals=residuals)
 
 
 def annualised(variance: ArrayLike) -> Floats:
@@ -59,7 +73,7 @@ def annualised(variance: ArrayLike) -> Floats:
     return np.sqrt(TRADING_DAYS * np.asarray(variance))
 
 
-def fit_garch(returns: Floats) -> Garch:
+def fit_garch(returns: Floats, bounded: bool = False) -> Garch:
     """Fit decimal log returns, trying other starting values if the fit fails or is absurd."""
     if np.ptp(returns) < 1e-9:
         raise StressboardError("its price is constant or grows at a fixed rate, so it behaves like cash")
@@ -69,7 +83,7 @@ def fit_garch(returns: Floats) -> Garch:
     fits: list[Garch] = []
     fault = ""
     for attempt, start in enumerate(_STARTS, 1):
-        fit, converged = _fit_from(returns, start, attempt)
+        fit, converged = (_fit_bounded if bounded else _fit_from)(returns, start, attempt)
         fault = _fault(fit, returns) if converged else "the optimiser did not converge"
         if not fault:
             fits.append(fit)
@@ -79,6 +93,15 @@ def fit_garch(returns: Floats) -> Garch:
     if not fits:
         raise StressboardError(f"no sound volatility model was found from {len(_STARTS)} starting points ({fault})")
     return max(fits, key=lambda fit: fit.loglik)
+
+
+def _fit_bounded(returns: Floats, start: tuple[float, ...] | None, attempt: int) -> tuple[Garch, bool]:
+    unit = float(np.std(returns))
+    first = Parameters(0.0, 0.0, *(start or _USUAL_START))
+    found, loglik, converged = maximise(returns / unit, first, BOUND)
+    found = found._replace(mu=found.mu * unit, omega=found.omega * unit**2)
+    loglik -= (len(returns) - 1) * float(np.log(unit))
+    return Garch(*found, loglik, attempt, *filter_returns(returns, found, BOUND), BOUND), converged
 
 
 def _fit_from(returns: Floats, start: tuple[float, ...] | None, attempt: int) -> tuple[Garch, bool]:

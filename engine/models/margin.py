@@ -1,18 +1,21 @@
 """The distribution of one asset's residuals: a Gaussian kernel inside, generalised Pareto tails outside."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from engine.arrays import Floats, frozen
+from engine.data.estimation import DEFAULT_TAIL
 from engine.errors import StressboardError
+from engine.models.garch import BOUND
 
-DEFAULT_TAIL = 0.10
-TAIL_RANGE = (0.05, 0.13)
 SHAPE_RANGE = (-0.5, 1.0)
 """Below −0.5 maximum likelihood is irregular, and from 1 the tail has no mean."""
+HEAVIEST_WITH_VARIANCE = 0.4
+"""The robust method's largest shape. From 0.5 the tail has no variance to scale to 1."""
 
 _INTERIOR_NODES = 129
 
@@ -33,6 +36,12 @@ class ParetoTail:
     def excess(self, survival: Floats) -> Floats:
         """The inverse of `survival`."""
         return self.scale / self.shape * np.expm1(-self.shape * np.log(np.maximum(survival, 1e-300)))
+
+    def moments(self, sign: int) -> tuple[float, float]:
+        """The mean and the mean square of the residuals in the lower (−1) or the upper (1) tail."""
+        mean = self.scale / (1 - self.shape)
+        square = 2 * mean * self.scale / (1 - 2 * self.shape)
+        return self.threshold + sign * mean, self.threshold**2 + 2 * sign * self.threshold * mean + square
 
     @property
     def _end(self) -> float:
@@ -70,8 +79,28 @@ class Margin:
         tail = self.upper.threshold + self.upper.excess(above / self.fraction)
         return np.where(above < self.fraction, tail, np.interp(1 - above, self.probabilities, self.nodes))
 
+    @cached_property
+    def standardised(self) -> "Margin":
+        """Moved and scaled to mean 0 and variance 1. Both tails' shapes must be below a half."""
+        left, right, shares = self.nodes[:-1], self.nodes[1:], np.diff(self.probabilities)
+        inside = shares @ (left + right) / 2, shares @ (left**2 + left * right + right**2) / 3
+        mean, square = inside + self.fraction * np.add(self.lower.moments(-1), self.upper.moments(1))
+        deviation = np.sqrt(square - mean**2)
+        lower, upper = (
+            replace(tail, threshold=float((tail.threshold - mean) / deviation), scale=float(tail.scale / deviation))
+            for tail in (self.lower, self.upper)
+        )
+        return replace(self, lower=lower, upper=upper, nodes=frozen((self.nodes - mean) / deviation))
 
-def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL) -> Margin:
+    @cached_property
+    def bounded_squares(self) -> tuple[float, float]:
+        """The mean of min(z², `BOUND`²), and the part of that mean which falls contribute."""
+        z = self.quantile((np.arange(2000) + 0.5) / 2000)
+        squares = np.minimum(z**2, BOUND**2)
+        return float(squares.mean()), float((squares * (z < 0)).mean())
+
+
+def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL, heaviest: float = SHAPE_RANGE[1]) -> Margin:
     """Fit a Pareto tail to the lowest and the highest `fraction` of the residuals, and a kernel between."""
     deviation = np.median(np.abs(residuals - np.median(residuals))) / 0.6745
     if not deviation > 0:
@@ -89,13 +118,14 @@ def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL) -> Margin:
     low, high = kernel_quantile(fraction), kernel_quantile(1 - fraction)
     nodes = np.linspace(low, high, _INTERIOR_NODES)
     probabilities = kernel_cdf(nodes)
-    lower = fit_tail(low, low - residuals[residuals < low])
-    upper = fit_tail(high, residuals[residuals > high] - high)
+    shapes = SHAPE_RANGE[0], heaviest
+    lower = fit_tail(low, low - residuals[residuals < low], shapes)
+    upper = fit_tail(high, residuals[residuals > high] - high, shapes)
     return Margin(fraction, lower, upper, frozen(nodes), frozen(probabilities))
 
 
-def fit_tail(threshold: float, excesses: Floats) -> ParetoTail:
-    """Maximum likelihood, with the shape inside `SHAPE_RANGE`.
+def fit_tail(threshold: float, excesses: Floats, shapes: tuple[float, float] = SHAPE_RANGE) -> ParetoTail:
+    """Maximum likelihood, with the shape inside `shapes`.
 
     SciPy's `genpareto.fit` cannot bound the shape, and short windows need the bound. Given θ = shape/scale the best
     shape is the mean of log(1 + θy) (Grimshaw 1993), which leaves a search in one dimension.
@@ -107,7 +137,7 @@ def fit_tail(threshold: float, excesses: Floats) -> ParetoTail:
     def parameters(position: float) -> tuple[float, float, float]:
         theta = (np.expm1(position) or 1e-12) / largest  # so 1 + θy stays positive
         mean_log = float(np.mean(np.log1p(theta * excesses)))
-        shape = min(max(mean_log, SHAPE_RANGE[0]), SHAPE_RANGE[1])
+        shape = min(max(mean_log, shapes[0]), shapes[1])
         return shape, float(shape / theta), float(np.log(shape / theta) + (1 + 1 / shape) * mean_log)
 
     best = optimize.minimize_scalar(lambda x: parameters(x)[2], bounds=(-12, 16), options={"xatol": 1e-8})

@@ -9,9 +9,9 @@ import streamlit as st
 
 from engine import Scenario, Settings
 from engine.data.book import Book
+from engine.data.estimation import DEFAULT_TAIL
 from engine.errors import listed
 from engine.jobs import Job
-from engine.models.margin import DEFAULT_TAIL
 from engine.scenarios.edits import with_conventions
 from engine.scenarios.ready import all_ready_scenarios, applies, ready_scenarios
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from engine.arrays import Floats, fingerprint
 from engine.compute import Progress
+from engine.data.estimation import DEFAULT_TAIL
 from engine.data.prices import Prices
 from engine.errors import StressboardError
 from engine.models.copulas.base import Copula
-from engine.models.margin import DEFAULT_TAIL
 
 Side = Literal["long", "short"]
 SIDES: tuple[Side, ...] = get_args(Side)
