@@ -18,7 +18,13 @@ def _own_workspace(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def model():
-    """Three assets, A to C, from 2006 to 2011."""
+    """Three assets, A to C, from 2006 to 2011, by the classic method."""
+    return fit_model(known_prices(), method="classic")
+
+
+@pytest.fixture(scope="session")
+def robust():
+    """The same by the robust method."""
     return fit_model(known_prices())
 
 
@@ -36,7 +42,7 @@ def prices_file(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def swiss():
-    return fit_model(Prices.from_frame(shared_table("swiss_shares.csv")))
+    return fit_model(Prices.from_frame(shared_table("swiss_shares.csv")), method="classic")
 
 
 class CommandLine:

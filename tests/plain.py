@@ -54,6 +54,43 @@ def loop_paths(model, weights, rebalance, normals, prices=None):
     return np.array(totals), np.array(parts).T
 
 
+def robust_paths(model, scenario, weights, rebalance, normals):
+    """The robust method from the fitted `model`, for shocks and current volatility. The last day's draws land them."""
+    n, c, dof, s = len(weights), model.copula.correlation, model.copula.dof, model.deviations
+    section = scenario.prices
+    shocks = {model.assets.index(asset): shock for asset, shock in section.shocks.items()} if section else {}
+    given, free = sorted(shocks), [i for i in range(n) if i not in shocks]
+    phi, omega, alpha, gamma, beta, bound, start = np.array(
+        [(g.phi, g.omega, g.alpha, g.gamma, g.beta, g.bound, g.next_variance) for g in model.filters]
+    ).T
+    start = start * np.array([scenario.volatility.current.get(asset, 1) for asset in model.assets]) ** 2
+    totals = []
+    for *days, first in normals.astype(float):
+        r, variance, mean = np.zeros(n), start, phi * model.prices.log_returns[-1]
+        r[given] = np.log1p([shocks[i] for i in given])
+        if shocks and section.others == "conditional":
+            sizes, cross = r[given] / s[given], c[np.ix_(free, given)]
+            slopes = cross @ np.linalg.inv(c[np.ix_(given, given)])
+            scatter = np.linalg.cholesky(c[np.ix_(free, free)] - slopes @ cross.T) @ first[free]
+            scatter *= np.sqrt(3 / stats.chi2.ppf(stats.norm.cdf(first[n]), 5) * min(max(sizes**2) / 5, 8))
+            r[free] = s[free] * (slopes @ sizes + scatter)
+        if shocks and section.aftershock:
+            added = (alpha + gamma * (r < 0)) * np.minimum(r**2, bound**2 * variance) - (alpha + gamma / 2) * variance
+            variance = variance + np.maximum(added, 0)
+        moves = [r]
+        for draws in days:
+            scores = np.linalg.cholesky(c) @ draws[:n] * np.sqrt(dof / stats.chi2.ppf(stats.norm.cdf(draws[n]), dof))
+            z = np.array(
+                [m.standardised.quantile(u) for m, u in zip(model.margins, stats.t.cdf(scores, dof), strict=True)]
+            )
+            moves.append(mean - np.maximum(variance - s**2, 0) / 2 + np.sqrt(variance) * z)
+            variance = omega + ((alpha + gamma * (z < 0)) * np.minimum(z**2, bound**2) + beta) * variance
+            mean = phi * moves[-1]
+        held = np.expm1(np.sum(moves, axis=0)) @ weights
+        totals.append(np.prod(1 + np.expm1(moves) @ weights) - 1 if rebalance else held)
+    return np.array(totals)
+
+
 class PlainMargin:
     """A kernel interior and Pareto tails from SciPy."""
 

@@ -11,7 +11,7 @@ import pandas as pd
 from cachetools import LRUCache, cached
 
 from engine.backtest.forecasters import dynamic_copula, forecast, forecast_key, quickest_first, require_model
-from engine.backtest.forecasters.base import LEVELS, SIDES, WINDOWS, Task
+from engine.backtest.forecasters.base import LEVELS, SIDES, Task, usual_window
 from engine.backtest.review import Review
 from engine.compute import Progress, part_of, silent
 from engine.data.estimation import DEFAULT_TAIL
@@ -34,7 +34,7 @@ def backtest_task(
     """Without a `window`, the longest usual one that leaves a year to test."""
     prices.require_daily()
     days = len(prices.log_returns)
-    window = max((w for w in WINDOWS if w + 250 <= days), default=WINDOWS[0]) if window is None else window
+    window = usual_window(days) if window is None else window
     if days < window + FEWEST_DAYS:
         raise StressboardError(
             f"Too little history for a backtest: there are {days:,} daily returns from {prices.first_date} to "

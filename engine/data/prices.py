@@ -120,3 +120,20 @@ class Prices:
                 f"{self.first_date} to {self.last_date}. Choose a window inside those dates."
             )
         return self if inside.all() else Prices(self.assets, self.dates[inside], self.values[inside])
+
+    def rows(self, first: int, stop: int) -> "Prices":
+        """The prices from row `first` up to, but without, row `stop`."""
+        return Prices(self.assets, self.dates[first:stop], self.values[first:stop])
+
+    def latest(self, returns: int | None) -> "Prices":
+        """The prices behind the last so many returns, or all."""
+        days = len(self.dates)
+        return self if returns is None or returns + 1 >= days else self.rows(days - returns - 1, days)
+
+    def resampled(self, seed: int) -> "Prices":
+        """A bootstrap sample on the same dates. Its blocks are long, so that turbulent months stay together."""
+        days = len(self.log_returns)
+        block = min(250, max(days // 8, 1))
+        starts = np.random.default_rng(seed).integers(days, size=(-(-days // block), 1))
+        drawn = self.log_returns[(starts + np.arange(block)).ravel()[:days] % days]
+        return Prices(self.assets, self.dates, np.exp(np.vstack([np.zeros(len(self.assets)), drawn.cumsum(axis=0)])))

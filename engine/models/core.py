@@ -1,29 +1,32 @@
 """The core model: a volatility filter and a residual distribution for each asset, joined by a t copula."""
 
 import threading
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 from cachetools import LRUCache, cached
 
-from engine.arrays import Floats, fingerprint
+from engine.arrays import Floats, fingerprint, frozen
 from engine.compute import Progress, in_processes, silent, use_one_blas_thread
-from engine.data.estimation import DEFAULT_TAIL, TAIL_RANGE
+from engine.data.estimation import DEFAULT_TAIL, FEWEST_RETURNS, Estimation
 from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
+from engine.models.closing_hours import Lag, find_lags, synchronised
 from engine.models.copulas.t_fit import TCopula, fit_t_copula
+from engine.models.fit_notes import fit_notes
 from engine.models.garch import Garch, fit_garch
-from engine.models.margin import Margin, fit_margin
+from engine.models.margin import HEAVIEST_WITH_VARIANCE, SHAPE_RANGE, Margin, fit_margin
 
-FEWEST_RETURNS = 200
-AMPLE_RETURNS = 500
 _SAME_SERIES = 0.99999
 _WORTH_PROCESSES = 40
 """Fewer assets than this are fitted before other processes could start."""
+_OUTLIER = 5
+"""In a long-run deviation, a day counts as at most this many of them."""
 
 AssetFit = tuple[Garch, Margin]
-_asset_fits: LRUCache[tuple[str, float], AssetFit] = LRUCache(
+_asset_fits: LRUCache[tuple[str, float, bool], AssetFit] = LRUCache(
     100_000_000, lambda fit: 2 * fit[0].variance.nbytes + 10_000
 )
 _asset_lock = threading.Lock()
@@ -31,63 +34,130 @@ _asset_lock = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The model fitted to `prices`. `notes` say what a user should know before trusting it."""
+    """The model of `prices`, fitted to the `sample` of them that its `estimation` asks for.
+
+    `deviations` are the assets' long-run daily ones, and `lags` the early closes that the copula allows for. `notes`
+    say what a user should know before trusting it. A `resample` above 0 numbers a bootstrap refit.
+    """
 
     prices: Prices
-    tail: float
+    estimation: Estimation
     filters: tuple[Garch, ...]
     margins: tuple[Margin, ...]
     copula: TCopula
+    deviations: Floats
+    lags: tuple[Lag, ...] = ()
     notes: tuple[str, ...] = ()
+    resample: int = 0
 
     @property
     def assets(self) -> tuple[str, ...]:
         return self.prices.assets
 
+    @property
+    def method(self) -> str:
+        return self.estimation.method
+
+    @property
+    def tail(self) -> float:
+        return self.estimation.tail
+
+    @cached_property
+    def sample(self) -> Prices:
+        return self.prices.latest(self.estimation.window)
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Tells models apart in a cache, without holding on to them."""
+        return self.prices.digest, self.estimation, self.resample, fingerprint(self.deviations)
+
     @cached_property
     def uniforms(self) -> Floats:
         """What the copula was fitted to, shape (days, assets)."""
-        return _uniforms(self.filters, self.margins)
+        return synchronised(_uniforms(self.filters, self.margins), self.lags)
+
+    def run_over(self, prices: Prices) -> "Model":
+        """The same parameters, with the volatility that these prices leave."""
+        returns = prices.latest(self.estimation.window).log_returns.T
+        filters = tuple(garch.run_over(series) for garch, series in zip(self.filters, returns, strict=True))
+        return replace(self, prices=prices, filters=filters)
+
+
+def fit_model(
+    prices: Prices,
+    tail: float = DEFAULT_TAIL,
+    progress: Progress = silent,
+    *,
+    method: str = "robust",
+    window: int | None = None,
+    synchronise: bool = True,
+) -> Model:
+    """Fit the model that scenarios run on. Recent fits are cached.
+
+    `method` is "robust" or "classic", `window` the number of latest returns to fit (by default all), and `tail` the
+    fraction of residuals in each Pareto tail. With `synchronise`, the robust method allows for closing hours.
+    """
+    return estimate(prices, Estimation(method, window, tail, synchronise), progress)
 
 
 @cached(
     LRUCache(400_000_000, getsizeof=lambda model: 4 * model.prices.values.nbytes + 1_000_000),
-    key=lambda prices, tail=DEFAULT_TAIL, progress=silent: (prices.digest, tail),
+    key=lambda prices, estimation, progress=silent, resample=0: (prices.digest, estimation, resample),
     condition=threading.Condition(),
 )
-def fit_model(prices: Prices, tail: float = DEFAULT_TAIL, progress: Progress = silent) -> Model:
-    """Fit the core model, with the fraction `tail` of the residuals in each Pareto tail. Recent fits are cached."""
-    if not TAIL_RANGE[0] <= tail <= TAIL_RANGE[1]:
-        raise StressboardError(f"The tail fraction must be from {TAIL_RANGE[0]} to {TAIL_RANGE[1]}, not {tail:g}.")
-    prices.require_returns(FEWEST_RETURNS)
+def estimate(prices: Prices, estimation: Estimation, progress: Progress = silent, resample: int = 0) -> Model:
+    """As `fit_model`. With a `resample` number, the parameters come from that bootstrap sample of the history."""
+    if not resample:
+        return estimate_afresh(prices, estimation, progress)
+    drawn = estimate_afresh(prices.latest(estimation.window).resampled(resample), estimation, progress)
+    return replace(drawn.run_over(prices), resample=resample)
+
+
+def estimate_afresh(prices: Prices, estimation: Estimation, progress: Progress = silent) -> Model:
+    """For a fit that will not be asked for again, and so is not worth a place in the cache."""
+    sample = prices.latest(estimation.window)
+    sample.require_returns(FEWEST_RETURNS)
     use_one_blas_thread()
-    fits = _fit_assets(prices, tail, progress)
-    if failures := [f"{asset}: {fit}." for asset, fit in zip(prices.assets, fits, strict=True) if isinstance(fit, str)]:
+    fits = _fit_assets(sample, estimation, progress)
+    if failures := [f"{asset}: {fit}." for asset, fit in zip(sample.assets, fits, strict=True) if isinstance(fit, str)]:
         raise StressboardError(
-            f"The model cannot be fitted from {prices.first_date} to {prices.last_date}. {' '.join(failures[:10])} "
+            f"The model cannot be fitted from {sample.first_date} to {sample.last_date}. {' '.join(failures[:10])} "
             "Check those prices for errors, choose another window, or leave the asset out of the book."
         )
-    _require_distinct(prices)
+    _require_distinct(sample)
     progress(len(fits) / (len(fits) + 1), "Fitting the copula")
     filters, margins = zip(*fits, strict=True)
-    copula = fit_t_copula(_uniforms(filters, margins))
-    return Model(prices, tail, filters, margins, copula, _cautions(prices, filters, margins, copula))
+    uniforms = _uniforms(filters, margins)
+    found = find_lags(uniforms) if estimation.robust else ()
+    lags = found if estimation.synchronise else ()
+    copula = fit_t_copula(synchronised(uniforms, lags))
+    notes = fit_notes(sample, filters, margins, copula, found, estimation)
+    return Model(prices, estimation, filters, margins, copula, long_run_deviations(sample.log_returns), lags, notes)
+
+
+def long_run_deviations(returns: Floats) -> Floats:
+    """Of each column, around zero, such that one wild day does not set it."""
+    deviations = np.sqrt(np.mean(returns**2, axis=0))
+    for _ in range(8):
+        deviations = np.sqrt(np.mean(np.minimum(returns**2, (_OUTLIER * deviations) ** 2), axis=0))
+    return frozen(deviations)
 
 
 def forget_fits() -> None:
     """Empty the caches."""
-    fit_model.cache_clear()
+    estimate.cache_clear()
     with _asset_lock:
         _asset_fits.clear()
 
 
-def _fit_assets(prices: Prices, tail: float, progress: Progress) -> list[AssetFit | str]:
+def _fit_assets(prices: Prices, estimation: Estimation, progress: Progress) -> list[AssetFit | str]:
     """Each asset's fit or the reason it failed. Fits are cached by asset, so adding one refits no other."""
-    keys = [(fingerprint(returns), tail) for returns in prices.log_returns.T]
+    keys = [(fingerprint(returns), estimation.tail, estimation.robust) for returns in prices.log_returns.T]
     with _asset_lock:
         fits: list[AssetFit | str] = [_asset_fits.get(key, "") for key in keys]
     missing = [column for column, fit in enumerate(fits) if not fit]
-    series, work = [prices.log_returns[:, column].copy() for column in missing], partial(_fit_asset, tail=tail)
+    series = [prices.log_returns[:, column].copy() for column in missing]
+    work = partial(_fit_asset, estimation=estimation)
     answers = in_processes(work, series) if len(missing) >= _WORTH_PROCESSES else map(work, series)
     for done, column in enumerate(missing):
         progress(done / (len(missing) + 1), f"Fitting {prices.assets[column]}")
@@ -98,10 +168,11 @@ def _fit_assets(prices: Prices, tail: float, progress: Progress) -> list[AssetFi
     return fits
 
 
-def _fit_asset(returns: Floats, tail: float) -> AssetFit | str:
+def _fit_asset(returns: Floats, estimation: Estimation) -> AssetFit | str:
     try:
-        garch = fit_garch(returns)
-        return garch, fit_margin(garch.residuals, tail)
+        garch = fit_garch(returns, bounded=estimation.robust)
+        heaviest = HEAVIEST_WITH_VARIANCE if estimation.robust else SHAPE_RANGE[1]
+        return garch, fit_margin(garch.residuals, estimation.tail, heaviest)
     except StressboardError as error:
         return str(error)
 
@@ -119,41 +190,3 @@ def _require_distinct(prices: Prices) -> None:
             f"Some series are identical, or one is the other's inverse: {pairs}. "
             "Leave one of each pair out of the book, and give its exposure to the other."
         )
-
-
-def _cautions(
-    prices: Prices, filters: tuple[Garch, ...], margins: tuple[Margin, ...], copula: TCopula
-) -> tuple[str, ...]:
-    notes = []
-    period = f"from {prices.first_date} to {prices.last_date}"
-    if len(prices.log_returns) < AMPLE_RETURNS:
-        notes.append(
-            f"The fit {period} rests on {len(prices.log_returns)} returns, with about {margins[0].lower.count} in "
-            "each tail, so its extreme losses are uncertain."
-        )
-    if copula.shrinkage:
-        notes.append(
-            f"The {len(prices.log_returns):,} returns {period} are few for {len(prices.assets)} assets, so the "
-            f"correlations were shrunk {copula.shrinkage:.0%} of the way towards their average."
-        )
-    heavy = [a for a, m in zip(prices.assets, margins, strict=True) if max(m.lower.shape, m.upper.shape) >= 0.5]
-    if heavy:
-        notes.append(
-            f"The fit {period} gives {listed(heavy)} a tail too heavy to have a variance, so a few paths drive "
-            "expected shortfall. Check the prices for errors or a broken peg."
-        )
-    gaps = np.diff(prices.dates).astype(int)
-    if gaps.max() > 14:
-        at = int(gaps.argmax())
-        notes.append(
-            f"There are no common prices between {prices.dates[at]} and {prices.dates[at + 1]}; "
-            "the move across that gap counts as one day."
-        )
-    for asset, garch, returns in zip(prices.assets, filters, prices.log_returns.T, strict=True):
-        at = int(np.abs(garch.residuals).argmax())
-        if abs(garch.residuals[at]) > 25:
-            notes.append(
-                f"{asset} moved {np.expm1(returns[at + 1]):+.1%} on {prices.dates[at + 2]}, "
-                f"{abs(garch.residuals[at]):.0f} times its volatility then. The model treats the move as real."
-            )
-    return tuple(notes)

@@ -12,7 +12,7 @@ from engine.data.prices import Prices
 from engine.errors import StressboardError
 from engine.models.copulas.archimedean import Frailty
 from engine.models.copulas.elliptical import Elliptical
-from engine.models.core import Model, fit_model
+from engine.models.core import Model, estimate
 from engine.models.garch import Garch
 from engine.models.margin import Margin, ParetoTail
 from engine.scenarios.families import fitted_copula
@@ -36,6 +36,7 @@ class Calibrated:
     archimedean: Frailty | None
     last_return: Floats
     variance: Floats
+    deviations: Floats
     notes: tuple[str, ...]
 
 
@@ -54,7 +55,8 @@ def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> 
     def fitted_on(window: Window) -> Model:
         try:
             prices, partial = window_prices(model.prices, window)
-            refit = model if prices is model.prices else fit_model(prices, model.tail, progress)
+            whole = replace(model.estimation, window=None)
+            refit = model if window.is_open else estimate(prices, whole, progress, model.resample)
         except StressboardError as error:
             raise StressboardError(f"The calibration window cannot be used. {error}") from None
         notes.extend((*partial, *refit.notes))
@@ -82,6 +84,7 @@ def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> 
         archimedean=copula if isinstance(copula, Frailty) else None,
         last_return=(crisis if start == "end" else model).prices.log_returns[-1],
         variance=frozen(variance),
+        deviations=(crisis if "filters" in calibration.parts else model).deviations,
         notes=tuple(notes),
     )
     if calibration.strength == 1:
@@ -102,7 +105,7 @@ def _between(today: Calibrated, crisis: Calibrated, strength: float) -> Calibrat
             one, other = getattr(start, field.name), getattr(end, field.name)
             if isinstance(one, ParetoTail):
                 changes[field.name] = mixed(one, other)
-            elif isinstance(one, float) or field.name in ("nodes", "probabilities"):
+            elif (isinstance(one, float) and one != other) or field.name in ("nodes", "probabilities"):
                 changes[field.name] = mix(one, other)
         return replace(end, **changes)
 
@@ -117,6 +120,7 @@ def _between(today: Calibrated, crisis: Calibrated, strength: float) -> Calibrat
         dof=1 / mix(1 / today.dof, 1 / crisis.dof),
         correlation=mix(today.correlation, crisis.correlation),
         archimedean=archimedean,
+        deviations=mix(today.deviations, crisis.deviations),
         last_return=mix(today.last_return, crisis.last_return),
         variance=np.maximum(usual + strength * (stressed - usual), np.minimum(usual, stressed)) ** 2,
     )

@@ -37,7 +37,7 @@ def set_family(scenario: Scenario, family: Family) -> Scenario:
     """Change the copula family, without the edits that it has no place for."""
     old, elliptical = scenario.dependence, family in ELLIPTICAL
     kept = {"correlations": old.correlations, "tau": None} if elliptical else {"correlations": (), "tau": old.tau}
-    return set_dependence(scenario, family=family, dof=old.dof if family == "t" else None, **kept)
+    return set_dependence(scenario, family=family, strength=1.0, dof=old.dof if family == "t" else None, **kept)
 
 
 def set_correlations(scenario: Scenario, changes: Mapping[tuple[str, str], float | None]) -> Scenario:

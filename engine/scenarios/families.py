@@ -12,7 +12,7 @@ from engine.models.copulas.elliptical import Elliptical
 from engine.models.core import Model
 
 
-@cached(LRUCache(28), key=lambda model, family: (model.prices.digest, model.tail, family), lock=threading.Lock())
+@cached(LRUCache(28), key=lambda model, family: (model.key, family), lock=threading.Lock())
 def _candidate(model: Model, family: str) -> Candidate:
     if family == "t":
         return Candidate("t", Elliptical(model.copula.correlation, model.copula.dof), model.copula.loglik)

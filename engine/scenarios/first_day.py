@@ -1,4 +1,4 @@
-"""Day 1 under price shocks: which returns are set, and how the rest are drawn given them."""
+"""Day 1 under the classic method's price shocks: which returns are set, and how the rest are drawn given them."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,8 @@ class FirstDay:
     """Assets that are `fixed` make the simple return in `returns`. For the others that is the median, and their
     t scores are `shift` + `loading` @ normals × √(dof / χ²), with `loading` lower triangular. Under an Archimedean
     copula they are drawn given `evidence`: the number of shocked assets and their Σψ⁻¹(u).
+
+    Shocks that land `at_once` come before day 1, and then those scores are the log returns themselves.
     """
 
     fixed: Flags
@@ -31,6 +33,16 @@ class FirstDay:
     aftershock: bool
     notes: tuple[str, ...] = ()
     evidence: tuple[int, float] = (0, 0.0)
+    at_once: bool = False
+
+
+def given_moves(section: PriceShocks, assets: tuple[str, ...], last_return: Floats) -> tuple[Flags, Floats]:
+    """Which assets the section names, and the simple returns that it sets."""
+    shocks = by_asset(section.shocks, assets)
+    shocked = np.array([asset in shocks for asset in assets])
+    returns = np.expm1(last_return) if section.others == "last" else np.zeros(len(assets))
+    returns[shocked] = list(shocks.values())
+    return shocked, returns
 
 
 def first_day(
@@ -47,11 +59,8 @@ def first_day(
 ) -> FirstDay:
     """Day 1 for a scenario's `prices` section, given that day's mean and variance of log returns."""
     section = section or PriceShocks()
-    shocks = by_asset(section.shocks, assets)
-    shocked = np.array([asset in shocks for asset in assets])
+    shocked, returns = given_moves(section, assets, last_return)
     shift, loading = np.zeros(len(assets)), np.zeros_like(correlation)
-    returns = np.expm1(last_return) if section.others == "last" else np.zeros(len(assets))
-    returns[shocked] = list(shocks.values())
     if section.others != "conditional" or shocked.all():
         return FirstDay(np.ones_like(shocked), returns, shift, loading, dof, section.aftershock)
 
@@ -83,7 +92,8 @@ def first_day(
         )
     if k > 1 and special.fdtrc(k, dof, distance / k) < EDGE**1.5:
         notes += (
-            f"Together, the shocks to {listed(shocks)} are all but impossible under these correlations, so the other "
-            "assets' response is an extreme extrapolation. Shock them yourself, or keep them flat.",
+            f"Together, the shocks to {listed(assets[i] for i in given)} are all but impossible under these "
+            "correlations, so the other assets' response is an extreme extrapolation. Shock them yourself, or keep "
+            "them flat.",
         )
     return FirstDay(shocked, returns, shift, loading, dof + k, section.aftershock or not k, notes, evidence)

@@ -126,6 +126,8 @@ class PriceShocks(Section):
 class Dependence(Section):
     """The copula. What is not given stays as fitted. The t family has `dof` and `correlations`, the Gaussian has
     `correlations`, and the others have `tau`, Kendall's rank correlation of every pair.
+
+    With a `strength` below 1, only that share of the paths is of this family, and the rest keep the t.
     """
 
     family: Family = "t"
@@ -133,6 +135,7 @@ class Dependence(Section):
     dof: Annotated[Number, Field(ge=1)] | None = None
     correlations: tuple[tuple[str, str, Correlation], ...] = ()
     repair: RepairMethod = "spectral"
+    strength: Annotated[Number, Field(gt=0, le=1)] = 1.0
 
     @model_validator(mode="after")
     def _suits_the_family(self) -> Self:

@@ -48,10 +48,12 @@ class Lever:
             return (1 / np.linspace(start, 1 / end if end else usual, count)).round(1).tolist()
         return np.linspace(start, usual if end is None else end, count).round(6).tolist()
 
-    def set(self, scenario: Scenario, assets: tuple[str, ...], value: float) -> Scenario:
-        values = dict.fromkeys(self.assets, value)
+    def set(self, scenario: Scenario, model: Model, value: float) -> Scenario:
+        assets, values = model.assets, dict.fromkeys(self.assets, value)
         if self.kind == "price":
-            return set_shocks(scenario, assets, dict.fromkeys(self.assets, value or None))  # 0 is no shock
+            # Under the classic method a shock of 0 would make day 1 certain, so there it stands for no shock.
+            shocks = values if value or model.estimation.robust else dict.fromkeys(self.assets)
+            return set_shocks(scenario, assets, shocks)
         if self.kind == "volatility":
             return set_volatility(set_volatility(scenario, assets, "current", values), assets, "constant", values)
         if self.kind == "dof":
@@ -86,7 +88,7 @@ class Study:
     def varied(self, *settings: tuple[Lever, float]) -> Scenario:
         scenario = self.scenario
         for lever, value in settings:
-            scenario = lever.set(scenario, self.model.assets, value)
+            scenario = lever.set(scenario, self.model, value)
         return scenario
 
     def measures(self, scenarios: Sequence[Scenario], progress: Progress = silent) -> list[Measures]:

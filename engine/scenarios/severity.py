@@ -7,13 +7,15 @@ from engine.models.core import Model
 from engine.scenarios.calibration import calibrate
 from engine.scenarios.correlations import entered_correlations
 from engine.scenarios.edits import set_dependence
+from engine.scenarios.first_day import given_moves
 from engine.scenarios.schema import LARGEST_MULTIPLIER, LARGEST_SHOCK, Scenario, Volatility
 
 
 def at_severity(model: Model, scenario: Scenario, severity: float) -> Scenario:
     """0 is the baseline and 1 the scenario. Each lever moves in proportion, as far as it can go.
 
-    Degrees of freedom move in their inverse. A copula family cannot be had in part, so it applies above 0.
+    Degrees of freedom move in their inverse. Under the robust method a copula family takes that share of the paths, and
+    moves that repeat the last day are scaled too. Under the classic one both apply in full above 0.
     """
     if severity in (0, 1):
         return scenario if severity else Scenario(name=scenario.name, historical=scenario.historical_window)
@@ -30,6 +32,10 @@ def at_severity(model: Model, scenario: Scenario, severity: float) -> Scenario:
         scenario.volatility,
         scenario.dependence,
     )
+    robust = model.estimation.robust
+    if robust and prices and prices.others == "last":
+        _, moves = given_moves(prices, model.assets, calibrate(model, scenario).last_return)
+        prices = prices.replace(shocks=dict(zip(model.assets, moves.tolist(), strict=True)))
     scaled = scenario.replace(
         calibration=calibration and calibration.replace(strength=min(calibration.strength * severity, 3)),
         volatility=Volatility(constant=multipliers(volatility.constant), current=multipliers(volatility.current)),
@@ -46,5 +52,6 @@ def at_severity(model: Model, scenario: Scenario, severity: float) -> Scenario:
         if edits.tau and base.archimedean
         else None,
         correlations=tuple((assets[i], assets[j], float(moved[i, j])) for i, j in np.argwhere(np.triu(edited))),
+        strength=min(edits.strength * severity, 1.0) if robust and edits.family != "t" else edits.strength,
         repair="nearest" if edits.repair == "keep-edits" and severity > 1 else edits.repair,
     )

@@ -12,10 +12,13 @@ from engine.models.copulas.t_fit import GAUSSIAN_DOF
 from engine.models.core import Model
 from engine.models.garch import Garch
 from engine.models.margin import Margin
+from engine.models.steady import simulated_persistence, steadied
 from engine.scenarios.calibration import calibrate
 from engine.scenarios.correlations import Correlations, edit_correlations
+from engine.scenarios.edits import set_family
 from engine.scenarios.first_day import FirstDay, first_day
-from engine.scenarios.schema import Scenario, by_asset
+from engine.scenarios.landing import landing
+from engine.scenarios.schema import Scenario, Volatility, by_asset
 
 SMALLEST_CAP = float(np.log(4))
 
@@ -24,7 +27,11 @@ SMALLEST_CAP = float(np.log(4))
 class StressedModel:
     """Everything that the simulation needs. `mean` and `variance` are day 1's; `cap` bounds a day's log return.
 
-    An `archimedean` copula takes the place of `dof` and `correlations`.
+    An `archimedean` copula takes the place of `dof` and `correlations`. If there is a `rest`, only a `share` of the
+    paths come from this model, and the others from that.
+
+    The mean of eʳ grows with half the variance of r. So that more volatility promises no gain, a day's mean log return
+    falls by half of any variance above `usual_variance`.
     """
 
     assets: tuple[str, ...]
@@ -37,8 +44,16 @@ class StressedModel:
     correlations: Correlations
     first_day: FirstDay
     cap: float
+    usual_variance: Floats
     notes: tuple[str, ...]
     archimedean: Frailty | None = None
+    rest: "StressedModel | None" = None
+    share: float = 1.0
+
+    @property
+    def persistence(self) -> Floats:
+        """The share of a day's variance that the simulation carries into the next, on average."""
+        return np.array(list(map(simulated_persistence, self.filters, self.margins)))
 
     @property
     def cap_returns(self) -> tuple[float, float]:
@@ -47,8 +62,7 @@ class StressedModel:
 
     def expected_variance(self, day: int) -> Floats:
         """Each asset's expected variance on that day, were there no price shock."""
-        persistence = np.array([garch.persistence for garch in self.filters])
-        variance = self.variance
+        persistence, variance = self.persistence, self.variance
         for _ in range(day - 1):
             variance = self.omega + persistence * variance
         return variance
@@ -56,44 +70,62 @@ class StressedModel:
 
 def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent) -> StressedModel:
     """The model with every lever of the scenario applied."""
-    assets = model.assets
+    assets, robust, section = model.assets, model.estimation.robust, scenario.dependence
     scenario.require_assets(assets)
     base = calibrate(model, scenario, progress)
-
-    def multipliers(lever: dict[str, float]) -> Floats:
-        values = by_asset(lever, assets)
-        return np.array([values.get(asset, 1.0) for asset in assets])
-
-    fitted_omega = np.array([garch.omega for garch in base.filters])
-    omega = fitted_omega * multipliers(scenario.volatility.constant) ** 2
-    # The new ω is already part of day 1's variance, and no variance lies below ω.
-    variance = np.maximum(base.variance + (omega - fitted_omega), np.minimum(omega, base.variance))
-    variance = variance * multipliers(scenario.volatility.current) ** 2
-    mean = np.array([garch.mu + garch.phi * last for garch, last in zip(base.filters, base.last_return, strict=True)])
-    section = scenario.dependence
+    filters, margins = base.filters, base.margins
+    if robust:
+        margins = tuple(margin.standardised for margin in margins)
+        filters = tuple(map(steadied, filters, margins))
+    omega, variance = _volatility(scenario.volatility, assets, filters, base.variance, robust)
+    mean = np.array([garch.mu + garch.phi * last for garch, last in zip(filters, base.last_return, strict=True)])
     archimedean = base.archimedean.with_tau(section.tau) if base.archimedean and section.tau else base.archimedean
     dof = min(section.dof or base.dof, GAUSSIAN_DOF)
     correlations = edit_correlations(base.correlation, section, assets)
     cap = max(SMALLEST_CAP, 2 * float(np.abs(model.prices.log_returns).max()))
-    day_one = first_day(
-        scenario.prices,
-        assets,
-        base.margins,
-        mean,
-        variance,
-        base.last_return,
-        correlations.used,
-        dof,
-        cap,
-        archimedean,
-    )
+    if robust:
+        links = _all_alike(archimedean, len(assets)) if archimedean else correlations.used
+        day_one = landing(scenario.prices, model.prices, base.last_return, base.deviations, links, cap)
+    else:
+        state = margins, mean, variance, base.last_return
+        day_one = first_day(scenario.prices, assets, *state, correlations.used, dof, cap, archimedean)
     alike = ""
     if archimedean:
         alike = (
             f"The {family_title(section.family)} copula gives every pair the same dependence (Kendall's tau "
             f"{archimedean.tau:.2f}), so it ignores which assets hedge or resemble each other."
         )
-    notes = tuple(filter(None, (*base.notes, correlations.repair_note(assets), alike, *day_one.notes)))
+    rest = None
+    if section.strength < 1 and section.family != "t":
+        rest = apply_scenario(model, set_family(scenario, "t"), progress)
     return StressedModel(
-        assets, base.filters, base.margins, omega, mean, variance, dof, correlations, day_one, cap, notes, archimedean
+        *(assets, filters, margins, omega, mean, variance, dof, correlations, day_one, cap),
+        notes=tuple(filter(None, (*base.notes, correlations.repair_note(assets), alike, *day_one.notes))),
+        archimedean=archimedean,
+        usual_variance=base.deviations**2 if robust else np.full(len(assets), np.inf),
+        rest=rest,
+        share=section.strength,
     )
+
+
+def _volatility(
+    section: Volatility, assets: tuple[str, ...], filters: tuple[Garch, ...], variance: Floats, robust: bool
+) -> tuple[Floats, Floats]:
+    """ω, and day 1's variance."""
+
+    def multipliers(lever: dict[str, float]) -> Floats:
+        values = by_asset(lever, assets)
+        return np.array([values.get(asset, 1.0) for asset in assets])
+
+    fitted = np.array([garch.omega for garch in filters])
+    omega = fitted * multipliers(section.constant) ** 2
+    if not robust:  # as in the Matlab editor, the new ω is already part of day 1's variance; no variance lies below ω
+        variance = np.maximum(variance + (omega - fitted), np.minimum(omega, variance))
+    return omega, variance * multipliers(section.current) ** 2
+
+
+def _all_alike(copula: Frailty, assets: int) -> Floats:
+    """The correlations that have this copula's Kendall's tau."""
+    matrix = np.full((assets, assets), np.sin(np.pi / 2 * copula.tau))
+    np.fill_diagonal(matrix, 1)
+    return matrix

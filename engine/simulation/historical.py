@@ -9,7 +9,7 @@ from engine.simulation.kernel import book_day
 from engine.simulation.paths import Paths
 
 
-def replay(prices: Prices, weights: Floats, horizon: int) -> Paths:
+def replay(prices: Prices, weights: Floats, horizon: int, rebalance: bool = False) -> Paths:
     """One path for each stretch of `horizon` days; path k starts at the close of `prices.dates[k]`."""
     moves = (prices.values[1:] / prices.values[:-1] - 1).T
     stretches = moves.shape[1] - horizon + 1
@@ -21,6 +21,6 @@ def replay(prices: Prices, weights: Floats, horizon: int) -> Paths:
     value, work, gains = np.ones(stretches), np.empty(stretches), np.zeros((len(weights), stretches))
     values = np.empty((horizon, stretches), np.float32)
     for day in range(horizon):
-        book_day(moves[:, day : day + stretches].copy(), frozen(weights), False, value, gains, work)
+        book_day(moves[:, day : day + stretches].copy(), frozen(weights), rebalance, value, gains, work)
         values[day] = value
     return Paths(value - 1, gains, values)

@@ -21,7 +21,11 @@ _WITHIN_CELL = (1 << _SHIFT) - 1
 
 
 class Plan(NamedTuple):
-    """A stressed model and a book as arrays. Where the first axis has length 2, it is day 1 and the later days."""
+    """A stressed model and a book as arrays. Where the first axis has length 2, it is the shocks and the later days.
+
+    The shocks land `at_once`, on the last row of the draws and before day 1, or else they are day 1. A residual enters
+    the variance as at most `bound`, and a day's mean log return falls by half of any variance above `usual`.
+    """
 
     loading: Floats  # (2, assets, assets), lower triangular
     shift: Floats  # (2, assets)
@@ -34,6 +38,9 @@ class Plan(NamedTuple):
     fixed: Flags
     fixed_returns: Floats
     aftershock: bool
+    at_once: bool
+    bound: float
+    usual: Floats
     cap: float
     weights: Floats
     rebalance: bool
@@ -103,14 +110,17 @@ def _draw_residuals(
 
 
 @compiled_in_place
-def _step(moves: Floats, mean: Floats, variance: Floats, garch: Floats, cap: float, capped: Floats) -> None:
+def _step(moves: Floats, mean: Floats, variance: Floats, plan: Plan, asset: int, capped: Floats) -> None:
     """Turn residuals into simple returns, in place, and move the mean and variance on a day."""
+    garch = plan.garch[asset]
     mu, phi, omega, alpha, gamma, beta = garch[0], garch[1], garch[2], garch[3], garch[4], garch[5]
+    cap, bound, usual = plan.cap, plan.bound, plan.usual[asset]
     for p in range(len(moves)):
-        free = mean[p] + np.sqrt(variance[p]) * moves[p]
+        deviation, centre = np.sqrt(variance[p]), mean[p] - 0.5 * min(max(variance[p] - usual, 0.0), cap)
+        free = centre + deviation * moves[p]
         log_return = min(max(free, -cap), cap)
         capped[p] += abs(free - log_return)
-        surprise = log_return - mean[p]
+        surprise = min(max(log_return - centre, -bound * deviation), bound * deviation)
         variance[p] = omega + (alpha + (gamma if surprise < 0 else 0.0)) * surprise * surprise + beta * variance[p]
         mean[p] = mu + phi * log_return
         moves[p] = log_return
@@ -126,6 +136,21 @@ def _set_day(simple_return: float, moves: Floats, mean: Floats, variance: Floats
     variance[:] = garch[2] + (garch[3] + (garch[4] if surprise < 0 else 0.0)) * surprise**2 + garch[5] * variance[0]
     mean[:] = garch[0] + garch[1] * log_return
     moves[:] = simple_return
+
+
+@compiled_in_place
+def _land(draws: Floats, plan: Plan, asset: int, scales: Floats, moves: Floats, variance: Floats) -> None:
+    """One asset's simple returns as the shocks land, and what they add to day 1's variance beyond an ordinary day."""
+    alpha, gamma = plan.garch[asset, 3], plan.garch[asset, 4]
+    shift, largest = plan.shift[0, asset], plan.bound**2 * plan.variance[asset] if plan.aftershock else 0.0
+    ordinary = (alpha + gamma / 2) * plan.variance[asset]
+    _correlate(draws, plan.loading[0, asset], 0 if plan.fixed[asset] else asset + 1, moves)
+    for p in range(len(moves)):
+        move = min(max(shift + moves[p] * scales[p], -plan.cap), plan.cap)
+        variance[p] += max((alpha + (gamma if move < 0 else 0.0)) * min(move * move, largest) - ordinary, 0.0)
+        moves[p] = _expm1(move)
+    if plan.fixed[asset]:
+        moves[:] = plan.fixed_returns[asset]
 
 
 @compiled_in_place
@@ -163,18 +188,27 @@ def _run_block(normals: Floats, plan: Plan, state: Floats, rows: Floats, cells: 
     value[:] = 1.0
     gains[:] = 0.0
     capped[:] = 0.0
-    for day in range(len(normals)):
-        stage, draws = min(day, 1), normals[day]
+    for i in range(assets):
+        mean[i] = plan.mean[i]
+        variance[i] = plan.variance[i]
+    if plan.at_once and plan.fixed.any():
+        _look_up_scales(normals[-1, assets], plan.scales[0], cells, scales)
+        for i in range(assets):
+            _land(normals[-1], plan, i, scales, moves[i], variance[i])
+        book_day(moves, plan.weights, plan.rebalance, value, gains, work)
+    for day in range(len(values)):
+        shock_day = day == 0 and not plan.at_once
+        stage, draws = 0 if shock_day else 1, normals[day]
         _look_up_scales(draws[assets], plan.scales[stage], cells, scales)
         for i in range(assets):
-            if day == 0 or (day == 1 and not plan.aftershock):
-                mean[i] = plan.mean[i]
-                variance[i] = plan.variance[i]
-            if day == 0 and plan.fixed[i]:
+            if shock_day and plan.fixed[i]:
                 _set_day(plan.fixed_returns[i], moves[i], mean[i], variance[i], plan.garch[i])
             else:
                 _draw_residuals(draws, plan, stage, i, scales, cells, moves[i])
-                _step(moves[i], mean[i], variance[i], plan.garch[i], plan.cap, capped if plan.weights[i] else work)
+                _step(moves[i], mean[i], variance[i], plan, i, capped if plan.weights[i] else work)
+            if shock_day and not plan.aftershock:
+                mean[i] = plan.mean[i]
+                variance[i] = plan.variance[i]
         book_day(moves, plan.weights, plan.rebalance, value, gains, work)
         for p in range(values.shape[1]):
             values[day, p] = value[p]

@@ -15,6 +15,7 @@ from engine.simulation.tables import archimedean_residual_table, frailty_table, 
 
 _MOST_KEPT_VALUES = 5_000_000
 _DRAWS_A_TASK = 2_000_000
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ def simulate(
     assets, paths, days = len(weights), settings.paths, settings.horizon
     limits.require_simulation_size(paths, days, assets)
     plan = _plan(model, weights, rebalance)
-    draws = Draws(settings.seed, paths, days, assets)
+    draws = Draws(settings.seed, paths, days + model.first_day.at_once, assets)
     returns = np.empty(paths)
     by_asset = np.empty((assets, paths), np.float32)
     values = np.empty((days, min(paths, _MOST_KEPT_VALUES // days)), np.float32)
@@ -58,7 +59,21 @@ def simulate(
         capped += count
         progress(done / len(tasks), f"Simulating {paths:,} paths")
     draws.keep()
-    return Paths(returns, by_asset, values, capped)
+    found = Paths(returns, by_asset, values, capped)
+    if model.rest is None:
+        return found
+    return _mixed(found, simulate(model.rest, weights, rebalance, settings, threads, progress), model.share)
+
+
+def _mixed(some: Paths, rest: Paths, share: float) -> Paths:
+    """That share of the paths from `some`, evenly spread. A larger share keeps those of a smaller."""
+    taken = np.arange(1, len(some.returns) + 1) * _GOLDEN_RATIO % 1 < share
+    return Paths(
+        np.where(taken, some.returns, rest.returns),
+        np.where(taken, some.by_asset, rest.by_asset),
+        np.where(taken[: some.values.shape[1]], some.values, rest.values),
+        round(share * some.capped + (1 - share) * rest.capped),
+    )
 
 
 def simulate_single_days(
@@ -84,6 +99,8 @@ def _plan(model: StressedModel, weights: Floats, rebalance: bool) -> Plan:
     else:
         scales = [scale_table(day_one.dof), scale_table(model.dof)]
         own, residuals = frozen([]), residual_table(model.margins, model.dof)
+    if day_one.at_once:
+        scales[0] = scale_table(day_one.dof)
     return Plan(
         loading=frozen([day_one.loading, np.linalg.cholesky(model.correlations.used)]),
         shift=frozen([day_one.shift, np.zeros(len(weights))]),
@@ -96,6 +113,9 @@ def _plan(model: StressedModel, weights: Floats, rebalance: bool) -> Plan:
         fixed=frozen(day_one.fixed, bool),
         fixed_returns=frozen(day_one.returns),
         aftershock=bool(day_one.aftershock),
+        at_once=day_one.at_once,
+        bound=float(model.filters[0].bound),
+        usual=frozen(model.usual_variance),
         cap=float(model.cap),
         weights=frozen(weights),
         rebalance=bool(rebalance),

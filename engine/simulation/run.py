@@ -78,7 +78,7 @@ def run_scenario(
 def run_key(model: Model, portfolio: Portfolio, scenario: Scenario, settings: Settings) -> Hashable:
     """All that a simulation depends on, without holding on to the model."""
     weights = tuple(portfolio.weights.items())
-    return model.prices.digest, model.tail, weights, portfolio.rebalance, scenario.levers, settings
+    return model.key, weights, portfolio.rebalance, scenario.levers, settings
 
 
 @cached(LRUCache(4000), key=run_key, lock=threading.Lock())
@@ -93,7 +93,7 @@ def stress_measures(model: Model, portfolio: Portfolio, scenario: Scenario, sett
 @cached(
     LRUCache(200_000_000, getsizeof=lambda found: found[1].nbytes + 4 * found[0].correlations.used.nbytes + 500_000),
     key=lambda model, scenario, weights, rebalance, settings, progress: (
-        (model.filters, model.margins, model.copula, scenario.levers, weights.tobytes(), rebalance, settings)
+        (model.key, scenario.levers, weights.tobytes(), rebalance, settings)
     ),
     lock=threading.Lock(),
 )

@@ -77,7 +77,7 @@ def test_historical_and_riskmetrics_by_hand(task):
 
 def test_evt_copula_is_the_scenarios_model_one_day_ahead(task):
     day = task.prices.dates[300].item()
-    model = fit_model(task.prices.between(task.prices.dates[50].item(), day))
+    model = fit_model(task.prices.between(task.prices.dates[50].item(), day), method="classic")
     measures = run_scenario(model, HELD, settings=Settings(1, 400_000)).baseline.measures
     _, var, es = risk_after("evt-copula", task, day, 0.975, "long")
     assert (var, es) == pytest.approx((measures.var[0.975], measures.es[0.975]), rel=0.04)

@@ -32,7 +32,7 @@ def test_recovers_the_parameters_it_was_simulated_from():
 
 def test_agrees_with_arch_and_copulae():
     prices = known_prices(days=700)
-    ours, theirs = fit_model(prices), plain_fit(prices.log_returns)
+    ours, theirs = fit_model(prices, method="classic"), plain_fit(prices.log_returns)
     for fit, other in zip(ours.filters, theirs.fits, strict=True):
         assert fit.loglik == pytest.approx(other.loglikelihood + 698 * np.log(100), abs=0.01)
         assert fit.next_variance == pytest.approx(other.forecast().residual_variance.iloc[-1, 0] / 1e4, rel=0.005)
@@ -93,12 +93,12 @@ def test_an_absurd_fit_is_retried_then_reported_by_asset(monkeypatch):
         return (replace(fit, phi=212.0) if attempt in bad_attempts else fit), converged
 
     monkeypatch.setattr(garch, "_fit_from", absurd)
-    fit = fit_model(known_prices(assets=1, seed=101)).filters[0]
+    fit = fit_model(known_prices(assets=1, seed=101), method="classic").filters[0]
     assert fit.attempts > 1
     assert abs(fit.phi) < 0.2
     bad_attempts.update({2, 3, 4})
     with pytest.raises(StressboardError, match=r"A: no sound .* B: no sound .* leave the asset out"):
-        fit_model(known_prices(assets=2, seed=102))
+        fit_model(known_prices(assets=2, seed=102), method="classic")
 
 
 @pytest.mark.parametrize(

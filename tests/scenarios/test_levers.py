@@ -65,7 +65,7 @@ def test_calibration_takes_the_parts_and_the_start_it_names(model):
         return apply_scenario(model, Scenario(calibration=WINDOW | options))
 
     window = Scenario(historical=WINDOW).historical
-    crisis = fit_model(model.prices.between(window.first, window.last))
+    crisis = fit_model(model.prices.between(window.first, window.last), method="classic")
     assert calibrated().variance == pytest.approx([fit.variance.mean() for fit in crisis.filters])
     assert calibrated(start="peak").variance == pytest.approx([fit.variance.max() for fit in crisis.filters])
     assert calibrated(start="end").variance == pytest.approx([fit.next_variance for fit in crisis.filters])

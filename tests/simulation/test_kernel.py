@@ -8,7 +8,7 @@ from engine.scenarios.stressed import apply_scenario
 from engine.simulation import draws
 from engine.simulation.measures import measure
 from engine.simulation.paths import simulate
-from tests.plain import loop_paths
+from tests.plain import loop_paths, robust_paths
 from tests.samples import known_prices
 
 LONG_SHORT = np.array([0.6, 0.5, -0.3])
@@ -43,8 +43,29 @@ def test_kernel_matches_a_plain_loop_on_the_same_draws(model, levers, leverage, 
     assert (found.capped > 0) == (leverage < 1)
 
 
+@pytest.mark.parametrize("rebalance", [True, False])
+@pytest.mark.parametrize(
+    "levers",
+    [
+        {},
+        {"prices": {"shocks": {"B": -0.02}}, "volatility": {"current": {"A": 3}}},
+        {"prices": {"shocks": {"A": -0.2}}},
+        {"prices": {"shocks": {"A": 0.03, "C": -0.3}, "aftershock": False}},
+        {"prices": {"shocks": {"A": -0.2}, "others": "flat"}},
+    ],
+)
+def test_the_robust_kernel_matches_a_plain_loop(robust, levers, rebalance):
+    scenario = Scenario(**levers)
+    normals = draws.Draws(7, 200, 6, 3).take(range(1))[0].transpose(2, 0, 1)[:200]
+    found = simulate(apply_scenario(robust, scenario), LONG_SHORT, rebalance, Settings(5, 200, 7)).returns
+    assert found == pytest.approx(robust_paths(robust, scenario, LONG_SHORT, rebalance, normals), abs=5e-5)
+
+
 def test_kernel_matches_a_plain_loop_on_nine_assets():
-    stressed, weights = apply_scenario(fit_model(known_prices(600, 9)), Scenario()), np.linspace(-0.2, 0.4, 9)
+    stressed, weights = (
+        apply_scenario(fit_model(known_prices(600, 9), method="classic"), Scenario()),
+        np.linspace(-0.2, 0.4, 9),
+    )
     normals = draws.Draws(1, 100, 2, 9).take(range(1))[0].transpose(2, 0, 1)[:100]
     found = simulate(stressed, weights, True, Settings(2, 100, 1)).returns
     assert found == pytest.approx(loop_paths(stressed, weights, True, normals)[0], abs=1e-5)
@@ -93,9 +114,10 @@ def test_a_cancelled_run_leaves_no_half_made_draws(model):
         {"dependence": {"repair": "nearest"}},
     ],
 )
-def test_a_scenario_that_changes_nothing_is_exactly_the_baseline(model, portfolio, levers):
-    result = run_scenario(model, portfolio, Scenario(**levers), Settings(paths=3000))
-    assert np.array_equal(result.stress.returns, result.baseline.returns)
+def test_a_scenario_that_changes_nothing_is_exactly_the_baseline(model, robust, portfolio, levers):
+    for fitted in (model, robust):
+        result = run_scenario(fitted, portfolio, Scenario(**levers), Settings(paths=3000))
+        assert np.array_equal(result.stress.returns, result.baseline.returns)
 
 
 def test_measures_against_numpy():
@@ -130,7 +152,9 @@ def test_history_is_todays_weights_held(model, portfolio):
     assert run_scenario(model, portfolio, settings=Settings(10, 100)).historical.returns == pytest.approx(expected)
 
 
-def test_a_wild_short_book_stays_finite_and_says_so(model):
+@pytest.mark.parametrize("method", ["classic", "robust"])
+def test_a_wild_short_book_stays_finite_and_says_so(method):
+    model = fit_model(known_prices(), method=method)
     wild = Scenario(volatility={"current": {"*": 100}, "constant": {"*": 100}}, dependence={"dof": 1})
     result = run_scenario(model, Portfolio({"A": -1.0}), wild, Settings(250, 2000))
     assert np.isfinite(result.stress.returns).all()

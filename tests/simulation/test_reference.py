@@ -32,7 +32,7 @@ def run(swiss, levers):
     ids=["published", "computed", "crisis published", "crisis computed"],
 )
 def test_copula(swiss, crisis, dof, correlations):
-    model = fit_model(swiss.prices.between(date(2008, 3, 28), date(2010, 3, 31))) if crisis else swiss
+    model = fit_model(swiss.prices.between(date(2008, 3, 28), date(2010, 3, 31)), method="classic") if crisis else swiss
     assert model.copula.dof == pytest.approx(dof, abs=0.7)
     assert model.copula.correlation[0, 1:] == pytest.approx(correlations, abs=0.04 if crisis else 0.02)
 

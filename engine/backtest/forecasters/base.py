@@ -95,3 +95,8 @@ def from_logs(risk: Floats) -> Floats:
     """VaR and ES of log returns as fractions of value. A t distribution gives the short side no other finite ES."""
     sign = np.array([-1.0, 1.0])[:, None]
     return sign * np.expm1(sign * risk)
+
+
+def usual_window(returns: int) -> int:
+    """The longest of `WINDOWS` that leaves a year of this many returns to test."""
+    return max((window for window in WINDOWS if window + 250 <= returns), default=WINDOWS[0])

@@ -1,4 +1,4 @@
-"""The core model, which the scenarios rest on, as a one-day forecaster."""
+"""The classic method as a one-day forecaster."""
 
 import numpy as np
 
@@ -6,7 +6,8 @@ from engine.backtest.forecasters.base import Forecast, Task
 from engine.backtest.forecasters.periodic import periodic
 from engine.backtest.forecasters.tails import empirical_risk
 from engine.compute import Progress
-from engine.models.core import Model, fit_model
+from engine.data.estimation import Estimation
+from engine.models.core import Model, estimate_afresh
 from engine.scenarios.schema import Scenario
 from engine.scenarios.stressed import apply_scenario
 from engine.simulation.paths import simulate_single_days
@@ -20,7 +21,7 @@ def evt_copula(task: Task, progress: Progress) -> Forecast:
 
 
 def _fit(task: Task) -> Model:
-    return fit_model.__wrapped__(task.prices, task.tail)  # no window is asked for twice, so none is cached
+    return estimate_afresh(task.prices, Estimation("classic", tail=task.tail))
 
 
 def _predict(model: Model, task: Task) -> Forecast:

@@ -10,7 +10,6 @@ import numpy as np
 from engine.arrays import Floats
 from engine.backtest.forecasters.base import Forecast, Task
 from engine.compute import Progress, collected, in_processes
-from engine.data.prices import Prices
 from engine.errors import StressboardError
 
 QUARTER = 63
@@ -49,8 +48,7 @@ def periodic(
 
 def _piece(task: Task, first: int, start: int, last: int) -> Task:
     """The task of forecasting returns `start` to `last` from those since `first`."""
-    rows, prices = slice(first, last + 1), task.prices
-    return replace(task, prices=Prices(prices.assets, prices.dates[rows], prices.values[rows]), window=start - first)
+    return replace(task, prices=task.prices.rows(first, last + 1), window=start - first)
 
 
 def _attempt(fit: Fit, predict: Predict, piece: Task) -> tuple[Any, Forecast] | str:

@@ -1,0 +1,72 @@
+"""What a user should know about a fit before trusting it."""
+
+import numpy as np
+
+from engine.data.estimation import Estimation
+from engine.data.prices import Prices
+from engine.errors import listed
+from engine.models.closing_hours import Lag
+from engine.models.copulas.t_fit import TCopula
+from engine.models.garch import Garch
+from engine.models.margin import HEAVIEST_WITH_VARIANCE, Margin
+
+AMPLE_RETURNS = 500
+
+
+def fit_notes(
+    prices: Prices,
+    filters: tuple[Garch, ...],
+    margins: tuple[Margin, ...],
+    copula: TCopula,
+    lags: tuple[Lag, ...],
+    estimation: Estimation,
+) -> tuple[str, ...]:
+    notes = []
+    period = f"from {prices.first_date} to {prices.last_date}"
+    if len(prices.log_returns) < AMPLE_RETURNS:
+        notes.append(
+            f"The fit {period} rests on {len(prices.log_returns)} returns, with about {margins[0].lower.count} in "
+            "each tail, so its extreme losses are uncertain."
+        )
+    if copula.shrinkage:
+        notes.append(
+            f"The {len(prices.log_returns):,} returns {period} are few for {len(prices.assets)} assets, so the "
+            f"correlations were shrunk {copula.shrinkage:.0%} of the way towards their average."
+        )
+    if lags:
+        notes.append(_closing_hours(prices.assets, lags, estimation.synchronise))
+    limit = HEAVIEST_WITH_VARIANCE if estimation.robust else 0.5
+    heavy = [a for a, m in zip(prices.assets, margins, strict=True) if max(m.lower.shape, m.upper.shape) >= limit]
+    if heavy:
+        weight = (
+            "the heaviest tail that the method allows" if estimation.robust else "a tail too heavy to have a variance"
+        )
+        notes.append(
+            f"The fit {period} gives {listed(heavy)} {weight}, so a few paths drive expected shortfall. "
+            "Check the prices for errors or a broken peg."
+        )
+    gaps = np.diff(prices.dates).astype(int)
+    if gaps.max() > 14:
+        at = int(gaps.argmax())
+        notes.append(
+            f"There are no common prices between {prices.dates[at]} and {prices.dates[at + 1]}; "
+            "the move across that gap counts as one day."
+        )
+    for asset, garch, returns in zip(prices.assets, filters, prices.log_returns.T, strict=True):
+        at = int(np.abs(garch.residuals).argmax())
+        if abs(garch.residuals[at]) > 25:
+            notes.append(
+                f"{asset} moved {np.expm1(returns[at + 1]):+.1%} on {prices.dates[at + 2]}, "
+                f"{abs(garch.residuals[at]):.0f} times its volatility then. The model treats the move as real."
+            )
+    return tuple(notes)
+
+
+def _closing_hours(assets: tuple[str, ...], lags: tuple[Lag, ...], synchronise: bool) -> str:
+    late = listed(assets[lag.column] for lag in lags)
+    leaders = listed(dict.fromkeys(assets[lag.leaders[0]] for lag in lags), most=3)
+    verb = "takes" if len(lags) == 1 else "take"
+    found = f"{late} {verb} in moves of {leaders} a day late, as when markets close at different hours."
+    if synchronise:
+        return f"{found} The returns were synchronised before the correlations were fitted."
+    return f"{found} Synchronising is switched off, so the model understates how closely they are tied."

@@ -1,0 +1,25 @@
+"""The filters as the robust method simulates them: without a fitted trend, and with shocks that die away."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.models.garch import Garch
+from engine.models.margin import Margin
+
+MOST_PERSISTENT = 0.999
+
+
+def simulated_persistence(garch: Garch, margin: Margin) -> float:
+    """With residuals from this margin. Without a bound, it is the usual α + γ/2 + β."""
+    if np.isinf(garch.bound):
+        return garch.persistence
+    square, after_falls = margin.bounded_squares
+    return garch.alpha * square + garch.gamma * after_falls + garch.beta
+
+
+def steadied(garch: Garch, margin: Margin) -> Garch:
+    """The filter to simulate with residuals from this margin."""
+    shrink = MOST_PERSISTENT / max(simulated_persistence(garch, margin), MOST_PERSISTENT)
+    alpha, gamma, beta = shrink * garch.alpha, shrink * garch.gamma, shrink * garch.beta
+    return replace(garch, mu=0.0, alpha=alpha, gamma=gamma, beta=beta)

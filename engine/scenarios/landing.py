@@ -1,0 +1,89 @@
+"""The robust method's price shocks: they land at once, before day 1, and the other assets follow by regression.
+
+Everything here is measured in long-run deviations, so no volatility lever changes who follows or how far.
+"""
+
+import threading
+
+import numpy as np
+from cachetools import LRUCache, cached
+from scipy import optimize
+
+from engine.arrays import Flags, Floats, fingerprint, frozen
+from engine.data.prices import Prices
+from engine.errors import listed
+from engine.scenarios.first_day import FirstDay, given_moves
+from engine.scenarios.schema import PriceShocks
+
+SCATTER_DOF = 5.0
+"""Daily returns are near a multivariate t with 4 degrees of freedom. Given a move of d deviations in one asset, the
+others' variance then exceeds an ordinary day's by about d²/5 of it, with one more degree of freedom."""
+WIDEST_SCATTER = 8.0
+"""With an ordinary day's variance, three times an ordinary day's deviation."""
+
+
+def landing(
+    section: PriceShocks | None,
+    prices: Prices,
+    last_return: Floats,
+    deviations: Floats,
+    correlation: Floats,
+    cap: float,
+) -> FirstDay:
+    """The moves before day 1. They and their scatter vanish as the shocks do."""
+    section = section or PriceShocks()
+    shocked, returns = given_moves(section, prices.assets, last_return)
+    shift, loading = np.log1p(returns), np.zeros_like(correlation)
+    if section.others != "conditional":
+        shocked = np.ones_like(shocked)
+    notes: list[str] = []
+    if shocked.any() and not shocked.all():
+        sizes = shift[shocked] / deviations[shocked]
+        slopes, root = _regression(correlation, shocked)
+        shift[~shocked] = np.clip(deviations[~shocked] * (slopes @ sizes), -cap, cap)
+        returns[~shocked] = np.expm1(shift[~shocked])
+        # The largest shock sets the scatter. Their Mahalanobis distance could fall as one of them grows.
+        variance = min(float(np.max(sizes**2)) / SCATTER_DOF, WIDEST_SCATTER)
+        scale = np.sqrt(variance * (SCATTER_DOF - 2) / SCATTER_DOF)
+        loading[np.ix_(~shocked, ~shocked)] = scale * deviations[~shocked, None] * root
+        notes = _extrapolations(prices, shocked, shift, sizes, correlation)
+    return FirstDay(shocked, returns, shift, loading, SCATTER_DOF, section.aftershock, tuple(notes), at_once=True)
+
+
+@cached(
+    LRUCache(50_000_000, getsizeof=lambda found: found[0].nbytes + found[1].nbytes + 100_000),
+    key=lambda correlation, shocked: fingerprint(correlation, shocked),
+    lock=threading.Lock(),
+)
+def _regression(correlation: Floats, shocked: Flags) -> tuple[Floats, Floats]:
+    """The others' slopes on the shocked assets, and the Cholesky factor of what the shocks leave open.
+
+    No slope has the opposite sign to its pair's correlation. Plain least squares on two like assets gives large slopes
+    of opposite signs, by which a deeper fall in one bank would lift the rest of the market.
+    """
+    order, k = np.argsort(~shocked, kind="stable"), int(shocked.sum())
+    root = np.linalg.cholesky(correlation[np.ix_(order, order)])
+    slopes = np.linalg.solve(root[:k, :k].T, root[k:, :k].T).T
+    signs = np.where(correlation[np.ix_(~shocked, shocked)] < 0, -1.0, 1.0)
+    for row in np.flatnonzero((slopes * signs < 0).any(axis=1)):
+        slopes[row] = signs[row] * optimize.nnls(root[:k, :k].T * signs[row], root[k + row, :k], maxiter=100 * k)[0]
+    return frozen(slopes), frozen(root[k:, k:])
+
+
+def _extrapolations(prices: Prices, shocked: Flags, moves: Floats, sizes: Floats, correlation: Floats) -> list[str]:
+    lowest, highest = prices.log_returns.min(axis=0), prices.log_returns.max(axis=0)
+    records = np.expm1(np.where(moves < 0, lowest, highest))
+    notes = []
+    if len(beyond := np.flatnonzero(shocked & ((moves < lowest - 1e-6) | (moves > highest + 1e-6)))):
+        names = listed((f"{prices.assets[i]} (record {records[i]:+.1%})".replace(" -", " −") for i in beyond), most=4)
+        notes.append(
+            f"The shock to {names} lies beyond any day in the history. It is applied in full, but the other assets' "
+            "response is extrapolated. If you have a view on them, shock them yourself."
+        )
+    distance = np.sqrt(sizes @ np.linalg.solve(correlation[np.ix_(shocked, shocked)], sizes))
+    if distance > 10 + np.sqrt(2 * sizes @ sizes):
+        notes.append(
+            f"Together, the shocks to {listed(np.array(prices.assets)[shocked])} are all but impossible under these "
+            "correlations, so the other assets' response is extrapolated. Shock them yourself, or keep them flat."
+        )
+    return notes
