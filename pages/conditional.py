@@ -9,7 +9,7 @@ from engine import StressboardError
 from engine.report.conditional import CAPTION, MODEL_TITLES, conditional_sentence, losses_table, moves_table
 from engine.report.figures.dependence import matrix_figure
 from engine.report.figures.design import moves_figure
-from engine.report.formats import percent, return_period, short_percent
+from engine.report.formats import percent, short_percent
 from engine.scenarios.conditional import conditional_stress
 from pages.parts.designing import SIDES, adopt_button, side_caution
 from pages.parts.running import progress_shown
@@ -34,8 +34,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             "Probability a day",
             ALPHAS,
             2,
-            lambda chance: f"{short_percent(chance)}, {return_period(chance)}",
-            help="The core assets move in the direction that hurts most.",
+            short_percent,
+            help="Under each model; the core assets move in the direction that hurts most.",
             width=240,
         )
     else:

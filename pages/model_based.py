@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.backtest.run import model_verdicts
 from engine.report.figures.design import model_stress_figure
-from engine.report.formats import percent, return_period, short_percent
+from engine.report.formats import percent, short_percent
 from engine.report.model_based import capital_table, days_table, model_stress_sentence
 from engine.scenarios.model_based import SETTINGS, model_stress
 from pages.parts.designing import SIDES, adopt_button, side_caution
@@ -27,8 +27,8 @@ with controls:
         "Probability of the first day",
         ALPHAS,
         3,
-        lambda chance: f"{short_percent(chance)}, {return_period(chance)}",
-        help="How rare the initial shock is.",
+        short_percent,
+        help="The chance of the initial shock under each model.",
     )
     days = st.number_input("Days", 2, 60, SETTINGS.horizon, help="How long the positions cannot be changed.", width=130)
     side = choice("Book", SIDES, "model-side", "Short reverses every position.")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.data.pegs import MOST_NOTED
 from engine.models.garch import TRADING_DAYS
 from engine.report.figures.design import moves_figure
 from engine.report.figures.pnl import parts_figure
@@ -11,7 +12,7 @@ from engine.scenarios.reverse import most_plausible_loss, similar_paths, worst_a
 from pages.parts.designing import adopt_button
 from pages.parts.running import current_model, progress_shown
 from pages.parts.state import session
-from pages.parts.text import plain
+from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, show_table
 
@@ -31,12 +32,16 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         found = worst_at_chance(prices, portfolio, 1 / (years * TRADING_DAYS))
 
 st.markdown(plain(reverse_sentence(found, portfolio)))
+show_warnings(peg.caution for peg in state.book.pegs[:MOST_NOTED])
 adopt_button(lambda: found.scenario(f"The most plausible loss of {percent(found.loss)}"))
 left, right = st.columns(2, gap="medium")
 with left:
     st.subheader("How the assets move", anchor=False)
     chart(moves_figure(state.assets, found.largest(10), {"Move": found.moves}), "moves", "Each asset's move")
-    st.caption("Plausibility is judged by a multivariate t fitted to the whole history, whatever today's volatility.")
+    st.caption(
+        f"The move lies {found.plausibility.distance:.1f} standard deviations out, by the whole history's covariances. "
+        "How often it comes is from a tail fitted to the book's own daily losses, whatever today's volatility."
+    )
 with right:
     st.subheader("Who causes the loss", anchor=False)
     settings = state.settings.quick(len(state.assets))
@@ -46,5 +51,5 @@ with right:
     chart(
         parts_figure(state.assets, series, "Part of the loss, % of net asset value", 340), "parts", "Each asset's part"
     )
-    st.caption(plain(similar_sentence(found, paths, settings.horizon)))
+    st.caption(plain(similar_sentence(found, paths, settings.horizon, portfolio)))
 show_table(reverse_table(found, portfolio, paths))

@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.models.distributions import FAMILIES
 from engine.report.figures.design import densities_figure, quantiles_figure
-from engine.report.formats import percent, return_period, short_percent
+from engine.report.formats import percent, short_percent
 from engine.report.shock_sizes import fits_table, shocks_table, sizes_sentence
 from engine.scenarios.shock_sizes import LEVELS, shock_sizes, sized_scenario
 from pages.parts.designing import adopt_button
@@ -26,11 +26,11 @@ with progress_shown("Fitting five distributions") as progress:
     sizes = shock_sizes(book.prices, book.portfolio, asset, progress)
 with controls:
     level = st.selectbox(
-        "How rare",
+        "Confidence",
         LEVELS,
         2,
-        lambda level: f"{short_percent(level)}, {return_period(1 - level)}",
-        help="The shock's confidence level.",
+        short_percent,
+        help="The distribution leaves the rest of its days beyond the shock.",
     )
     name = st.selectbox(
         "Distribution", sizes.fits, format_func=lambda name: FAMILIES[name].title, help="In order of fit, by AIC."

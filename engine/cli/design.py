@@ -132,6 +132,6 @@ def reverse(
     blocks = (
         reverse_sentence(found, held),
         reverse_table(found, held, similar),
-        similar_sentence(found, similar, horizon),
+        similar_sentence(found, similar, horizon, held),
     )
     print_either(as_json, reverse_record(found, similar), *blocks, notes=book.notes)

@@ -22,7 +22,7 @@ def print_json(record: dict[str, Any]) -> None:
 
 def print_either(as_json: bool, record: dict[str, Any], *blocks: str | Table, notes: Iterable[str] = ()) -> None:
     if as_json:
-        print_json(record | {"notes": list(notes)})
+        print_json(record | {"notes": list(dict.fromkeys(notes))})
     else:
         print_answer(*blocks, notes=notes)
 
@@ -37,7 +37,7 @@ def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
         ascii_signs = text if encoding.startswith("utf") else text.replace("−", "-")
         return Text(ascii_signs.encode(encoding, "replace").decode(encoding))
 
-    for block in (*blocks, *(f"Note: {note}" for note in notes)):
+    for block in (*blocks, *(f"Note: {note}" for note in dict.fromkeys(notes))):
         if isinstance(block, str):
             console.print(printable(block))
             continue

@@ -13,6 +13,7 @@ import pandas as pd
 from engine.arrays import fingerprint
 from engine.data.checks import Finding, apply_fix, apply_fixes, check_prices, require_usable
 from engine.data.loss_limit import LossLimit
+from engine.data.pegs import MOST_NOTED, Peg, find_pegs
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
@@ -96,12 +97,17 @@ class Book:
         ).rstrip() + f" Days missing in between: {worst}." * bool(worst)
 
     @cached_property
+    def pegs(self) -> list[Peg]:
+        return find_pegs(self.prices)
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """All that a user should know about the data."""
         found = [finding.text for finding in self.findings]
         if len(found) > _MOST_FINDINGS_NOTED:
             found[_MOST_FINDINGS_NOTED:] = [f"The data check has {len(found) - _MOST_FINDINGS_NOTED} more findings."]
-        return tuple(filter(None, (*found, self.alignment, *self.remarks)))
+        pegs = [peg.caution for peg in self.pegs[:MOST_NOTED]]
+        return tuple(filter(None, (*found, *pegs, self.alignment, *self.remarks)))
 
     def holding(self, portfolio: Portfolio) -> "Book":
         return self._changed(portfolio=portfolio)
@@ -116,7 +122,7 @@ class Book:
         """With the same table. What depends only on it and on the assets held is not worked out again."""
         book = replace(self, **changes)
         same = set(book.portfolio.weights) == set(self.portfolio.weights)
-        kept = ("table_digest", "prices", "findings", "alignment") if same else ("table_digest",)
+        kept = ("table_digest", "prices", "findings", "alignment", "pegs") if same else ("table_digest",)
         book.__dict__.update({name: self.__dict__[name] for name in kept if name in self.__dict__})
         return book
 

@@ -11,6 +11,7 @@ from cachetools import LRUCache, cached
 from engine.arrays import Floats, fingerprint, frozen
 from engine.compute import Progress, in_processes, silent, use_one_blas_thread
 from engine.data.estimation import DEFAULT_TAIL, FEWEST_RETURNS, Estimation
+from engine.data.pegs import Peg, find_pegs
 from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
 from engine.models.closing_hours import Lag, find_lags, synchronised
@@ -65,6 +66,10 @@ class Model:
     @cached_property
     def sample(self) -> Prices:
         return self.prices.latest(self.estimation.window)
+
+    @cached_property
+    def pegs(self) -> list[Peg]:
+        return find_pegs(self.prices)
 
     @cached_property
     def key(self) -> Hashable:

@@ -140,6 +140,7 @@ def fit_tail(threshold: float, excesses: Floats, shapes: tuple[float, float] = S
         shape = min(max(mean_log, shapes[0]), shapes[1])
         return shape, float(shape / theta), float(np.log(shape / theta) + (1 + 1 / shape) * mean_log)
 
-    best = optimize.minimize_scalar(lambda x: parameters(x)[2], bounds=(-12, 16), options={"xatol": 1e-8})
+    lowest = -12 if shapes[0] < 0 else 1e-4  # θ has the shape's sign
+    best = optimize.minimize_scalar(lambda x: parameters(x)[2], bounds=(lowest, 16), options={"xatol": 1e-8})
     shape, scale, _ = parameters(best.x)
     return ParetoTail(threshold, shape, scale, len(excesses))

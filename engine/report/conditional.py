@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.data.portfolio import Portfolio
 from engine.errors import listed
-from engine.report.formats import cost, percent
+from engine.report.formats import comes, cost, percent
 from engine.report.tables import Kind, Table, in_currency
 from engine.scenarios.conditional import ConditionalStress
 
@@ -25,11 +25,10 @@ def conditional_sentence(found: ConditionalStress, portfolio: Portfolio, side: s
             most=4,
         )
         outcome = f"{'loses' if answer.loss >= 0 else 'gains'} {cost(abs(answer.simple_loss), portfolio)}"
-        worse = f"; history had {answer.exceedances:,} worse day{'s' * (answer.exceedances != 1)}"
-        expected = f", against {answer.chance * answer.days:,.1f} expected" * (answer.chance * answer.days >= 0.05)
+        rarity = f", a loss that {comes(answer.rarity)}" if answer.simple_loss > 0 else ""
         sentences.append(
             f"{'Under the normal model' if model == 'normal' else 'In hectic times'}, {moves} and the "
-            f"{'reversed ' * (side == 'short')}book {outcome}{(worse + expected) * (answer.loss >= 0)}."
+            f"{'reversed ' * (side == 'short')}book {outcome}{rarity}."
         )
     return " ".join([*sentences, found.failed]).strip()
 
@@ -37,11 +36,11 @@ def conditional_sentence(found: ConditionalStress, portfolio: Portfolio, side: s
 def losses_table(found: ConditionalStress, portfolio: Portfolio) -> Table:
     kinds: dict[str, Kind | None] = {"Side": None, "Model": None, "Verdict": None, "Loss": "fine percent"}
     kinds |= {in_currency("Loss", portfolio.currency): "money", "Bad case": "fine percent", "Log loss": "fine percent"}
-    kinds |= {"Worse days": "count", "Accepted": None, "Kupiec p": "p"}
+    kinds |= {"Worse days": "count", "Expected": "tenths", "Accepted": None, "Kupiec p": "p"}
     rows = [
         (
             *(side.capitalize(), MODEL_TITLES[model], a.verdict, a.simple_loss, a.simple_loss * portfolio.value),
-            *(a.loss_at(0.95), a.loss, a.exceedances, "{} to {}".format(*a.accepted), a.kupiec_p),
+            *(a.loss_at(0.95), a.loss, a.exceedances, a.chance * a.days, "{} to {}".format(*a.accepted), a.kupiec_p),
         )
         for side, answers in found.answers.items()
         for model, a in answers.items()

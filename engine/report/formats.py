@@ -4,6 +4,7 @@ import math
 
 from engine.data.portfolio import Portfolio
 from engine.models.garch import TRADING_DAYS
+from engine.scenarios.rarity import Rarity
 
 
 def percent(fraction: float, digits: int | None = None, signed: bool = False) -> str:
@@ -40,12 +41,22 @@ def return_period(chance: float) -> str:
     days = 1 / max(chance, 1e-300)
     if days < 1.5:
         return "on most days"
-    if days > 1e6 * TRADING_DAYS:
-        return "less than once in a million years"
     unit, count = (
         ("trading days", days) if days < 42 else ("months", days / 21) if days < 480 else ("years", days / TRADING_DAYS)
     )
     return f"once in {float(f'{count:.2g}'):,.0f} {unit}"
+
+
+def how_often(rarity: Rarity) -> str:
+    """Its return period, as far as history can support one."""
+    return "rarer than the data can tell" if rarity.beyond_data else return_period(rarity.chance)
+
+
+def comes(rarity: Rarity) -> str:
+    """What follows "Such a day", with history's own count."""
+    years = f"{rarity.days / TRADING_DAYS:.{0 if rarity.days >= 2 * TRADING_DAYS else 1}f} years"
+    count = f"{rarity.exceedances:,}" if rarity.exceedances else "none"
+    return f"{'is' if rarity.beyond_data else 'comes'} {how_often(rarity)} (history had {count} in {years})"
 
 
 def cost(loss: float, portfolio: Portfolio) -> str:
@@ -56,3 +67,8 @@ def cost(loss: float, portfolio: Portfolio) -> str:
 def measure_name(measure: str, level: float) -> str:
     """As in "VaR 99%"."""
     return f"{'VaR' if measure == 'var' else 'ES'} {short_percent(level)}"
+
+
+def holding(portfolio: Portfolio) -> str:
+    """How the book is run over the horizon, which decides what each asset can cost."""
+    return "weights rebalanced daily" if portfolio.rebalance else "positions held"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.data.portfolio import Portfolio
-from engine.report.formats import cost, percent, return_period
+from engine.report.formats import cost, how_often, percent, short_percent
 from engine.report.tables import Kind, Table, in_currency
 from engine.scenarios.model_based import ModelStress
 
@@ -15,20 +15,25 @@ def model_stress_sentence(found: ModelStress, portfolio: Portfolio) -> str:
     capital = {name: float(losses[-1]) for name, losses in found.losses.items()}
     mildest, worst = min(capital, key=capital.__getitem__), max(capital, key=capital.__getitem__)
     return (
-        f"After a first day that comes {return_period(found.alpha)}, the 99% loss over {len(found.worst)} days, and so "
-        f"the implied capital, runs from {cost(capital[mildest], portfolio)} by {mildest} to "
-        f"{cost(capital[worst], portfolio)} by {worst}. History's worst was {percent(found.worst[-1])}."
+        f"After a first day to which each model gives a chance of {short_percent(found.alpha)}, the 99% loss over "
+        f"{len(found.worst)} days, and so the implied capital, runs from {cost(capital[mildest], portfolio)} by "
+        f"{mildest} to {cost(capital[worst], portfolio)} by {worst}. History's worst was {percent(found.worst[-1])}."
     ) + " Such a day is rarer than the sample, so the fhs models start from its worst day." * found.beyond_sample
 
 
 def capital_table(found: ModelStress, portfolio: Portfolio, verdicts: Mapping[str, str]) -> Table:
-    kinds: dict[str, Kind | None] = {"Model": None, "First day": "percent", "Implied capital": "percent"}
-    kinds |= {in_currency("Capital", portfolio.currency): "money", "Backtest at 99%": None}
+    kinds: dict[str, Kind | None] = {"Model": None, "First day": "percent", "How often": None}
+    kinds |= {
+        "Implied capital": "percent",
+        in_currency("Capital", portfolio.currency): "money",
+        "Backtest at 99%": None,
+    }
     rows: list[tuple[Any, ...]] = [
-        (m, x[0], x[-1], x[-1] * portfolio.value, verdicts.get(m, "")) for m, x in found.losses.items()
+        (m, x[0], how_often(found.rarities[m]).capitalize(), x[-1], x[-1] * portfolio.value, verdicts.get(m, ""))
+        for m, x in found.losses.items()
     ]
-    rows += [(model, None, None, None, f"Failed: {reason}") for model, reason in found.failed.items()]
-    rows.append(("Worst in history", found.worst[0], found.worst[-1], found.worst[-1] * portfolio.value, ""))
+    rows += [(model, None, "", None, None, f"Failed: {reason}") for model, reason in found.failed.items()]
+    rows.append(("Worst in history", found.worst[0], "", found.worst[-1], found.worst[-1] * portfolio.value, ""))
     return Table.from_rows("Implied capital", kinds, rows)
 
 
@@ -47,6 +52,7 @@ def model_stress_record(found: ModelStress, verdicts: Mapping[str, str]) -> dict
             "capital": float(losses[-1]),
             "losses": losses.tolist(),
             "backtest": verdicts[name],
+            "return_period": how_often(found.rarities[name]),
         }
         for name, losses in found.losses.items()
     }

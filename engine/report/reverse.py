@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.data.portfolio import Portfolio
 from engine.errors import listed
-from engine.report.formats import cost, percent, return_period
+from engine.report.formats import comes, cost, holding, how_often, percent
 from engine.report.tables import Kind, Table, in_currency
 from engine.scenarios.reverse import FEWEST_PATHS, NEAR, ReverseStress, SimilarPaths
 
@@ -15,14 +15,12 @@ def reverse_sentence(found: ReverseStress, portfolio: Portfolio) -> str:
     top = map(found.assets.index, found.largest(3))
     moves = listed(f"{found.assets[i]} {percent(found.moves[i], signed=True)}" for i in top)
     return (
-        f"The most plausible day that loses {cost(found.loss, portfolio)} has {moves}. A day that loses as much comes "
-        f"{return_period(found.plausibility.chance)}, at a distance of "
-        f"{found.plausibility.distance:.1f} standard deviations. History had {found.exceedances:,} such "
-        f"day{'s' * (found.exceedances != 1)} in {found.days:,}."
+        f"The most plausible day that loses {cost(found.loss, portfolio)} has {moves}. "
+        f"A day that loses as much {comes(found.plausibility.rarity)}."
     )
 
 
-def similar_sentence(found: ReverseStress, paths: SimilarPaths | None, horizon: int) -> str:
+def similar_sentence(found: ReverseStress, paths: SimilarPaths | None, horizon: int, portfolio: Portfolio) -> str:
     span = f"between {percent(found.loss * (1 - NEAR))} and {percent(found.loss * (1 + NEAR))} over {horizon} days"
     if paths is None:
         return f"Fewer than {FEWEST_PATHS} of the baseline's paths lose {span}. Try more paths or a longer horizon."
@@ -30,7 +28,8 @@ def similar_sentence(found: ReverseStress, paths: SimilarPaths | None, horizon: 
     return (
         f"{paths.count:,} of the baseline's paths lose {span}, and the chance of losing {percent(found.loss)} or more "
         f"is {percent(paths.chance)}. {found.assets[top]} loses on {percent(paths.losing[top], 0)} of them and costs "
-        f"{percent(paths.parts[top])} on average. Their worst single day loses {percent(paths.worst_day)} on average."
+        f"{percent(paths.parts[top])} on average, with {holding(portfolio)}. Their worst single day loses "
+        f"{percent(paths.worst_day)} on average."
     )
 
 
@@ -55,9 +54,10 @@ def reverse_record(found: ReverseStress, paths: SimilarPaths | None) -> dict[str
         return dict(zip(found.assets, values.tolist(), strict=True))
 
     return {
-        **{key: getattr(found, key) for key in ("loss", "exceedances", "days")},
+        "loss": found.loss,
+        **{key: getattr(found.plausibility.rarity, key) for key in ("exceedances", "days", "beyond_data")},
         **{key: getattr(found.plausibility, key) for key in ("distance", "chance", "chance_any_way")},
-        "return_period": return_period(found.plausibility.chance),
+        "return_period": how_often(found.plausibility.rarity),
         "moves": by_asset(found.moves),
         "parts": by_asset(found.parts),
         "similar_paths": paths and vars(paths) | {"parts": by_asset(paths.parts), "losing": by_asset(paths.losing)},

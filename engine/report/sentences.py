@@ -6,7 +6,7 @@ from engine.models.copulas.t_fit import joint_crash_chance
 from engine.models.core import Model
 from engine.models.diagnostics import Autocorrelation
 from engine.report.assumptions import assumptions
-from engine.report.formats import cost, money, p_value, percent, return_period, short_percent
+from engine.report.formats import comes, cost, holding, money, p_value, percent, short_percent
 from engine.scenarios.plausibility import scenario_plausibility
 from engine.simulation.run import Result
 
@@ -37,7 +37,7 @@ def cap_caption(result: Result) -> str:
     """How the simulation was run, and how often the cap bound."""
     low, high = result.stressed.cap_returns
     return (
-        f"{result.settings.paths:,} paths, {'rebalanced daily' if result.portfolio.rebalance else 'positions held'}. "
+        f"{result.settings.paths:,} paths, {holding(result.portfolio)}. "
         f"A day's move is capped at {percent(low, 0)} and {percent(high, 0, signed=True)}, which "
         f"{result.stress.capped:,} stress and {result.baseline.capped:,} baseline paths met."
     )
@@ -58,9 +58,7 @@ def plausibility_sentence(result: Result) -> str:
         return f"The plausibility of the shocks is not known. {error}"
     if found is None:
         return ""
-    chance = f"a chance of {short_percent(float(f'{found.chance:.2g}'))} a day" if found.chance > 1e-6 else ""
-    odds = ", ".join(filter(None, (f"{found.distance:.1f} standard deviations", chance)))
-    sentence = f"By the book's price history, a day this extreme comes {return_period(found.chance)} ({odds})."
+    sentence = f"A day this extreme {comes(found.rarity)}."
     against = [f"{asset} would move {percent(move, signed=True)}" for asset, move in found.contrary.items()]
     return sentence + f" Against the correlations: given the other shocks, {listed(against, most=3)}." * bool(against)
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from engine.models.distributions import FAMILIES
-from engine.report.formats import percent, return_period, short_percent
+from engine.report.formats import comes, how_often, percent, short_percent
 from engine.report.tables import Kind, Table
 from engine.scenarios.shock_sizes import LEVELS, TAILS, ShockSizes
 
@@ -15,13 +15,14 @@ def sizes_sentence(sizes: ShockSizes, subject: str, level: float = 0.999) -> str
         return percent(sizes.shock(name, tail, level), signed=True)
 
     best = sizes.best.name
-    text = (
+    sentences = [
         f"For {subject}, the best fit to {len(sizes.best.sample):,} days is the {FAMILIES[best].title} "
-        f"distribution. By it, a day of {move(best, 'lower')} or worse comes {return_period(1 - level)}, as does one "
-        f"of {move(best, 'upper')} or better."
-    )
-    text += f" A normal distribution would say {move('normal', 'lower')}." * (best != "normal")
-    return text + " That is rarer than the sample can confirm." * sizes.beyond_sample(level)
+        f"distribution. At {short_percent(level)} its shocks are {move(best, 'lower')} and {move(best, 'upper')}.",
+        f"Such a fall {comes(sizes.rarity(sizes.shock(best, 'lower', level)))}.",
+    ]
+    if best != "normal":
+        sentences.append(f"A normal distribution would say {move('normal', 'lower')}.")
+    return " ".join(sentences)
 
 
 def fits_table(sizes: ShockSizes) -> Table:
@@ -47,23 +48,23 @@ def fits_table(sizes: ShockSizes) -> Table:
 
 
 def shocks_table(sizes: ShockSizes) -> Table:
-    kinds: dict[str, Kind | None] = {"Tail": None, "Level": None, "How often": None, "Observed": "change"}
+    kinds: dict[str, Kind | None] = {"Tail": None, "Level": None, "Observed": "change"}
     kinds |= {_SHORT.get(name, FAMILIES[name].title): "change" for name in sizes.fits}
     rows = [
         (
             *(
                 "Fall" if tail == "lower" else "Rise",
                 short_percent(level),
-                return_period(1 - level).capitalize(),
                 sizes.observed(tail, level),
             ),
             *(sizes.shock(name, tail, level) for name in sizes.fits),
+            how_often(sizes.rarity(sizes.shock(sizes.best.name, tail, level))).capitalize(),
             "Beyond the sample" * sizes.beyond_sample(level),
         )
         for tail in TAILS
         for level in LEVELS
     ]
-    return Table.from_rows("One-day shocks", kinds | {"Note": None}, rows)
+    return Table.from_rows("One-day shocks", kinds | {"The best fit's shock comes": None, "Note": None}, rows)
 
 
 def sizes_record(sizes: ShockSizes) -> dict[str, Any]:

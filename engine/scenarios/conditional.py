@@ -16,6 +16,7 @@ from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
 from engine.models.regimes import hectic_probabilities, weighted_moments
 from engine.scenarios.edits import shock_scenario
+from engine.scenarios.rarity import HistoryTail, Rarity
 from engine.scenarios.schema import PriceShocks, Scenario
 
 DEFAULT_ALPHA = 0.002
@@ -43,7 +44,8 @@ class Answer:
     """One model's `moves` and `loss`. `spread` is the deviation that the other assets add to that loss.
 
     `simple_loss` is what the moves cost as a fraction of value, where `loss` is a sum of log returns.
-    `exceedances` are the days that lost more, where a share `chance` of all days should have.
+    `exceedances` are the days that lost more, where a share `chance` of all days should have. `rarity` is that of
+    `simple_loss` by history's own tail.
     """
 
     moves: Floats
@@ -55,6 +57,7 @@ class Answer:
     exceedances: int
     kupiec_p: float
     accepted: tuple[int, int]
+    rarity: Rarity
 
     def loss_at(self, level: float) -> float:
         """The loss if the other assets also do as badly as this confidence level allows."""
@@ -143,16 +146,18 @@ def conditional_stress(
             chance = float(np.clip(special.ndtr(scores) @ [part.share for part in parts], 1e-15, 1 - 1e-15))
         beyond = returns @ weights < -loss
         p_value = (coverage.kupiec(beyond, chance) if chance <= 0.5 else coverage.kupiec(~beyond, 1 - chance))[1]
+        simple_loss = float(0 - weights @ np.expm1(moves))
         return Answer(
             moves,
             loss,
-            float(0 - weights @ np.expm1(moves)),
+            simple_loss,
             spread,
             chance,
             len(beyond),
             int(beyond.sum()),
             p_value,
             coverage.accepted_counts(len(beyond), chance),
+            HistoryTail.of(-np.expm1(returns) @ weights).rarity(simple_loss),
         )
 
     weights = portfolio.weights_for(prices.assets)

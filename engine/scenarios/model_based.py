@@ -12,6 +12,7 @@ from engine.data.prices import Prices
 from engine.errors import StressboardError
 from engine.models.garch_kernel import MEAN_ABSOLUTE
 from engine.models.rolling_garch import fit_rolling
+from engine.scenarios.rarity import Rarity, move_rarity
 from engine.scenarios.reverse import most_plausible_loss
 from engine.scenarios.schema import Calibration, Scenario
 from engine.scenarios.stressed import SMALLEST_CAP
@@ -26,7 +27,8 @@ SETTINGS = Settings(horizon=10, paths=50_000)
 class ModelStress:
     """By model, the 99% cumulative loss on each day: the first is the shock, and the last the implied capital.
 
-    `worst` is history's worst loss over as many days. `failed` gives the reason for each model that is absent.
+    `worst` is history's worst loss over as many days. `failed` gives the reason for each model that is absent, and
+    `rarities` say how often history has a day like each model's first.
     """
 
     alpha: float
@@ -35,6 +37,7 @@ class ModelStress:
     worst: Floats
     failed: dict[str, str]
     beyond_sample: bool
+    rarities: dict[str, Rarity]
 
     def scenario(self, name: str, model: str, prices: Prices, portfolio: Portfolio) -> Scenario:
         """That model's first day, made in its most plausible way, from long-run volatility."""
@@ -77,7 +80,8 @@ def model_stress(
         )
     totals = np.append(0, returns.cumsum())
     worst = [np.max(sign * np.expm1(totals[days:] - totals[:-days])) for days in range(1, settings.horizon + 1)]
-    return ModelStress(alpha, side, losses, np.array(worst), failed, alpha * len(returns) < 1)
+    rarities = {name: move_rarity(np.expm1(returns), sign * days[0]) for name, days in losses.items()}
+    return ModelStress(alpha, side, losses, np.array(worst), failed, alpha * len(returns) < 1, rarities)
 
 
 def _after_shock(

@@ -1,4 +1,8 @@
-"""How likely a day's move is, under a multivariate t fitted to daily simple returns (Breuer and others 2009)."""
+"""How likely a day's move is.
+
+A multivariate t of daily simple returns gives its distance and direction (Breuer and others 2009). One t for a whole
+book gets the rarity wrong, so that comes from history's own days, projected on the direction.
+"""
 
 import threading
 from collections.abc import Sequence
@@ -13,6 +17,7 @@ from engine.data.prices import Prices
 from engine.errors import StressboardError
 from engine.models.copulas.shrinkage import shrunk_correlation
 from engine.models.copulas.t_fit import DAYS_AN_ASSET, squared_distances
+from engine.scenarios.rarity import HistoryTail, Rarity
 from engine.scenarios.schema import Scenario, by_asset
 from engine.scenarios.stressed import StressedModel
 
@@ -21,39 +26,42 @@ _NU_RANGE = (2.5, 200.0)
 
 @dataclass(frozen=True)
 class Plausibility:
-    """A move's Mahalanobis `distance`, and the daily `chance` of going at least as far in its direction.
+    """A move's Mahalanobis `distance`, and the `rarity` of going at least as far in its direction.
 
-    `chance_any_way` counts every direction, so it grows with the number of assets. `contrary` gives, for each shock
-    that runs against the correlations, the move that the other shocks imply.
+    `chance_any_way` is the t's, and counts every direction, so it grows with the number of assets. `contrary` gives,
+    for each shock that runs against the correlations, the move that the other shocks imply.
     """
 
     distance: float
-    chance: float
+    rarity: Rarity
     chance_any_way: float
     contrary: dict[str, float]
+
+    @property
+    def chance(self) -> float:
+        return self.rarity.chance
 
 
 @dataclass(frozen=True, eq=False)
 class MarketDays:
-    """A multivariate t with this mean and covariance."""
+    """A multivariate t with this mean and covariance, fitted to `returns` (days, assets)."""
 
     assets: tuple[str, ...]
     mean: Floats
     covariance: Floats
     nu: float
-
-    def distance_at(self, chance: float) -> float:
-        return float(-special.stdtrit(self.nu, chance) * np.sqrt((self.nu - 2) / self.nu))
+    returns: Floats
 
     def plausibility(self, moves: dict[str, float], named: Sequence[str] = ()) -> Plausibility:
         """Of some assets' moves, whatever the rest do. The `named` ones are checked against each other."""
         surprise, precision = self._surprise(moves)
         distance = float(np.sqrt(max(float(surprise @ precision @ surprise), 0)))
         square = distance**2 * self.nu / (self.nu - 2)
-        chances = special.stdtr(self.nu, -np.sqrt(square)), special.fdtrc(len(moves), self.nu, square / len(moves))
-        return Plausibility(
-            distance, float(chances[0]), float(chances[1]), self._contrary({a: moves[a] for a in named})
-        )
+        any_way = float(special.fdtrc(len(moves), self.nu, square / len(moves)))
+        direction = precision @ surprise
+        projected = self.returns[:, [self.assets.index(asset) for asset in moves]] @ direction
+        rarity = HistoryTail.of(projected).rarity(float(direction @ list(moves.values())))
+        return Plausibility(distance, rarity, any_way, self._contrary({a: moves[a] for a in named}))
 
     def _surprise(self, moves: dict[str, float]) -> tuple[Floats, Floats]:
         rows = [self.assets.index(asset) for asset in moves]
@@ -72,7 +80,7 @@ class MarketDays:
 
 
 @cached(
-    LRUCache(50_000_000, getsizeof=lambda days: days.covariance.nbytes + 100_000),
+    LRUCache(400_000_000, getsizeof=lambda days: days.covariance.nbytes + days.returns.nbytes + 100_000),
     key=lambda prices: prices.digest,
     condition=threading.Condition(),
 )
@@ -98,7 +106,7 @@ def market_days(prices: Prices) -> MarketDays:
         if previous - misfit < 1e-4:
             break
         previous = misfit
-    return MarketDays(prices.assets, mean, scatter * stretch * nu / (nu - 2), float(nu))
+    return MarketDays(prices.assets, mean, scatter * stretch * nu / (nu - 2), float(nu), returns)
 
 
 def _size_and_nu(squares: Floats, assets: int) -> optimize.OptimizeResult:
@@ -113,7 +121,7 @@ def _size_and_nu(squares: Floats, assets: int) -> optimize.OptimizeResult:
 
 
 def scenario_plausibility(prices: Prices, scenario: Scenario, stressed: StressedModel) -> Plausibility | None:
-    """Of the moves that the scenario sets on day 1, if it has price shocks."""
+    """Of the moves that the scenario sets, if it has price shocks."""
     named = by_asset(scenario.prices.shocks, prices.assets) if scenario.prices else {}
     if not named:
         return None

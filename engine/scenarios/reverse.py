@@ -12,6 +12,7 @@ from engine.errors import StressboardError
 from engine.models.core import Model
 from engine.scenarios.edits import shock_scenario
 from engine.scenarios.plausibility import Plausibility, market_days
+from engine.scenarios.rarity import loss_tail
 from engine.scenarios.schema import Scenario
 from engine.scenarios.stressed import apply_scenario
 from engine.simulation.paths import simulate
@@ -23,17 +24,12 @@ NEAR, FEWEST_PATHS = 0.1, 20
 
 @dataclass(frozen=True, eq=False)
 class ReverseStress:
-    """One day's simple returns, and each asset's part of the loss as a fraction of net asset value.
-
-    Of history's `days`, `exceedances` lost at least as much.
-    """
+    """One day's simple returns, and each asset's part of the loss as a fraction of net asset value."""
 
     assets: tuple[str, ...]
     moves: Floats
     parts: Floats
     plausibility: Plausibility
-    exceedances: int
-    days: int
 
     @property
     def loss(self) -> float:
@@ -64,15 +60,14 @@ def worst_within(prices: Prices, portfolio: Portfolio, distance: float) -> Rever
     """The worst move at this Mahalanobis distance: μ − k·Σw/√(wᵀΣw)."""
     days, weights = market_days(prices), portfolio.weights_for(prices.assets)
     pull = days.covariance @ weights
-    moves = days.mean - distance * pull / np.sqrt(weights @ pull)
+    moves = days.mean - max(distance, 1e-6) * pull / np.sqrt(weights @ pull)
     if not moves.min() > -1:
         raise StressboardError(
             f"No such day exists: {prices.assets[moves.argmin()]} would have to lose more than its whole price. "
             "Ask for a smaller loss or a likelier day."
         )
     plausibility = days.plausibility(dict(zip(prices.assets, moves, strict=True)))
-    worse = np.expm1(prices.log_returns) @ weights <= weights @ moves
-    return ReverseStress(prices.assets, moves, 0 - weights * moves, plausibility, int(worse.sum()), len(worse))
+    return ReverseStress(prices.assets, moves, 0 - weights * moves, plausibility)
 
 
 def most_plausible_loss(prices: Prices, portfolio: Portfolio, loss: float) -> ReverseStress:
@@ -87,7 +82,7 @@ def worst_at_chance(prices: Prices, portfolio: Portfolio, chance: float) -> Reve
     """The move behind the loss that is exceeded on this share of days."""
     if not 0 < chance < 0.5:
         raise StressboardError("The return period must be longer than two trading days.")
-    return worst_within(prices, portfolio, market_days(prices).distance_at(chance))
+    return most_plausible_loss(prices, portfolio, loss_tail(prices, portfolio).size_at(chance))
 
 
 def similar_paths(

@@ -14,6 +14,7 @@ from engine.errors import StressboardError
 from engine.models.distributions import FAMILIES, Fitted, fit_distribution
 from engine.models.garch import MOST_UNCHANGED
 from engine.scenarios.edits import shock_scenario
+from engine.scenarios.rarity import Rarity, move_rarity
 from engine.scenarios.reverse import most_plausible_loss
 from engine.scenarios.schema import Scenario
 from engine.simulation.measures import quantile
@@ -35,6 +36,10 @@ class ShockSizes:
 
     def shock(self, name: str, tail: str, level: float) -> float:
         return float(np.expm1(min(float(self.fits[name].quantile(1 - level if tail == "lower" else level)), 50)))
+
+    def rarity(self, shock: float) -> Rarity:
+        """By history's own tail, as on every other page, and not by any of the five distributions."""
+        return move_rarity(np.expm1(self.best.sample), shock)
 
     def beyond_sample(self, level: float) -> bool:
         """Whether such a day is rarer than one in the whole sample."""

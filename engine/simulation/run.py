@@ -9,6 +9,7 @@ from cachetools import LRUCache, cached
 
 from engine.arrays import Floats
 from engine.compute import Progress, silent
+from engine.data.pegs import MOST_NOTED
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
 from engine.models.core import Model
@@ -67,7 +68,7 @@ def run_scenario(
     historical = _replayed(history, weights, settings.horizon)
     stressed, stress = _simulated(model, scenario, weights, portfolio.rebalance, settings, progress)
     _, baseline = _simulated(model, Scenario(), weights, portfolio.rebalance, settings, progress)
-    notes = [*stressed.notes, *partial]
+    notes = [*stressed.notes, *partial, *(peg.caution for peg in model.pegs[:MOST_NOTED] if peg.recent)]
     for name, distribution in (("stress", stress), ("baseline", baseline), ("historical", historical)):
         notes.extend(_cautions(name, distribution, stressed.cap_returns))
     notes.extend(_extrapolation(model.prices, weights, stress, settings.horizon))

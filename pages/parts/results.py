@@ -109,6 +109,6 @@ def cautions(result: Result) -> None:
     """The scenario's own cautions in the open; those about the data, which never change, one click away."""
     unlogged = ["Some paths lose everything, which has no log return, so simple returns are shown."]
     show_warnings([*result.notes, *(unlogged if session().log and not in_logs(result) else ())])
-    if about_data := [*session().book.notes, *result.model.notes]:
+    if about_data := [note for note in (*session().book.notes, *result.model.notes) if note not in result.notes]:
         with st.expander(f"Cautions about the data ({len(about_data)})", icon=":material/info:", type="compact"):
             st.markdown("\n\n".join(map(plain, about_data)))

@@ -186,7 +186,7 @@ def test_plausibility_matches_counting_days_of_a_known_t():
     days, found = market_days(prices), worst_at_chance(prices, held, 0.01)
     assert days.nu == pytest.approx(5, rel=0.05)
     assert np.mean(moves @ [1, 0.5, -1] < -found.loss) == pytest.approx(0.01, rel=0.12)
-    assert found.exceedances == np.sum(moves @ [1, 0.5, -1] < -found.loss)
+    assert found.plausibility.rarity.exceedances == np.sum(moves @ [1, 0.5, -1] < -found.loss)
     distances = np.sqrt(np.einsum("ij,ij->i", moves, moves @ np.linalg.inv(days.covariance)))
     assert np.mean(distances > found.plausibility.distance) == pytest.approx(
         found.plausibility.chance_any_way, rel=0.06

@@ -1,0 +1,72 @@
+"""How often a day as bad comes, by a Pareto tail fitted to history. Every return period comes from here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.data.portfolio import Portfolio
+from engine.data.prices import Prices
+from engine.models.margin import ParetoTail, fit_tail
+
+TAIL_SHARE, FEWEST_IN_TAIL = 0.05, 20
+REACH = 10
+"""A tail says nothing of days rarer than one in this many histories."""
+_SHAPES = (0.0, 0.9)
+"""A negative shape would claim that some loss is impossible."""
+
+
+@dataclass(frozen=True)
+class Rarity:
+    """The daily `chance` of a move at least as large. Of history's `days`, `exceedances` had one."""
+
+    chance: float
+    days: int
+    exceedances: int
+
+    @property
+    def beyond_data(self) -> bool:
+        return self.chance * REACH * self.days < 1
+
+
+@dataclass(frozen=True, eq=False)
+class HistoryTail:
+    """Daily `sizes` in rising order. They stand for themselves up to the `tail`'s threshold."""
+
+    sizes: Floats
+    tail: ParetoTail
+
+    @classmethod
+    def of(cls, sizes: Floats) -> "HistoryTail":
+        ordered = np.sort(sizes)
+        count = max(round(TAIL_SHARE * len(ordered)), FEWEST_IN_TAIL)
+        threshold = float(ordered[-count - 1])
+        return cls(ordered, fit_tail(threshold, np.maximum(ordered[-count:] - threshold, 1e-12), _SHAPES))
+
+    @property
+    def _share(self) -> float:
+        return self.tail.count / len(self.sizes)
+
+    def rarity(self, size: float) -> Rarity:
+        days = len(self.sizes)
+        exceedances = days - int(np.searchsorted(self.sizes, size - 1e-12 * abs(size)))
+        if size <= self.tail.threshold:
+            return Rarity(exceedances / days, days, exceedances)
+        return Rarity(self._share * float(self.tail.survival(np.array(size - self.tail.threshold))), days, exceedances)
+
+    def size_at(self, chance: float) -> float:
+        if chance >= self._share:
+            return float(self.sizes[-round(chance * len(self.sizes))])
+        return self.tail.threshold + float(self.tail.excess(np.array(chance / self._share)))
+
+
+def loss_tail(prices: Prices, portfolio: Portfolio) -> HistoryTail:
+    """Of the book's daily losses, as fractions of value."""
+    prices.require_returns(100)
+    return HistoryTail.of(-np.expm1(prices.log_returns) @ portfolio.weights_for(prices.assets))
+
+
+def move_rarity(returns: Floats, move: float) -> Rarity:
+    """Of a simple return at least as far in the same direction, among these."""
+    side = -1 if move < 0 else 1
+    return HistoryTail.of(side * returns).rarity(side * move)
