@@ -19,7 +19,7 @@ from engine.models.bounded_garch import Parameters, filter_returns, maximise
 TRADING_DAYS = 252
 MOST_UNCHANGED = 0.4
 """Above this share of zero returns, the t likelihood grows without bound as volatility collapses onto them."""
-BOUND = 3.5
+BOUND = 3.0
 """Under the robust method, a move raises later variance as though it were at most this many deviations."""
 
 # (ω, α, γ, β, ν) for returns of unit variance; None is arch's own choice, or else the usual start.
