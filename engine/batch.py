@@ -4,18 +4,20 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
 from engine.backtest.run import backtest_task, review_model
 from engine.compute import WORKER_ENVIRONMENT, Progress, in_processes
+from engine.data.estimation import Estimation
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
 from engine.errors import StressboardError
-from engine.models.core import fit_model
+from engine.models.core import estimate
 from engine.report.backtest import review_record
+from engine.report.records import estimation_record
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import run_scenario
 from engine.simulation.settings import Settings
@@ -44,6 +46,7 @@ class Unit:
     work: Scenario | Backtests
     settings: Settings
     notes: tuple[str, ...] = ()
+    estimation: Estimation = field(default_factory=Estimation)
 
     @property
     def labels(self) -> Row:
@@ -54,7 +57,7 @@ class Unit:
     @property
     def key(self) -> str:
         """Changes with anything that the rows depend on."""
-        inputs = VERSION, self.book, self.prices.digest, self.portfolio, self.work, self.settings
+        inputs = VERSION, self.book, self.prices.digest, self.portfolio, self.work, self.settings, self.estimation
         return blake2b(repr(inputs).encode(), digest_size=16).hexdigest()
 
 
@@ -70,8 +73,9 @@ def run_unit(unit: Unit) -> list[Row]:
 
 
 def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
-    result = run_scenario(fit_model(unit.prices), unit.portfolio, scenario, unit.settings)
+    result = run_scenario(estimate(unit.prices, unit.estimation), unit.portfolio, scenario, unit.settings)
     row: Row = {"value": unit.portfolio.value, "as_of": str(unit.prices.last_date), **vars(unit.settings)}
+    row |= estimation_record(unit.estimation)
     for name, distribution in result.distributions.items():
         for measure in ("var", "es"):
             row |= {f"{name}_{measure}_{level}": x for level, x in getattr(distribution.measures, measure).items()}
@@ -81,7 +85,7 @@ def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
 
 
 def _backtest_rows(unit: Unit, work: Backtests) -> list[Row]:
-    task = backtest_task(unit.prices, unit.portfolio, work.window, work.levels)
+    task = backtest_task(unit.prices, unit.portfolio, work.window, work.levels, tail=unit.estimation.tail)
     return [review_record(review_model(work.model, task, level, side)) for level in work.levels for side in work.sides]
 
 

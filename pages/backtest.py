@@ -30,7 +30,7 @@ book = state.book
 
 
 def task_of(window: int | None, refit: int | None = None) -> Task:
-    return backtest_task(book.prices, book.portfolio, window, refit=refit, tail=state.draft.tail)
+    return backtest_task(book.prices, book.portfolio, window, refit=refit, tail=state.estimation.tail)
 
 
 def through_time() -> None:
@@ -113,7 +113,7 @@ def books() -> None:
     for one in (book, *(openers[name]() for name in names)):
         try:
             with progress_shown("Forecasting"):
-                its_task = backtest_task(one.prices, one.portfolio, window, tail=state.draft.tail)
+                its_task = backtest_task(one.prices, one.portfolio, window, tail=state.estimation.tail)
                 rows.append((one, *risk_after(model, its_task, day, level, side)))
         except StressboardError as error:
             show_warnings([f"{one.name}: {error}"])

@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from engine.data.estimation import TAIL_RANGE
+from engine.data.estimation import TAIL_RANGE, WINDOWS
 from engine.models.copulas.t_fit import tail_dependence
 from engine.models.diagnostics import autocorrelations
+from engine.models.garch import BOUND
 from engine.report.figures import diagnostics
 from engine.report.figures.dependence import matrix_figure
+from engine.report.formats import window_title
 from engine.report.sentences import ljung_box_sentence, model_sentence
 from engine.report.tables import filters_table, tails_table
 from pages.parts.running import current_model
@@ -25,7 +27,26 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         format="%d%%",
         width=260,
         help="Beyond this quantile a Pareto tail takes over from the kernel, here and in every scenario.",
-        **bound("tail", round(100 * state.draft.tail), lambda share: state.change(tail=share / 100)),
+        **bound("tail", round(100 * state.estimation.tail), lambda share: state.estimate(tail=share / 100)),
+    )
+    windows = [window or 0 for window in dict.fromkeys([*WINDOWS, state.estimation.window])]
+    st.selectbox(
+        "Fitted to the",
+        windows,
+        format_func=lambda days: window_title(days or None).capitalize(),
+        width=180,
+        help="The estimation window of every scenario. The Backtest page compares them.",
+        **bound("fit-window", state.estimation.window or 0, lambda days: state.estimate(window=days or None), windows),
+    )
+    st.toggle(
+        "Synchronise closing hours",
+        disabled=not state.estimation.robust,
+        help="Markets that close earlier take in news a day late. On, the robust method finds them and allows for it.",
+        **bound(
+            "synchronise",
+            state.estimation.robust and state.estimation.synchronise,
+            lambda on: state.estimate(synchronise=on),
+        ),
     )
     calibration = state.scenario.calibration
     hybrid = calibration and st.toggle("Show the hybrid scenario's fit", help="The fit on the scenario's own window.")
@@ -37,7 +58,7 @@ levels, squares = autocorrelations(garch)
 st.markdown(plain(f"{model_sentence(model)} For {asset}, {ljung_box_sentence(levels, squares)}"))
 show_warnings(model.notes)
 figures = {
-    "Conditional volatility": diagnostics.volatility_figure(garch, model.prices.dates),
+    "Conditional volatility": diagnostics.volatility_figure(garch, model.sample.dates),
     "Autocorrelation of residuals": diagnostics.autocorrelation_figure(levels),
     "Autocorrelation of their squares": diagnostics.autocorrelation_figure(squares),
     "QQ plot": diagnostics.qq_figure(garch, margin),
@@ -53,7 +74,13 @@ for table in (filters_table(model), tails_table(model)):
     show_table(table)
 st.caption(
     "Daily log returns follow r = μ + φ·r₋₁ + ε, with variance σ² = ω + (α + γ after a fall)·ε₋₁² + β·σ₋₁² and "
-    "Student t innovations with ν degrees of freedom. A larger tail shape is a heavier tail."
+    "Student t innovations with ν degrees of freedom. A larger tail shape is a heavier tail. Persistence is "
+    "α + γ/2 + β; with the residuals that paths are drawn from it differs, and above 1 a long horizon explodes."
+    + (
+        f" The robust method counts ε as at most {BOUND:g}σ there, and simulates without μ."
+        if state.estimation.robust
+        else ""
+    )
 )
 
 if len(model.assets) > 1:

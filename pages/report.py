@@ -36,7 +36,7 @@ comparison = compared(scenarios)
 reviews, untested, waiting = [], [], False
 try:
     if tested:
-        task = backtest_task(book.prices, book.portfolio, tail=state.draft.tail)
+        task = backtest_task(book.prices, book.portfolio, tail=state.estimation.tail)
         job = models_job(task)
         reviews, untested = [review_model(model, task) for model in job.answers], failures(job)
         waiting = len(reviews) + len(untested) < job.total

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from engine.report.assumptions import assumptions
-from engine.report.formats import percent
+from engine.report.formats import method_name, percent
 from engine.report.sentences import book_sentence, repeat_sentence
 from engine.report.tables import Table
 from engine.workspace.records import Run
@@ -134,7 +134,7 @@ def open_and_say(opener: Callable[[Saved], object]) -> Callable[[Saved], None]:
 
 def open_run(saved: Saved) -> None:
     run = workspace.open(saved)
-    state.change(book=run.book, scenario=run.scenario, tail=run.tail, matlab=False)
+    state.change(book=run.book, scenario=run.scenario, matlab=False)
     state.settings = run.settings
 
 
@@ -144,8 +144,8 @@ def run_details(saved: Saved) -> None:
     st.markdown(
         plain(
             f"VaR 99% was {var} and ES 99% {es}, over "
-            f"{run.settings.horizon} days, from {run.settings.paths:,} paths with seed {run.settings.seed}. "
-            f"Version {run.version}; the prices' hash is {run.data_hash}."
+            f"{run.settings.horizon} days, from {run.settings.paths:,} paths with seed {run.settings.seed}, by the "
+            f"{method_name(run.book.estimation)}. Version {run.version}; the prices' hash is {run.data_hash}."
         )
     )
     if st.button("Repeat the run", icon=":material/replay:", help="Run it again from its stored prices, and compare."):

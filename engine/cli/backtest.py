@@ -11,9 +11,9 @@ from engine.backtest.forecasters import FORECASTERS, require_model
 from engine.backtest.review import Review
 from engine.backtest.run import backtest_task, review_models, review_series
 from engine.cli.files import content_of
-from engine.cli.inputs import AsJson, First, Last, Levels, Sides, Source, Tail, Windows, between, with_source
+from engine.cli.inputs import AsJson, First, Last, Levels, Sides, Source, Windows, between, with_source
 from engine.cli.output import print_answer, print_json, progress_bar
-from engine.data.estimation import DEFAULT_TAIL
+from engine.data.estimation import Estimation
 from engine.data.reading.own_series import read_own_series
 from engine.errors import StressboardError
 from engine.report.backtest import CAPITAL_CAPTION, TESTS_CAPTION, league_table, review_record, verdict
@@ -23,6 +23,7 @@ from engine.report.tables import Table
 @with_source
 def backtest(
     source: Source,
+    estimation: Estimation,
     model: Annotated[
         list[str] | None, typer.Option(help=f"Repeatable; by default all: {', '.join(FORECASTERS)}.")
     ] = None,
@@ -32,7 +33,6 @@ def backtest(
     refit: Annotated[int | None, typer.Option(help="Days between refits of the costlier models.")] = None,
     first: First = None,
     last: Last = None,
-    tail: Tail = DEFAULT_TAIL,
     series: Annotated[Path | None, typer.Option(help="Review this file of daily P&L, VaR and ES instead.")] = None,
     next_day: Annotated[bool, typer.Option("--next-day", help="In it, a row's VaR is for the next row's P&L.")] = False,
     as_json: AsJson = False,
@@ -51,7 +51,7 @@ def backtest(
             require_model(name)
         windows: list[int | None] = [*window] if window else [None]
         tasks = [
-            backtest_task(between(book, first, last), book.portfolio, days, level or (), refit, tail)
+            backtest_task(between(book, first, last), book.portfolio, days, level or (), refit, estimation.tail)
             for days in windows
         ]
         with progress_bar() as progress:

@@ -27,6 +27,7 @@ from engine.cli.inputs import (
     with_source,
 )
 from engine.cli.output import print_either, progress_bar
+from engine.data.estimation import Estimation
 from engine.errors import StressboardError
 from engine.report.tables import inert
 from engine.scenarios.schema import Scenario
@@ -36,6 +37,7 @@ from engine.simulation.settings import Settings
 @with_source
 def batch(
     source: Source,
+    estimation: Estimation,
     out: Annotated[Path, typer.Option(help="The results, as .parquet or .csv.")],
     positions: Annotated[
         list[Path] | None, typer.Option(help="A book on the price files, or a folder of them. Repeatable.")
@@ -76,9 +78,8 @@ def batch(
             for work in works or [Scenario(name="Baseline")]:
                 extra = work.missing_assets(usual.assets) if isinstance(work, Scenario) else []
                 held = one.book(also=extra) if extra else usual
-                units.append(
-                    Unit(name, held.prices, replace(held.portfolio, rebalance=not hold), work, settings, held.notes)
-                )
+                portfolio = replace(held.portfolio, rebalance=not hold)
+                units.append(Unit(name, held.prices, portfolio, work, settings, held.notes, estimation))
         except StressboardError as error:
             unread.append({"book": name, "kind": "book", "error": str(error)})
     parts = out.with_name(f"{out.name}.parts")

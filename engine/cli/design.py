@@ -9,9 +9,10 @@ from engine.backtest.run import model_verdicts
 from engine.cli.files import write_file
 from engine.cli.inputs import AsJson, First, Horizon, Last, Paths, Save, Seed, Source, between, with_source
 from engine.cli.output import print_either, progress_bar
+from engine.data.estimation import Estimation
 from engine.data.reading.positions import match_asset
 from engine.errors import StressboardError
-from engine.models.core import fit_model
+from engine.models.core import estimate
 from engine.models.garch import TRADING_DAYS
 from engine.report import conditional as conditional_report
 from engine.report.formats import percent
@@ -104,6 +105,7 @@ def model_stress(
 @with_source
 def reverse(
     source: Source,
+    estimation: Estimation,
     loss: Annotated[float | None, typer.Option(help="The day's loss as a fraction; by default 0.15.")] = None,
     years: Annotated[float | None, typer.Option(help="Instead, the worst day in this many years.")] = None,
     distance: Annotated[float | None, typer.Option(help="Instead, the worst within this Mahalanobis distance.")] = None,
@@ -126,7 +128,7 @@ def reverse(
     else:
         found = worst_within(prices, held, distance) if distance else most_plausible_loss(prices, held, loss or 0.15)
     with progress_bar() as progress:
-        similar = similar_paths(fit_model(prices, progress=progress), held, found.loss, settings, progress)
+        similar = similar_paths(estimate(prices, estimation, progress), held, found.loss, settings, progress)
     if save:
         _save(save, found.scenario(f"The most plausible loss of {percent(found.loss)}"))
     blocks = (

@@ -14,6 +14,7 @@ from engine.cli.files import content_of
 from engine.data.book import Book
 from engine.data.checks import FIXES
 from engine.data.demo import demo_book
+from engine.data.estimation import DEFAULT_TAIL, Estimation
 from engine.data.prices import Prices
 from engine.data.reading import Reading, read_prices
 from engine.data.reading.options import CHOICES, ReadOptions
@@ -24,7 +25,6 @@ from engine.scenarios.schema import Scenario
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 First = Annotated[datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], help="The first day to use.")]
 Last = Annotated[datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], help="The last day to use.")]
-Tail = Annotated[float, typer.Option(help="The share of days in each Pareto tail, 0.05 to 0.13.")]
 Paths = Annotated[int, typer.Option(help="The number of simulated paths.")]
 Horizon = Annotated[int, typer.Option(help="Trading days ahead.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same numbers.")]
@@ -92,16 +92,34 @@ class Source:
         return book.holding(held).fixed(self.fix or ())
 
 
+def _estimation(
+    method: Annotated[str, typer.Option(help="robust, or classic: the Matlab editor's model.")] = Estimation.method,
+    fit_window: Annotated[int | None, typer.Option(help="Fit the latest so many days; by default all.")] = None,
+    tail: Annotated[float, typer.Option(help="The share of days in each Pareto tail, 0.05 to 0.13.")] = DEFAULT_TAIL,
+    synchronise: Annotated[bool, typer.Option(help="Allow for markets that close at different hours.")] = True,
+) -> Estimation:
+    return Estimation(method, fit_window, tail, synchronise)
+
+
 def with_source(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the arguments of `Source`, except those that it declares itself, as its first parameter."""
-    _, *own = inspect.signature(command).parameters.values()
+    """Give a command the arguments of `Source`, except those that it declares itself, as its first parameter.
+
+    A parameter called `estimation` stands for the flags that describe one.
+    """
+    _, *declared = inspect.signature(command).parameters.values()
+    own = [parameter for parameter in declared if parameter.name != "estimation"]
+    fitting = list(inspect.signature(_estimation).parameters.values()) if len(own) < len(declared) else []
     shared = [p for p in inspect.signature(Source).parameters.values() if p.name not in {mine.name for mine in own}]
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
+        if fitting:
+            given["estimation"] = _estimation(**{parameter.name: given.pop(parameter.name) for parameter in fitting})
         command(Source(**{parameter.name: given.pop(parameter.name) for parameter in shared}), **given)
 
-    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*shared[:2], *own, *shared[2:])]
+    parameters = [
+        parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*shared[:2], *own, *fitting, *shared[2:])
+    ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

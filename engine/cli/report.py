@@ -9,12 +9,12 @@ import typer
 
 from engine.backtest.run import review_book
 from engine.cli.files import files_in, write_file
-from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, Tail, open_scenario, with_source
+from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.data.estimation import DEFAULT_TAIL
+from engine.data.estimation import Estimation
 from engine.data.loss_limit import LossLimit
 from engine.errors import StressboardError, listed
-from engine.models.core import fit_model
+from engine.models.core import estimate
 from engine.report.comparison import Comparison, conclusion, ranking_table
 from engine.report.document import Report
 from engine.scenarios.ready import ready_scenarios
@@ -26,6 +26,7 @@ from engine.simulation.settings import Settings
 @with_source
 def report(
     source: Source,
+    estimation: Estimation,
     out: Annotated[list[Path], typer.Option(help="A file ending in .html, .xlsx or .csv. Repeatable.")],
     scenario: Annotated[
         list[Path] | None, typer.Option(help="A file or folder. Repeatable; else the ready ones.")
@@ -38,7 +39,6 @@ def report(
     horizon: Horizon = Settings.horizon,
     seed: Seed = Settings.seed,
     hold: Hold = False,
-    tail: Tail = DEFAULT_TAIL,
     as_json: AsJson = False,
 ) -> None:
     """Write a report as HTML, as an Excel workbook, or its ranking as CSV."""
@@ -52,11 +52,11 @@ def report(
     book = source.book(also=[asset for one in scenarios for asset in one.named_assets()])
     held = replace(book.portfolio, rebalance=not hold)
     with progress_bar() as progress:
-        model = fit_model(book.prices, tail, progress)
+        model = estimate(book.prices, estimation, progress)
         results = [
             run_scenario(model, held, one, settings, progress) for one in scenarios or ready_scenarios(book.prices)
         ]
-        reviews, untested = review_book(book.prices, held, tail, progress) if backtest else ([], [])
+        reviews, untested = review_book(book.prices, held, estimation.tail, progress) if backtest else ([], [])
     document = Report(book, Comparison(results, level, limits), reviews, untested, title)
     for file in out:
         write_file(file, _content(document, file.suffix.lower()))

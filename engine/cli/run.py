@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, Tail, open_scenario, with_source
+from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.data.estimation import DEFAULT_TAIL
-from engine.models.core import fit_model
+from engine.data.estimation import Estimation
+from engine.models.core import estimate
 from engine.report.records import result_record
 from engine.report.sentences import cap_caption, headline, history_caption, plausibility_sentence
 from engine.report.tables import contributions_table, measures_table
@@ -20,19 +20,19 @@ from engine.simulation.settings import Settings
 @with_source
 def run(
     source: Source,
+    estimation: Estimation,
     scenario: Annotated[Path | None, typer.Option(help="A scenario file; without it, the baseline.")] = None,
     paths: Paths = Settings.paths,
     horizon: Horizon = Settings.horizon,
     seed: Seed = Settings.seed,
     hold: Hold = False,
-    tail: Tail = DEFAULT_TAIL,
     as_json: AsJson = False,
 ) -> None:
     """Run a scenario against the baseline and history."""
     settings, stress = Settings(horizon, paths, seed), open_scenario(scenario)
     book = source.book(also=stress.named_assets())
     with progress_bar() as progress:
-        model = fit_model(book.prices, tail, progress)
+        model = estimate(book.prices, estimation, progress)
         result = run_scenario(model, replace(book.portfolio, rebalance=not hold), stress, settings, progress)
     sentence = f"{headline(result, 0.99)} {plausibility_sentence(result)}".strip()
     blocks = measures_table(result), contributions_table(result, 0.99), history_caption(result), cap_caption(result)

@@ -9,6 +9,8 @@ from engine.cli.files import WorkspaceFolder, content_of, write_file
 from engine.cli.inputs import AsJson
 from engine.cli.output import print_answer, print_either, progress_bar
 from engine.errors import StressboardError
+from engine.report.formats import method_name
+from engine.report.records import estimation_record
 from engine.report.sentences import repeat_sentence
 from engine.report.tables import Table
 from engine.workspace.store import Kind, Workspace
@@ -58,4 +60,6 @@ def repeat(
     found = workspace.open(saved)
     with progress_bar() as progress:
         change = found.repeat(progress)
-    print_either(as_json, {"largest_change": change, "figures": found.figures}, repeat_sentence(change, found.version))
+    estimation = found.book.estimation
+    record = {"largest_change": change, "figures": found.figures, **estimation_record(estimation)}
+    print_either(as_json, record, repeat_sentence(change, found.version), f"It uses the {method_name(estimation)}.")

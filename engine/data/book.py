@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ import pandas as pd
 
 from engine.arrays import fingerprint
 from engine.data.checks import Finding, apply_fix, apply_fixes, check_prices, require_usable
+from engine.data.estimation import Estimation
 from engine.data.loss_limit import LossLimit
 from engine.data.pegs import MOST_NOTED, Peg, find_pegs
 from engine.data.portfolio import Portfolio
@@ -30,7 +31,8 @@ class Book:
     and modelled, so an asset that is left out costs no history.
 
     `remarks` say how the files were read and fixed. `indexed` assets came as returns, so they have no real price.
-    `entered` is the kind of amounts that the user gave the positions in, if any.
+    `entered` is the kind of amounts that the user gave the positions in, if any. `estimation` says how its model is
+    fitted.
     """
 
     name: str
@@ -41,6 +43,7 @@ class Book:
     indexed: tuple[str, ...] = ()
     limits: tuple[LossLimit, ...] = ()
     entered: str = ""
+    estimation: Estimation = field(default_factory=Estimation)
 
     @classmethod
     def of(cls, readings: Sequence["Reading"]) -> "Book":
@@ -118,6 +121,10 @@ class Book:
     def with_limits(self, limits: Iterable[LossLimit]) -> "Book":
         return self._changed(limits=tuple(limits))
 
+    def estimated(self, **changes: Any) -> "Book":
+        """With these fields of its estimation changed."""
+        return self._changed(estimation=replace(self.estimation, **changes))
+
     def _changed(self, **changes: Any) -> "Book":
         """With the same table. What depends only on it and on the assets held is not worked out again."""
         book = replace(self, **changes)
@@ -156,7 +163,9 @@ class Book:
         if not set(old.assets) <= set(self.table) or not (old.entered or set(old.table) == set(self.table)):
             return None
         kind = "value" if old.entered == "quantity" and self.indexed else old.entered
-        book = replace(self, name=old.name, portfolio=old.portfolio, limits=old.limits, entered=kind)
+        book = replace(
+            self, name=old.name, portfolio=old.portfolio, limits=old.limits, entered=kind, estimation=old.estimation
+        )
         return book.edited(old.amounts(kind)) if kind == "quantity" else book
 
     def last_prices(self, assets: Sequence[str]) -> dict[str, float]:

@@ -19,6 +19,7 @@ from engine.models.copulas.t_fit import TCopula, fit_t_copula
 from engine.models.fit_notes import fit_notes
 from engine.models.garch import Garch, fit_garch
 from engine.models.margin import HEAVIEST_WITH_VARIANCE, SHAPE_RANGE, Margin, fit_margin
+from engine.models.steady import simulated_persistence, steadied
 
 _SAME_SERIES = 0.99999
 _WORTH_PROCESSES = 40
@@ -66,6 +67,14 @@ class Model:
     @cached_property
     def sample(self) -> Prices:
         return self.prices.latest(self.estimation.window)
+
+    @cached_property
+    def simulated_persistence(self) -> list[float]:
+        """Each asset's, with the residuals that its paths are drawn from. Skewed ones differ from α + γ/2 + β."""
+        if not self.estimation.robust:
+            return list(map(simulated_persistence, self.filters, self.margins))
+        margins = [margin.standardised for margin in self.margins]
+        return list(map(simulated_persistence, map(steadied, self.filters, margins), margins))
 
     @cached_property
     def pegs(self) -> list[Peg]:

@@ -93,11 +93,21 @@ class Margin:
         return replace(self, lower=lower, upper=upper, nodes=frozen((self.nodes - mean) / deviation))
 
     @cached_property
+    def squares(self) -> tuple[float, float]:
+        """The mean of z², and the part of that mean which falls contribute. Days rarer than 1e-7 are left out."""
+        return self._squares(np.inf)
+
+    @cached_property
     def bounded_squares(self) -> tuple[float, float]:
-        """The mean of min(z², `BOUND`²), and the part of that mean which falls contribute."""
-        z = self.quantile((np.arange(2000) + 0.5) / 2000)
-        squares = np.minimum(z**2, BOUND**2)
-        return float(squares.mean()), float((squares * (z < 0)).mean())
+        """The same of min(z², `BOUND`²)."""
+        return self._squares(BOUND)
+
+    def _squares(self, bound: float) -> tuple[float, float]:
+        edges = np.concatenate([np.geomspace(1e-7, 0.05, 300, endpoint=False), np.linspace(0.05, 0.5, 200)])
+        middles = (edges[1:] + edges[:-1]) / 2
+        z = np.concatenate([self.lower_quantile(middles), self.upper_quantile(middles)])
+        parts = np.minimum(z**2, bound**2) * np.tile(np.diff(edges), 2)
+        return float(parts.sum()), float(parts[z < 0].sum())
 
 
 def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL, heaviest: float = SHAPE_RANGE[1]) -> Margin:

@@ -11,10 +11,8 @@ MOST_PERSISTENT = 0.999
 
 
 def simulated_persistence(garch: Garch, margin: Margin) -> float:
-    """With residuals from this margin. Without a bound, it is the usual α + γ/2 + β."""
-    if np.isinf(garch.bound):
-        return garch.persistence
-    square, after_falls = margin.bounded_squares
+    """The share of a day's variance that is carried into the next, on average over residuals from this margin."""
+    square, after_falls = margin.squares if np.isinf(garch.bound) else margin.bounded_squares
     return garch.alpha * square + garch.gamma * after_falls + garch.beta
 
 

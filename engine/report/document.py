@@ -9,8 +9,8 @@ from engine.backtest.review import Review
 from engine.data.book import Book
 from engine.report.backtest import review_record, verdict
 from engine.report.comparison import Comparison, conclusion, settings_of
-from engine.report.formats import money
-from engine.report.records import result_record
+from engine.report.formats import holding, method_name, money, window_title
+from engine.report.records import estimation_record, result_record
 from engine.report.tables import Table, in_currency
 from engine.scenarios.schema import Scenario
 from engine.version import VERSION
@@ -33,7 +33,9 @@ class Report:
         held = self.book.portfolio
         by = f" by {self.author}" * bool(self.author)
         value, day = money(held.value, held.currency), self.book.prices.last_date
-        return f"{self.book.name}, {value}, at the prices of {day}. Written {self.written}{by}."
+        result = self.comparison.results[0]
+        how = f"By the {method_name(result.model.estimation)}, with {holding(result.portfolio)}."
+        return f"{self.book.name}, {value}, at the prices of {day}. {how} Written {self.written}{by}."
 
     @property
     def verdict(self) -> str:
@@ -59,6 +61,9 @@ class Report:
             "Hash of the prices": prices.digest,
             "Net asset value": f"{result.portfolio.currency} {result.portfolio.value:,.2f}".strip(),
             "Positions": "rebalanced daily" if result.portfolio.rebalance else "held",
+            "Method": result.model.method,
+            "Fitted to": f"the {window_title(result.model.estimation.window)}",
+            "Closing hours synchronised": "yes" if result.model.lags else "no",
             "Horizon, trading days": result.settings.horizon,
             "Paths": result.settings.paths,
             "Seed": result.settings.seed,
@@ -79,6 +84,7 @@ class Report:
         breaches = {entry.name: [vars(limit) for limit in comparison.breaches(entry)] for entry in comparison.entries}
         return {
             "conclusion": " ".join(conclusion(comparison)),
+            **estimation_record(comparison.results[0].model.estimation),
             "scenarios": [
                 result_record(r) | {"scenario": name, "breaches": breaches[name]}
                 for name, r in comparison.scenarios.items()

@@ -2,6 +2,7 @@
 
 import math
 
+from engine.data.estimation import Estimation
 from engine.data.portfolio import Portfolio
 from engine.models.garch import TRADING_DAYS
 from engine.scenarios.rarity import Rarity
@@ -72,3 +73,13 @@ def measure_name(measure: str, level: float) -> str:
 def holding(portfolio: Portfolio) -> str:
     """How the book is run over the horizon, which decides what each asset can cost."""
     return "weights rebalanced daily" if portfolio.rebalance else "positions held"
+
+
+def window_title(window: int | None) -> str:
+    return "whole history" if window is None else f"last {window:,} days"
+
+
+def method_name(estimation: Estimation) -> str:
+    """As in "robust method on the whole history"."""
+    unsynchronised = ", not synchronised" if estimation.robust and not estimation.synchronise else ""
+    return f"{estimation.method} method on the {window_title(estimation.window)}{unsynchronised}"

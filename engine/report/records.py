@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from engine.data.estimation import Estimation
 from engine.models.core import Model
 from engine.report.sentences import headline, plausibility_sentence
 from engine.simulation.distribution import Distribution
@@ -11,18 +12,25 @@ from engine.simulation.run import Result
 _FILTER_KEYS = ("mu", "phi", "omega", "alpha", "gamma", "beta", "nu", "persistence", "loglik", "attempts")
 
 
+def estimation_record(estimation: Estimation) -> dict[str, Any]:
+    synchronise = estimation.robust and estimation.synchronise
+    return {"method": estimation.method, "fit_window": estimation.window, "synchronise": synchronise}
+
+
 def model_record(model: Model) -> dict[str, Any]:
     return {
+        **estimation_record(model.estimation),
         "assets": list(model.assets),
-        "from": str(model.prices.first_date),
-        "to": str(model.prices.last_date),
-        "returns": len(model.prices.log_returns),
+        "from": str(model.sample.first_date),
+        "to": str(model.sample.last_date),
+        "returns": len(model.sample.log_returns),
+        "synchronised": {model.assets[lag.column]: [model.assets[i] for i in lag.leaders] for lag in model.lags},
         "dof": model.copula.dof if len(model.assets) > 1 else None,
         "correlation": model.copula.correlation.tolist(),
         "copula_loglik": model.copula.loglik,
         "garch": {
-            asset: {key: getattr(garch, key) for key in _FILTER_KEYS}
-            for asset, garch in zip(model.assets, model.filters, strict=True)
+            asset: {key: getattr(garch, key) for key in _FILTER_KEYS} | {"simulated_persistence": simulated}
+            for asset, garch, simulated in zip(model.assets, model.filters, model.simulated_persistence, strict=True)
         },
         "tails": {
             asset: {"fraction": margin.fraction, "lower": asdict(margin.lower), "upper": asdict(margin.upper)}
@@ -46,7 +54,11 @@ def result_record(result: Result) -> dict[str, Any]:
         "summary": headline(result, 0.99),
         "plausibility": plausibility_sentence(result) or None,
         "scenario": result.scenario.name,
+        **estimation_record(result.model.estimation),
         **asdict(result.settings),
+        "shock_moves": dict(zip(assets, result.stressed.first_day.returns.tolist(), strict=True))
+        if result.scenario.prices
+        else None,
         "value": result.portfolio.value,
         "weights": dict(result.portfolio.weights),
         "rebalance": result.portfolio.rebalance,

@@ -6,7 +6,7 @@ from engine.models.copulas.t_fit import joint_crash_chance
 from engine.models.core import Model
 from engine.models.diagnostics import Autocorrelation
 from engine.report.assumptions import assumptions
-from engine.report.formats import comes, cost, holding, money, p_value, percent, short_percent
+from engine.report.formats import comes, cost, holding, method_name, money, p_value, percent, short_percent
 from engine.scenarios.plausibility import scenario_plausibility
 from engine.simulation.run import Result
 
@@ -37,7 +37,7 @@ def cap_caption(result: Result) -> str:
     """How the simulation was run, and how often the cap bound."""
     low, high = result.stressed.cap_returns
     return (
-        f"{result.settings.paths:,} paths, {holding(result.portfolio)}. "
+        f"{result.settings.paths:,} paths by the {method_name(result.model.estimation)}, {holding(result.portfolio)}. "
         f"A day's move is capped at {percent(low, 0)} and {percent(high, 0, signed=True)}, which "
         f"{result.stress.capped:,} stress and {result.baseline.capped:,} baseline paths met."
     )
@@ -82,8 +82,11 @@ def book_sentence(book: Book) -> str:
 
 
 def model_sentence(model: Model) -> str:
-    prices, copula = model.prices, model.copula
-    fitted = f"Fitted to {len(prices.log_returns):,} daily returns from {prices.first_date} to {prices.last_date}."
+    prices, copula = model.sample, model.copula
+    fitted = (
+        f"Fitted by the {model.method} method to {len(prices.log_returns):,} daily returns from {prices.first_date} to "
+        f"{prices.last_date}."
+    )
     joined = f" The t copula has {copula.dof:.1f} degrees of freedom and a log-likelihood of {copula.loglik:,.0f}."
     return fitted + joined * (len(model.assets) > 1)
 

@@ -185,6 +185,7 @@ def filters_table(model: Model) -> Table:
             "β": ("fine", each("beta")),
             "ν": ("number", each("nu")),
             "Persistence": ("fine", each("persistence")),
+            "As simulated": ("fine", model.simulated_persistence),
             "Volatility now": ("percent", [float(annualised(variance)) for variance in each("next_variance")]),
             "Log-likelihood": ("count", each("loglik")),
         },

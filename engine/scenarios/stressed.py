@@ -52,7 +52,9 @@ class StressedModel:
 
     @property
     def persistence(self) -> Floats:
-        """The share of a day's variance that the simulation carries into the next, on average."""
+        """The share of a day's variance that is carried into the next: the classic method's is α + γ/2 + β."""
+        if not self.first_day.at_once:
+            return np.array([garch.persistence for garch in self.filters])
         return np.array(list(map(simulated_persistence, self.filters, self.margins)))
 
     @property

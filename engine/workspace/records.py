@@ -10,9 +10,10 @@ import pandas as pd
 
 from engine.compute import Progress, silent
 from engine.data.book import Book
+from engine.data.estimation import Estimation
 from engine.data.loss_limit import LossLimit
 from engine.data.portfolio import Portfolio
-from engine.models.core import fit_model
+from engine.models.core import estimate
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import Result, run_scenario
 from engine.simulation.settings import Settings
@@ -53,6 +54,7 @@ def book_record(book: Book) -> Record:
         "indexed": book.indexed,
         "entered": book.entered,
         "limits": [asdict(limit) for limit in book.limits],
+        "estimation": asdict(book.estimation),
     }
 
 
@@ -60,7 +62,8 @@ def book_of(record: Record, table: pd.DataFrame) -> Book:
     held = Portfolio(*(record[key] for key in ("weights", "value", "rebalance", "currency", "groups")))
     limits = tuple(LossLimit(**limit) for limit in record["limits"])
     remarks, indexed = tuple(record["remarks"]), tuple(record["indexed"])
-    return Book(record["name"], table, held, record["source"], remarks, indexed, limits, record["entered"])
+    estimation = Estimation(**record.get("estimation", {}))
+    return Book(record["name"], table, held, record["source"], remarks, indexed, limits, record["entered"], estimation)
 
 
 def scenario_record(scenario: Scenario) -> Record:
@@ -73,12 +76,11 @@ def scenario_of(record: Record) -> Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """All that a result depends on, and its VaR and ES as "stress.var.0.99" and so on."""
+    """All that a result depends on, and its VaR and ES as "stress.var.0.99" and so on. The book has the method."""
 
     book: Book
     scenario: Scenario
     settings: Settings
-    tail: float
     data_hash: str
     version: str
     figures: dict[str, float]
@@ -91,25 +93,28 @@ class Run:
             for measure in ("var", "es")
             for level, figure in getattr(distribution.measures, measure).items()
         }
-        return cls(
-            book, result.scenario, result.settings, result.model.tail, result.model.prices.digest, VERSION, figures
-        )
+        book = book.estimated(**asdict(result.model.estimation))
+        return cls(book, result.scenario, result.settings, result.model.prices.digest, VERSION, figures)
 
     @classmethod
     def from_record(cls, record: Record, table: pd.DataFrame) -> "Run":
-        inputs = book_of(record["book"], table), scenario_of(record["scenario"]), Settings(**record["settings"])
-        return cls(*inputs, *(record[key] for key in ("tail", "data_hash", "version", "figures")))
+        book = book_of(record["book"], table)
+        if "estimation" not in record["book"]:  # saved when the classic method was the only one
+            book = book.estimated(method="classic", tail=record["tail"])
+        inputs = book, scenario_of(record["scenario"]), Settings(**record["settings"])
+        return cls(*inputs, *(record[key] for key in ("data_hash", "version", "figures")))
 
     def record(self) -> Record:
         inputs = {
             "book": book_record(self.book),
             "scenario": scenario_record(self.scenario),
             "settings": asdict(self.settings),
+            "tail": self.book.estimation.tail,
         }
-        return inputs | {key: getattr(self, key) for key in ("tail", "data_hash", "version", "figures")}
+        return inputs | {key: getattr(self, key) for key in ("data_hash", "version", "figures")}
 
     def repeat(self, progress: Progress = silent) -> float:
         """Run it again, and return the largest change in any figure."""
-        model = fit_model(self.book.prices, self.tail, progress)
+        model = estimate(self.book.prices, self.book.estimation, progress)
         again = Run.of(self.book, run_scenario(model, self.book.portfolio, self.scenario, self.settings, progress))
         return max(abs(again.figures[key] - figure) for key, figure in self.figures.items())

@@ -78,7 +78,7 @@ def _claim(draft: str) -> bool:
 
 def _resumed(stored: StoredDraft) -> Session:
     kept = stored.content
-    draft = Draft(stored.book, scenario_of(kept["scenario"]), kept["matlab"], kept["tail"])
+    draft = Draft(stored.book.estimated(tail=kept["tail"]), scenario_of(kept["scenario"]), kept["matlab"])
     return Session(draft, Settings(**kept["settings"]), kept["level"], kept["log"], chosen=kept["chosen"])
 
 
@@ -88,7 +88,7 @@ def keep_draft() -> None:
     if kept.state != _state(now):
         if not _claim(kept.id):  # another tab took it up while this one was offline
             kept = st.session_state.kept = _new_draft(None)
-        content = {"scenario": scenario_record(now.scenario), "matlab": now.draft.matlab, "tail": now.draft.tail}
+        content = {"scenario": scenario_record(now.scenario), "matlab": now.draft.matlab, "tail": now.estimation.tail}
         content |= {"settings": asdict(now.settings), "level": now.level, "log": now.log, "chosen": now.chosen}
         try:
             Workspace().keep_draft(kept.id, signed_in(), now.book, content)

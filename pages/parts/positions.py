@@ -8,6 +8,7 @@ import streamlit as st
 
 from engine.data.reading.options import Question
 from engine.data.reading.positions import read_positions
+from engine.report.formats import holding
 from pages.parts.questions import HeldFile, ask
 from pages.parts.state import session
 from pages.parts.widgets import Edits, bound, grid, take_file
@@ -20,6 +21,20 @@ def _hold(**changes: Any) -> None:
     session().open_book(book.holding(replace(book.portfolio, **changes)))
 
 
+def _rebalanced(kind: str) -> bool:
+    """Values and quantities describe holdings, so a book starts as held when it is first given in them."""
+    book = session().book
+    return book.portfolio.rebalance and (kind == "weight" or book.entered in ("value", "quantity"))
+
+
+def _enter(kind: str) -> None:
+    state = session()
+    book, rebalance = state.book.entering(kind), _rebalanced(kind)
+    if rebalance != book.portfolio.rebalance:
+        state.notices.append("The positions are now held over the horizon. Rebalance daily, below, changes that.")
+    state.change(book=book.holding(replace(book.portfolio, rebalance=rebalance)))
+
+
 def _read(file: HeldFile) -> None:
     state = session()
     st.session_state.pop("positions-question", None)
@@ -29,11 +44,11 @@ def _read(file: HeldFile) -> None:
         st.session_state["positions-question"] = file, question
         return
     book = state.book.with_amounts(found.kind, found.amounts)
-    state.open_book(book.holding(replace(book.portfolio, groups=found.groups)))
-    value = " Net asset value is their gross exposure; change it below if yours differs." * (found.kind != "weight")
-    state.notices.append(
-        " ".join([f"{len(found.amounts)} positions were taken from {file.name}.{value}", *found.notes])
-    )
+    state.open_book(book.holding(replace(book.portfolio, groups=found.groups, rebalance=_rebalanced(found.kind))))
+    sentences = [f"{len(found.amounts)} positions were taken from {file.name}, with {holding(state.book.portfolio)}."]
+    if found.kind != "weight":
+        sentences.append("Net asset value is their gross exposure; change it below if yours differs.")
+    state.notices.append(" ".join([*sentences, *found.notes]))
 
 
 def positions_file() -> None:
@@ -61,7 +76,7 @@ def positions_editor() -> None:
             format_func=kinds.__getitem__,
             required=True,
             help="Negative is short. Quantities are valued at the last prices.",
-            **bound("amounts", kind, lambda kind: state.change(book=book.entering(kind)), "default"),
+            **bound("amounts", kind, _enter, "default"),
         )
 
         def revalue(value: float) -> None:

@@ -3,14 +3,15 @@
 import time
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from engine import Scenario, Settings, fit_model, limits, run_scenario
+from engine import Scenario, Settings, limits, run_scenario
 from engine.compute import Progress
 from engine.jobs import Job
-from engine.models.core import Model
+from engine.models.core import Model, estimate
 from engine.report.formats import percent
 from engine.scenarios.schema import Window
 from engine.simulation.run import Result, run_key
@@ -39,10 +40,11 @@ def progress_shown(doing: str) -> Iterator[Progress]:
 
 def current_model(window: Window | None = None) -> Model:
     """The model of the draft's book, on the whole history or on a window."""
-    draft = session().draft
-    prices = draft.book.prices.between(window.first, window.last) if window else draft.book.prices
+    prices, estimation = session().book.prices, session().estimation
+    if window and not window.is_open:
+        prices, estimation = prices.between(window.first, window.last), replace(estimation, window=None)
     with progress_shown("Fitting the model") as progress:
-        return fit_model(prices, draft.tail, progress)
+        return estimate(prices, estimation, progress)
 
 
 def full_result(scenario: Scenario) -> Result:
@@ -53,7 +55,7 @@ def full_result(scenario: Scenario) -> Result:
 def _result(scenario: Scenario, settings: Settings) -> Result:
     state = session()
     with progress_shown("Calculating") as progress:
-        model = fit_model(state.book.prices, state.draft.tail, progress)
+        model = estimate(state.book.prices, state.estimation, progress)
         return run_scenario(model, state.book.portfolio, scenario, settings, progress)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from engine import Scenario, StressboardError
+from engine.data.estimation import METHODS
 from engine.report.formats import money, short_percent
 from engine.scenarios.ready import ready_scenarios
 from engine.simulation.measures import LEVELS
@@ -86,7 +87,8 @@ def _scenario() -> None:
         )
     st.toggle(
         "Matlab editor",
-        help="That editor's conventions: long-run volatility only, last returns on day 1, no aftershock, log returns.",
+        help="That editor's classic method and conventions: long-run volatility only, last returns on day 1, no "
+        "aftershock, log returns.",
         **bound("matlab", state.draft.matlab, state.switch_matlab),
     )
 
@@ -109,6 +111,15 @@ def _simulation() -> None:
         format_func=short_percent,
         help="The level of the VaR and ES that are shown first.",
         **bound("level", state.level, partial(setattr, state, "level"), list(LEVELS)),
+    )
+    st.selectbox(
+        "Method",
+        METHODS,
+        format_func=str.capitalize,
+        disabled=state.draft.matlab,
+        help="Robust is tested against real crashes. Classic is the Matlab editor's model, which overshoots after a "
+        "large shock.",
+        **bound("method", state.estimation.method, lambda method: state.estimate(method=method), list(METHODS)),
     )
     st.selectbox(
         "Paths",

@@ -9,7 +9,7 @@ import streamlit as st
 
 from engine import Scenario, Settings
 from engine.data.book import Book
-from engine.data.estimation import DEFAULT_TAIL
+from engine.data.estimation import Estimation
 from engine.errors import listed
 from engine.jobs import Job
 from engine.scenarios.edits import with_conventions
@@ -20,12 +20,11 @@ UNDO_STEPS = 100
 
 @dataclass(frozen=True)
 class Draft:
-    """What Undo takes back. With `matlab`, the scenario keeps to the Matlab editor's conventions."""
+    """What Undo takes back. With `matlab`, it keeps to that editor's conventions and method."""
 
     book: Book
     scenario: Scenario
     matlab: bool = False
-    tail: float = DEFAULT_TAIL
 
 
 @dataclass
@@ -60,6 +59,15 @@ class Session:
     @property
     def assets(self) -> tuple[str, ...]:
         return self.book.assets
+
+    @property
+    def estimation(self) -> Estimation:
+        """The book's, unless the Matlab switch asks for the classic method."""
+        return replace(self.book.estimation, method="classic") if self.draft.matlab else self.book.estimation
+
+    def estimate(self, **changes: Any) -> None:
+        """Change how the book's model is fitted."""
+        self.change(book=self.book.estimated(**changes))
 
     def change(self, **changes: Any) -> None:
         """Change the draft, as one step of Undo."""

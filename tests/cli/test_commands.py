@@ -4,20 +4,30 @@ import sys
 
 import pytest
 
-from engine import Portfolio, Scenario, Settings, run_scenario
+from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
+from tests.samples import known_prices
 
 
-def test_run_gives_the_engines_numbers(cli, prices_file, model, tmp_path):
+@pytest.mark.parametrize(
+    "fitting", [{}, {"method": "classic"}, {"window": 500, "synchronise": False}], ids=["default", "classic", "window"]
+)
+def test_run_gives_the_engines_numbers(cli, prices_file, tmp_path, fitting):
+    model = fit_model(known_prices(), **fitting)
     scenario = Scenario(prices={"shocks": {"C": -0.03}})
     (tmp_path / "s.json").write_text(scenario.to_json())
     (tmp_path / "p.csv").write_text("asset,weight\nA,0.7\nB,-0.2\n")
     flags = "--scenario", tmp_path / "s.json", "--positions", tmp_path / "p.csv", "--paths", 2000, "--horizon", 5
+    flags += ("--method", "classic") if "method" in fitting else ()
+    flags += ("--fit-window", 500, "--no-synchronise") if "window" in fitting else ()
     found = cli.json("run", prices_file, *flags, "--seed", 9)
+    assert (found["method"], found["fit_window"]) == (fitting.get("method", "robust"), fitting.get("window"))
     expected = run_scenario(model, Portfolio({"A": 0.7, "B": -0.2}), scenario, Settings(5, 2000, 9))
     for name, distribution in expected.distributions.items():
         assert {"count", "worst", "best", "var", "es"} <= set(found[name])
         assert found[name]["var"]["0.99"] == pytest.approx(distribution.measures.var[0.99], rel=1e-4)
-    assert "C falls 3% on day 1" in cli.text("run", prices_file, *flags)
+    text = " ".join(cli.text("run", prices_file, *flags).split())
+    assert "C falls 3%" in text
+    assert f"by the {model.method} method" in text
 
 
 def test_run_without_files_is_the_demo_books_baseline(cli):
@@ -53,6 +63,8 @@ def test_repair(cli, tmp_path):
         (["run", "--seed", "-1"], "seed"),
         (["fit", "--from", "2030-01-01"], "prices run from 1999-01-04"),
         (["fit", "--tail", "0.5"], "tail fraction"),
+        (["run", "--method", "clasic"], 'Did you mean "classic"'),
+        (["run", "--fit-window", "20"], "at least 200 days"),
     ],
 )
 def test_bad_input_exits_2(cli, arguments, message):

@@ -46,6 +46,10 @@ def opened(page, assets=3, scenario=SCENARIO, paths=1000):
     return app.switch_page(page).run()
 
 
+def words(app):
+    return " ".join(text.value for text in (*app.markdown, *app.caption)).replace("\\", "").replace("\u2060", "")
+
+
 def assert_sound(app):
     """No error, no NaN or infinity in words, and charts that pass Plotly's validation, which the pages skip."""
     for _, job in app.session_state.session.jobs.values():
@@ -53,7 +57,7 @@ def assert_sound(app):
         assert not job.errors
     assert not app.exception
     assert not [error.value for error in app.error]
-    assert not re.search(r"\b(nan|inf|None)\b", " ".join(text.value for text in (*app.markdown, *app.caption)))
+    assert not re.search(r"\b(nan|inf|None)\b", words(app))
     for chart in app.get("plotly_chart"):
         go.Figure(json.loads(chart.proto.spec))
 
@@ -91,7 +95,17 @@ def test_the_matlab_switch_sets_and_restores_its_conventions():
         {},
     )
     assert app.metric[0].label.endswith("log")
+    assert "by the classic method" in words(app)
     assert app.toggle("matlab").set_value(False).run().session_state.session.scenario == SCENARIO
+    assert "by the robust method" in words(app)
+
+
+def test_a_book_given_in_money_starts_as_held():
+    app = opened("portfolio.py")
+    app.segmented_control("amounts").set_value("value").run()
+    assert not app.session_state.session.book.portfolio.rebalance
+    app.toggle("rebalance").set_value(True).run()
+    assert app.segmented_control("amounts").set_value("quantity").run().session_state.session.book.portfolio.rebalance
 
 
 def test_a_group_is_shocked_as_one():

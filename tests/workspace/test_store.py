@@ -13,6 +13,7 @@ import pytest
 
 from engine import Portfolio, Scenario, Settings, StressboardError, fit_model, run_scenario
 from engine.data.book import Book
+from engine.data.estimation import Estimation
 from engine.data.loss_limit import LossLimit
 from engine.scenarios import schema
 from engine.workspace import database
@@ -77,7 +78,7 @@ def test_a_book_and_a_run_come_back_whole(workspace, book):
         book.notes,
         book.indexed,
     )
-    result = run_scenario(fit_model(book.prices, 0.08), book.portfolio, scenario(3), Settings(5, 2000, 7))
+    result = run_scenario(fit_model(book.prices, 0.08, window=300), book.portfolio, scenario(3), Settings(5, 2000, 7))
     saved = workspace.save(Run.of(book, result), "x")
     run = workspace.open(saved)
     assert (run.data_hash, run.settings.seed, run.figures["stress.es.0.99"]) == (
@@ -85,6 +86,7 @@ def test_a_book_and_a_run_come_back_whole(workspace, book):
         7,
         result.stress.measures.es[0.99],
     )
+    assert run.book.estimation == Estimation("robust", 300, 0.08)
     command = [sys.executable, "-m", "engine", "workspace", "repeat", saved.id, "--workspace", workspace.file.parent]
     assert "is the same" in subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
 
@@ -222,5 +224,6 @@ def test_a_workspace_of_format_1_opens_whole(tmp_path):
         {"A": "Banks"},
         (LossLimit("es", 0.99, 0.2),),
     )
+    assert (run.book.estimation.method, book.estimation.method) == ("classic", "robust")
     assert run.repeat() < 1e-4
     assert workspace.draft("").content["settings"]["seed"] == 7
