@@ -7,7 +7,7 @@ import streamlit as st
 from engine.data.loss_limit import LossLimit
 from engine.report.comparison import conclusion, differences_table, limit_name, limits_table, ranking_table
 from engine.report.figures.pnl import comparison_figure
-from engine.report.formats import measure_name
+from engine.report.formats import measure_name, method_name
 from engine.simulation.measures import LEVELS
 from pages.parts.choosing import choose_scenarios, compared
 from pages.parts.results import view_switch
@@ -57,6 +57,7 @@ toolbar("Compare", reset=False)
 comparison = compared(choose_scenarios())
 st.markdown(plain(" ".join(conclusion(comparison))))
 show_table(ranking_table(comparison))
+st.caption(f"Simulated by the {method_name(state.estimation)}. History is replayed with positions held.")
 chart(comparison_figure(comparison, view_switch()), "distribution", "P&L distributions of the scenarios")
 show_warnings(f'"{name}": {note}' for name, result in comparison.scenarios.items() for note in result.notes)
 

@@ -14,7 +14,7 @@ from pages.parts.widgets import chart, folded, show_table
 
 state = session()
 toolbar(state.scenario.name or "Overview")
-result = current_result()
+result = current_result().as_named()
 
 st.markdown(plain(f"{headline(result, state.level)} {plausibility_sentence(result)}"))
 measure_cards(result, wide=True)
@@ -36,6 +36,7 @@ with left:
 with right:
     show_table(contributions_table(result, state.level), most_rows=9)
 
-folded("Why did the risk move?", "why", lambda: why_it_moved(result))
+if not result.replayed:
+    folded("Why did the risk move?", "why", lambda: why_it_moved(result))
 show_table(measures_table(result, in_logs(result)))
 st.caption(f"± is the Monte Carlo standard error. {cap_caption(result)} {plain(state.book.source)}")

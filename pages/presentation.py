@@ -3,11 +3,12 @@
 import streamlit as st
 
 from engine import StressboardError
+from engine.data.portfolio import holding
 from engine.report.comparison import Comparison, limit_name
 from engine.report.figures.pnl import curves_of, distribution_figure
 from engine.report.figures.style import enlarged
-from engine.report.formats import money
-from engine.report.sentences import headline, plausibility_sentence
+from engine.report.formats import method_name, money
+from engine.report.sentences import headline, history_caption, plausibility_sentence
 from engine.scenarios.severity import at_severity
 from pages.parts.choosing import choose_scenarios
 from pages.parts.results import cautions, in_logs, measure_cards
@@ -52,11 +53,16 @@ sentence = st.container(key="sentence")
 left, right = st.columns([2, 3], gap="medium")
 cards = left.container(key="cards")
 meaning = "0% is the baseline and 100% the scenario. It scales every lever; the saved scenario does not change."
-severity = left.slider("Severity", 0, 200, 100, 10, "%d%%", key=f"severity-{at}", help=meaning)
+if scenarios[at].only_replays:
+    severity = 100  # history cannot be scaled
+else:
+    severity = left.slider("Severity", 0, 200, 100, 10, "%d%%", key=f"severity-{at}", help=meaning)
 
 book = state.book
 scenarios[at].require_assets(state.assets)
 result = current_result(at_severity(current_model(), scenarios[at], severity / 100))
+if scenarios[at].only_replays:
+    result = result.as_named()
 sentence.markdown(plain(headline(result, state.level)))
 with cards:
     measure_cards(result, stacked=True)
@@ -69,5 +75,10 @@ with right:
     figure = distribution_figure(curves_of(result, log), result.settings.horizon, state.level, log=log, height=height)
     chart(enlarged(figure), "distribution", "P&L distribution under stress, at baseline and in history")
 value = money(book.portfolio.value, book.portfolio.currency)
-st.caption(plain(f"{book.name}, {value}, as of {book.prices.last_date}. {plausibility_sentence(result)}"))
+how = (
+    history_caption(result)
+    if result.replayed
+    else f"By the {method_name(state.estimation)}, {holding(result.rebalanced)}."
+)
+st.caption(plain(f"{book.name}, {value}, as of {book.prices.last_date}. {how} {plausibility_sentence(result)}"))
 cautions(result)

@@ -1,4 +1,4 @@
-"""Price shocks: set day 1's returns."""
+"""Price shocks: move prices before the simulation goes on."""
 
 from collections.abc import Mapping
 from statistics import fmean
@@ -19,6 +19,7 @@ from pages.parts.widgets import Edits, bound, choose_assets, grid, guarded, rows
 OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repeat last move"}
 
 state = session()
+WHEN = "At once" if state.estimation.robust else "Day 1"
 
 
 def shock(percents: Mapping[str, float | None]) -> None:
@@ -50,7 +51,8 @@ def editor(result: Result | None) -> None:
     shown = round(fmean(percents.get(asset, 0.0) for asset in chosen), 1)
     mixed = len({percents.get(asset) for asset in chosen}) > 1
     st.slider(
-        "Move the price on day 1 by" + " (now mixed; this is the average)" * mixed,
+        f"Move the price {'at once' if state.estimation.robust else 'on day 1'} by"
+        + " (now mixed; this is the average)" * mixed,
         min(-50.0, shown),
         max(50.0, shown),
         step=0.5,
@@ -73,20 +75,20 @@ def editor(result: Result | None) -> None:
         "Asset": st.column_config.TextColumn(disabled=True),
         "weight": number("Weight", format="%.1f%%", disabled=True),
         "shock": number("Shock, %", format="%+.1f%%", help="Type -20 for a fall of 20%. Empty is no shock."),
-        "move": number("Day 1", format="%+.1f%%", disabled=True, help="The shock, or else the median move."),
+        "move": number(WHEN, format="%+.1f%%", disabled=True, help="The shock, or else the median move."),
     }
     grid("shocks", frame, edit, most_rows=8, column_config=columns, alt="Price shocks by asset")
     st.segmented_control(
-        "On day 1, the assets without a shock",
+        "The assets without a shock",
         OTHERS,
         format_func=OTHERS.__getitem__,
         required=True,
-        help="Following draws their moves from the copula, given the shocks.",
+        help="Following moves them as their correlations with the shocked assets imply, with some scatter.",
         **option("others", "default"),
     )
     st.toggle(
         "Aftershock: it raises later volatility",
-        help="Off, the later days are simulated as though day 1 had not happened.",
+        help="Off, the later days are simulated as though the shock had not happened.",
         **option("aftershock"),
     )
     if result and state.scenario.prices:

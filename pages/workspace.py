@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from engine.report.assumptions import assumptions
+from engine.report.assumptions import assumptions, window_name
 from engine.report.formats import method_name, percent
 from engine.report.sentences import book_sentence, repeat_sentence
 from engine.report.tables import Table
@@ -118,7 +118,10 @@ def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved
 
 
 def scenario_details(saved: Saved) -> None:
-    clauses = "; ".join(assumptions(workspace.open(saved))) or "nothing is stressed"
+    scenario = workspace.open(saved)
+    clauses = "; ".join(assumptions(scenario)) or "nothing is stressed"
+    if scenario.only_replays:
+        clauses = f"{window_name(scenario.historical_window)} is replayed"
     st.markdown(plain(f"In this version, {clauses}."))
     st.caption("The link to its latest version:")
     st.code(link_to(saved), language=None)

@@ -86,3 +86,8 @@ class Portfolio:
             if asset not in assets:
                 raise StressboardError(f'The portfolio holds "{asset}", which has no prices. {suggest(asset, assets)}')
         return frozen([self.weights.get(asset, 0.0) for asset in assets])
+
+
+def holding(rebalanced: bool) -> str:
+    """How a book is run over the horizon, which decides what each asset can cost."""
+    return "weights rebalanced daily" if rebalanced else "positions held"

@@ -9,19 +9,26 @@ from engine.errors import listed
 from engine.models.copulas import family_title
 from engine.report.formats import percent, short_percent
 from engine.scenarios.schema import PARTS, Calibration, Dependence, PriceShocks, Scenario, Volatility, Window
+from engine.scenarios.stressed import StressedModel
 
 START_NAMES = {"typical": "its typical", "peak": "its peak", "end": "its last day's", "today": "today's"}
 PART_NAMES = {"filters": "volatility", "tails": "tails", "copula": "dependence"}
 
 
-def assumptions(scenario: Scenario, assets: Sequence[str] = ()) -> list[str]:
-    """What the scenario changes, one clause a lever."""
+def assumptions(scenario: Scenario, stressed: StressedModel | None = None) -> list[str]:
+    """What the scenario changes, one clause a lever. Given the `stressed` model, also when, and what was repaired."""
+    when = "" if stressed is None else " at once" if stressed.first_day.at_once else " on day 1"
     return [
         *_calibration(scenario.calibration),
-        *_prices(scenario.prices, assets),
+        *_prices(scenario.prices, stressed.assets if stressed else (), when),
         *_volatility(scenario.volatility),
-        *_dependence(scenario.dependence),
+        *_dependence(scenario.dependence, stressed.correlations.edits_moved_to if stressed else None),
     ]
+
+
+def span(low: float, high: float) -> str:
+    """Of correlations."""
+    return f"{low:.2f}" if f"{low:.2f}" == f"{high:.2f}" else f"between {low:.2f} and {high:.2f}"
 
 
 def window_name(window: Window) -> str:
@@ -64,7 +71,7 @@ def _calibration(calibration: Calibration | None) -> list[str]:
     return clauses
 
 
-def _prices(section: PriceShocks | None, assets: Sequence[str]) -> list[str]:
+def _prices(section: PriceShocks | None, assets: Sequence[str], when: str) -> list[str]:
     if section is None or (not section.shocks and section.others == "conditional"):
         return []
     groups = _by_value(section.shocks)
@@ -83,7 +90,7 @@ def _prices(section: PriceShocks | None, assets: Sequence[str]) -> list[str]:
     no_others = EVERY_OTHER in section.shocks or len(section.shocks) == len(assets)
     details = [] if no_others or not moves else [f"the others {others}"]
     details += [] if section.aftershock else ["no aftershock"]
-    return [f"{moves or f'all prices {others}'} on day 1" + (f" ({', '.join(details)})" if details else "")]
+    return [f"{moves or f'all prices {others}'}{when}" + (f" ({', '.join(details)})" if details else "")]
 
 
 def _volatility(section: Volatility) -> list[str]:
@@ -100,19 +107,23 @@ def _volatility(section: Volatility) -> list[str]:
     return clauses
 
 
-def _dependence(section: Dependence) -> list[str]:
-    strength = f" with a rank correlation of {section.tau:.2f}" if section.tau else ""
-    clauses = [f"the copula is {family_title(section.family)}{strength}"] if section.family != "t" else []
-    edits = section.correlations
-    values = sorted({value for *_, value in edits})
-    if len(edits) == 1:
-        first, second = ("every asset" if name == EVERY_OTHER else name for name in edits[0][:2])
-        subject = "every correlation" if first == second else f"the correlation of {first} with {second}"
-        clauses.append(f"{subject} is {values[0]:.3g}")
-    elif edits:
-        span = f"{values[0]:.2f}" if len(values) == 1 else f"between {values[0]:.2f} and {values[-1]:.2f}"
-        wildcard = any(EVERY_OTHER in edit for edit in edits)
-        clauses.append(f"{'' if wildcard else f'{len(edits)} '}correlations are set to {span}")
+def _dependence(section: Dependence, repaired: tuple[float, float] | None) -> list[str]:
+    clauses = []
+    if section.family != "t":
+        tau = f" with a rank correlation of {section.tau:.2f}" if section.tau else ""
+        share = f" on {short_percent(section.strength)} of the paths" if section.strength < 1 else ""
+        clauses.append(f"the copula is {family_title(section.family)}{tau}{share}")
+    if edits := section.correlations:
+        values = sorted(value for *_, value in edits)
+        if len(edits) == 1:
+            first, second = ("every asset" if name == EVERY_OTHER else name for name in edits[0][:2])
+            subject = "every correlation is" if first == second else f"the correlation of {first} with {second} is"
+            entered = f"{values[0]:.3g}"
+        else:
+            wildcard = any(EVERY_OTHER in edit for edit in edits)
+            subject = "correlations are" if wildcard else f"{len(edits)} correlations are"
+            entered = span(values[0], values[-1])
+        clauses.append(f"{subject} {span(*repaired)} (repaired from {entered})" if repaired else f"{subject} {entered}")
     if section.dof is not None:
         clauses.append(f"the copula has {section.dof:.3g} degree{'' if section.dof == 1 else 's'} of freedom")
     return clauses

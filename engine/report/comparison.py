@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from engine.data.loss_limit import LossLimit
-from engine.data.portfolio import Portfolio
+from engine.data.portfolio import Portfolio, holding
 from engine.data.prices import EVERY_OTHER
 from engine.errors import listed
 from engine.models.copulas import family_title
@@ -50,15 +50,16 @@ class Comparison:
         for result in self.results:
             stem = result.scenario.name or "Untitled scenario"
             names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
-            named[next(name for name in names if name not in named and name != "Baseline")] = result
+            named[next(name for name in names if name not in named and name != "Baseline")] = result.as_named()
         return dict(sorted(named.items(), key=lambda item: -item[1].stress.measures.es[self.level]))
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """The scenarios, the baseline, and each window of history that they use."""
+        """The scenarios, the baseline, and each window of history that they use and that is not a scenario itself."""
         history = {
             window_name(r.scenario.historical_window).removeprefix("the "): r.historical
             for r in self.scenarios.values()
+            if not any(r.historical is other.stress for other in self.scenarios.values())
         }
         return [
             *(Entry(name, "stress", result.stress) for name, result in self.scenarios.items()),
@@ -93,7 +94,8 @@ def conclusion(comparison: Comparison) -> list[str]:
     parts = worst.stress.es_by_asset[level]
     if len(parts) > 1 and stress.es[level] > 0:
         largest = worst.model.assets[parts.argmax()]
-        sentences[0] += f" {largest} costs the most in those outcomes: {cost(parts.max(), book)}."
+        how = holding(worst.rebalanced)
+        sentences[0] += f" With {how}, {largest} costs the most in those outcomes: {cost(parts.max(), book)}."
     return sentences + [limits_sentence(comparison)] * bool(comparison.limits)
 
 
@@ -175,12 +177,13 @@ def settings_of(scenario: Scenario, assets: tuple[str, ...] | None = None) -> di
         for title, value in (("Degrees of freedom", copula.dof), ("Kendall's tau", copula.tau))
         if value
     }
-    found |= {
-        f"Correlation, {' with '.join(_anyone(n, 1) for n in sorted(pair))}": f"{value:g}"
-        for *pair, value in copula.correlations
-    }
+    found |= {correlation_title(first, second): f"{value:g}" for first, second, value in copula.correlations}
     found |= {"Correlation repair": copula.repair} if copula.correlations else {}
     return found | {"History replayed": window_name(scenario.historical_window)}
+
+
+def correlation_title(*pair: str) -> str:
+    return f"Correlation, {' with '.join(_anyone(name, 1) for name in sorted(pair))}"
 
 
 def _anyone(name: str, named: int) -> str:

@@ -7,12 +7,14 @@ from typing import Any
 
 from engine.backtest.review import Review
 from engine.data.book import Book
+from engine.data.portfolio import holding
+from engine.report.assumptions import span
 from engine.report.backtest import review_record, verdict
-from engine.report.comparison import Comparison, conclusion, settings_of
-from engine.report.formats import holding, method_name, money, window_title
+from engine.report.comparison import Comparison, conclusion, correlation_title, settings_of
+from engine.report.formats import method_name, money, window_title
 from engine.report.records import estimation_record, result_record
 from engine.report.tables import Table, in_currency
-from engine.scenarios.schema import Scenario
+from engine.simulation.run import Result
 from engine.version import VERSION
 
 
@@ -34,7 +36,7 @@ class Report:
         by = f" by {self.author}" * bool(self.author)
         value, day = money(held.value, held.currency), self.book.prices.last_date
         result = self.comparison.results[0]
-        how = f"By the {method_name(result.model.estimation)}, with {holding(result.portfolio)}."
+        how = f"By the {method_name(result.model.estimation)}, with {holding(result.portfolio.rebalance)}."
         return f"{self.book.name}, {value}, at the prices of {day}. {how} Written {self.written}{by}."
 
     @property
@@ -94,5 +96,13 @@ class Report:
         }
 
 
-def assumptions_table(scenario: Scenario) -> Table:
-    return Table.from_rows("Assumptions", {"Setting": None, "Value": None}, settings_of(scenario).items())
+def assumptions_table(result: Result) -> Table:
+    """Where the repair moved the correlations that were entered, each pair's row has the one used."""
+    rows = settings_of(result.scenario)
+    correlations, assets = result.stressed.correlations, result.model.assets
+    if moved := correlations.edits_moved_to:
+        for first, second, value in result.scenario.dependence.correlations:
+            named = first in assets and second in assets
+            used = f"{correlations.used[assets.index(first), assets.index(second)]:.2f}" if named else span(*moved)
+            rows[correlation_title(first, second)] = f"{used} (repaired from {value:g})"
+    return Table.from_rows("Assumptions", {"Setting": None, "Value": None}, rows.items())

@@ -70,11 +70,6 @@ def measure_name(measure: str, level: float) -> str:
     return f"{'VaR' if measure == 'var' else 'ES'} {short_percent(level)}"
 
 
-def holding(portfolio: Portfolio) -> str:
-    """How the book is run over the horizon, which decides what each asset can cost."""
-    return "weights rebalanced daily" if portfolio.rebalance else "positions held"
-
-
 def window_title(window: int | None) -> str:
     return "whole history" if window is None else f"last {window:,} days"
 

@@ -33,7 +33,7 @@ def report_html(report: Report) -> str:
             "headline": sentences.headline(result, level),
             "plausibility": sentences.plausibility_sentence(result),
             "notes": result.notes,
-            "assumptions": assumptions_table(result.scenario),
+            "assumptions": assumptions_table(result),
             "measures": tables.measures_table(result, full=False),
             "contributions": tables.contributions_table(result, level),
             "charts": [

@@ -54,6 +54,7 @@ def result_record(result: Result) -> dict[str, Any]:
         "summary": headline(result, 0.99),
         "plausibility": plausibility_sentence(result) or None,
         "scenario": result.scenario.name,
+        "only_replays": result.scenario.only_replays,
         **estimation_record(result.model.estimation),
         **asdict(result.settings),
         "shock_moves": dict(zip(assets, result.stressed.first_day.returns.tolist(), strict=True))

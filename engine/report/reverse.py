@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.data.portfolio import Portfolio
+from engine.data.portfolio import Portfolio, holding
 from engine.errors import listed
-from engine.report.formats import comes, cost, holding, how_often, percent
+from engine.report.formats import comes, cost, how_often, percent
 from engine.report.tables import Kind, Table, in_currency
 from engine.scenarios.reverse import FEWEST_PATHS, NEAR, ReverseStress, SimilarPaths
 
@@ -28,7 +28,7 @@ def similar_sentence(found: ReverseStress, paths: SimilarPaths | None, horizon: 
     return (
         f"{paths.count:,} of the baseline's paths lose {span}, and the chance of losing {percent(found.loss)} or more "
         f"is {percent(paths.chance)}. {found.assets[top]} loses on {percent(paths.losing[top], 0)} of them and costs "
-        f"{percent(paths.parts[top])} on average, with {holding(portfolio)}. Their worst single day loses "
+        f"{percent(paths.parts[top])} on average, with {holding(portfolio.rebalance)}. Their worst single day loses "
         f"{percent(paths.worst_day)} on average."
     )
 

@@ -1,26 +1,29 @@
 """Books, models and results in plain sentences."""
 
 from engine.data.book import Book
+from engine.data.portfolio import holding
 from engine.errors import StressboardError, listed
 from engine.models.copulas.t_fit import joint_crash_chance
 from engine.models.core import Model
 from engine.models.diagnostics import Autocorrelation
-from engine.report.assumptions import assumptions
-from engine.report.formats import comes, cost, holding, method_name, money, p_value, percent, short_percent
+from engine.report.assumptions import assumptions, window_name
+from engine.report.formats import comes, cost, method_name, money, p_value, percent, short_percent
 from engine.scenarios.plausibility import scenario_plausibility
 from engine.simulation.run import Result
 
 
 def headline(result: Result, level: float) -> str:
     """One sentence on what the scenario is and what it costs."""
-    stress, baseline, book = result.stress.measures, result.baseline.measures, result.portfolio
-
+    stress, baseline, book = result.as_named().stress.measures, result.baseline.measures, result.portfolio
     var = f"the {result.settings.horizon}-day {short_percent(level)} VaR is {cost(stress.var[level], book)}"
     outcome = f"{'lose' if stress.es[level] >= 0 else 'still gain'} {cost(abs(stress.es[level]), book)}"
     shortfall = f"the worst {short_percent(1 - level)} of outcomes {outcome} on average"
-    if not (changes := assumptions(result.scenario, result.model.assets)):
-        return f"Nothing is stressed, so this is the baseline: {var}, and {shortfall}."
     usual = cost(baseline.var[level], book)
+    if result.scenario.only_replays:
+        window = window_name(result.scenario.historical_window)
+        return f"Replaying {window} with positions held, {var}, against {usual} at baseline, and {shortfall}."
+    if not (changes := assumptions(result.scenario, result.stressed)):
+        return f"Nothing is stressed, so this is the baseline: {var}, and {shortfall}."
     return f"If {listed(changes, most=12)}, {var}, against {usual} at baseline, and {shortfall}."
 
 
@@ -36,18 +39,22 @@ def history_caption(result: Result) -> str:
 def cap_caption(result: Result) -> str:
     """How the simulation was run, and how often the cap bound."""
     low, high = result.stressed.cap_returns
+    how = f"by the {method_name(result.model.estimation)}, {holding(result.portfolio.rebalance)}"
+    if result.replayed:
+        return f"The baseline is {how}."
     return (
-        f"{result.settings.paths:,} paths by the {method_name(result.model.estimation)}, {holding(result.portfolio)}. "
+        f"{result.settings.paths:,} paths {how}. "
         f"A day's move is capped at {percent(low, 0)} and {percent(high, 0, signed=True)}, which "
         f"{result.stress.capped:,} stress and {result.baseline.capped:,} baseline paths met."
     )
 
 
 def first_day_caption(result: Result) -> str:
-    """The book's P&L from the day-1 moves alone."""
+    """The book's P&L from the shocks and the others' median moves alone."""
     book = result.portfolio
     pnl = float(book.weights_for(result.model.assets) @ result.stressed.first_day.returns)
-    return f"The day-1 moves alone {'cost' if pnl < 0 else 'gain'} {cost(abs(pnl), book)}."
+    moves = "These moves" if result.stressed.first_day.at_once else "The day-1 moves"
+    return f"{moves} alone {'cost' if pnl < 0 else 'gain'} {cost(abs(pnl), book)}."
 
 
 def plausibility_sentence(result: Result) -> str:

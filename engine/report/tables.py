@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from engine.data.portfolio import holding
 from engine.models.core import Model
 from engine.models.garch import annualised
 from engine.report.formats import measure_name, money, p_value, percent, short_percent
@@ -124,6 +125,8 @@ def measures_shown(result: Result, log: bool) -> dict[str, Measures]:
 def measures_table(result: Result, log: bool = False, full: bool = True) -> Table:
     """VaR and ES at every level. `full` adds money, Monte Carlo errors and the extremes."""
     shown = measures_shown(result, log)
+    if result.replayed:
+        shown = {"replay": shown["stress"], "baseline": shown["baseline"]}
     rows = [(kind, level) for kind in ("var", "es") for level in LEVELS]
     names = [measure_name(kind, level) for kind, level in rows]
     extras = {
@@ -142,10 +145,10 @@ def measures_table(result: Result, log: bool = False, full: bool = True) -> Tabl
     columns: dict[str, tuple[Kind | None, Any]] = {"Measure": (None, names + list(extras))}
     for name, measures in shown.items():
         columns[name.capitalize()] = ("percent", figures(measures))
-        if full and name != "historical":
+        if full and name in ("stress", "baseline"):
             errors = [getattr(measures, f"{kind}_error")[level] for kind, level in rows]
             columns[f"± {name}"] = ("fine percent", errors + [np.nan] * len(extras))
-    for name, distribution in result.distributions.items() if full else ():
+    for name, distribution in result.distinct.items() if full else ():
         amounts = [figure * result.portfolio.value for figure in figures(distribution.measures)[:-1]]
         columns[in_currency(name.capitalize(), result.portfolio.currency)] = ("money", [*amounts, np.nan])
     return Table.of("Risk measures" + (" (log returns)" if log else ""), columns)
@@ -156,7 +159,7 @@ def contributions_table(result: Result, level: float) -> Table:
     stress, book = result.stress.es_by_asset[level], result.portfolio
     order = np.argsort(-stress, kind="stable")
     return Table.of(
-        f"ES {short_percent(level)} by asset",
+        f"ES {short_percent(level)} by asset, {holding(result.rebalanced)}",
         {
             "Asset": (None, [result.model.assets[i] for i in order]),
             "Weight": ("percent", book.weights_for(result.model.assets)[order]),

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from engine.report import backtest, comparison, sentences, tables
 from engine.report.document import Report, assumptions_table
-from engine.report.figures.pnl import PROBABILITIES, comparison_styles
+from engine.report.figures.pnl import PROBABILITIES, cdf_range, comparison_styles
 from engine.report.tables import Kind, Table
 from engine.simulation.measures import quantile
 
@@ -93,7 +93,7 @@ def report_workbook(report: Report) -> bytes:
             for table in (
                 tables.measures_table(result),
                 tables.contributions_table(result, compared.level),
-                assumptions_table(result.scenario),
+                assumptions_table(result),
             ):
                 sheet.table(table)
             sheet.text("Scenario file:", " ".join(line.strip() for line in result.scenario.to_json().splitlines()))
@@ -125,7 +125,11 @@ def _distributions(book: Any, compared: comparison.Comparison) -> Any:
         chart.add_series({"name": ["CDFs", top, column], "categories": x, "values": y, "line": line})
     grid = {"visible": True, "line": {"color": "#e6e9ef"}}
     shared = {"num_format": "0%", "label_position": "low", "major_gridlines": grid}
-    chart.set_x_axis({"name": f"P&L over {compared.results[0].settings.horizon} days, % of net asset value"} | shared)
+    low, high = (
+        float(np.ceil(abs(end) * 20) / 20) for end in cdf_range([e.distribution.returns for e in compared.entries])
+    )
+    title = f"P&L over {compared.results[0].settings.horizon} days, % of net asset value"
+    chart.set_x_axis({"name": title, "min": -low, "max": high} | shared)
     chart.set_y_axis({"name": "Chance of this P&L or worse", "min": 0, "max": 1} | shared)
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": 960, "height": 420})

@@ -14,14 +14,22 @@ from engine.scenarios.schema import Dependence
 
 @dataclass(frozen=True, eq=False)
 class Correlations:
-    """A scenario's matrix as entered, and as used."""
+    """A scenario's matrix as entered, and as used. `edited` marks the cells that it sets."""
 
     entered: Floats
     used: Floats
+    edited: Flags | None = None
 
     @property
     def repaired(self) -> bool:
         return bool(np.abs(self.used - self.entered).max() > 1e-6)
+
+    @property
+    def edits_moved_to(self) -> tuple[float, float] | None:
+        """The lowest and the highest edited cell as used, if the repair moved any by enough to show."""
+        if self.edited is None or not (np.abs(self.used - self.entered)[self.edited] >= 0.005).any():
+            return None
+        return float(self.used[self.edited].min()), float(self.used[self.edited].max())
 
     def largest_changes(self, count: int = 3) -> list[tuple[int, int]]:
         """The (row, column) cells that the repair moved most."""
@@ -66,4 +74,4 @@ def edit_correlations(fitted: Floats, dependence: Dependence, assets: tuple[str,
     """The edited matrix, repaired if it is invalid."""
     entered, edited = entered_correlations(fitted, dependence, assets)
     used = repair_correlation(entered, dependence.repair, zip(*np.nonzero(edited), strict=True), assets)
-    return Correlations(frozen(entered), frozen(used))
+    return Correlations(frozen(entered), frozen(used), frozen(edited, bool))

@@ -116,7 +116,7 @@ class Volatility(Section):
 
 
 class PriceShocks(Section):
-    """Day 1's simple returns by asset, what the other assets do, and whether day 1 raises later volatility."""
+    """Simple returns by asset, what the other assets do meanwhile, and whether those moves raise later volatility."""
 
     shocks: dict[str, Shock] = {}
     others: Others = "conditional"
@@ -201,6 +201,11 @@ class Scenario(Section):
     def levers(self) -> str:
         """Everything that affects the simulation, as a cache key."""
         return self.model_dump_json(exclude={"name", "historical"}, exclude_defaults=True)
+
+    @property
+    def only_replays(self) -> bool:
+        """Whether all that it does is name a window of history."""
+        return self.historical is not None and self.levers == Scenario().levers
 
     @property
     def historical_window(self) -> Window:

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -10,7 +10,7 @@ from cachetools import LRUCache, cached
 from engine.arrays import Floats
 from engine.compute import Progress, silent
 from engine.data.pegs import MOST_NOTED
-from engine.data.portfolio import Portfolio
+from engine.data.portfolio import Portfolio, holding
 from engine.data.prices import Prices
 from engine.models.core import Model
 from engine.scenarios.calibration import window_prices
@@ -43,6 +43,27 @@ class Result:
         return {"stress": self.stress, "baseline": self.baseline, "historical": self.historical}
 
     @property
+    def distinct(self) -> dict[str, Distribution]:
+        """The distributions to draw and tabulate: a replay stands once."""
+        return {"replay": self.stress, "baseline": self.baseline} if self.replayed else self.distributions
+
+    @property
+    def rebalanced(self) -> bool:
+        """Whether the stress restores the weights daily. History is always replayed with the positions held."""
+        return self.portfolio.rebalance and not self.replayed
+
+    @property
+    def replayed(self) -> bool:
+        """Whether the stress is the historical scenario itself."""
+        return self.stress is self.historical
+
+    def as_named(self) -> "Result":
+        """What to show under the scenario's name. One that only replays history has that replay as its stress."""
+        if not self.scenario.only_replays:
+            return self
+        return replace(self, stress=self.historical)
+
+    @property
     def independent_stretches(self) -> int:
         """How many stretches of the historical window do not overlap."""
         return len(self.history.log_returns) // self.settings.horizon
@@ -71,7 +92,7 @@ def run_scenario(
     notes = [*stressed.notes, *partial, *(peg.caution for peg in model.pegs[:MOST_NOTED] if peg.recent)]
     for name, distribution in (("stress", stress), ("baseline", baseline), ("historical", historical)):
         notes.extend(_cautions(name, distribution, stressed.cap_returns))
-    notes.extend(_extrapolation(model.prices, weights, stress, settings.horizon))
+    notes.extend(_extrapolation(model.prices, weights, portfolio.rebalance, stress, settings.horizon))
     unique = tuple(note for note in dict.fromkeys(notes) if note not in model.notes)
     return Result(model, portfolio, scenario, settings, stressed, baseline, stress, historical, history, unique)
 
@@ -114,7 +135,7 @@ def _replayed(prices: Prices, weights: Floats, horizon: int) -> Distribution:
     return Distribution.of(replay(prices, weights, horizon))
 
 
-def _extrapolation(prices: Prices, weights: Floats, stress: Distribution, horizon: int) -> list[str]:
+def _extrapolation(prices: Prices, weights: Floats, rebalance: bool, stress: Distribution, horizon: int) -> list[str]:
     """A caution if ES rests on one asset moving over three times as far as it ever has."""
     parts = stress.es_by_asset[0.99]
     top = int(parts.argmax())
@@ -124,7 +145,8 @@ def _extrapolation(prices: Prices, weights: Floats, stress: Distribution, horizo
         return []
     return [
         f"Most of ES 99% comes from {prices.assets[top]}, which there costs {parts[top] / abs(weights[top]):.0%} of "
-        f"its position. Its largest {horizon}-day move in history is {record:.0%}, so this is far beyond the data."
+        f"its position, with {holding(rebalance)}. Its largest {horizon}-day move in history is {record:.0%}, so this "
+        "is far beyond the data."
     ]
 
 

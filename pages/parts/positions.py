@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.data.portfolio import holding
 from engine.data.reading.options import Question
 from engine.data.reading.positions import read_positions
-from engine.report.formats import holding
 from pages.parts.questions import HeldFile, ask
 from pages.parts.state import session
 from pages.parts.widgets import Edits, bound, grid, take_file
@@ -45,7 +45,8 @@ def _read(file: HeldFile) -> None:
         return
     book = state.book.with_amounts(found.kind, found.amounts)
     state.open_book(book.holding(replace(book.portfolio, groups=found.groups, rebalance=_rebalanced(found.kind))))
-    sentences = [f"{len(found.amounts)} positions were taken from {file.name}, with {holding(state.book.portfolio)}."]
+    how = holding(state.book.portfolio.rebalance)
+    sentences = [f"{len(found.amounts)} positions were taken from {file.name}, with {how}."]
     if found.kind != "weight":
         sentences.append("Net asset value is their gross exposure; change it below if yours differs.")
     state.notices.append(" ".join([*sentences, *found.notes]))

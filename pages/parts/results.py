@@ -48,11 +48,14 @@ def measure_cards(result: Result, wide: bool = False, stacked: bool = False) -> 
         ("stress", "es", f"Expected shortfall: the average loss in {worst}."),
         ("historical", "var", history_caption(result)),
     ]
-    columns = [st.container(border=True) for _ in range(2)] if stacked else st.columns(4 if wide else 2, border=True)
+    cards = cards if wide and not result.replayed else cards[:2]
+    columns = [st.container(border=True) for _ in cards] if stacked else st.columns(len(cards) + wide, border=True)
     for column, (name, kind, meaning) in zip(columns, cards, strict=False):
-        if name == "stress":
-            meaning += f" Monte Carlo error ±{percent(getattr(shown[name], kind + '_error')[level], 2)}."
-        label = f"{name.capitalize()} {measure_name(kind, level)}{', log' * log}"
+        if name == "stress" and not result.replayed:
+            error = percent(getattr(shown[name], kind + "_error")[level], 2)
+            meaning += f" The simulation's noise is ±{error}; the model's own error is larger."
+        title = "Replay" if result.replayed else name.capitalize()
+        label = f"{title} {measure_name(kind, level)}{', log' * log}"
         figure, baseline = (getattr(shown[which], kind)[level] for which in (name, "baseline"))
         amount, usual = (
             plain(money(getattr(result.distributions[which].measures, kind)[level] * book.value, book.currency))
@@ -64,7 +67,7 @@ def measure_cards(result: Result, wide: bool = False, stacked: bool = False) -> 
         stress, usual_chance = shown["stress"], shown["baseline"].loss_probability
         median = f"Median P&L {percent(stress.median, signed=True)}  \n:gray[Baseline {percent(usual_chance)}]"
         meaning = "The share of stress paths that end below today's value."
-        with columns[3]:
+        with columns[-1]:
             _card("Chance of a loss", stress.loss_probability, usual_chance, meaning, median)
 
 

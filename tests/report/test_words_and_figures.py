@@ -1,13 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 import pytest
 
 from engine import Scenario, Settings, run_scenario
 from engine.report.assumptions import assumptions
+from engine.report.comparison import Comparison, conclusion, ranking_table
+from engine.report.document import assumptions_table
 from engine.report.figures.pnl import curves_of, distribution_figure, largest_and_rest
 from engine.report.figures.prices import extremes_kept
 from engine.report.formats import money, percent
 from engine.report.sentences import headline
+from engine.report.tables import contributions_table
 
 
 @pytest.mark.parametrize(
@@ -26,9 +31,9 @@ def test_percent_has_no_negative_zero():
     [
         (
             {"prices": {"shocks": {"A": -0.2, "B": -0.2}, "others": "flat"}},
-            "A and B fall 20% on day 1 (the others stay flat)",
+            "A and B fall 20% (the others stay flat)",
         ),
-        ({"prices": {"shocks": {"*": 0.1}, "aftershock": False}}, "every asset rises 10% on day 1 (no aftershock)"),
+        ({"prices": {"shocks": {"*": 0.1}, "aftershock": False}}, "every asset rises 10% (no aftershock)"),
         ({"volatility": {"constant": {"A": 2}}}, "long-run volatility is multiplied by 2 for A"),
         ({"dependence": {"correlations": [("*", "*", 0.9)]}}, "every correlation is 0.9"),
     ],
@@ -54,3 +59,49 @@ def test_the_rest_is_summed_and_spikes_survive_thinning():
     values = np.zeros(10_001)
     values[[4321, 4322]] = 9, -9
     assert {4321, 4322} <= set(extremes_kept(values))
+
+
+def test_the_headline_says_when_the_shock_lands(model, robust, portfolio):
+    for fitted, words in ((model, "A falls 5% on day 1"), (robust, "A falls 5% at once")):
+        result = run_scenario(fitted, portfolio, Scenario(prices={"shocks": {"A": -0.05}}), Settings(paths=100))
+        assert words in headline(result, 0.99)
+
+
+def test_repaired_correlations_are_stated_as_used(robust, portfolio):
+    scenario = Scenario(dependence={"correlations": [("A", "B", 0.95), ("A", "C", 0.95)]})
+    result = run_scenario(robust, portfolio, scenario, Settings(paths=100))
+    used = f"{result.stressed.correlations.used[0, 1]:.2f}"
+    assert float(used) < 0.9
+    assert f"2 correlations are {used} (repaired from 0.95)" in headline(result, 0.99)
+    assert ["Correlation, A with B", f"{used} (repaired from 0.95)"] in assumptions_table(result).text_rows()
+
+
+def test_a_scenario_that_only_replays_history_shows_the_replay(robust, portfolio):
+    scenario = Scenario(name="2008", historical={"from": "2008-01-01", "to": "2009-12-31"})
+    result = run_scenario(robust, portfolio, scenario, Settings(paths=2000))
+    window = result.history.values
+    var = -np.quantile((window[20:] / window[:-20] - 1) @ [0.6, 0.5, -0.3], 0.01, method="hazen")
+    comparison = Comparison([result], 0.99)
+    ranking = ranking_table(comparison).frame.set_index("Scenario")
+    assert sorted(ranking.index) == ["2008", "Baseline"]
+    assert ranking.loc["2008", "VaR 99%"] == pytest.approx(var)
+    assert f"VaR is {var:.1%}" in headline(result, 0.99)
+    assert "With positions held" in conclusion(comparison)[0]
+    assert [curve.name for curve in curves_of(comparison.scenarios["2008"])] == ["Replay", "Baseline"]
+
+
+@pytest.mark.parametrize(("rebalance", "words"), [(True, "weights rebalanced daily"), (False, "positions held")])
+def test_an_assets_cost_comes_with_how_the_book_is_run(robust, portfolio, rebalance, words):
+    result = run_scenario(robust, replace(portfolio, rebalance=rebalance), None, Settings(paths=500))
+    assert words in conclusion(Comparison([result], 0.99))[0]
+    assert words in contributions_table(result, 0.99).title
+
+
+@pytest.mark.parametrize("view", ["CDF", "Loss tail", "Density"])
+@pytest.mark.parametrize("levers", [{"volatility": {"current": {"*": 12}}}, {"prices": {"shocks": {"*": 0.6}}}, {}])
+def test_losses_take_at_least_half_of_the_chart(model, portfolio, levers, view):
+    result = run_scenario(model, portfolio, Scenario(**levers), Settings(paths=2000))
+    low, high = distribution_figure(curves_of(result), 20, 0.99, view).layout["xaxis"]["range"]
+    assert high <= -low
+    assert low < -result.stress.measures.var[0.99]
+    assert view == "Loss tail" or result.stress.measures.median < high

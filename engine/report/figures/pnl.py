@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from scipy import special
 
 from engine.arrays import Floats
+from engine.data.portfolio import holding
 from engine.report.comparison import Comparison
 from engine.report.figures.style import (
     AMBER,
@@ -52,17 +53,29 @@ class Curve:
 def curves_of(result: Result, log: bool = False) -> list[Curve]:
     return [
         Curve(name.capitalize(), d.in_logs[0] if log and d.in_logs else d.returns, LINES[name])
-        for name, d in result.distributions.items()
+        for name, d in result.distinct.items()
     ]
+
+
+def cdf_range(samples: Sequence[Floats]) -> tuple[float, float]:
+    """By quantiles, since a rare path can gain several hundredfold. Losses take at least half of it.
+
+    A long tail of gains is cut off. Only a median gain widens both sides, as far as a loss of everything.
+    """
+    lows, medians, highs = np.array([quantile(ordered, [0.002, 0.5, 0.995]) for ordered in samples]).T
+    reach = max(-lows.min(), min(1.2 * medians.max(), 1.0), 1e-4)
+    return float(-reach), float(np.clip(highs.max(), 0, reach))
 
 
 def distribution_figure(
     curves: Sequence[Curve], horizon: int, level: float, view: View = "CDF", log: bool = False, height: int = 380
 ) -> go.Figure:
-    """Scaled by quantiles, since a rare path can gain several hundredfold."""
-    reach = [0.001, 0.12] if view == "Loss tail" else [0.002, 0.995]
-    ends = np.array([quantile(curve.returns, reach) for curve in curves])
-    low, high = float(ends[:, 0].min()), float(ends[:, 1].max())
+    if view == "Loss tail":
+        ends = np.array([quantile(curve.returns, [0.001, 0.12]) for curve in curves])
+        low = float(ends[:, 0].min())
+        high = min(float(ends[:, 1].max()), abs(low))
+    else:
+        low, high = cdf_range([curve.returns for curve in curves])
     pad = max(0.03 * (high - low), 1e-4)
     traces = []
     for index, curve in enumerate(curves):
@@ -190,4 +203,5 @@ def parts_figure(names: Sequence[str], series: dict[str, Floats], title: str, he
 
 def contributions_figure(result: Result, level: float, height: int = 320) -> go.Figure:
     series = {"Stress": result.stress.es_by_asset[level], "Baseline": result.baseline.es_by_asset[level]}
-    return parts_figure(result.model.assets, series, f"Part of ES {short_percent(level)}, % of net asset value", height)
+    title = f"Part of ES {short_percent(level)}, % of net asset value<br>({holding(result.rebalanced)})"
+    return parts_figure(result.model.assets, series, title, height)

@@ -15,6 +15,7 @@ PALETTE = (RED, "#8e5bd6", AMBER, "#11a0a8", "#d4569f", GREEN, "#a06a3c", "#6677
 
 LINES = {
     "stress": {"color": RED, "width": 2.8},
+    "replay": {"color": RED, "width": 2.8},
     "baseline": {"color": BLUE, "width": 2.2, "dash": "dash"},
     "historical": {"color": GREY, "width": 2.2, "dash": "dot"},
 }
