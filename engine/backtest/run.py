@@ -10,15 +10,26 @@ import numpy as np
 import pandas as pd
 from cachetools import LRUCache, cached
 
-from engine.backtest.forecasters import dynamic_copula, forecast, forecast_key, quickest_first, require_model
-from engine.backtest.forecasters.base import LEVELS, SIDES, Task, usual_window
+from engine.backtest.forecasters import (
+    SCENARIO_MODEL,
+    dynamic_copula,
+    forecast,
+    forecast_key,
+    model_title,
+    quickest_first,
+    require_model,
+)
+from engine.backtest.forecasters.base import LEVELS, SIDES, Task, require_side, usual_window
 from engine.backtest.review import Review
+from engine.backtest.stretches import review_scenario_model
+from engine.backtest.trial import Trial
 from engine.compute import Progress, part_of, silent
-from engine.data.estimation import DEFAULT_TAIL
+from engine.data.estimation import DEFAULT_TAIL, Estimation
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
-from engine.errors import StressboardError, suggest
+from engine.errors import StressboardError
 from engine.models.copulas.base import Copula
+from engine.simulation.settings import Settings
 
 FEWEST_DAYS = 2
 
@@ -66,8 +77,7 @@ def review_model(
 ) -> Review:
     """The short side is the same book with every position reversed."""
     require_model(model)
-    if side not in SIDES:
-        raise StressboardError(f'There is no side "{side}". {suggest(side, SIDES)}')
+    require_side(side)
     return _review(model, task, level, side, progress)
 
 
@@ -77,11 +87,11 @@ def review_models(
     """The reviews, and a sentence for each model that failed while the others stand."""
     reviews, failures = [], []
     for done, model in enumerate(models):
-        step = part_of(progress, done / len(models), (done + 1) / len(models), f"Backtesting {model}")
+        step = part_of(progress, done / len(models), (done + 1) / len(models), f"Backtesting: {model_title(model)}")
         try:
             reviews.append(review_model(model, task, level, side, step))
         except StressboardError as error:
-            failures.append(f"{model} could not be tested. {error}")
+            failures.append(f"{model_title(model)} could not be tested. {error}")
     return reviews, failures
 
 
@@ -121,8 +131,18 @@ def run_backtest(
     level: float = 0.99,
     side: str = "long",
     refit: int | None = None,
+    *,
+    horizon: int = Settings.horizon,
+    method: str = Estimation.method,
 ) -> Review:
-    """Review a model's one-day VaR and ES for this book, each forecast from the `window` days before it."""
+    """Review a model's one-day VaR and ES for this book, each forecast from the `window` days before it.
+
+    The model "scenario" is the one that scenarios run on. It is fitted by `method`, by default to all earlier days,
+    and tested on stretches of `horizon` days that do not overlap.
+    """
+    if model == SCENARIO_MODEL:
+        trial = Trial(prices, portfolio, Estimation(method, window), horizon, refit)
+        return review_scenario_model(trial, level, side=side)
     return review_model(model, backtest_task(prices, portfolio, window, [level], refit), level, side)
 
 

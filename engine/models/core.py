@@ -18,7 +18,7 @@ from engine.models.closing_hours import Lag, find_lags, synchronised
 from engine.models.copulas.t_fit import TCopula, fit_t_copula
 from engine.models.fit_notes import fit_notes
 from engine.models.garch import Garch, fit_garch
-from engine.models.margin import HEAVIEST_WITH_VARIANCE, SHAPE_RANGE, Margin, fit_margin
+from engine.models.margin import Margin, fit_margin
 from engine.models.steady import simulated_persistence, steadied
 
 _SAME_SERIES = 0.99999
@@ -185,8 +185,7 @@ def _fit_assets(prices: Prices, estimation: Estimation, progress: Progress) -> l
 def _fit_asset(returns: Floats, estimation: Estimation) -> AssetFit | str:
     try:
         garch = fit_garch(returns, bounded=estimation.robust)
-        heaviest = HEAVIEST_WITH_VARIANCE if estimation.robust else SHAPE_RANGE[1]
-        return garch, fit_margin(garch.residuals, estimation.tail, heaviest)
+        return garch, fit_margin(garch.residuals, estimation.tail, estimation.robust)
     except StressboardError as error:
         return str(error)
 

@@ -110,15 +110,21 @@ class Margin:
         return float(parts.sum()), float(parts[z < 0].sum())
 
 
-def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL, heaviest: float = SHAPE_RANGE[1]) -> Margin:
-    """Fit a Pareto tail to the lowest and the highest `fraction` of the residuals, and a kernel between."""
+def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL, robust: bool = False) -> Margin:
+    """Fit a Pareto tail to the lowest and the highest `fraction` of the residuals, and a kernel between.
+
+    The `robust` method keeps a variance to the tails, and bins the residuals for the kernel, which is far quicker.
+    """
     deviation = np.median(np.abs(residuals - np.median(residuals))) / 0.6745
     if not deviation > 0:
         raise StressboardError("most of its moves are the same size, so it has no distribution to fit")
     bandwidth = deviation * (4 / (3 * len(residuals))) ** 0.2  # Silverman's rule with a robust deviation
 
+    centres, weights = _binned(residuals, bandwidth / 4) if robust else (residuals, None)
+
     def kernel_cdf(at: ArrayLike) -> Floats:
-        return special.ndtr(np.subtract.outer(at, residuals) / bandwidth).mean(axis=-1)
+        each = special.ndtr(np.subtract.outer(at, centres) / bandwidth)
+        return each.mean(axis=-1) if weights is None else each @ weights
 
     def kernel_quantile(probability: float) -> float:
         span = residuals.min() - 5 * bandwidth, residuals.max() + 5 * bandwidth
@@ -128,10 +134,17 @@ def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL, heaviest: floa
     low, high = kernel_quantile(fraction), kernel_quantile(1 - fraction)
     nodes = np.linspace(low, high, _INTERIOR_NODES)
     probabilities = kernel_cdf(nodes)
-    shapes = SHAPE_RANGE[0], heaviest
+    shapes = SHAPE_RANGE[0], HEAVIEST_WITH_VARIANCE if robust else SHAPE_RANGE[1]
     lower = fit_tail(low, low - residuals[residuals < low], shapes)
     upper = fit_tail(high, residuals[residuals > high] - high, shapes)
     return Margin(fraction, lower, upper, frozen(nodes), frozen(probabilities))
+
+
+def _binned(values: Floats, step: float) -> tuple[Floats, Floats]:
+    """Grid points and their weights. Each value is shared between its two neighbours, which keeps the mean."""
+    below, part = np.divmod(values / step, 1)
+    points, places = np.unique(np.concatenate([below, below + 1]), return_inverse=True)
+    return points * step, np.bincount(places, np.concatenate([1 - part, part])) / len(values)
 
 
 def fit_tail(threshold: float, excesses: Floats, shapes: tuple[float, float] = SHAPE_RANGE) -> ParetoTail:

@@ -4,7 +4,7 @@ from scipy import integrate, optimize, stats
 
 from engine.models.bounded_garch import Parameters, maximise
 from engine.models.garch import BOUND, fit_garch
-from engine.models.margin import HEAVIEST_WITH_VARIANCE, fit_margin
+from engine.models.margin import fit_margin
 from tests.samples import known_prices
 
 
@@ -60,7 +60,7 @@ def test_a_filter_runs_on_over_later_returns():
 @pytest.mark.parametrize("nu", [1.5, 5])
 def test_a_standardised_margin_has_mean_zero_and_variance_one(nu):
     residuals = 0.3 + 2 * np.random.default_rng(0).standard_t(nu, 3000)
-    margin = fit_margin(residuals, heaviest=HEAVIEST_WITH_VARIANCE).standardised
+    margin = fit_margin(residuals, robust=True).standardised
 
     def moment(power):
         log_u = np.linspace(-150, np.log(0.5), 400_001)
@@ -68,3 +68,8 @@ def test_a_standardised_margin_has_mean_zero_and_variance_one(nu):
         return integrate.trapezoid(u * (margin.lower_quantile(u) ** power + margin.upper_quantile(u) ** power), log_u)
 
     assert (moment(1), moment(2)) == pytest.approx((0, 1), abs=1e-4)
+
+
+def test_binning_leaves_the_kernel_as_it_is():
+    residuals, z = np.random.default_rng(1).standard_t(6, 2000), np.linspace(-4, 4, 81)
+    assert fit_margin(residuals, robust=True).cdf(z) == pytest.approx(fit_margin(residuals).cdf(z), abs=2e-4)

@@ -14,7 +14,7 @@ from tests.samples import GJR, known_prices, known_table
 
 
 def test_recovers_the_parameters_it_was_simulated_from():
-    model = fit_model(known_prices(days=20_000, assets=2, correlation=0.6, dof=6))
+    model = fit_model(known_prices(days=20_000, assets=2, correlation=0.6, dof=6), method="classic")
     for fit in model.filters:
         for name, tolerance in {
             "mu": 2e-4,
@@ -119,13 +119,13 @@ def test_unusable_prices_are_named(change, message):
 
 
 def test_a_managed_currency_fits_as_well_as_a_share(model):
-    tiny = fit_model(Prices.from_frame(known_table() ** 0.001))
+    tiny = fit_model(Prices.from_frame(known_table() ** 0.001), method="classic")
     assert tiny.filters[0].beta == pytest.approx(model.filters[0].beta, abs=1e-4)
     assert tiny.filters[0].omega == pytest.approx(model.filters[0].omega * 1e-6, rel=0.01)
 
 
 def test_a_single_asset_has_its_own_quantile_whatever_the_dof():
-    model = fit_model(known_prices(assets=1))
+    model = fit_model(known_prices(assets=1), method="classic")
     fit = model.filters[0]
     mean = fit.mu + fit.phi * model.prices.log_returns[-1, 0]
     exact = -np.expm1(mean + fit.next_variance**0.5 * model.margins[0].quantile(0.05))

@@ -12,28 +12,46 @@ from engine.compute import Progress, silent
 from engine.errors import StressboardError, suggest
 
 CORE_MODEL = "evt-copula"
+SCENARIO_MODEL = "scenario"
+"""No one-day forecaster, but the model that the editors use, over their horizon."""
+
+
+def _garch(name: str, title: str, description: str, cost: int) -> dict[str, Forecaster]:
+    return {name: Forecaster(partial(garch_family, name), title, description, cost)}
+
 
 FORECASTERS = {
-    "historical": Forecaster(simple.historical, "The quantile of the window's returns", 0),
-    "riskmetrics": Forecaster(simple.riskmetrics, "Exponentially weighted volatility, normal returns", 0),
-    "garch-normal": Forecaster(partial(garch_family, "garch-normal"), "GARCH with normal returns", 1),
-    "garch-t": Forecaster(partial(garch_family, "garch-t"), "GARCH with heavy-tailed returns", 1),
-    "egarch-normal": Forecaster(partial(garch_family, "egarch-normal"), "Asymmetric GARCH, normal returns", 3),
-    "egarch-t": Forecaster(partial(garch_family, "egarch-t"), "Asymmetric GARCH, heavy-tailed returns", 3),
-    "fhs-normal": Forecaster(partial(garch_family, "fhs-normal"), "Past returns rescaled by garch-normal", 2),
-    "fhs-t": Forecaster(partial(garch_family, "fhs-t"), "Past returns rescaled by garch-t", 2),
-    CORE_MODEL: Forecaster(evt_copula.evt_copula, "The scenarios' model: GARCH, Pareto tails, t copula", SLOW),
-    "dvec-normal": Forecaster(partial(dvec.dvec, False), "Multivariate GARCH with normal returns", SLOW + 1),
-    "dvec-t": Forecaster(partial(dvec.dvec, True), "Multivariate GARCH with heavy-tailed returns", SLOW + 1),
-    "markov-2": Forecaster(partial(markov.markov, 2), "Switching between two regimes", SLOW + 2),
-    "markov-3": Forecaster(partial(markov.markov, 3), "Switching between three regimes", SLOW + 2),
-    "dynamic-copula": Forecaster(dynamic_copula.dynamic_copula, "Margins and copula chosen in each window", SLOW + 3),
+    "historical": Forecaster(simple.historical, "Historical simulation", "The quantile of the window's returns", 0),
+    "riskmetrics": Forecaster(
+        simple.riskmetrics, "RiskMetrics", "Exponentially weighted volatility, normal returns", 0
+    ),
+    **_garch("garch-normal", "Normal GARCH", "Volatility that clusters, normal returns", 1),
+    **_garch("garch-t", "Heavy-tailed GARCH", "Volatility that clusters, Student t returns", 1),
+    **_garch("egarch-normal", "Normal asymmetric GARCH", "EGARCH: falls raise volatility more than rises", 3),
+    **_garch("egarch-t", "Heavy-tailed asymmetric GARCH", "EGARCH with Student t returns", 3),
+    **_garch("fhs-normal", "Normal filtered history", "Past returns rescaled by the normal GARCH", 2),
+    **_garch("fhs-t", "Heavy-tailed filtered history", "Past returns rescaled by the heavy-tailed GARCH", 2),
+    CORE_MODEL: Forecaster(evt_copula.evt_copula, "Classic method", "GARCH, Pareto tails and a t copula", SLOW),
+    "dvec-normal": Forecaster(partial(dvec.dvec, False), "Normal multi-asset GARCH", "Diagonal VEC", SLOW + 1),
+    "dvec-t": Forecaster(
+        partial(dvec.dvec, True), "Heavy-tailed multi-asset GARCH", "Diagonal VEC with Student t returns", SLOW + 1
+    ),
+    "markov-2": Forecaster(partial(markov.markov, 2), "Two regimes", "Markov switching", SLOW + 2),
+    "markov-3": Forecaster(partial(markov.markov, 3), "Three regimes", "Markov switching", SLOW + 2),
+    "dynamic-copula": Forecaster(
+        dynamic_copula.dynamic_copula, "Changing copula", "Margins and copula chosen in each window", SLOW + 3
+    ),
 }
 
 
 def require_model(name: str) -> None:
-    if name not in FORECASTERS:
-        raise StressboardError(f'There is no model called "{name}". {suggest(name, FORECASTERS)}')
+    if name not in (known := [*FORECASTERS, SCENARIO_MODEL]):
+        raise StressboardError(f'There is no model called "{name}". {suggest(name, known)}')
+
+
+def model_title(name: str) -> str:
+    """In words. Another system's figures keep their own name."""
+    return FORECASTERS[name].title if name in FORECASTERS else name
 
 
 def quickest_first() -> list[str]:

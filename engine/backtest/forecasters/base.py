@@ -11,7 +11,7 @@ from engine.arrays import Floats, fingerprint
 from engine.compute import Progress
 from engine.data.estimation import DEFAULT_TAIL
 from engine.data.prices import Prices
-from engine.errors import StressboardError
+from engine.errors import StressboardError, suggest
 from engine.models.copulas.base import Copula
 
 Side = Literal["long", "short"]
@@ -19,6 +19,16 @@ SIDES: tuple[Side, ...] = get_args(Side)
 LEVELS = (0.95, 0.975, 0.99, 0.995)
 WINDOWS = (250, 500, 1000)
 SHORTEST_WINDOW = 100
+
+
+def require_level(level: float) -> None:
+    if not 0.8 <= level <= 0.999:
+        raise StressboardError(f"A confidence level is a fraction from 0.8 to 0.999, not {level:g}.")
+
+
+def require_side(side: str) -> None:
+    if side not in SIDES:
+        raise StressboardError(f'There is no side "{side}". {suggest(side, SIDES)}')
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +49,7 @@ class Task:
         if self.window < SHORTEST_WINDOW:
             raise StressboardError(f"A backtest's window must be at least {SHORTEST_WINDOW} days, not {self.window}.")
         for level in self.levels:
-            if not 0.8 <= level <= 0.999:
-                raise StressboardError(f"A confidence level is a fraction from 0.8 to 0.999, not {level:g}.")
+            require_level(level)
         if self.refit is not None and self.refit < 1:
             raise StressboardError(f"The days between refits must be at least 1, not {self.refit}.")
 
@@ -84,6 +93,7 @@ class Forecaster:
     """`cost` orders the work, quickest first; from `SLOW` on, refits are periodic."""
 
     forecast: Callable[[Task, Progress], Forecast]
+    title: str
     description: str
     cost: int
 

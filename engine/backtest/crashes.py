@@ -1,0 +1,74 @@
+"""Crash replays: each of the book's own large falls applied as a shock, against what really followed."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from cachetools import LRUCache, cached
+
+from engine import limits
+from engine.arrays import Floats
+from engine.backtest.scores import Scores
+from engine.backtest.trial import Case, Trial, try_cases
+from engine.compute import Progress, silent
+from engine.scenarios.edits import shock_scenario
+from engine.scenarios.schema import LARGEST_SHOCK
+from engine.simulation.historical import replay
+
+LARGE_FALL = 4.0
+"""In deviations of the weeks before, by RiskMetrics' weights, so that no method picks its own falls."""
+DAYS_BEFORE = 500
+ENOUGH_REPLAYS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class CrashReplays:
+    """For each fall its date and the book's return that day. Outcomes run from the close before it to `horizon` days
+    after it. `failed` falls are left out, since no model could be fitted before them.
+    """
+
+    horizon: int
+    dates: tuple[date, ...]
+    falls: tuple[float, ...]
+    scores: Scores
+    failed: int
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return self.scores.faults([0.95])
+
+
+def large_falls(returns: Floats, horizon: int) -> list[int]:
+    """Their places among the returns. One inside an earlier one's horizon is skipped, so outcomes do not overlap."""
+    deviations = np.sqrt(pd.Series(returns**2).ewm(alpha=0.06).mean().shift().to_numpy())
+    days: list[int] = []
+    for day in np.flatnonzero(returns < -LARGE_FALL * deviations).tolist():
+        if DAYS_BEFORE <= day < len(returns) - horizon and (not days or day > days[-1] + horizon):
+            days.append(day)
+    return days
+
+
+@cached(LRUCache(64), key=lambda trial, progress=silent: trial.key, lock=threading.Lock())
+def replay_crashes(trial: Trial, progress: Progress = silent) -> CrashReplays:
+    """The shock is every asset's real move that day."""
+    falls = large_falls(np.expm1(trial.prices.log_returns) @ trial.weights, trial.horizon)
+    return replay_days(trial, dict.fromkeys(falls, trial.prices.assets), progress)
+
+
+def replay_days(trial: Trial, shocked: Mapping[int, tuple[str, ...]], progress: Progress = silent) -> CrashReplays:
+    """By a return's place, the assets whose real move is the shock. The others follow."""
+    prices, moves = trial.prices, np.minimum(np.expm1(trial.prices.log_returns), LARGEST_SHOCK)
+    horizon = min(trial.horizon, limits.HORIZON - 1)
+    simulated = horizon if trial.estimation.robust else horizon + 1  # the classic method's shock takes up day 1
+    groups = []
+    for day, assets in shocked.items():
+        scenario = shock_scenario("", {asset: max(moves[day, prices.position(asset)], -0.999999) for asset in assets})
+        real = replay(prices.rows(day, day + horizon + 2), trial.weights, horizon + 1, trial.portfolio.rebalance)
+        groups.append([Case(day, simulated, scenario, float(real.returns[0]))])
+    outcomes, failed = try_cases(trial, groups, progress)
+    days = [outcome.case.row for outcome in outcomes]
+    dates = tuple(prices.dates[day + 1].item() for day in days)
+    return CrashReplays(horizon, dates, tuple((moves[days] @ trial.weights).tolist()), Scores(outcomes), failed)

@@ -1,0 +1,124 @@
+"""The backtest of the baseline that the editors show, on stretches that do not overlap."""
+
+import threading
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from engine.backtest.forecasters import SCENARIO_MODEL
+from engine.backtest.forecasters.base import require_level, require_side, usual_window
+from engine.backtest.review import Review
+from engine.backtest.scores import Scores
+from engine.backtest.trial import Case, Trial, try_cases
+from engine.compute import Progress, silent
+from engine.data.estimation import METHODS, WINDOWS, Estimation
+from engine.errors import StressboardError
+from engine.scenarios.schema import Scenario
+from engine.simulation.historical import replay
+
+RIVALS_REFIT = 120
+ENOUGH_STRETCHES = 50
+"""With fewer, a model whose spread is a fifth too narrow would usually pass."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScenarioReview(Review):
+    """Its `days` are stretches of `horizon` days, and its `dates` their last."""
+
+    horizon: int
+    estimation: Estimation
+    scores: Scores
+
+    @property
+    def enough(self) -> bool:
+        return self.days >= ENOUGH_STRETCHES
+
+    @cached_property
+    def faults(self) -> tuple[str, ...]:
+        """So few stretches say little about 99%, so 95% and the whole distribution are judged too."""
+        return self.scores.faults([0.95, self.level])
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return () if self.enough else ("few stretches",)
+
+    @property
+    def verdict(self) -> str:
+        return super().verdict if self.faults or self.enough else "Too few stretches to tell"
+
+    @property
+    def mean_capital(self) -> float | None:
+        """Basel's rule is for one-day forecasts."""
+        return super().mean_capital if self.horizon == 1 else None
+
+
+def review_scenario_model(
+    trial: Trial, level: float = 0.99, progress: Progress = silent, side: str = "long"
+) -> ScenarioReview:
+    """Every method and window is tested on the same stretches, so their reviews can be compared."""
+    require_level(level)
+    require_side(side)
+    trial = replace(trial.reversed() if side == "short" else trial, levels=tuple(sorted({*trial.levels, level})))
+    scores, fits, failed = _tried(trial, progress)
+    outcomes = scores.outcomes
+    return ScenarioReview(
+        SCENARIO_MODEL,
+        level,
+        dates=trial.prices.dates[[outcome.case.row + trial.horizon for outcome in outcomes]],
+        pnl=np.array([outcome.case.pnl for outcome in outcomes]),
+        var=np.array([outcome.var[level] for outcome in outcomes]),
+        es=np.array([outcome.es[level] for outcome in outcomes]),
+        side=side,
+        window=trial.estimation.window,
+        refit=_stretches_a_fit(trial) * trial.horizon,
+        windows=fits,
+        failed=failed,
+        horizon=trial.horizon,
+        estimation=trial.estimation,
+        scores=scores,
+    )
+
+
+def rival_trials(trial: Trial) -> list[Trial]:
+    """Each method on each window that the history is longer than, and the trial's own."""
+    days = len(trial.prices.log_returns)
+    windows = dict.fromkeys([*(w for w in WINDOWS if w is None or w < days), trial.estimation.window])
+    refit = max(RIVALS_REFIT, _usual_refit(trial))
+    return [
+        replace(trial, estimation=replace(trial.estimation, method=method, window=window), refit=refit)
+        for method in METHODS
+        for window in windows
+    ]
+
+
+def _usual_refit(trial: Trial) -> int:
+    """Every 20 days, or for a large book, whose fit takes longer, up to a year."""
+    return min(20 * -(-len(trial.prices.assets) // 10), 250)
+
+
+def _stretches_a_fit(trial: Trial) -> int:
+    return max((trial.refit or _usual_refit(trial)) // trial.horizon, 1)
+
+
+@cached(
+    LRUCache(50_000_000, getsizeof=lambda found: 2000 * found[0].count + 10_000),
+    key=lambda trial, progress: trial.key,
+    lock=threading.Lock(),
+)
+def _tried(trial: Trial, progress: Progress) -> tuple[Scores, int, int]:
+    prices, horizon = trial.prices, trial.horizon
+    days = len(prices.log_returns)
+    rows = range(days - horizon, usual_window(days) - 1, -horizon)[::-1]
+    if len(rows) < 2:
+        raise StressboardError(
+            f"There are too few stretches to tell: of {days:,} daily returns from {prices.first_date} to "
+            f"{prices.last_date}, the first fit needs {usual_window(days):,}, which leaves fewer than two stretches of "
+            f"{horizon} days. Use more prices or a shorter horizon."
+        )
+    pnl = replay(prices, trial.weights, horizon, trial.portfolio.rebalance).returns
+    cases, size = [Case(row, horizon, Scenario(), float(pnl[row])) for row in rows], _stretches_a_fit(trial)
+    groups = [cases[first : first + size] for first in range(0, len(cases), size)]
+    outcomes, failed = try_cases(trial, groups, progress)
+    return Scores(outcomes), len(groups), failed

@@ -1,0 +1,114 @@
+"""The scenarios' own model, tried on the past: fitted as the editors would have, and set against what came next."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Floats
+from engine.compute import Progress, collected, in_processes
+from engine.data.estimation import Estimation
+from engine.data.portfolio import Portfolio
+from engine.data.prices import Prices
+from engine.errors import StressboardError
+from engine.models.core import Model, estimate_afresh
+from engine.scenarios.schema import Scenario
+from engine.scenarios.stressed import apply_scenario
+from engine.simulation.measures import quantile, tail_count
+from engine.simulation.paths import simulate
+from engine.simulation.settings import Settings
+
+PATHS = 20_000
+LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A book's model over `horizon` days. `refit` is the days between refits, if not the usual."""
+
+    prices: Prices
+    portfolio: Portfolio
+    estimation: Estimation
+    horizon: int = Settings.horizon
+    refit: int | None = None
+    levels: tuple[float, ...] = LEVELS
+
+    def __post_init__(self) -> None:
+        Settings(self.horizon)
+        self.prices.require_daily()
+        if self.refit is not None and self.refit < 1:
+            raise StressboardError(f"The days between refits must be at least 1, not {self.refit}.")
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.portfolio.weights_for(self.prices.assets)
+
+    @cached_property
+    def key(self) -> Hashable:
+        held = self.weights.tobytes(), self.portfolio.rebalance
+        return self.prices.digest, held, self.estimation, self.horizon, self.refit, self.levels
+
+    def reversed(self) -> "Trial":
+        """With every position reversed."""
+        weights = {asset: -weight for asset, weight in self.portfolio.weights.items()}
+        return replace(self, portfolio=replace(self.portfolio, weights=weights))
+
+
+@dataclass(frozen=True)
+class Case:
+    """Forecast `days` from the close of price row `row`, under this scenario. The book really made `pnl`."""
+
+    row: int
+    days: int
+    scenario: Scenario
+    pnl: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`chance` is the forecast's probability of a P&L as low as the real one. VaR and ES are by confidence level."""
+
+    case: Case
+    chance: float
+    var: dict[float, float]
+    es: dict[float, float]
+
+    @property
+    def score(self) -> float:
+        """The normal score. Those of a right model have mean 0 and deviation 1."""
+        return float(special.ndtri(self.chance))
+
+    def quantile_loss(self, level: float) -> float:
+        excess = self.case.pnl + self.var[level]
+        return (1 - level - (excess < 0)) * excess
+
+
+def try_cases(trial: Trial, groups: Sequence[Sequence[Case]], progress: Progress) -> tuple[list[Outcome], int]:
+    """Each group shares a fit to the prices up to its first case. Also counts the groups that could not be fitted."""
+    answers = collected(in_processes(partial(_try_group, trial), groups), len(groups), progress, "Refitting")
+    faults = [answer for answer in answers if isinstance(answer, str)]
+    if faults and len(faults) == len(answers):
+        raise StressboardError(f"No window could be fitted: {faults[-1]}")
+    return [outcome for answer in answers if not isinstance(answer, str) for outcome in answer], len(faults)
+
+
+def _try_group(trial: Trial, cases: Sequence[Case]) -> list[Outcome] | str:
+    first, *later = cases
+    try:
+        model = estimate_afresh(trial.prices.rows(0, first.row + 1), trial.estimation)
+    except StressboardError as error:
+        return str(error)
+    outcomes = [_outcome(trial, model, first)]
+    return outcomes + [_outcome(trial, model.run_over(trial.prices.rows(0, case.row + 1)), case) for case in later]
+
+
+def _outcome(trial: Trial, model: Model, case: Case) -> Outcome:
+    settings = Settings(case.days, PATHS).quick(len(model.assets))
+    paths = simulate(apply_scenario(model, case.scenario), trial.weights, trial.portfolio.rebalance, settings)
+    ordered = np.sort(paths.returns)
+    below = (np.searchsorted(ordered, case.pnl, "left") + np.searchsorted(ordered, case.pnl, "right")) / 2
+    var = {level: float(-quantile(ordered, 1 - level)) for level in trial.levels}
+    es = {level: float(-ordered[: tail_count(len(ordered), level)].mean()) for level in trial.levels}
+    return Outcome(case, float((below + 0.5) / (len(ordered) + 1)), var, es)
