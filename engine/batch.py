@@ -4,12 +4,15 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
+from engine.backtest.forecasters import SCENARIO_MODEL
 from engine.backtest.run import backtest_task, review_model
+from engine.backtest.stretches import review_scenario_model
+from engine.backtest.trial import Trial
 from engine.compute import WORKER_ENVIRONMENT, Progress, in_processes
 from engine.data.estimation import Estimation
 from engine.data.portfolio import Portfolio
@@ -17,6 +20,7 @@ from engine.data.prices import Prices
 from engine.errors import StressboardError
 from engine.models.core import estimate
 from engine.report.backtest import review_record
+from engine.report.evidence import scenario_record
 from engine.report.records import estimation_record
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import run_scenario
@@ -85,6 +89,10 @@ def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
 
 
 def _backtest_rows(unit: Unit, work: Backtests) -> list[Row]:
+    if work.model == SCENARIO_MODEL:
+        estimation = replace(unit.estimation, window=work.window or unit.estimation.window)
+        trial = Trial(unit.prices, unit.portfolio, estimation, unit.settings.horizon)
+        return [scenario_record(review_scenario_model(trial, x, side=side)) for x in work.levels for side in work.sides]
     task = backtest_task(unit.prices, unit.portfolio, work.window, work.levels, tail=unit.estimation.tail)
     return [review_record(review_model(work.model, task, level, side)) for level in work.levels for side in work.sides]
 

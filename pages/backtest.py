@@ -8,7 +8,7 @@ from itertools import product
 import streamlit as st
 
 from engine import StressboardError, demo_book
-from engine.backtest.forecasters import CORE_MODEL, FORECASTERS, forecast, quickest_first
+from engine.backtest.forecasters import CORE_MODEL, FORECASTERS, forecast, model_title, quickest_first
 from engine.backtest.forecasters.base import LEVELS, SIDES, WINDOWS, Task
 from engine.backtest.run import backtest_task, copulas_through_time, review_model, risk_after
 from engine.data.demo import DEMO_BOOKS
@@ -17,6 +17,7 @@ from engine.report.figures import backtest as figures
 from engine.report.formats import short_percent
 from engine.workspace.store import Workspace
 from pages.parts import designing
+from pages.parts.evidence import scenario_evidence
 from pages.parts.own_backtest import own_figures
 from pages.parts.reviews import failures, models_job, prepare, show_league, show_through_time
 from pages.parts.running import background, progress_shown
@@ -36,11 +37,21 @@ def task_of(window: int | None, refit: int | None = None) -> Task:
 def through_time() -> None:
     with st.container(horizontal=True):
         model = st.selectbox(
-            "Model", FORECASTERS, list(FORECASTERS).index(CORE_MODEL), help="The model to look at.", width=240
+            "Model",
+            FORECASTERS,
+            list(FORECASTERS).index(CORE_MODEL),
+            model_title,
+            help="The model to look at.",
+            width=280,
         )
-        others = st.multiselect("Lay over it", [m for m in FORECASTERS if m != model], help="Other models to compare.")
+        others = st.multiselect(
+            "Lay over it",
+            [m for m in FORECASTERS if m != model],
+            format_func=model_title,
+            help="Other models to compare.",
+        )
     if model not in reviews:
-        st.caption(plain(job.errors.get(model, f"{model} is not tested yet.")))
+        st.caption(plain(job.errors.get(model, f"{model_title(model)} is not tested yet.")))
         return
     review = reviews[model]
     st.markdown(
@@ -54,7 +65,12 @@ def grid() -> None:
     steps = {
         (m, days): partial(prepare, m, tasks[days]) for m in quickest_first() for days in windows if days != window
     }
-    rest = background("grid", (task.data_key, refit, task.tail), steps, "Backtesting {0[0]} on {0[1]} days".format)
+    rest = background(
+        "grid",
+        (task.data_key, refit, task.tail),
+        steps,
+        lambda step: f"Backtesting: {model_title(step[0])}, {step[1]} days",
+    )
     columns = [(days, confidence, direction) for direction, days, confidence in product(SIDES, windows, LEVELS)]
     done = {*rest.answers, *((model, window) for model in reviews)}
     cells = {(m, *c): review_model(m, tasks[c[0]], *c[1:]) for m in FORECASTERS for c in columns if (m, c[0]) in done}
@@ -63,7 +79,9 @@ def grid() -> None:
         "exceptions, blue with too few, amber with clusters."
     )
     chart(figures.grid_figure(cells, list(FORECASTERS), columns), "grid", "Every model by window, level and side")
-    show_warnings(f"{model} could not be tested on {days} days. {why}" for (model, days), why in rest.errors.items())
+    show_warnings(
+        f"{model_title(model)} could not be tested on {days} days. {why}" for (model, days), why in rest.errors.items()
+    )
 
 
 def dependence() -> None:
@@ -83,7 +101,7 @@ def dependence() -> None:
 def regimes() -> None:
     model = choice("Regimes", {"markov-2": "Two", "markov-3": "Three"}, "regimes", "How many regimes the model has.")
     if model not in reviews or (chances := forecast(model, task).regimes) is None:
-        st.caption(plain(job.errors.get(model, f"{model} is not tested yet.")))
+        st.caption(plain(job.errors.get(model, f"{model_title(model)} is not tested yet.")))
         return
     st.markdown(f"The chance that tomorrow is in the most turbulent regime is {chances[-1, -1]:.0%}.")
     chart(figures.regimes_figure(book.prices.dates[window:], chances, 380), "regime-chances", "Regime probabilities")
@@ -98,7 +116,12 @@ def books() -> None:
     with st.container(horizontal=True):
         names = st.multiselect("Compare with", others, others[:3], help="The demo books, and those in the workspace.")
         model = st.selectbox(
-            "By the model", FORECASTERS, list(FORECASTERS).index(CORE_MODEL), help="The forecaster.", width=200
+            "By the model",
+            FORECASTERS,
+            list(FORECASTERS).index(CORE_MODEL),
+            model_title,
+            help="The forecaster.",
+            width=260,
         )
         span = book.prices.first_date, max(book.prices.last_date, date.today())
         day = st.date_input(
@@ -127,8 +150,11 @@ def books() -> None:
 
 
 toolbar("Backtest", reset=False)
-subjects = {"book": "Models on this book", "own": "Your own figures"}
-if choice("Test", subjects, "tested", "Or another system's P&L and VaR.", label_visibility="collapsed") == "own":
+subjects = {"scenario": "The scenarios' model", "book": "One-day models", "own": "Your own figures"}
+subject = choice("Test", subjects, "tested", "What to test against history.", label_visibility="collapsed")
+if subject == "scenario":
+    scenario_evidence()
+elif subject == "own":
     own_figures()
 else:
     usual, windows = task_of(None).window, []
@@ -148,7 +174,7 @@ else:
             "Confidence", {x: short_percent(x) for x in LEVELS}, "backtest-level", "The level of VaR and ES.", 0.99
         )
         side = choice("Book", designing.SIDES, "backtest-side", "Short reverses every position.")
-        meaning = "For evt-copula, DVEC and Markov (usually 63) and dynamic-copula (130). GARCH models refit daily."
+        meaning = "For the slower models, usually 63, or 130 for the changing copula. GARCH on the book refits daily."
         refit = st.number_input(
             "Refit every, days",
             1,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from engine.backtest.forecasters import model_title
 from engine.backtest.run import model_verdicts
 from engine.report.figures.design import model_stress_figure
 from engine.report.formats import percent, short_percent
@@ -35,7 +36,9 @@ with controls:
 with progress_shown("Fitting six models"):
     found = model_stress(prices, portfolio, alpha, side, replace(SETTINGS, horizon=days, seed=state.settings.seed))
 models = list(found.losses)
-model = controls.selectbox("Model for the scenario", models[::-1], help="Whose first day the scenario takes.")
+model = controls.selectbox(
+    "Model for the scenario", models[::-1], format_func=model_title, help="Whose first day the scenario takes."
+)
 
 st.markdown(plain(model_stress_sentence(found, portfolio)))
 if model:

@@ -1,23 +1,59 @@
 """`stressboard backtest`"""
 
-from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from engine.backtest.forecasters import FORECASTERS, require_model
+from engine.backtest.crashes import replay_crashes
+from engine.backtest.forecasters import FORECASTERS, SCENARIO_MODEL, require_model
 from engine.backtest.review import Review
 from engine.backtest.run import backtest_task, review_models, review_series
+from engine.backtest.stretches import review_scenario_model
+from engine.backtest.trial import Trial
 from engine.cli.files import content_of
-from engine.cli.inputs import AsJson, First, Last, Levels, Sides, Source, Windows, between, with_source
-from engine.cli.output import print_answer, print_json, progress_bar
+from engine.cli.inputs import AsJson, First, Hold, Last, Levels, Sides, Source, Windows, between, with_source
+from engine.cli.output import print_either, progress_bar
+from engine.compute import Progress
 from engine.data.estimation import Estimation
 from engine.data.reading.own_series import read_own_series
 from engine.errors import StressboardError
+from engine.report import evidence
 from engine.report.backtest import CAPITAL_CAPTION, TESTS_CAPTION, league_table, review_record, verdict
 from engine.report.tables import Table
+from engine.simulation.settings import Settings
+
+
+@dataclass
+class _Answer:
+    """What the command prints, as records and as text."""
+
+    results: list[dict[str, Any]] = field(default_factory=list)
+    blocks: list[str | Table] = field(default_factory=list)
+    captions: dict[str, None] = field(default_factory=dict)
+
+    def add_league(self, title: str, reviews: Sequence[Review], fractions: bool = True) -> None:
+        if reviews:
+            self.results += map(review_record, reviews)
+            self.blocks += [title + verdict(reviews), league_table(reviews, fractions)]
+            self.captions |= dict.fromkeys((TESTS_CAPTION, CAPITAL_CAPTION))
+
+    def add_scenario_model(self, trial: Trial, level: float, side: str, progress: Progress) -> None:
+        review = review_scenario_model(trial, level, progress, side)
+        replays = replay_crashes(trial.reversed() if side == "short" else trial, progress)
+        self.results.append(evidence.scenario_record(review) | {"crash_replays": evidence.crashes_record(replays)})
+        self.blocks += [
+            f"{side.capitalize()}. {evidence.scenario_verdict(review)} {evidence.scenario_findings(review)}",
+            evidence.levels_table(review),
+            evidence.tenths_table(review.scores),
+            evidence.crashes_sentence(replays),
+        ]
+        if replays.dates:
+            self.blocks.append(evidence.crashes_table(replays))
+        self.captions[evidence.SCORES_CAPTION] = None
 
 
 @with_source
@@ -25,11 +61,17 @@ def backtest(
     source: Source,
     estimation: Estimation,
     model: Annotated[
-        list[str] | None, typer.Option(help=f"Repeatable; by default all: {', '.join(FORECASTERS)}.")
+        list[str] | None,
+        typer.Option(
+            help=f"Repeatable. {SCENARIO_MODEL} is the model that scenarios run on. By default, every one-day model: "
+            f"{', '.join(FORECASTERS)}."
+        ),
     ] = None,
     window: Windows = None,
     level: Levels = None,
     side: Sides = None,
+    horizon: Annotated[int | None, typer.Option(help="For --model scenario: days in a stretch, by default 20.")] = None,
+    hold: Hold = False,
     refit: Annotated[int | None, typer.Option(help="Days between refits of the costlier models.")] = None,
     first: First = None,
     last: Last = None,
@@ -37,39 +79,34 @@ def backtest(
     next_day: Annotated[bool, typer.Option("--next-day", help="In it, a row's VaR is for the next row's P&L.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Test one-day VaR and ES forecasts against what happened."""
-    reviews: list[Review] = []
-    failures: list[str] = []
+    """Test VaR and ES forecasts against what happened."""
+    answer, models = _Answer(), list(dict.fromkeys(model or FORECASTERS))
+    for name in models:
+        require_model(name)
+    if horizon not in (None, 1) and (series or SCENARIO_MODEL not in models):
+        raise StressboardError(f"Only --model {SCENARIO_MODEL} has a horizon. The other models forecast one day.")
     if series:
         own = read_own_series(content_of(series), str(series), source.options, next_day)
         if len(levels := level or ([own.level] if own.level else [])) != 1:
             raise StressboardError(f"Give the one confidence level of the VaR in {series}, as in --level 0.99.")
-        reviews, notes, fractions = [review_series(series.stem, own.table, levels[0])], own.notes, own.fractions
+        answer.add_league("", [review_series(series.stem, own.table, levels[0])], own.fractions)
+        notes = list(own.notes)
     else:
-        models, book = list(dict.fromkeys(model or FORECASTERS)), source.book()
-        for name in models:
-            require_model(name)
-        windows: list[int | None] = [*window] if window else [None]
-        tasks = [
-            backtest_task(between(book, first, last), book.portfolio, days, level or (), refit, estimation.tail)
-            for days in windows
-        ]
+        book, daily, notes = source.book(), [name for name in models if name != SCENARIO_MODEL], []
+        prices, held = between(book, first, last), replace(book.portfolio, rebalance=not hold)
+        windows: list[int | None] = [*window] if window else [estimation.window]
         with progress_bar() as progress:
-            for task, confidence, direction in product(tasks, level or [0.99], side or ["long"]):
-                found, failed = review_models(models, task, confidence, direction, progress)
-                reviews, failures = reviews + found, failures + failed
-        if not reviews:
-            raise StressboardError(" ".join(dict.fromkeys(failures)))
-        notes, fractions = (*dict.fromkeys(failures), *book.notes), True
-    if as_json:
-        print_json({"results": [review_record(review) for review in reviews], "notes": notes})
-        return
-    groups = defaultdict(list)
-    for review in reviews:
-        groups[
-            f"{review.side.capitalize()}, window of {review.window} days. " * bool(review.window), review.level
-        ].append(review)
-    blocks: list[str | Table] = []
-    for (title, _), group in groups.items():
-        blocks += [title + verdict(group), league_table(group, fractions)]
-    print_answer(*blocks, TESTS_CAPTION, CAPITAL_CAPTION, notes=notes)
+            for days, confidence, direction in product(windows, level or [0.99], side or ["long"]):
+                if SCENARIO_MODEL in models:
+                    stretch = Settings.horizon if horizon is None else horizon
+                    trial = Trial(prices, held, replace(estimation, window=days), stretch, refit)
+                    answer.add_scenario_model(trial, confidence, direction, progress)
+                if daily:
+                    task = backtest_task(prices, held, days, level or (), refit, estimation.tail)
+                    reviews, failures = review_models(daily, task, confidence, direction, progress)
+                    answer.add_league(f"{direction.capitalize()}, window of {task.window} days. ", reviews)
+                    notes += failures
+        if not answer.results:
+            raise StressboardError(" ".join(dict.fromkeys(notes)))
+        notes += book.notes
+    print_either(as_json, {"results": answer.results}, *answer.blocks, *answer.captions, notes=notes)

@@ -48,7 +48,9 @@ def batch(
     scenario: Annotated[
         list[Path] | None, typer.Option(help="A scenario file, or a folder of them. Repeatable.")
     ] = None,
-    backtest: Annotated[list[str] | None, typer.Option(help="A model to backtest, or all. Repeatable.")] = None,
+    backtest: Annotated[
+        list[str] | None, typer.Option(help="A model to backtest, or all one-day ones. Repeatable.")
+    ] = None,
     window: Windows = None,
     level: Levels = None,
     side: Sides = None,

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.backtest.capital import AVERAGED_DAYS, HORIZON
 from engine.backtest.coverage import accepted_counts
-from engine.backtest.forecasters import CORE_MODEL, FORECASTERS
+from engine.backtest.forecasters import FORECASTERS, model_title
 from engine.backtest.review import Review, league
 from engine.data.book import Book
 from engine.data.crises import CRISES
@@ -26,7 +26,8 @@ CAPITAL_CAPTION = (
 TESTS_CAPTION = (
     "A model fails if the count, the clustering or both together are rejected at 5%, that is with a p-value below "
     "0.05. Too few exceptions fail too. The tests of waits and of ES add a caution. Quantile loss ranks the models, "
-    "lowest first. The traffic light is for the last 250 days."
+    "lowest first. Basel's traffic light asks only whether the "
+    "last 250 days had too many."
 )
 _FAULTS = {
     "too many": "too many exceptions, so it understates risk",
@@ -43,36 +44,40 @@ _CAUTIONS = {
 
 def review_sentence(review: Review, subject: str = "") -> str:
     low, high = accepted_counts(review.days, review.chance)
+    subject = subject or model_title(review.model)
     count = f"{review.count:,} exception{'s' * (review.count != 1)}"
     count += f" against {review.expected:,.1f} expected ({low} to {high} would pass)"
     if review.faults:
-        return f"{subject or review.model} fails with {count}: it has {listed(_FAULTS[f] for f in review.faults)}."
+        return f"{subject} fails with {count}: it has {listed(_FAULTS[f] for f in review.faults)}."
     cautions = listed(_CAUTIONS[caution] for caution in review.cautions)
-    return f"{subject or review.model} passes with {count}{f', though {cautions}' * bool(cautions)}."
+    return f"{subject} passes with {count}{f', though {cautions}' * bool(cautions)}."
 
 
 def verdict(reviews: Sequence[Review], waiting: int = 0) -> str:
-    """Which models pass, which is best, and how the scenarios' own did. `waiting` models are not tested yet."""
+    """Which one-day models pass, and which is best. `waiting` models are not tested yet."""
     if not reviews:
         return "No model has been tested yet." if waiting else "No model could be tested."
     ranked = league(list(reviews))
-    passing, first = [review.model for review in ranked if review.passed], ranked[0]
+    passing, first = sum(review.passed for review in ranked), ranked[0]
     scope = f"{short_percent(first.level)} over {first.days:,} days"
-    so_far = " tested so far" * bool(waiting)
+    models = f"{len(ranked)} one-day models{' tested so far' if waiting else ''}"
     if len(ranked) == 1:
         return f"At {scope}, {review_sentence(first)}"
-    if passing:
-        text = (
-            f"{len(passing)} of the {len(ranked)} models{so_far} pass{'es' * (len(passing) == 1)} at {scope}: "
-            f"{listed(passing, most=14)}." + f" The best is {first.model}." * (len(passing) > 1)
+    if not passing:
+        return (
+            f"None of the {models} passes at {scope}. The lowest quantile loss is that of {model_title(first.model)}."
         )
-    else:
-        text = (
-            f"None of the {len(ranked)} models{so_far} passes at {scope}. The lowest quantile loss is {first.model}'s."
-        )
-    if core := next((review for review in ranked if review.model == CORE_MODEL), None):
-        return f"{text} {review_sentence(core, f'The model behind the scenarios, {CORE_MODEL},')}"
-    return text + f" The model behind the scenarios, {CORE_MODEL}, has no result yet." * bool(waiting)
+    best = review_sentence(first, f"{model_title(first.model)} is the best, and")
+    return f"{passing} of the {models} {'passes' if passing == 1 else 'pass'} at {scope}. {best}"
+
+
+def light_words(review: Review) -> str:
+    """Basel's light looks only for too many exceptions in the last 250 days, so it can be green where a model fails."""
+    if review.passed or review.light != "green":
+        return review.light.capitalize()
+    if "too many" in review.faults:
+        return "Green, in the last year only"
+    return "Green, as it ignores too few" if "too few" in review.faults else "Green, as it ignores timing"
 
 
 def refit_sentence(review: Review) -> str:
@@ -90,7 +95,7 @@ def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool =
         "Verdict": None,
         "Exceptions": "count",
         "Expected": "tenths",
-        "Light": None,
+        "Traffic light": None,
     }
     kinds |= dict.fromkeys(("Count p", "Cluster p", "Both p", "Waits p", "ES p", "ES Z₂ p"), "p")
     kinds |= {
@@ -99,7 +104,7 @@ def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool =
     }
     rows = [
         (
-            *(r.model, r.verdict, r.count, r.expected, r.light.capitalize()),
+            *(model_title(r.model), r.verdict, r.count, r.expected, light_words(r)),
             *(r.kupiec[1], r.christoffersen[0][1], r.christoffersen[1][1], r.time_between and r.time_between[1]),
             *(r.mcneil_frey, r.z2 and r.z2[2], r.quantile_loss * (1e4 if fractions else 1), r.mean_capital, r.failed),
         )
@@ -111,7 +116,7 @@ def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool =
     brief = table.without(
         *(column for column in table.kinds if column not in ("Exceptions", "Expected", "Mean capital"))
     )
-    brief.frame.insert(1, "What it is", [FORECASTERS[model].description for model in brief.frame["Model"]])
+    brief.frame.insert(1, "What it is", [FORECASTERS[r.model].description for r in league(list(reviews))])
     return brief
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from engine.backtest.forecasters import model_title
 from engine.data.portfolio import Portfolio
 from engine.report.formats import cost, how_often, percent, short_percent
 from engine.report.tables import Kind, Table, in_currency
@@ -17,8 +18,9 @@ def model_stress_sentence(found: ModelStress, portfolio: Portfolio) -> str:
     return (
         f"After a first day to which each model gives a chance of {short_percent(found.alpha)}, the 99% loss over "
         f"{len(found.worst)} days, and so the implied capital, runs from {cost(capital[mildest], portfolio)} by "
-        f"{mildest} to {cost(capital[worst], portfolio)} by {worst}. History's worst was {percent(found.worst[-1])}."
-    ) + " Such a day is rarer than the sample, so the fhs models start from its worst day." * found.beyond_sample
+        f"{model_title(mildest)} to {cost(capital[worst], portfolio)} by {model_title(worst)}. "
+        f"History's worst was {percent(found.worst[-1])}."
+    ) + " Such a day is rarer than the sample, so filtered history starts from its worst day." * found.beyond_sample
 
 
 def capital_table(found: ModelStress, portfolio: Portfolio, verdicts: Mapping[str, str]) -> Table:
@@ -29,10 +31,17 @@ def capital_table(found: ModelStress, portfolio: Portfolio, verdicts: Mapping[st
         "Backtest at 99%": None,
     }
     rows: list[tuple[Any, ...]] = [
-        (m, x[0], how_often(found.rarities[m]).capitalize(), x[-1], x[-1] * portfolio.value, verdicts.get(m, ""))
+        (
+            model_title(m),
+            x[0],
+            how_often(found.rarities[m]).capitalize(),
+            x[-1],
+            x[-1] * portfolio.value,
+            verdicts.get(m, ""),
+        )
         for m, x in found.losses.items()
     ]
-    rows += [(model, None, "", None, None, f"Failed: {reason}") for model, reason in found.failed.items()]
+    rows += [(model_title(model), None, "", None, None, f"Failed: {reason}") for model, reason in found.failed.items()]
     rows.append(("Worst in history", found.worst[0], "", found.worst[-1], found.worst[-1] * portfolio.value, ""))
     return Table.from_rows("Implied capital", kinds, rows)
 
@@ -40,7 +49,8 @@ def capital_table(found: ModelStress, portfolio: Portfolio, verdicts: Mapping[st
 def days_table(found: ModelStress) -> Table:
     columns: dict[str, tuple[Kind | None, Any]] = {"Day": ("count", range(1, len(found.worst) + 1))}
     columns |= {
-        name: ("percent", losses) for name, losses in (found.losses | {"Worst in history": found.worst}).items()
+        model_title(name): ("percent", losses)
+        for name, losses in (found.losses | {"Worst in history": found.worst}).items()
     }
     return Table.of("Cumulative loss at 99%, day by day", columns)
 

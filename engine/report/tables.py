@@ -73,7 +73,7 @@ class Table:
     @staticmethod
     def is_alarm(column: str, cell: Any) -> bool:
         """Whether a verdict should stand out."""
-        return column in ("Limits", "Status", "Verdict", "Light") and str(cell).startswith(
+        return column in ("Limits", "Status", "Verdict", "Traffic light") and str(cell).startswith(
             ("Breach", "Fail", "Rejected", "Red")
         )
 

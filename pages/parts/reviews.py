@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from engine.backtest.coverage import BASEL_DAYS
-from engine.backtest.forecasters import forecast, quickest_first
+from engine.backtest.forecasters import forecast, model_title, quickest_first
 from engine.backtest.forecasters.base import Task
 from engine.backtest.review import Review
 from engine.backtest.run import review_model
@@ -20,7 +20,7 @@ from pages.parts.widgets import chart, show_table
 
 _HELPS = {
     "Exceptions": "Days that lost more than VaR.",
-    "Light": "Basel's traffic light for the last 250 days.",
+    "Traffic light": "Basel's. It asks only whether the last 250 days had too many exceptions.",
     "Count p": "Kupiec's test of the number of exceptions.",
     "Cluster p": "Christoffersen's test of their independence.",
     "Both p": "Christoffersen's test of conditional coverage.",
@@ -39,11 +39,13 @@ def prepare(model: str, task: Task, progress: Progress) -> None:
 
 def models_job(task: Task) -> Job[str, Any]:
     steps = {model: partial(prepare, model, task) for model in quickest_first()}
-    return background("backtest", (task.data_key, task.refit, task.tail), steps, "Backtesting {}".format)
+    return background(
+        "backtest", (task.data_key, task.refit, task.tail), steps, lambda model: f"Backtesting: {model_title(model)}"
+    )
 
 
 def failures(job: Job[str, Any]) -> list[str]:
-    return [f"{model} could not be tested. {reason}" for model, reason in job.errors.items()]
+    return [f"{model_title(model)} could not be tested. {reason}" for model, reason in job.errors.items()]
 
 
 def show_league(reviews: Sequence[Review], fractions: bool = True) -> None:

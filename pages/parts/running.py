@@ -94,20 +94,22 @@ def refine() -> None:
         st.rerun()
 
 
-def background(
-    name: str, key: Hashable, steps: Mapping[Any, Callable[[Progress], Any]], doing: Callable[[Any], str] = str
-) -> Job[Any, Any]:
-    """This tab's job of that name, with its progress and a button to cancel it. A new `key` starts it afresh.
-
-    The page is drawn again whenever a step finishes.
-    """
+def started(name: str, key: Hashable, steps: Mapping[Any, Callable[[Progress], Any]]) -> Job[Any, Any]:
+    """This tab's job of that name. A new `key` starts it afresh."""
     jobs = session().jobs
     if name not in jobs or jobs[name][0] != key:
         if name in jobs:
             jobs[name][1].cancel()
         jobs[name] = key, Job(steps)
         jobs[name][1].wait(0.3)  # enough for what is cached
-    job = jobs[name][1]
+    return jobs[name][1]
+
+
+def background(
+    name: str, key: Hashable, steps: Mapping[Any, Callable[[Progress], Any]], doing: Callable[[Any], str] = str
+) -> Job[Any, Any]:
+    """A `started` job with its progress and a button to cancel it. The page is redrawn whenever a step finishes."""
+    job = started(name, key, steps)
     drawn = job.finished
 
     @st.fragment(run_every=0.7)

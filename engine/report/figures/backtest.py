@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from engine.arrays import Dates, Floats
 from engine.backtest.coverage import BASEL_DAYS, zones
+from engine.backtest.forecasters import model_title
 from engine.backtest.review import Review
 from engine.data.crises import CRISES
 from engine.models.copulas import family_title
@@ -84,7 +85,9 @@ def exceptions_figure(reviews: Sequence[Review], fractions: bool = True, height:
     """The first review's P&L, ES and exceptions, and every review's VaR."""
     main = reviews[0]
     traces = [_thinned(main.dates, main.pnl, "Daily P&L", {"color": tint(GREY, 0.7), "width": 0.8}, 700)]
-    traces += [_thinned(r.dates, -r.var, f"VaR, {label(r.model, 30)}", _style(i)) for i, r in enumerate(reviews)]
+    traces += [
+        _thinned(r.dates, -r.var, f"VaR, {label(model_title(r.model), 32)}", _style(i)) for i, r in enumerate(reviews)
+    ]
     if main.es is not None:
         traces.append(_thinned(main.dates, -main.es, "ES", _style(0, 1) | {"dash": "dot"}))
     hit = main.exceptions
@@ -102,7 +105,10 @@ def light_figure(reviews: Sequence[Review], height: int = 280) -> go.Figure:
         )
         traces.append(
             line(
-                review.dates[steps], review.recent[steps], label(review.model, 30), _style(index, 1.8) | {"shape": "hv"}
+                review.dates[steps],
+                review.recent[steps],
+                label(model_title(review.model), 32),
+                _style(index, 1.8) | {"shape": "hv"},
             )
         )
     yellow, red = np.searchsorted(zones(np.arange(BASEL_DAYS + 1), BASEL_DAYS, reviews[0].chance), [1, 2]).tolist()
@@ -122,7 +128,10 @@ def light_figure(reviews: Sequence[Review], height: int = 280) -> go.Figure:
 
 
 def capital_figure(reviews: Sequence[Review], fractions: bool = True, height: int = 280) -> go.Figure:
-    traces = [_thinned(r.dates, r.capital, label(r.model, 30), _style(i, 1.8), 200) for i, r in enumerate(reviews)]
+    traces = [
+        _thinned(r.dates, r.capital, label(model_title(r.model), 32), _style(i, 1.8), 200)
+        for i, r in enumerate(reviews)
+    ]
     return _through_time(traces, reviews[0].dates, _amount_axis("Capital", fractions, rangemode="tozero"), height)
 
 
@@ -140,14 +149,14 @@ def grid_figure(
     scale = [[at / 3, colour] for at, colour in enumerate(("#a9c6f3", "#a8dcc3", "#f6d596", "#f0a3a5"))]
     hover = [
         [
-            f"{r.model}, {name}: {r.count} of {r.expected:.1f} expected. {r.verdict}" if r else ""
+            f"{model_title(r.model)}, {name}: {r.count} of {r.expected:.1f} expected. {r.verdict}" if r else ""
             for r, name in zip(row, names, strict=True)
         ]
         for row in cells
     ]
     chart = heatmap(
         values,
-        models,
+        list(map(model_title, models)),
         names,
         texts,
         30 * len(models) + 100,

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.arrays import Floats
+from engine.backtest.forecasters import model_title
 from engine.models.diagnostics import thinned_sample
 from engine.models.distributions import FAMILIES
 from engine.report.figures.style import (
@@ -98,7 +99,7 @@ def model_stress_figure(found: ModelStress, height: int = 380) -> go.Figure:
             "width": 2,
             "dash": "solid" if innovations == "t" else "dash",
         }
-        traces.append(line(days, losses, name, style))
+        traces.append(line(days, losses, model_title(name), style))
     y_axis = percent_axis("Cumulative loss at 99%, % of net asset value", rangemode="tozero")
     return figure(
         traces,
