@@ -5,7 +5,7 @@ import streamlit as st
 from engine.report.figures.pnl import contributions_figure, fan_figure
 from engine.report.sentences import cap_caption, headline, history_caption, plausibility_sentence
 from engine.report.tables import contributions_table, measures_table
-from pages.parts.results import cautions, distribution_chart, in_logs, measure_cards, why_it_moved
+from pages.parts.results import cautions, distribution_chart, in_logs, measure_cards, show_range, why_it_moved
 from pages.parts.running import current_result
 from pages.parts.state import session
 from pages.parts.text import plain
@@ -17,6 +17,7 @@ toolbar(state.scenario.name or "Overview")
 result = current_result().as_named()
 
 st.markdown(plain(f"{headline(result, state.level)} {plausibility_sentence(result)}"))
+model_error = st.container()
 measure_cards(result, wide=True)
 with st.container():
     cautions(result)
@@ -39,4 +40,6 @@ with right:
 if not result.replayed:
     folded("Why did the risk move?", "why", lambda: why_it_moved(result))
 show_table(measures_table(result, in_logs(result)))
-st.caption(f"± is the Monte Carlo standard error. {cap_caption(result)} {plain(state.book.source)}")
+st.caption(f"± is only the simulation's noise, as a standard error. {cap_caption(result)} {plain(state.book.source)}")
+with model_error:
+    show_range(result)

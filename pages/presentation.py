@@ -11,7 +11,7 @@ from engine.report.formats import method_name, money
 from engine.report.sentences import headline, history_caption, plausibility_sentence
 from engine.scenarios.severity import at_severity
 from pages.parts.choosing import choose_scenarios
-from pages.parts.results import cautions, in_logs, measure_cards
+from pages.parts.results import cautions, in_logs, measure_cards, show_range
 from pages.parts.running import current_model, current_result
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
@@ -50,6 +50,7 @@ with steps:
     st.button("Next", on_click=step, args=(1,), disabled=at == len(scenarios) - 1, shortcut="N", type="primary")
 
 sentence = st.container(key="sentence")
+model_error = st.container()
 left, right = st.columns([2, 3], gap="medium")
 cards = left.container(key="cards")
 meaning = "0% is the baseline and 100% the scenario. It scales every lever; the saved scenario does not change."
@@ -82,3 +83,5 @@ how = (
 )
 st.caption(plain(f"{book.name}, {value}, as of {book.prices.last_date}. {how} {plausibility_sentence(result)}"))
 cautions(result)
+with model_error:
+    show_range(result)

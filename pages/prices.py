@@ -8,13 +8,15 @@ import pandas as pd
 import streamlit as st
 
 from engine.report.sentences import first_day_caption
+from engine.report.similar_days import similar_days_sentence, similar_days_table
 from engine.scenarios.edits import set_shocks
 from engine.scenarios.schema import PriceShocks, by_asset
+from engine.scenarios.similar_days import similar_days
 from engine.simulation.run import Result
 from pages.parts.editor import editor_page
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import Edits, bound, choose_assets, grid, guarded, rows_for
+from pages.parts.widgets import Edits, bound, choose_assets, folded, grid, guarded, rows_for, show_table
 
 OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repeat last move"}
 
@@ -92,7 +94,16 @@ def editor(result: Result | None) -> None:
         **option("aftershock"),
     )
     if result and state.scenario.prices:
-        st.caption(plain(first_day_caption(result)))
+        found = similar_days(result)
+        st.caption(plain(f"{first_day_caption(result)} {similar_days_sentence(found, result) if found else ''}"))
 
 
-editor_page("Price shocks", editor)
+def precedents(result: Result) -> None:
+    """Folded, since a table that is sent again at every edit would slow the edits."""
+    if found := similar_days(result):
+        folded(
+            "What happened on the most similar days?", "similar", lambda: show_table(similar_days_table(found, result))
+        )
+
+
+editor_page("Price shocks", editor, precedents)

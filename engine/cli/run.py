@@ -10,9 +10,10 @@ from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, open_s
 from engine.cli.output import print_either, progress_bar
 from engine.data.estimation import Estimation
 from engine.models.core import estimate
-from engine.report.records import result_record
-from engine.report.sentences import cap_caption, headline, history_caption, plausibility_sentence
+from engine.report.records import range_record, result_record
+from engine.report.sentences import cap_caption, headline, history_caption, plausibility_sentence, range_sentence
 from engine.report.tables import contributions_table, measures_table
+from engine.scenarios.model_range import model_range
 from engine.simulation.run import run_scenario
 from engine.simulation.settings import Settings
 
@@ -26,6 +27,7 @@ def run(
     horizon: Horizon = Settings.horizon,
     seed: Seed = Settings.seed,
     hold: Hold = False,
+    ranged: Annotated[bool, typer.Option("--range", help="Add the range over estimation windows and refits.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Run a scenario against the baseline and history."""
@@ -34,6 +36,11 @@ def run(
     with progress_bar() as progress:
         model = estimate(book.prices, estimation, progress)
         result = run_scenario(model, replace(book.portfolio, rebalance=not hold), stress, settings, progress)
-    sentence = f"{headline(result, 0.99)} {plausibility_sentence(result)}".strip()
+        record, sentences = result_record(result), [headline(result, 0.99), plausibility_sentence(result)]
+        if ranged and not stress.only_replays:
+            found = model_range(result, progress)
+            record["range"] = range_record(found)
+            sentences.append(range_sentence(found, 0.99))
+    sentence = " ".join(filter(None, sentences))
     blocks = measures_table(result), contributions_table(result, 0.99), history_caption(result), cap_caption(result)
-    print_either(as_json, result_record(result), sentence, *blocks, notes=[*result.notes, *book.notes, *model.notes])
+    print_either(as_json, record, sentence, *blocks, notes=[*result.notes, *book.notes, *model.notes])

@@ -6,6 +6,7 @@ from typing import Any
 from engine.data.estimation import Estimation
 from engine.models.core import Model
 from engine.report.sentences import headline, plausibility_sentence
+from engine.scenarios.model_range import ModelRange
 from engine.simulation.distribution import Distribution
 from engine.simulation.run import Result
 
@@ -67,6 +68,11 @@ def result_record(result: Result) -> dict[str, Any]:
         "repaired": result.stressed.correlations.repaired,
         "notes": [*result.notes, *result.model.notes],
     }
+
+
+def range_record(found: ModelRange) -> dict[str, Any]:
+    spans = {name: {str(level): span for level, span in getattr(found, name).items()} for name in ("var", "es")}
+    return asdict(found) | spans
 
 
 def _distribution(distribution: Distribution, assets: tuple[str, ...]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from engine.models.core import Model
 from engine.models.diagnostics import Autocorrelation
 from engine.report.assumptions import assumptions, window_name
 from engine.report.formats import comes, cost, method_name, money, p_value, percent, short_percent
+from engine.scenarios.model_range import ModelRange
 from engine.scenarios.plausibility import scenario_plausibility
 from engine.simulation.run import Result
 
@@ -115,3 +116,14 @@ def repeat_sentence(change: float, version: str) -> str:
         f"The run was repeated, and its figures differ by up to {change * 100:.2g} points. It was saved by version "
         f"{version}; another version, computer or set of libraries can give a slightly different fit."
     )
+
+
+def range_sentence(found: ModelRange, level: float) -> str:
+    """The model's own error, which is several times the simulation's."""
+    if found.windows + found.refits < 2:
+        return "The model could not be refitted, so the range of these figures is not known."
+    var, es = ("{} to {}".format(*map(percent, spans[level])) for spans in (found.var, found.es))
+    fits = [f"{found.windows} estimation windows"] if found.windows > 1 else []
+    fits += [f"{found.refits} refits on resampled history"] if found.refits else []
+    failed = f" {found.failed} more could not be fitted." if found.failed else ""
+    return f"Over {listed(fits)}, VaR runs from {var} and ES from {es}.{failed}"

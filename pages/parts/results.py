@@ -1,5 +1,6 @@
 """A result on a page: its measures, its CDFs, its cautions, and why it moved."""
 
+from functools import partial
 from typing import cast, get_args
 
 import streamlit as st
@@ -8,11 +9,12 @@ from engine.report.figures.pnl import View, curves_of, distribution_figure
 from engine.report.figures.sensitivity import waterfall_figure
 from engine.report.formats import measure_name, money, percent, short_percent
 from engine.report.sensitivity import attribution_sentence, attribution_table
-from engine.report.sentences import history_caption
+from engine.report.sentences import history_caption, range_sentence
 from engine.report.tables import measures_shown
 from engine.scenarios.attribution import attribute
-from engine.simulation.run import Result
-from pages.parts.running import progress_shown
+from engine.scenarios.model_range import model_range
+from engine.simulation.run import Result, run_key
+from pages.parts.running import progress_shown, started
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.widgets import chart, show_table
@@ -115,3 +117,26 @@ def cautions(result: Result) -> None:
     if about_data := [note for note in (*session().book.notes, *result.model.notes) if note not in result.notes]:
         with st.expander(f"Cautions about the data ({len(about_data)})", icon=":material/info:", type="compact"):
             st.markdown("\n\n".join(map(plain, about_data)))
+
+
+def show_range(result: Result) -> None:
+    """Worked out in the background, so call it last. A first answer, which is about to be refined, gets none."""
+    if result.replayed or result.settings != session().settings:
+        return
+    key = run_key(result.model, result.portfolio, result.scenario, result.settings)
+    job = started("range", key, {"range": partial(model_range, result)})
+    if job.finished:
+        sentences = [range_sentence(found, session().level) for found in job.answers.values()]
+        st.caption(plain(" ".join([*sentences, *job.errors.values()])))
+        return
+    if job.cancelled:  # it was abandoned while another page was open
+        job.resume()
+
+    @st.fragment(run_every=1)
+    def watch() -> None:
+        job.wait(0)
+        if job.finished:
+            st.rerun()
+        st.caption("Working out how far these figures depend on the model's fit.")
+
+    watch()

@@ -1,0 +1,63 @@
+"""How far a scenario's figures move if the model is fitted to another window, or to a bootstrap sample of history."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from engine.compute import Progress, part_of, silent
+from engine.data.estimation import WINDOWS
+from engine.errors import StressboardError
+from engine.models.core import estimate
+from engine.simulation.measures import LEVELS
+from engine.simulation.run import Result, stress_measures
+
+PATHS = 25_000
+REFITS, LARGE_BOOK_REFITS, LARGE_BOOK = 8, 3, 40
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class ModelRange:
+    """The lowest and highest VaR and ES by level, the result's own included. `failed` fits are left out."""
+
+    var: dict[float, Span]
+    es: dict[float, Span]
+    windows: int
+    refits: int
+    failed: int
+
+
+def model_range(result: Result, progress: Progress = silent) -> ModelRange:
+    """Each other fit's difference from the result's own is taken on the same draws, so fewer paths are enough."""
+    model, own = result.model, result.model.estimation
+    days = len(model.prices.log_returns)
+    lengths = {min(window or days, days): window for window in reversed(WINDOWS)}
+    lengths.pop(len(model.sample.log_returns), None)
+    refits = REFITS if len(model.assets) <= LARGE_BOOK else LARGE_BOOK_REFITS
+    variants = [(replace(own, window=window), 0) for window in lengths.values()]
+    variants += [(own, resample) for resample in range(1, refits + 1)]
+    settings = replace(result.settings, paths=min(result.settings.paths, PATHS)).quick(len(model.assets))
+    reference = stress_measures(model, result.portfolio, result.scenario, settings)
+    found, fitted = [reference], []
+    for done, (estimation, resample) in enumerate(variants):
+        step = part_of(progress, done / len(variants), (done + 1) / len(variants), "Refitting the model")
+        step(0, "")
+        try:
+            other = estimate(model.prices, estimation, step, resample)
+            found.append(stress_measures(other, result.portfolio, result.scenario, settings))
+        except StressboardError:
+            continue
+        fitted.append(resample)
+
+    def span(measure: str, level: float) -> Span:
+        shift = getattr(result.stress.measures, measure)[level] - getattr(reference, measure)[level]
+        figures = [getattr(measures, measure)[level] + shift for measures in found]
+        return min(figures), min(max(figures), 1.0)
+
+    var, es = ({level: span(measure, level) for level in LEVELS} for measure in ("var", "es"))
+    return ModelRange(var, es, 1 + fitted.count(0), len(fitted) - fitted.count(0), len(variants) - len(fitted))
+
+
+def model_ranges(results: Mapping[str, Result], progress: Progress = silent) -> dict[str, ModelRange]:
+    """By name. A replay of history rests on no model, so it has none."""
+    return {name: model_range(result, progress) for name, result in results.items() if not result.replayed}

@@ -1,0 +1,47 @@
+"""The days in history that came closest to a scenario's price shocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Dates, Flags, Floats
+from engine.scenarios.schema import by_asset
+from engine.simulation.run import Result
+
+MOST_DAYS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class SimilarDays:
+    """The closest first. `moves` (days, assets) and `book` are that day's simple returns, and `after` is the book's
+    over the next `horizon` days with positions held: NaN where history ends sooner.
+
+    `reach` is how large the shocked assets' moves were on average, as a share of the shocks.
+    """
+
+    assets: tuple[str, ...]
+    shocked: Flags
+    dates: Dates
+    moves: Floats
+    book: Floats
+    after: Floats
+    horizon: int
+    reach: float
+
+
+def similar_days(result: Result) -> SimilarDays | None:
+    """Closeness is measured in each shocked asset's long-run deviations. Nothing if no price is moved."""
+    prices, section, horizon = result.model.prices, result.scenario.prices, result.settings.horizon
+    shocks = by_asset(section.shocks, prices.assets) if section else {}
+    if not any(shocks.values()):
+        return None
+    shocked = np.array([asset in shocks for asset in prices.assets])
+    deviations = result.model.deviations[shocked]
+    sizes, target = prices.log_returns[:, shocked] / deviations, np.log1p(list(shocks.values())) / deviations
+    days = np.argsort(np.sum((sizes - target) ** 2, axis=1), kind="stable")[:MOST_DAYS]
+    weights, moves = result.portfolio.weights_for(prices.assets), np.expm1(prices.log_returns[days])
+    ends = days + 1 + horizon
+    later = prices.values[np.minimum(ends, len(prices.dates) - 1)] / prices.values[days + 1] - 1
+    after = np.where(ends < len(prices.dates), later @ weights, np.nan)
+    reach = float(np.mean(sizes[days] @ target) / (target @ target))
+    return SimilarDays(prices.assets, shocked, prices.dates[days + 1], moves, moves @ weights, after, horizon, reach)
