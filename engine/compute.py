@@ -72,13 +72,14 @@ WORKER_ENVIRONMENT = dict.fromkeys(
 """A worker is one core of many, so it starts no threads or processes of its own."""
 
 
-def in_processes(work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
+def in_processes(work: Callable[[Item], Answer], items: Sequence[Item], fewest: int = 2) -> Iterator[Answer]:
     """Yield `work(item)` in order, for work that holds the GIL and would slow every open tab.
 
     All callers share the workers, and each queues only a few items at a time, so they take turns. The pool is loky's,
-    since the standard library's would run the page's script again in each worker.
+    since the standard library's would run the page's script again in each worker. Under `fewest` items are not
+    worth starting it for.
     """
-    if len(items) < 2 or os.environ.get("STRESSBOARD_WORKER"):
+    if len(items) < fewest or os.environ.get("STRESSBOARD_WORKER"):
         yield from map(work, items)
         return
     import loky

@@ -1,17 +1,21 @@
 """Model: what was fitted, and how well."""
 
+from functools import partial
+
 import streamlit as st
 
 from engine.data.estimation import TAIL_RANGE, WINDOWS
+from engine.models.copulas.second_opinion import MOST_ASSETS, copulae_fit
 from engine.models.copulas.t_fit import tail_dependence
 from engine.models.diagnostics import autocorrelations
 from engine.models.garch import BOUND
 from engine.report.figures import diagnostics
 from engine.report.figures.dependence import matrix_figure
 from engine.report.formats import window_title
+from engine.report.second_opinion import opinion_sentence, opinion_table
 from engine.report.sentences import ljung_box_sentence, model_sentence
 from engine.report.tables import filters_table, tails_table
-from pages.parts.running import current_model
+from pages.parts.running import background, current_model
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
@@ -96,3 +100,13 @@ if len(model.assets) > 1:
         "Tail dependence is the chance that one asset crashes given that the other does, for ever rarer crashes."
         + f" The {len(names)} largest positions are shown." * (len(names) < len(model.assets))
     )
+
+    st.subheader("A second opinion", anchor=False)
+    if len(model.assets) > MOST_ASSETS:
+        st.caption(f"The copulae library can refit the t copula of a book of up to {MOST_ASSETS} assets.")
+    elif st.toggle("Refit the t copula with copulae", key="copulae", help="An independent library, on the same days."):
+        job = background("copulae", model.key, {"Fitting with copulae": partial(copulae_fit, model.uniforms)})
+        show_warnings(job.errors.values())
+        for theirs in job.answers.values():
+            st.markdown(plain(opinion_sentence(model, theirs)))
+            show_table(opinion_table(model, theirs))

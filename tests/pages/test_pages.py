@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 from engine import Portfolio, Scenario, Settings
 from engine.data.book import Book
+from engine.data.estimation import Estimation
 from engine.locations import DASHBOARD
 from engine.workspace.store import Workspace
 from pages.parts.drafts import _Kept
@@ -20,10 +21,8 @@ from tests.samples import known_table
 
 PAGES = sorted(file.name for file in (DASHBOARD / "pages").glob("[a-z]*.py") if file.stem != "shell")
 TABS = {
-    "backtest.py": (
-        "backtest",
-        ["Through time", "Every setting", "Dependence", "Regimes", "Books"],
-    ),
+    "backtest.py": ("evidence", ["Crash replays", "Methods and windows"]),
+    "prices.py": ("similar", [True]),
     "sensitivity.py": ("sensitivity", ["Tornado", "Ladder", "Heatmap"]),
     "workspace.py": ("shelves", ["Books", "Runs", "Export and import"]),
 }
@@ -73,6 +72,36 @@ def test_every_page_and_tab(page, assets):
         for _ in range(2 if page == "backtest.py" else 1):  # once to start the work, once to show it
             app.session_state[key] = tab
             assert_sound(app.run())
+
+
+@pytest.mark.parametrize("assets", [1, 3])
+def test_every_tab_of_the_one_day_models(assets):
+    app = opened("backtest.py", assets)
+    app.session_state.tested = "book"
+    for tab in ("League table", "Through time", "Every setting", "Dependence", "Regimes", "Books"):
+        for _ in range(2):
+            app.session_state.backtest = tab
+            assert_sound(app.run())
+
+
+def test_a_method_and_window_are_adopted_with_a_click():
+    app = opened("backtest.py")
+    for _ in range(2):
+        app.session_state.evidence = "Methods and windows"
+        assert_sound(app.run())
+    assert "robust method on the whole history, passes on 55 separate 5-day stretches" in words(app)
+    app.session_state.evidence = "Methods and windows"
+    next(button for button in app.button if button.label == "Classic, last 500 days").click().run()
+    assert app.session_state.session.book.estimation == Estimation("classic", 500)
+    assert "by the classic method on the last 500 days" in words(app.switch_page("overview.py").run())
+
+
+def test_the_headline_gets_its_range_and_the_validator_a_second_fit():
+    app = opened("overview.py")
+    assert_sound(app)
+    assert "2 estimation windows and 8 refits" in words(app.run())
+    assert_sound(app.switch_page("model.py").run().toggle("copulae").set_value(True).run())
+    assert "The correlations differ by at most 0.00" in words(app.run())
 
 
 def test_own_figures_get_the_same_review():
