@@ -1,15 +1,20 @@
 """Report: the document to leave behind."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from engine import StressboardError
 from engine.backtest.run import backtest_task, review_model
-from engine.report.comparison import conclusion, ranking_table
+from engine.report.comparison import ranking_table
 from engine.report.document import Report
 from engine.report.html import report_html
 from engine.report.workbook import report_workbook
+from engine.scenarios.model_range import model_ranges
 from pages.parts.choosing import choose_scenarios, compared
+from pages.parts.evidence import CRASHES, STRETCHES, current_trial, evidence_job
 from pages.parts.reviews import failures, models_job
+from pages.parts.running import progress_shown
 from pages.parts.sign_in import signed_in
 from pages.parts.state import session
 from pages.parts.text import file_name, plain
@@ -28,21 +33,29 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         "Include the backtest",
         True,
         key="report-backtest",
-        help="The verdict on all fourteen models.",
+        help="The verdict on the scenarios' model and on fourteen one-day models.",
         persist_state="session",
     )
 comparison = compared(scenarios)
 
-reviews, untested, waiting = [], [], False
+with progress_shown("Refitting the model") as progress:
+    ranges = model_ranges(comparison.scenarios, progress)
+report = Report(book, comparison, title=title.strip() or Report.title, author=signed_in(), ranges=ranges)
+waiting = False
 try:
     if tested:
+        own = evidence_job(current_trial())
+        answers, errors = own.answers, list(own.errors.values())
+        report = replace(report, evidence=answers.get(STRETCHES), crashes=answers.get(CRASHES), untested=errors)
+        waiting = len(answers) + len(errors) < own.total
+    if tested and not waiting:
         task = backtest_task(book.prices, book.portfolio, tail=state.estimation.tail)
         job = models_job(task)
         reviews, untested = [review_model(model, task) for model in job.answers], failures(job)
+        report = replace(report, reviews=reviews, untested=[*report.untested, *untested])
         waiting = len(reviews) + len(untested) < job.total
 except StressboardError as error:
-    untested = [str(error)]
-report = Report(book, comparison, reviews, untested, title.strip() or Report.title, signed_in())
+    report = replace(report, untested=[*report.untested, str(error)])
 
 with st.container(horizontal=True, vertical_alignment="center"):
     st.download_button(
@@ -69,7 +82,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.caption("Waiting for the backtest. Switch it off to download now." * waiting)
 
 st.subheader("What page one says", anchor=False)
-st.markdown("\n\n".join(map(plain, conclusion(comparison))))
+st.markdown("\n\n".join(map(plain, report.conclusion)))
 show_table(ranking_table(comparison))
 st.caption(
     "Then come each scenario's assumptions, contributions and plausibility, the backtest's verdict, the data "

@@ -7,16 +7,21 @@ from typing import Annotated
 
 import typer
 
+from engine.backtest.crashes import replay_crashes
 from engine.backtest.run import review_book
+from engine.backtest.stretches import review_scenario_model
+from engine.backtest.trial import Trial
 from engine.cli.files import files_in, write_file
 from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, Source, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
+from engine.compute import Progress
 from engine.data.estimation import Estimation
 from engine.data.loss_limit import LossLimit
 from engine.errors import StressboardError, listed
 from engine.models.core import estimate
-from engine.report.comparison import Comparison, conclusion, ranking_table
+from engine.report.comparison import Comparison, ranking_table
 from engine.report.document import Report
+from engine.scenarios.model_range import model_ranges
 from engine.scenarios.ready import ready_scenarios
 from engine.simulation.measures import LEVELS
 from engine.simulation.run import run_scenario
@@ -35,6 +40,9 @@ def report(
     level: Annotated[float, typer.Option(help="0.9, 0.95, 0.975 or 0.99.")] = 0.99,
     title: Annotated[str, typer.Option(help="The report's heading.")] = Report.title,
     backtest: Annotated[bool, typer.Option(help="Include the backtest, which takes the longest.")] = True,
+    ranged: Annotated[
+        bool, typer.Option("--range/--no-range", help="Include the range over windows and refits.")
+    ] = True,
     paths: Paths = Settings.paths,
     horizon: Horizon = Settings.horizon,
     seed: Seed = Settings.seed,
@@ -56,16 +64,29 @@ def report(
         results = [
             run_scenario(model, held, one, settings, progress) for one in scenarios or ready_scenarios(book.prices)
         ]
-        reviews, untested = review_book(book.prices, held, estimation.tail, progress) if backtest else ([], [])
-    document = Report(book, Comparison(results, level, limits), reviews, untested, title)
+        comparison = Comparison(results, level, limits)
+        ranges = model_ranges(comparison.scenarios, progress) if ranged else {}
+        document = Report(book, comparison, title=title, ranges=ranges)
+        if backtest:
+            document = _backtested(document, Trial(book.prices, held, estimation, horizon), progress)
     for file in out:
         write_file(file, _content(document, file.suffix.lower()))
     blocks = (
-        " ".join(conclusion(document.comparison)),
+        " ".join(document.conclusion),
         ranking_table(document.comparison),
         f"Wrote {listed(map(str, out))}.",
     )
     print_either(as_json, document.record(), *blocks, notes=document.warnings)
+
+
+def _backtested(document: Report, trial: Trial, progress: Progress) -> Report:
+    reviews, untested = review_book(trial.prices, trial.portfolio, trial.estimation.tail, progress)
+    document = replace(document, reviews=reviews, untested=untested)
+    try:
+        document = replace(document, evidence=review_scenario_model(trial, document.comparison.level, progress))
+        return replace(document, crashes=replay_crashes(trial, progress))
+    except StressboardError as error:
+        return replace(document, untested=[str(error), *untested])
 
 
 def _content(document: Report, suffix: str) -> bytes:

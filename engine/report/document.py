@@ -1,26 +1,40 @@
 """The report's content, which the HTML file, the workbook and the JSON all draw on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from engine.backtest.crashes import CrashReplays
 from engine.backtest.review import Review
+from engine.backtest.stretches import ScenarioReview
 from engine.data.book import Book
 from engine.data.portfolio import holding
 from engine.report.assumptions import span
 from engine.report.backtest import review_record, verdict
 from engine.report.comparison import Comparison, conclusion, correlation_title, settings_of
+from engine.report.evidence import (
+    crashes_record,
+    crashes_sentence,
+    scenario_findings,
+    scenario_record,
+    scenario_verdict,
+)
 from engine.report.formats import method_name, money, window_title
-from engine.report.records import estimation_record, result_record
+from engine.report.records import estimation_record, range_record, result_record
+from engine.report.sentences import range_sentence
 from engine.report.tables import Table, in_currency
+from engine.scenarios.model_range import ModelRange
 from engine.simulation.run import Result
 from engine.version import VERSION
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """`reviews` are the backtests, if they were run; `untested` says why any is missing."""
+    """`reviews` are the one-day backtests and `evidence` and `crashes` those of the scenarios' model, if they were run.
+
+    `untested` says why any is missing. `ranges` are by scenario name.
+    """
 
     book: Book
     comparison: Comparison
@@ -29,6 +43,9 @@ class Report:
     title: str = "Stress test report"
     author: str = ""
     written: date = field(default_factory=date.today)
+    evidence: ScenarioReview | None = None
+    crashes: CrashReplays | None = None
+    ranges: Mapping[str, ModelRange] = field(default_factory=dict)
 
     @property
     def subtitle(self) -> str:
@@ -40,13 +57,29 @@ class Report:
         return f"{self.book.name}, {value}, at the prices of {day}. {how} Written {self.written}{by}."
 
     @property
-    def verdict(self) -> str:
-        text = (
-            verdict(self.reviews)
-            if self.reviews
-            else "The model behind the scenarios was not backtested for this report."
-        )
-        return " ".join([text, *self.untested])
+    def conclusion(self) -> list[str]:
+        """Page one: the worst scenario, how sure its figures are, and the limits."""
+        worst, *limits = conclusion(self.comparison)
+        surety = [self.range_of(next(iter(self.comparison.scenarios)))]
+        if self.evidence:
+            surety.append(scenario_verdict(self.evidence))
+        return list(filter(None, [worst, " ".join(surety).strip(), *limits]))
+
+    def range_of(self, scenario: str) -> str:
+        return range_sentence(self.ranges[scenario], self.comparison.level) if scenario in self.ranges else ""
+
+    @property
+    def verdicts(self) -> list[str]:
+        """Paragraphs on the scenarios' model, and then on the one-day models."""
+        if self.evidence:
+            paragraphs = [f"{scenario_verdict(self.evidence)} {scenario_findings(self.evidence)}"]
+        else:
+            paragraphs = ["The model behind the scenarios was not backtested for this report."]
+        if self.crashes:
+            paragraphs.append(crashes_sentence(self.crashes))
+        if self.reviews:
+            paragraphs.append(verdict(self.reviews))
+        return [*paragraphs, *self.untested]
 
     @property
     def warnings(self) -> list[str]:
@@ -88,10 +121,14 @@ class Report:
             "conclusion": " ".join(conclusion(comparison)),
             **estimation_record(comparison.results[0].model.estimation),
             "scenarios": [
-                result_record(r) | {"scenario": name, "breaches": breaches[name]}
+                result_record(r)
+                | {"scenario": name, "breaches": breaches[name]}
+                | {"range": range_record(self.ranges[name]) if name in self.ranges else None}
                 for name, r in comparison.scenarios.items()
             ],
             "backtest": [review_record(review) for review in self.reviews],
+            "scenario_backtest": self.evidence and scenario_record(self.evidence),
+            "crash_replays": self.crashes and crashes_record(self.crashes),
             "notes": self.warnings,
         }
 

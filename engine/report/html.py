@@ -31,6 +31,7 @@ def report_html(report: Report) -> str:
         {
             "name": name,
             "headline": sentences.headline(result, level),
+            "range": report.range_of(name),
             "plausibility": sentences.plausibility_sentence(result),
             "notes": result.notes,
             "assumptions": assumptions_table(result),
@@ -47,7 +48,7 @@ def report_html(report: Report) -> str:
     ]
     return _TEMPLATES.get_template("report.html").render(
         report=report,
-        conclusion=comparison.conclusion(compared),
+        conclusion=report.conclusion,
         chart=_printed(comparison_figure(compared, height=300)),
         ranking=comparison.ranking_table(compared),
         limits=comparison.limits_table(compared),

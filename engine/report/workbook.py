@@ -9,6 +9,7 @@ import xlsxwriter
 
 from engine.report import backtest, comparison, sentences, tables
 from engine.report.document import Report, assumptions_table
+from engine.report.evidence import crashes_table
 from engine.report.figures.pnl import PROBABILITIES, cdf_range, comparison_styles
 from engine.report.tables import Kind, Table
 from engine.simulation.measures import quantile
@@ -81,14 +82,17 @@ def report_workbook(report: Report) -> bytes:
     compared, file = report.comparison, io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         summary = _Sheet(book, "Summary", report.title)
-        summary.text(report.subtitle, *comparison.conclusion(compared))
+        summary.text(report.subtitle, *report.conclusion)
         summary.table(comparison.ranking_table(compared))
         if compared.limits:
             summary.table(comparison.limits_table(compared))
         for number, (name, result) in enumerate(compared.scenarios.items(), 1):
             sheet = _Sheet(book, f"{number} {re.sub(r'[^0-9A-Za-zÀ-ž%,.]+', ' ', name)}"[:31].strip(), name)
             sheet.text(
-                sentences.headline(result, compared.level), sentences.plausibility_sentence(result), *result.notes
+                sentences.headline(result, compared.level),
+                report.range_of(name),
+                sentences.plausibility_sentence(result),
+                *result.notes,
             )
             for table in (
                 tables.measures_table(result),
@@ -99,7 +103,9 @@ def report_workbook(report: Report) -> bytes:
             sheet.text("Scenario file:", " ".join(line.strip() for line in result.scenario.to_json().splitlines()))
         summary.sheet.insert_chart(summary.row + 1, 0, _distributions(book, compared))
         sheet = _Sheet(book, "Backtest", "Can the model be trusted?")
-        sheet.text(report.verdict)
+        sheet.text(*report.verdicts)
+        if report.crashes and report.crashes.dates:
+            sheet.table(crashes_table(report.crashes))
         if report.reviews:
             sheet.table(backtest.league_table(report.reviews))
             sheet.sheet.set_column(1, 1, 38)

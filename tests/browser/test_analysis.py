@@ -11,14 +11,15 @@ def test_each_design_page_ends_in_a_changed_cdf(open_tab):
         tab.go(page, "Design")
         tab.click("Make ")
         assert tab.curves()["Stress"] not in [*seen, tab.curves()["Baseline"]]
-        assert "a day this extreme comes" in tab.text()
+        assert "A day this extreme" in tab.text()
         seen.append(tab.curves()["Stress"])
 
 
 def test_slow_backtests_can_be_cancelled_and_block_no_editor(open_tab):
     tab, editor = open_tab("backtest"), open_tab("volatility")
+    tab.click("One-day models", "radio")
     tab.fill("refit", "1")  # thousands of refits
-    expect(tab.page.get_by_text("8 models tested so far")).to_be_visible(timeout=PATIENCE)
+    expect(tab.page.get_by_text("8 one-day models tested so far")).to_be_visible(timeout=PATIENCE)
     editor.widget("volatility").get_by_role("slider").press("ArrowRight")
     expect(editor.page.get_by_text("multiplied by 1.55")).to_be_visible()
     tab.click("Cancel")
@@ -71,7 +72,9 @@ def test_from_an_upload_to_a_report_that_opens_offline(open_tab, browser, tmp_pa
     expect(page.locator(".chart .main-svg").first).to_be_visible()
     assert page.locator(".chart").first.evaluate("chart => chart.data[0].x") == compared["Crash"]
     assert 'Of 2 scenarios, "Crash" is the worst' in page.inner_text("body")
-    assert "of the 14 models" in page.inner_text("body")
+    assert "of the 14 one-day models" in page.inner_text("body")
+    assert "By the robust method on the whole history" in page.inner_text("body")
+    assert "refits on resampled history, VaR runs from" in page.inner_text("body")
     assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 5
     assert not faults
     offline.close()
