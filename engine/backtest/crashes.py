@@ -18,8 +18,9 @@ from engine.scenarios.edits import shock_scenario
 from engine.scenarios.schema import LARGEST_SHOCK
 from engine.simulation.historical import replay
 
-LARGE_FALL = 4.0
-"""In deviations of the weeks before, by RiskMetrics' weights, so that no method picks its own falls."""
+LARGE_FALL = 3.5
+"""In deviations of the weeks before or of all earlier days, whichever is less: a crisis's falls are large too, although
+volatility is high by then. Neither comes from a model, so both methods meet the same falls."""
 DAYS_BEFORE = 500
 ENOUGH_REPLAYS = 20
 
@@ -43,7 +44,8 @@ class CrashReplays:
 
 def large_falls(returns: Floats, horizon: int) -> list[int]:
     """Their places among the returns. One inside an earlier one's horizon is skipped, so outcomes do not overlap."""
-    deviations = np.sqrt(pd.Series(returns**2).ewm(alpha=0.06).mean().shift().to_numpy())
+    squares = pd.Series(returns**2).shift()
+    deviations = np.sqrt(np.minimum(squares.ewm(alpha=0.06).mean(), squares.expanding().mean()).to_numpy())
     days: list[int] = []
     for day in np.flatnonzero(returns < -LARGE_FALL * deviations).tolist():
         if DAYS_BEFORE <= day < len(returns) - horizon and (not days or day > days[-1] + horizon):

@@ -121,7 +121,7 @@ def _dependence(section: Dependence, repaired: tuple[float, float] | None) -> li
             entered = f"{values[0]:.3g}"
         else:
             wildcard = any(EVERY_OTHER in edit for edit in edits)
-            subject = "correlations are" if wildcard else f"{len(edits)} correlations are"
+            subject = "correlations are" if wildcard else f"the correlations of {len(edits)} pairs are"
             entered = span(values[0], values[-1])
         clauses.append(f"{subject} {span(*repaired)} (repaired from {entered})" if repaired else f"{subject} {entered}")
     if section.dof is not None:

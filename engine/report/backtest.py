@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.backtest.capital import AVERAGED_DAYS, HORIZON
 from engine.backtest.coverage import accepted_counts
-from engine.backtest.forecasters import FORECASTERS, model_title
+from engine.backtest.forecasters import model_title
 from engine.backtest.review import Review, league
 from engine.data.book import Book
 from engine.data.crises import CRISES
@@ -89,7 +89,7 @@ def refit_sentence(review: Review) -> str:
 
 
 def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool = True) -> Table:
-    """Without `fractions`, P&L is in money. Unless `full`, descriptions take the place of the statistics."""
+    """Without `fractions`, P&L is in money. Unless `full`, the tests' statistics are left out."""
     kinds: dict[str, Kind | None] = {
         "Model": None,
         "Verdict": None,
@@ -113,11 +113,7 @@ def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool =
     table = Table.from_rows("League table", kinds | {"Failed fits": "count"}, rows)
     if full:
         return table
-    brief = table.without(
-        *(column for column in table.kinds if column not in ("Exceptions", "Expected", "Mean capital"))
-    )
-    brief.frame.insert(1, "What it is", [FORECASTERS[r.model].description for r in league(list(reviews))])
-    return brief
+    return table.without(*(column for column, kind in table.kinds.items() if kind == "p"), "Failed fits")
 
 
 def exceptions_table(review: Review, fractions: bool = True) -> Table:

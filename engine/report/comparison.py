@@ -167,7 +167,9 @@ def settings_of(scenario: Scenario, assets: tuple[str, ...] | None = None) -> di
         found |= {"Calibration's strength": short_percent(calibration.strength)} if calibration.strength != 1 else {}
     if prices := scenario.prices:
         found |= {f"Price shock, {name}": short_percent(shock, True) for name, shock in spelled(prices.shocks).items()}
-        found["Other assets on day 1"] = {"conditional": "follow", "flat": "stay flat", "last": "repeat"}[prices.others]
+        found["Assets without a shock"] = {"conditional": "follow", "flat": "stay flat", "last": "repeat"}[
+            prices.others
+        ]
         found["The shock raises later volatility"] = "yes" if prices.aftershock else "no"
     for title, lever in (("Current", scenario.volatility.current), ("Long-run", scenario.volatility.constant)):
         found |= {f"{title} volatility, {name}": f"{times:g}×" for name, times in spelled(lever).items()}

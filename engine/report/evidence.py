@@ -24,12 +24,14 @@ _FAULTS = {
     "too narrow": "real outcomes spread more widely than it forecast",
     "too wide": "real outcomes spread less widely than it forecast",
 }
+_LUCK = 0.05
 _FEWEST_EXPECTED = 5
+_FEWEST_FOR_SPREAD = 5
 
 
 def _beyond(scores: Scores, level: float) -> str:
     expected = scores.count * (1 - level)
-    return f"{scores.exceptions(level):,} beyond VaR {short_percent(level)} ({expected:,.1f} expected)"
+    return f"{scores.exceptions(level):,} at {short_percent(level)} ({expected:,.1f} expected)"
 
 
 def scenario_verdict(review: ScenarioReview) -> str:
@@ -51,9 +53,9 @@ def scenario_findings(review: ScenarioReview) -> str:
     """The counts behind the verdict."""
     scores = review.scores
     counts = listed(_beyond(scores, level) for level in sorted({0.95, review.level}))
-    sentences = [f"Losses fell {counts}. The outcomes' spread is {scores.deviation:.2f}, where 1 is right."]
+    sentences = [f"Losses beyond VaR: {counts}. The outcomes' spread is {scores.deviation:.2f}, where 1 is right."]
     if review.expected < _FEWEST_EXPECTED:
-        sentences.append(f"That is too few stretches to tell much at {short_percent(review.level)} alone.")
+        sentences.append(f"The stretches are too few to tell much at {short_percent(review.level)} alone.")
     if review.failed:
         sentences.append(f"{review.failed} of {review.windows} fits failed, and their stretches are left out.")
     return " ".join(sentences)
@@ -79,9 +81,12 @@ def crashes_sentence(replays: CrashReplays) -> str:
             f"volatility with {replays.horizon} days to follow."
         )
     falls = "the book's one large fall" if scores.count == 1 else f"the book's {scores.count} large falls"
-    sentences = [f"Replaying {falls} as shocks, the real next {replays.horizon} days put {_beyond(scores, 0.95)}."]
-    if scores.deviation is not None:
-        sentences.append(f"Their spread is {scores.deviation:.2f}.")
+    sentences = [
+        f"With {falls} replayed as shocks, losses beyond VaR over the next {replays.horizon} days: "
+        f"{_beyond(scores, 0.95)}."
+    ]
+    if scores.count >= _FEWEST_FOR_SPREAD:
+        sentences.append(f"The outcomes' spread is {scores.deviation:.2f}.")
     if replays.faults:
         sentences.append(f"After a crash the model fails: {listed(_FAULTS[fault] for fault in replays.faults)}.")
     elif scores.count < ENOUGH_REPLAYS:
@@ -129,10 +134,9 @@ def estimations_sentence(reviews: Sequence[ScenarioReview], in_use: Estimation) 
     gain = 1 - (best.scores.quantile_loss() or 0) / (own.scores.quantile_loss() or 1)
     if not own.passed:
         return f"The one in use fails, and the {method_name(best.estimation)} passes."
-    advice = "That is too little to be a reason to change." if gain < 0.05 else "It is worth a look."
-    return (
-        f"The {method_name(best.estimation)} has a {percent(gain, 0)} lower quantile loss than the one in use. {advice}"
-    )
+    if gain < _LUCK:
+        return f"None did clearly better than the {method_name(in_use)}, which is in use."
+    return f"The {method_name(best.estimation)} has a {percent(gain, 0)} lower quantile loss than the one in use."
 
 
 def estimations_table(reviews: Sequence[ScenarioReview]) -> Table:

@@ -24,7 +24,9 @@ def similar_days_sentence(found: SimilarDays, result: Result) -> str:
     sentences = [f"{sentence}."]
     if len(after := found.after[np.isfinite(found.after)]):
         worst, best = (percent(figure, signed=True) for figure in (after.min(), after.max()))
-        sentences.append(f"Over the next {found.horizon} days, with positions held, it made from {worst} to {best}.")
+        sentences.append(
+            f"Over the next {found.horizon} days, with positions held, its P&L ran from {worst} to {best}."
+        )
     if found.reach < 0.75:
         sentences.append(f"Those days were milder: about {percent(max(found.reach, 0), 0)} of the size of the shocks.")
     return " ".join(sentences)

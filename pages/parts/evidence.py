@@ -72,8 +72,8 @@ def _crashes(replays: CrashReplays) -> None:
         chart(crashes_figure(replays), "crashes", "What followed each fall, against the forecast")
         show_table(words.crashes_table(replays))
     st.caption(
-        f"A large fall is a day on which the book lost {LARGE_FALL:g} times its volatility of the weeks before. The "
-        "model is fitted to the days before it, and every asset's move that day is the shock."
+        f"A large fall is a day on which the book lost {LARGE_FALL:g} times its recent or its long-run volatility. "
+        "The model is fitted to the days before it, and every asset's move that day is the shock."
     )
 
 

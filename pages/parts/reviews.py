@@ -1,6 +1,7 @@
 """Showing backtests, of a book's models or of another system's figures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,7 +17,7 @@ from engine.jobs import Job
 from engine.report.backtest import CAPITAL_CAPTION, TESTS_CAPTION, exceptions_table, league_table
 from engine.report.figures.backtest import capital_figure, exceptions_figure, light_figure
 from pages.parts.running import background
-from pages.parts.widgets import chart, show_table
+from pages.parts.widgets import chart, folded, show_table
 
 _HELPS = {
     "Exceptions": "Days that lost more than VaR.",
@@ -49,8 +50,10 @@ def failures(job: Job[str, Any]) -> list[str]:
 
 
 def show_league(reviews: Sequence[Review], fractions: bool = True) -> None:
-    show_table(league_table(reviews, fractions), helps=_HELPS)
+    show_table(league_table(reviews, fractions, full=False), helps=_HELPS)
     st.caption(TESTS_CAPTION)
+    tests = replace(league_table(reviews, fractions), title="Every test").without("Traffic light", "Verdict")
+    folded("The tests' p-values", "p-values", lambda: show_table(tests, helps=_HELPS))
 
 
 def show_through_time(reviews: Sequence[Review], fractions: bool = True) -> None:

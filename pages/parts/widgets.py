@@ -163,6 +163,13 @@ def chart(figure: go.Figure, key: str, alt: str) -> None:
     st.plotly_chart(figure, key=key, alt=alt, config={"displayModeBar": False})
 
 
+def _text_width(table: Table, column: str) -> int | None:
+    """In pixels. Left to itself, a table keeps the widths of its first rows while it fills."""
+    if column in table.kinds:
+        return None
+    return min(24 + 7 * max(len(str(cell)) for cell in (column, *table.frame[column])), 360)
+
+
 def show_table(table: Table, most_rows: int = 14, helps: Mapping[str, str] | None = None) -> None:
     """With its title and a download. Sorting uses the numbers; the cells show them formatted."""
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -184,7 +191,9 @@ def show_table(table: Table, most_rows: int = 14, helps: Mapping[str, str] | Non
     )
     columns = {
         column: st.column_config.Column(
-            alignment="right" if column in table.kinds else None, help=(helps or {}).get(column)
+            alignment="right" if column in table.kinds else None,
+            help=(helps or {}).get(column),
+            width=_text_width(table, column),
         )
         for column in frame
     }

@@ -83,10 +83,10 @@ def test_verdicts_say_why_and_rank_by_quantile_loss():
     assert reviews[2].quantile_loss == pytest.approx((990 * 0.01 + 10 * 0.99 * 0.2) / 1000)
     assert "2 of the 3 one-day models pass" in verdict(reviews)
     assert "tight is the best" in verdict(reviews)
-    assert "Classic method fails with 10 exceptions" in verdict(reviews[:1])
+    assert "GARCH with a t copula fails with 10 exceptions" in verdict(reviews[:1])
     assert "clustered" in verdict(reviews[:1])
     model, judged, *_, light = league_table(reviews).text_rows()[-1][:5]
-    assert (model, judged, light) == ("Classic method", "Fails: clustered", "Green, as it ignores timing")
+    assert (model, judged, light) == ("GARCH with a t copula", "Fails: clustered", "Green, as it ignores timing")
 
 
 def test_time_between_failures_is_haas_statistic():

@@ -44,9 +44,9 @@ def test_from_an_upload_to_a_report_that_opens_offline(open_tab, browser, tmp_pa
         tab.click("Save")
     tab.go("Compare", "Show")
     assert list(tab.curves()) == ["Crash", "Nerves", "Baseline", "Whole history"]
-    tab.fill("limit_amount", "40")
+    tab.fill("limit_amount", "30")
     tab.click("Set limit")
-    assert 'at most 40% is breached by "Crash".' in tab.text()
+    assert 'at most 30% is breached by "Crash".' in tab.text()
     compared = tab.curves()
 
     tab.go("Presentation", "Show")

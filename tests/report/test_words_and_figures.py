@@ -72,7 +72,7 @@ def test_repaired_correlations_are_stated_as_used(robust, portfolio):
     result = run_scenario(robust, portfolio, scenario, Settings(paths=100))
     used = f"{result.stressed.correlations.used[0, 1]:.2f}"
     assert float(used) < 0.9
-    assert f"2 correlations are {used} (repaired from 0.95)" in headline(result, 0.99)
+    assert f"correlations of 2 pairs are {used} (repaired from 0.95)" in headline(result, 0.99)
     assert ["Correlation, A with B", f"{used} (repaired from 0.95)"] in assumptions_table(result).text_rows()
 
 

@@ -31,7 +31,7 @@ FORECASTERS = {
     **_garch("egarch-t", "Heavy-tailed asymmetric GARCH", "EGARCH with Student t returns", 3),
     **_garch("fhs-normal", "Normal filtered history", "Past returns rescaled by the normal GARCH", 2),
     **_garch("fhs-t", "Heavy-tailed filtered history", "Past returns rescaled by the heavy-tailed GARCH", 2),
-    CORE_MODEL: Forecaster(evt_copula.evt_copula, "Classic method", "GARCH, Pareto tails and a t copula", SLOW),
+    CORE_MODEL: Forecaster(evt_copula.evt_copula, "GARCH with a t copula", "The classic method, over one day", SLOW),
     "dvec-normal": Forecaster(partial(dvec.dvec, False), "Normal multi-asset GARCH", "Diagonal VEC", SLOW + 1),
     "dvec-t": Forecaster(
         partial(dvec.dvec, True), "Heavy-tailed multi-asset GARCH", "Diagonal VEC with Student t returns", SLOW + 1
