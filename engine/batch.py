@@ -77,7 +77,7 @@ def run_unit(unit: Unit) -> list[Row]:
 
 
 def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
-    result = run_scenario(estimate(unit.prices, unit.estimation), unit.portfolio, scenario, unit.settings)
+    result = run_scenario(estimate(unit.prices, unit.estimation), unit.portfolio, scenario, unit.settings).as_named()
     row: Row = {"value": unit.portfolio.value, "as_of": str(unit.prices.last_date), **vars(unit.settings)}
     row |= estimation_record(unit.estimation)
     for name, distribution in result.distributions.items():

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from engine.data.pegs import MOST_NOTED
-from engine.models.garch import TRADING_DAYS
 from engine.report.figures.design import moves_figure
 from engine.report.figures.pnl import parts_figure
 from engine.report.formats import percent
@@ -29,7 +28,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         years = st.number_input(
             "Once in this many years", 0.1, 1e5, 10.0, 5.0, "%g", help="The day's return period.", width=200
         )
-        found = worst_at_chance(prices, portfolio, 1 / (years * TRADING_DAYS))
+        found = worst_at_chance(prices, portfolio, 1 / (years * prices.days_a_year))
 
 st.markdown(plain(reverse_sentence(found, portfolio)))
 show_warnings(peg.caution for peg in state.book.pegs[:MOST_NOTED])

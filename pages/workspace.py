@@ -143,7 +143,8 @@ def open_run(saved: Saved) -> None:
 
 def run_details(saved: Saved) -> None:
     run = workspace.open(saved)
-    var, es = (percent(run.figures[f"stress.{measure}.0.99"]) for measure in ("var", "es"))
+    shown = "historical" if run.scenario.only_replays else "stress"
+    var, es = (percent(run.figures[f"{shown}.{measure}.0.99"]) for measure in ("var", "es"))
     st.markdown(
         plain(
             f"VaR 99% was {var} and ES 99% {es}, over "

@@ -13,7 +13,6 @@ from engine.data.estimation import Estimation
 from engine.data.reading.positions import match_asset
 from engine.errors import StressboardError
 from engine.models.core import estimate
-from engine.models.garch import TRADING_DAYS
 from engine.report import conditional as conditional_report
 from engine.report.formats import percent
 from engine.report.model_based import capital_table, days_table, model_stress_record, model_stress_sentence
@@ -124,7 +123,7 @@ def reverse(
     book, settings = source.book(), Settings(horizon, paths, seed)
     prices, held = between(book, first, last), book.portfolio
     if years:
-        found = worst_at_chance(prices, held, 1 / (years * TRADING_DAYS))
+        found = worst_at_chance(prices, held, 1 / (years * prices.days_a_year))
     else:
         found = worst_within(prices, held, distance) if distance else most_plausible_loss(prices, held, loss or 0.15)
     with progress_bar() as progress:

@@ -36,8 +36,11 @@ def run(
     with progress_bar() as progress:
         model = estimate(book.prices, estimation, progress)
         result = run_scenario(model, replace(book.portfolio, rebalance=not hold), stress, settings, progress)
+        result = result.as_named()
         record, sentences = result_record(result), [headline(result, 0.99), plausibility_sentence(result)]
-        if ranged and not stress.only_replays:
+        if ranged and result.replayed:
+            sentences.append("A replay rests on no fitted model, so it has no range.")
+        elif ranged:
             found = model_range(result, progress)
             record["range"] = range_record(found)
             sentences.append(range_sentence(found, 0.99))

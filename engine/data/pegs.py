@@ -34,7 +34,9 @@ class Peg:
             "as a pegged price does."
         )
         if self.recent:
-            return f"{found} If it is pegged, these figures leave out the risk that the peg breaks: shock it yourself."
+            return (
+                f"{found} If it is pegged, these figures leave out the risk that the peg breaks, unless it is shocked."
+            )
         return f"{found} If it was pegged, its history understates how far it can move."
 
 

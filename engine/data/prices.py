@@ -66,6 +66,11 @@ class Prices:
         """Shape (days − 1, assets), as decimals; row t ends on `dates[t + 1]`."""
         return frozen(np.diff(np.log(self.values), axis=0))
 
+    @property
+    def days_a_year(self) -> float:
+        """Returns a calendar year: near 252, but fewer where several markets' holidays are left out."""
+        return (len(self.dates) - 1) * 365.25 / (self.last_date - self.first_date).days
+
     @cached_property
     def digest(self) -> str:
         """A hash of the names, dates and values."""

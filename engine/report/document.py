@@ -28,6 +28,8 @@ from engine.scenarios.model_range import ModelRange
 from engine.simulation.run import Result
 from engine.version import VERSION
 
+_MOST_ON_PAGE_ONE = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Report:
@@ -60,7 +62,11 @@ class Report:
     def conclusion(self) -> list[str]:
         """Page one: the worst scenario, how sure its figures are, and the limits."""
         worst, *limits = conclusion(self.comparison)
-        surety = [self.range_of(next(iter(self.comparison.scenarios)))]
+        name, result = next(iter(self.comparison.scenarios.items()))
+        surety = [self.range_of(name)]
+        surety += result.notes[:_MOST_ON_PAGE_ONE]
+        if len(result.notes) > _MOST_ON_PAGE_ONE:
+            surety.append("Its own page has more cautions.")
         if self.evidence:
             surety.append(scenario_verdict(self.evidence))
         return list(filter(None, [worst, " ".join(surety).strip(), *limits]))

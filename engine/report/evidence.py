@@ -82,7 +82,7 @@ def crashes_sentence(replays: CrashReplays) -> str:
         )
     falls = "the book's one large fall" if scores.count == 1 else f"the book's {scores.count} large falls"
     sentences = [
-        f"With {falls} replayed as shocks, losses beyond VaR over the next {replays.horizon} days: "
+        f"With {falls} replayed as shocks, losses beyond VaR over the {replays.horizon}-day horizon: "
         f"{_beyond(scores, 0.95)}."
     ]
     if scores.count >= _FEWEST_FOR_SPREAD:
@@ -90,7 +90,7 @@ def crashes_sentence(replays: CrashReplays) -> str:
     if replays.faults:
         sentences.append(f"After a crash the model fails: {listed(_FAULTS[fault] for fault in replays.faults)}.")
     elif scores.count < ENOUGH_REPLAYS:
-        sentences.append("So few falls can reveal only a gross error.")
+        sentences.append("That is within chance for so few falls, which can reveal only a gross error.")
     if replays.failed:
         sentences.append(f"{replays.failed} more could not be fitted.")
     return " ".join(sentences)

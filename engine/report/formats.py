@@ -37,25 +37,25 @@ def _signed(text: str, value: float, signed: bool) -> str:
     return f"−{text}" if value < 0 else f"+{text}" if signed else text
 
 
-def return_period(chance: float) -> str:
+def return_period(chance: float, days_a_year: float = TRADING_DAYS) -> str:
     """A daily probability as in "once in 4 years"."""
     days = 1 / max(chance, 1e-300)
     if days < 1.5:
         return "on most days"
-    unit, count = (
-        ("trading days", days) if days < 42 else ("months", days / 21) if days < 480 else ("years", days / TRADING_DAYS)
-    )
+    years = days / days_a_year
+    unit, count = ("trading days", days) if days < 42 else ("months", 12 * years) if years < 1.9 else ("years", years)
     return f"once in {float(f'{count:.2g}'):,.0f} {unit}"
 
 
 def how_often(rarity: Rarity) -> str:
     """Its return period, as far as history can support one."""
-    return "rarer than the data can tell" if rarity.beyond_data else return_period(rarity.chance)
+    return "rarer than the data can tell" if rarity.beyond_data else return_period(rarity.chance, rarity.days_a_year)
 
 
 def comes(rarity: Rarity) -> str:
     """What follows "Such a day", with history's own count."""
-    years = f"{rarity.days / TRADING_DAYS:.{0 if rarity.days >= 2 * TRADING_DAYS else 1}f} years"
+    length = rarity.days / rarity.days_a_year
+    years = f"{length:.0f} years" if length >= 2 else f"{12 * length:.0f} months"
     count = f"{rarity.exceedances:,}" if rarity.exceedances else "none"
     return f"{'is' if rarity.beyond_data else 'comes'} {how_often(rarity)} (history had {count} in {years})"
 

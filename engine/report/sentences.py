@@ -30,6 +30,10 @@ def headline(result: Result, level: float) -> str:
 
 def history_caption(result: Result) -> str:
     """What the historical scenario rests on."""
+    if result.settings.horizon == 1:
+        return (
+            f"Historical: today's weights on each day from {result.history.first_date} to {result.history.last_date}."
+        )
     return (
         f"Historical: today's weights held through {result.historical.measures.count:,} overlapping "
         f"{result.settings.horizon}-day stretches from {result.history.first_date} to {result.history.last_date}, "
@@ -66,7 +70,9 @@ def plausibility_sentence(result: Result) -> str:
         return f"The plausibility of the shocks is not known. {error}"
     if found is None:
         return ""
-    sentence = f"A day this extreme {comes(found.rarity)}."
+    several = result.stressed.first_day.fixed.sum() > 1  # then no past day need have had every one of the moves
+    subject = "A day this extreme on balance, if not in every move," if several else "A day this extreme"
+    sentence = f"{subject} {comes(found.rarity)}."
     against = [f"{asset} would move {percent(move, signed=True)}" for asset, move in found.contrary.items()]
     return sentence + f" Against the correlations: given the other shocks, {listed(against, most=3)}." * bool(against)
 

@@ -131,7 +131,7 @@ def measures_table(result: Result, log: bool = False, full: bool = True) -> Tabl
     names = [measure_name(kind, level) for kind, level in rows]
     extras = {
         "Worst loss": "worst",
-        "Best gain": "best",
+        "Best P&L": "best",
         "Median P&L": "median",
         "Chance of a loss": "loss_probability",
     }

@@ -71,6 +71,11 @@ def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> 
     state = model if start == "today" else crisis
     if start in ("today", "end"):
         variance = [garch.next_variance for garch in state.filters]
+    elif start == "peak" and model.estimation.robust:  # one day's: the assets' own peaks never came together
+        variances = np.array([garch.variance for garch in state.filters])
+        variance = variances[
+            :, np.sqrt(variances / variances.mean(axis=1, keepdims=True)).sum(axis=0).argmax()
+        ].tolist()
     else:
         variance = [float((np.mean if start == "typical" else np.max)(garch.variance)) for garch in state.filters]
     copula = fitted_copula(dependence, scenario.dependence.family)

@@ -157,7 +157,7 @@ def conditional_stress(
             int(beyond.sum()),
             p_value,
             coverage.accepted_counts(len(beyond), chance),
-            HistoryTail.of(-np.expm1(returns) @ weights).rarity(simple_loss),
+            HistoryTail.of(-np.expm1(returns) @ weights, prices.days_a_year).rarity(simple_loss),
         )
 
     weights = portfolio.weights_for(prices.assets)

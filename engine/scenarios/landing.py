@@ -78,12 +78,12 @@ def _extrapolations(prices: Prices, shocked: Flags, moves: Floats, sizes: Floats
         names = listed((f"{prices.assets[i]} (record {records[i]:+.1%})".replace(" -", " −") for i in beyond), most=4)
         notes.append(
             f"The shock to {names} lies beyond any day in the history. It is applied in full, but the other assets' "
-            "response is extrapolated. If you have a view on them, shock them yourself."
+            "response is extrapolated."
         )
     distance = np.sqrt(sizes @ np.linalg.solve(correlation[np.ix_(shocked, shocked)], sizes))
     if distance > 10 + np.sqrt(2 * sizes @ sizes):
         notes.append(
             f"Together, the shocks to {listed(np.array(prices.assets)[shocked])} are all but impossible under these "
-            "correlations, so the other assets' response is extrapolated. Shock them yourself, or keep them flat."
+            "correlations, so the other assets' response is extrapolated."
         )
     return notes

@@ -80,7 +80,9 @@ def model_stress(
         )
     totals = np.append(0, returns.cumsum())
     worst = [np.max(sign * np.expm1(totals[days:] - totals[:-days])) for days in range(1, settings.horizon + 1)]
-    rarities = {name: move_rarity(np.expm1(returns), sign * days[0]) for name, days in losses.items()}
+    rarities = {
+        name: move_rarity(np.expm1(returns), sign * days[0], prices.days_a_year) for name, days in losses.items()
+    }
     return ModelStress(alpha, side, losses, np.array(worst), failed, alpha * len(returns) < 1, rarities)
 
 

@@ -51,6 +51,7 @@ class MarketDays:
     covariance: Floats
     nu: float
     returns: Floats
+    days_a_year: float
 
     def plausibility(self, moves: dict[str, float], named: Sequence[str] = ()) -> Plausibility:
         """Of some assets' moves, whatever the rest do. The `named` ones are checked against each other."""
@@ -60,7 +61,7 @@ class MarketDays:
         any_way = float(special.fdtrc(len(moves), self.nu, square / len(moves)))
         direction = precision @ surprise
         projected = self.returns[:, [self.assets.index(asset) for asset in moves]] @ direction
-        rarity = HistoryTail.of(projected).rarity(float(direction @ list(moves.values())))
+        rarity = HistoryTail.of(projected, self.days_a_year).rarity(float(direction @ list(moves.values())))
         return Plausibility(distance, rarity, any_way, self._contrary({a: moves[a] for a in named}))
 
     def _surprise(self, moves: dict[str, float]) -> tuple[Floats, Floats]:
@@ -106,7 +107,7 @@ def market_days(prices: Prices) -> MarketDays:
         if previous - misfit < 1e-4:
             break
         previous = misfit
-    return MarketDays(prices.assets, mean, scatter * stretch * nu / (nu - 2), float(nu), returns)
+    return MarketDays(prices.assets, mean, scatter * stretch * nu / (nu - 2), float(nu), returns, prices.days_a_year)
 
 
 def _size_and_nu(squares: Floats, assets: int) -> optimize.OptimizeResult:

@@ -23,6 +23,7 @@ class Rarity:
     chance: float
     days: int
     exceedances: int
+    days_a_year: float
 
     @property
     def beyond_data(self) -> bool:
@@ -35,13 +36,14 @@ class HistoryTail:
 
     sizes: Floats
     tail: ParetoTail
+    days_a_year: float
 
     @classmethod
-    def of(cls, sizes: Floats) -> "HistoryTail":
+    def of(cls, sizes: Floats, days_a_year: float) -> "HistoryTail":
         ordered = np.sort(sizes)
         count = max(round(TAIL_SHARE * len(ordered)), FEWEST_IN_TAIL)
         threshold = float(ordered[-count - 1])
-        return cls(ordered, fit_tail(threshold, np.maximum(ordered[-count:] - threshold, 1e-12), _SHAPES))
+        return cls(ordered, fit_tail(threshold, np.maximum(ordered[-count:] - threshold, 1e-12), _SHAPES), days_a_year)
 
     @property
     def _share(self) -> float:
@@ -50,9 +52,10 @@ class HistoryTail:
     def rarity(self, size: float) -> Rarity:
         days = len(self.sizes)
         exceedances = days - int(np.searchsorted(self.sizes, size - 1e-12 * abs(size)))
-        if size <= self.tail.threshold:
-            return Rarity(exceedances / days, days, exceedances)
-        return Rarity(self._share * float(self.tail.survival(np.array(size - self.tail.threshold))), days, exceedances)
+        chance = exceedances / days
+        if size > self.tail.threshold:
+            chance = self._share * float(self.tail.survival(np.array(size - self.tail.threshold)))
+        return Rarity(chance, days, exceedances, self.days_a_year)
 
     def size_at(self, chance: float) -> float:
         if chance >= self._share:
@@ -63,10 +66,10 @@ class HistoryTail:
 def loss_tail(prices: Prices, portfolio: Portfolio) -> HistoryTail:
     """Of the book's daily losses, as fractions of value."""
     prices.require_returns(100)
-    return HistoryTail.of(-np.expm1(prices.log_returns) @ portfolio.weights_for(prices.assets))
+    return HistoryTail.of(-np.expm1(prices.log_returns) @ portfolio.weights_for(prices.assets), prices.days_a_year)
 
 
-def move_rarity(returns: Floats, move: float) -> Rarity:
+def move_rarity(returns: Floats, move: float, days_a_year: float) -> Rarity:
     """Of a simple return at least as far in the same direction, among these."""
     side = -1 if move < 0 else 1
-    return HistoryTail.of(side * returns).rarity(side * move)
+    return HistoryTail.of(side * returns, days_a_year).rarity(side * move)

@@ -29,6 +29,7 @@ class ShockSizes:
 
     fits: dict[str, Fitted]
     failed: dict[str, str]
+    days_a_year: float
 
     @property
     def best(self) -> Fitted:
@@ -39,7 +40,7 @@ class ShockSizes:
 
     def rarity(self, shock: float) -> Rarity:
         """By history's own tail, as on every other page, and not by any of the five distributions."""
-        return move_rarity(np.expm1(self.best.sample), shock)
+        return move_rarity(np.expm1(self.best.sample), shock, self.days_a_year)
 
     def beyond_sample(self, level: float) -> bool:
         """Whether such a day is rarer than one in the whole sample."""
@@ -59,11 +60,13 @@ def shock_sizes(
     returns = prices.book_log_returns(weights) if asset is None else prices.log_returns[:, prices.position(asset)]
     if np.ptp(returns) < 1e-10 or np.mean(np.abs(returns) < 1e-12) > MOST_UNCHANGED:
         raise StressboardError(f"{asset or 'The book'} is unchanged on too many days to fit a distribution to it.")
-    return _fitted(returns, progress)
+    return _fitted(returns, prices.days_a_year, progress)
 
 
-@cached(LRUCache(16), key=lambda returns, progress: fingerprint(returns), lock=threading.Lock())
-def _fitted(returns: Floats, progress: Progress) -> ShockSizes:
+@cached(
+    LRUCache(16), key=lambda returns, days_a_year, progress: (fingerprint(returns), days_a_year), lock=threading.Lock()
+)
+def _fitted(returns: Floats, days_a_year: float, progress: Progress) -> ShockSizes:
     fits, failed = [], {}
     for done, (name, family) in enumerate(FAMILIES.items()):
         progress(done / len(FAMILIES), f"Fitting the {family.title} distribution")
@@ -71,7 +74,7 @@ def _fitted(returns: Floats, progress: Progress) -> ShockSizes:
             fits.append(fit_distribution(name, returns))
         except StressboardError as error:
             failed[name] = str(error)
-    return ShockSizes({fit.name: fit for fit in sorted(fits, key=lambda fit: fit.aic)}, failed)
+    return ShockSizes({fit.name: fit for fit in sorted(fits, key=lambda fit: fit.aic)}, failed, days_a_year)
 
 
 def sized_scenario(name: str, prices: Prices, portfolio: Portfolio, asset: str | None, shock: float) -> Scenario:

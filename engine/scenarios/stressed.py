@@ -86,7 +86,9 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
     correlations = edit_correlations(base.correlation, section, assets)
     cap = max(SMALLEST_CAP, 2 * float(np.abs(model.prices.log_returns).max()))
     if robust:
-        links = _all_alike(archimedean, len(assets)) if archimedean else correlations.used
+        links = correlations.used
+        if archimedean and base.archimedean:
+            links = _tightened(links, base.archimedean.tau, archimedean.tau)
         day_one = landing(scenario.prices, model.prices, base.last_return, base.deviations, links, cap)
     else:
         state = margins, mean, variance, base.last_return
@@ -126,8 +128,8 @@ def _volatility(
     return omega, variance * multipliers(section.current) ** 2
 
 
-def _all_alike(copula: Frailty, assets: int) -> Floats:
-    """The correlations that have this copula's Kendall's tau."""
-    matrix = np.full((assets, assets), np.sin(np.pi / 2 * copula.tau))
-    np.fill_diagonal(matrix, 1)
-    return matrix
+def _tightened(correlation: Floats, fitted_tau: float, tau: float) -> Floats:
+    """The fitted correlations, moved as far towards 1, or towards 0, as Kendall's tau was."""
+    if tau >= fitted_tau:
+        return correlation + (tau - fitted_tau) / (1 - fitted_tau) * (1 - correlation)
+    return correlation + (1 - tau / fitted_tau) * (np.eye(len(correlation)) - correlation)

@@ -93,6 +93,7 @@ def run_scenario(
     for name, distribution in (("stress", stress), ("baseline", baseline), ("historical", historical)):
         notes.extend(_cautions(name, distribution, stressed.cap_returns))
     notes.extend(_extrapolation(model.prices, weights, portfolio.rebalance, stress, settings.horizon))
+    notes.extend(_beyond_history(stress, _replayed(model.prices, weights, settings.horizon), settings.horizon))
     unique = tuple(note for note in dict.fromkeys(notes) if note not in model.notes)
     return Result(model, portfolio, scenario, settings, stressed, baseline, stress, historical, history, unique)
 
@@ -147,6 +148,16 @@ def _extrapolation(prices: Prices, weights: Floats, rebalance: bool, stress: Dis
         f"Most of ES 99% comes from {prices.assets[top]}, which there costs {parts[top] / abs(weights[top]):.0%} of "
         f"its position, with {holding(rebalance)}. Its largest {horizon}-day move in history is {record:.0%}, so this "
         "is far beyond the data."
+    ]
+
+
+def _beyond_history(stress: Distribution, history: Distribution, horizon: int) -> list[str]:
+    var, worst = stress.measures.var[0.99], history.measures.worst
+    if not var > 1.5 * worst > 0:
+        return []
+    return [
+        f"VaR 99% is {var / worst:.1f} times the worst {horizon}-day loss that the history holds for this book "
+        f"({worst:.1%}), so nothing in the data can confirm it."
     ]
 
 

@@ -79,3 +79,9 @@ def test_standard_output_is_only_json_and_streamlit_is_not_loaded(prices_file):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert json.loads(done.stdout)["stress"]["count"] == 500
     assert done.stderr == "False\n"
+
+
+def test_a_scenario_that_only_replays_history_has_the_replay_as_its_stress(cli, prices_file, tmp_path):
+    (tmp_path / "s.json").write_text(Scenario(historical={"from": "2008-01-01", "to": "2009-12-31"}).to_json())
+    found = cli.json("run", prices_file, "--scenario", tmp_path / "s.json", "--paths", 500)
+    assert found["stress"]["es"] == found["historical"]["es"] != found["baseline"]["es"]

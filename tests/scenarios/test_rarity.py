@@ -24,7 +24,7 @@ def book_of(name):
 
 
 def test_the_tail_finds_a_known_distributions_quantiles():
-    tail = HistoryTail.of(stats.t.rvs(4, size=100_000, random_state=1))
+    tail = HistoryTail.of(stats.t.rvs(4, size=100_000, random_state=1), 252)
     for chance in (0.2, 0.01, 0.0004):
         assert tail.size_at(chance) == pytest.approx(stats.t.isf(chance, 4), rel=0.04)
         assert tail.rarity(tail.size_at(chance)).chance == pytest.approx(chance)
@@ -34,14 +34,18 @@ def test_the_tail_finds_a_known_distributions_quantiles():
 def test_the_once_a_year_loss_happened_about_once_a_year(name):
     prices, held = book_of(name)
     losses = -np.expm1(prices.log_returns) @ held.weights_for(prices.assets)
-    years = len(losses) / 252
-    assert np.sum(losses >= worst_at_chance(prices, held, 1 / 252).loss) == pytest.approx(years, abs=1.2 * years**0.5)
+    years = (prices.last_date - prices.first_date).days / 365.25
+    assert np.sum(losses >= worst_at_chance(prices, held, 1 / prices.days_a_year).loss) == pytest.approx(
+        years, abs=1.2 * years**0.5
+    )
 
 
 def test_the_swiss_ten_year_day_and_what_lies_beyond_the_data():
     prices, held = book_of("swiss_shares.csv")
     assert 0.09 < worst_at_chance(prices, held, 1 / 2520).loss < 0.17
-    assert comes(worst_at_chance(prices, held, 1 / 25_200).plausibility.rarity).startswith("comes once in 100 years")
+    assert comes(worst_at_chance(prices, held, 1 / (90 * prices.days_a_year)).plausibility.rarity).startswith(
+        "comes once in 90 years"
+    )
     far = most_plausible_loss(prices, held, 0.3).plausibility.rarity
     assert comes(far) == "is rarer than the data can tell (history had none in 10 years)"
 

@@ -168,3 +168,25 @@ def test_the_demo_gives_figures_that_can_be_defended():
     carry = next(scenario for scenario in ready_scenarios(book.prices) if scenario.name == "Carry trades unwind")
     assert run_scenario(model, book.portfolio, carry).stress.measures.es[0.99] < 0.3
     assert run_scenario(model, book.portfolio, None, Settings(250)).baseline.measures.best < 10
+
+
+def test_a_family_with_joint_crashes_leaves_who_follows_as_fitted(robust):
+    def moves(**dependence):
+        scenario = Scenario(prices={"shocks": {"A": -0.15}}, dependence=dependence)
+        return apply_scenario(robust, scenario).first_day.returns
+
+    assert moves(family="clayton") == pytest.approx(moves())
+    assert moves(family="clayton", tau=0.1)[1] > moves()[1] > moves(family="clayton", tau=0.8)[1]
+
+
+def test_a_crisis_at_its_peak_starts_from_one_real_day(robust):
+    start = apply_scenario(robust, Scenario(calibration=CRISIS)).variance
+    window = Scenario(calibration=CRISIS).calibration
+    days = np.array([fit.variance for fit in fit_model(robust.prices.between(window.first, window.last)).filters]).T
+    assert (days == start).all(axis=1).any()
+    assert start.sum() > np.quantile(days.sum(axis=1), 0.99)
+
+
+def test_a_var_far_beyond_the_worst_in_history_says_so(robust, portfolio):
+    notes = [run_scenario(robust, portfolio, Scenario(volatility=times(k)), SETTINGS).notes for k in (1, 6)]
+    assert ["times the worst 10-day loss" in " ".join(found) for found in notes] == [False, True]
