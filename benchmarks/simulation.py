@@ -23,16 +23,18 @@ def main() -> None:
     plain_fit(known_prices(300, 2).log_returns)  # both sides pay for their imports first
     model = fit_model(prices)
 
-    def fit_afresh() -> None:
+    def fit_afresh(method: str) -> None:
         forget_fits()
-        fit_model(prices)
+        fit_model(prices, method=method)
 
     plain = []
     baseline = seconds(lambda: plain.append(plain_fit(prices.log_returns)))
-    board.faster("whole fit", seconds(fit_afresh, 5), baseline, 15)
+    board.faster("whole fit, classic", seconds(lambda: fit_afresh("classic"), 5), baseline, 15)
+    board.faster("whole fit, robust", seconds(lambda: fit_afresh("robust"), 5), baseline, 15)
+    ours = fit_model(prices, method="classic").copula.loglik
     theirs = plain[0].copula.log_lik(plain[0].uniforms, to_pobs=False)
-    figure = f"{model.copula.loglik:.2f} against {theirs:.2f}"
-    board.check("copula log-likelihood", figure, "within 1", abs(model.copula.loglik - theirs) < 1)
+    figure = f"{ours:.2f} against {theirs:.2f}"
+    board.check("copula log-likelihood", figure, "within 1", abs(ours - theirs) < 1)
 
     def edit(paths: int, lever: str) -> None:
         """Never the same scenario twice, so no result comes from a cache."""

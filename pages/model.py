@@ -104,7 +104,9 @@ if len(model.assets) > 1:
     st.subheader("A second opinion", anchor=False)
     if len(model.assets) > MOST_ASSETS:
         st.caption(f"The copulae library can refit the t copula of a book of up to {MOST_ASSETS} assets.")
-    elif st.toggle("Refit the t copula with copulae", key="copulae", help="An independent library, on the same days."):
+    elif st.toggle(
+        "Refit the t copula with copulae", key="copulae", help="An independent library. It can take minutes."
+    ):
         job = background("copulae", model.key, {"Fitting with copulae": partial(copulae_fit, model.uniforms)})
         show_warnings(job.errors.values())
         for theirs in job.answers.values():

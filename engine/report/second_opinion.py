@@ -17,7 +17,7 @@ def opinion_sentence(model: Model, theirs: TCopula) -> str:
     likelihood = f"The log-likelihoods are {ours.loglik:,.2f} and {theirs.loglik:,.2f}"
     return (
         f"Stressboard finds {ours.dof:.2f} degrees of freedom and copulae {theirs.dof:.2f}. The correlations differ by "
-        f"at most {gap:.4f}. {likelihood}{better}."
+        f"at most {max(gap, 1e-4):.4f}. {likelihood}{better}."
     )
 
 

@@ -116,12 +116,16 @@ def _step(moves: Floats, mean: Floats, variance: Floats, plan: Plan, asset: int,
     mu, phi, omega, alpha, gamma, beta = garch[0], garch[1], garch[2], garch[3], garch[4], garch[5]
     cap, bound, usual = plan.cap, plan.bound, plan.usual[asset]
     for p in range(len(moves)):
-        deviation, centre = np.sqrt(variance[p]), mean[p] - 0.5 * min(max(variance[p] - usual, 0.0), cap)
-        free = centre + deviation * moves[p]
+        residual, before = moves[p], variance[p]
+        free = mean[p] - 0.5 * min(max(before - usual, 0.0), cap) + np.sqrt(before) * residual
         log_return = min(max(free, -cap), cap)
         capped[p] += abs(free - log_return)
-        surprise = min(max(log_return - centre, -bound * deviation), bound * deviation)
-        variance[p] = omega + (alpha + (gamma if surprise < 0 else 0.0)) * surprise * surprise + beta * variance[p]
+        if plan.at_once:  # the robust step does not wait for the root, which pays for its bound
+            reaction = alpha + (gamma if residual < 0 else 0.0)
+            variance[p] = omega + (reaction * min(residual * residual, bound * bound) + beta) * before
+        else:
+            surprise = log_return - mean[p]
+            variance[p] = omega + (alpha + (gamma if surprise < 0 else 0.0)) * surprise * surprise + beta * before
         mean[p] = mu + phi * log_return
         moves[p] = log_return
     for p in range(len(moves)):
