@@ -39,6 +39,9 @@ _MONTHS = {
     if name != "jui"
 }
 _TIME = re.compile(r"(?:(?<=\d)T|[\s,_]+|(?<=\d{4}):)\d{1,2}:\d\d.*$|(?<=\d{8})[T ]\d{4,6}Z?$|(?<=\d)Z$")
+_HOUR = re.compile(r"[T\s,_](\d{1,2}):\d\d(?:[:.\d]*\s*([aApP])[mM])?")
+_LATEST_CLOSE = 19
+"""No market that trades on Sundays closes after this hour, in its own time or in UTC."""
 _FILLERS = re.compile(
     r"(?<=\d)(st|nd|rd|th|er)\b|\bde\b|[年月日년월일]|^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\b",
     re.IGNORECASE,
@@ -46,16 +49,28 @@ _FILLERS = re.compile(
 
 
 class Parts(NamedTuple):
-    """Three numbers, and the `orders` that they could be in, such as "dmy"."""
+    """Three numbers, and the `orders` that they could be in, such as "dmy". `hour` is the time of day, if any."""
 
     numbers: tuple[int, int, int]
     orders: tuple[str, ...]
+    hour: int = 0
 
 
-def date_parts(text: str, counted: bool = False) -> Parts | None:
-    """With `counted`, a plain number is a count of days or seconds, as Excel, Matlab and Unix keep dates."""
-    if not 4 < len(text) < 60:
+def date_parts(text: str, counted: float = 0) -> Parts | None:
+    """If `counted`, a plain number is a count of days or seconds, as Excel, Matlab and Unix keep dates.
+
+    Above 1, it is the units in a day of a count from 1970. Otherwise the number's size tells.
+    """
+    if counted > 1 and re.fullmatch(r"-?\d{1,19}(\.\d*)?", text, re.ASCII):
+        return _since_1970(float(text) / counted)
+    if not 4 < len(text) < 60 or not (parts := _day_parts(text, bool(counted))):
         return None
+    if time := _HOUR.search(text):
+        return parts._replace(hour=int(time[1]) % 12 + 12 * (time[2] in "pP") if time[2] else int(time[1]))
+    return parts
+
+
+def _day_parts(text: str, counted: bool) -> Parts | None:
     if iso := re.match(r"(\d{4})-(\d\d)-(\d\d)(?:$|[T ]\d)", text):
         return Parts((int(iso[1]), int(iso[2]), int(iso[3])), ("ymd",))
     text = _TIME.sub("", text.strip("'=\""))
@@ -92,8 +107,14 @@ def _counted(number: float) -> Parts | None:
         days = number / unit / 86_400
     else:
         return None
+    return _since_1970(days)
+
+
+def _since_1970(days: float) -> Parts | None:
+    if abs(days) > 80_000:
+        return None
     day = _EPOCH + timedelta(days=int(days // 1))
-    return Parts((day.year, day.month, day.day), ("ymd",))
+    return Parts((day.year, day.month, day.day), ("ymd",), int(days % 1 * 24 + 1e-4))
 
 
 def settle_dates(
@@ -175,3 +196,27 @@ def _unswapped(days: Dates, typed: np.ndarray, file: str, chosen: str | None, ac
             ["swapped", "as-is"],
         )
     return days
+
+
+def local_days(days: Dates, parts: list[Parts], file: str, chosen: str | None, account: Account) -> Dates:
+    """East of Greenwich, a local midnight written in UTC falls late on the day before, so the week starts on Sunday.
+
+    So does a real week in Tel Aviv or Riyadh. Only a stamp later than any close there settles it without asking.
+    """
+    hours = np.array([part.hour for part in parts])
+    late = hours >= 10
+    if chosen == "as-written" or late.sum() < 5 or len(np.unique(days[late])) < 0.9 * late.sum():
+        return days
+    weekdays = np.bincount(pd.DatetimeIndex(days[late]).dayofweek, minlength=7) / late.sum()
+    if weekdays[6] < 0.1 or weekdays[4] > 0.02:
+        return days
+    if not chosen and hours[late].min() < _LATEST_CLOSE:
+        raise Question(
+            f"The time stamps in {file} fall on Sundays and never on Fridays, at about "
+            f"{int(np.median(hours[late]))}:00. "
+            "Are they local midnights written in UTC, which land a day early?",
+            "stamps",
+            list(CHOICES["stamps"]),
+        )
+    account.notes.append(f"{late.sum():,} time stamps are local midnights written in UTC, and were moved a day later.")
+    return days + late.astype("timedelta64[D]")

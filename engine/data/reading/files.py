@@ -54,7 +54,7 @@ def _sheets(content: bytes, file: str, options: ReadOptions, account: Account) -
         account.facts["Format"] = "Workbook"
         if content.startswith(b"PK"):
             open_archive(content, file).close()
-        return [sheet_of_values(file, name, rows) for name, rows in _unpacked("workbook", content, file).items()]
+        return [sheet_of_values(file, name, *cells) for name, cells in _unpacked("workbook", content, file).items()]
     return [read_text(content, file, options.encoding, account)]
 
 

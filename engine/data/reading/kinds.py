@@ -60,7 +60,9 @@ def _kind_of_returns(found: list[Found], returns: list[Found], file: str, accoun
     described = " ".join(one.description for one in found).lower()
     log = bool(re.search(r"(?<![a-z])(log|ln)(?![a-z])|logret", described))
     size = float(np.median([one.values.abs().mean() for one in returns]))
-    if (re.search(r"%|percent|prozent", described) and size > 0.02) or marked or size > 0.12:
+    if not marked and all(one.fractions for one in returns):
+        kind = "log" if log else "returns"
+    elif (re.search(r"%|percent|prozent", described) and size > 0.02) or marked or size > 0.12:
         kind = "log-percent" if log else "percent"
     elif size < 0.02:
         kind = "log" if log else "returns"

@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from engine import limits
 from engine.arrays import Dates
 from engine.data.reading import words
-from engine.data.reading.dates import date_parts, settle_dates
+from engine.data.reading.dates import date_parts, local_days, settle_dates
 from engine.data.reading.numbers import Cells
-from engine.data.reading.options import Account, ReadOptions
+from engine.data.reading.options import Account, Question, ReadOptions
 from engine.data.reading.sheet import Sheet
 from engine.errors import StressboardError, listed
 
@@ -30,26 +30,48 @@ class Block:
     headings: list[list[str]]
 
 
-def date_columns(sheet: Sheet) -> dict[int, bool]:
-    """The columns of dates, and for each whether they are plain numbers that count days or seconds."""
+def date_columns(sheet: Sheet) -> dict[int, float]:
+    """The columns of dates that lead a block, and for each whether its cells are counts, as `date_parts` takes it."""
     head, tail = np.arange(min(_HEAD, sheet.height)), np.arange(max(sheet.height - 12, 0), sheet.height)
-    found: dict[int, bool] = {}
+    found: dict[int, float] = {}
+    headed = []
     for column in range(sheet.width):
         top = [text for text in sheet.column(column, head).to_pylist() if text]
         sample = [text for text in (*top[-12:], *sheet.column(column, tail).to_pylist()) if re.search(r"\d", text)]
         named = any(words.folded(text) in words.DATE for text in top if not text[0].isdigit())
-        for counted in (False, True) if named or column == 0 else (False,):
-            parts = [date_parts(text, counted) for text in sample]
-            if sum(map(bool, parts)) > len(parts) * 0.5 and (named or not counted or _in_step(top)):
-                if not (found and max(found) == column - 1):  # a second date beside the first, such as settlement
-                    found[column] = counted
+        step = _daily_step(top) if named or column == 0 else 0
+        for counted in (step,) if step > 1 else (0, 1) if named or step else (0,):
+            if sum(bool(date_parts(text, counted)) for text in sample) > len(sample) * 0.5:
+                found[column] = counted
+                headed += [column] if named else []
                 break
-    return found
+    if len(found) < 2:
+        return found
+    shapes = {column: _shape(sheet, column) for column in found}
+    main = next((column for column in headed if shapes[column][0]), min(found))
+    if not shapes[main][1]:  # a row for each asset and day, beside dates of dividends and the like
+        return {main: found[main]}
+    leading: dict[int, float] = {}
+    for column in found:
+        beside = column - 1 in leading  # such as a date of settlement
+        if column == main or (all(shapes[column]) and not beside):
+            leading[column] = found[column]
+    return {column: counted for column, counted in leading.items() if column - 1 not in leading}
 
 
-def _in_step(texts: list[str]) -> bool:
-    steps = np.abs(np.diff([float(text) for text in texts if re.fullmatch(r"\d{5,19}(\.0*)?", text, re.ASCII)]))
-    return len(steps) >= 2 and np.median(steps) in (1, 86_400, 86_400_000) and steps.min() > 0
+def _shape(sheet: Sheet, column: int) -> tuple[bool, bool]:
+    """Whether most of the column's dates stand without gaps between them, and whether most stand only once."""
+    cells = sheet.column(column)
+    dated = pc.match_substring_regex(cells, r"\d").to_numpy(zero_copy_only=False)
+    rows = np.flatnonzero(dated)
+    return len(rows) > max(np.ptp(rows) / 2, 1), len(cells.filter(dated).unique()) > 0.6 * len(rows)
+
+
+def _daily_step(texts: list[str]) -> float:
+    """What a column of plain numbers rises by each day, if it counts days or Unix time; else 0."""
+    steps = np.abs(np.diff([float(text) for text in texts if re.fullmatch(r"-?\d{1,19}(\.0*)?", text, re.ASCII)]))
+    step = float(np.median(steps)) if len(steps) >= 2 and steps.min() > 0 else 0
+    return step if step in (1, 86_400, 86_400e3, 86_400e6, 86_400e9) else 0
 
 
 def find_blocks(sheet: Sheet, options: ReadOptions, account: Account) -> list[Block]:
@@ -66,12 +88,49 @@ def find_blocks(sheet: Sheet, options: ReadOptions, account: Account) -> list[Bl
             f'{sheet.file} has no column of dates. It starts "{", ".join(sheet.row(0)):.80}". '
             "Give each row a date, such as 2008-03-28."
         )
+    if len(columns) == 1:
+        sheet = _one_table(sheet, *next(iter(columns.items())), options, account)
     starts = list(columns)
     spans = zip([0, *starts[1:]], [*starts[1:], sheet.width], strict=True)
     return [
         _block(sheet, column, columns[column], range(*span), options, account)
         for column, span in zip(starts, spans, strict=True)
     ]
+
+
+def _one_table(sheet: Sheet, column: int, counted: float, options: ReadOptions, account: Account) -> Sheet:
+    """Of tables below one another, the one asked for. A heading that only comes again, over new rows, starts none."""
+    encoded = sheet.column(column).dictionary_encode()
+    if len(encoded.dictionary) > 366 * limits.YEARS:
+        return sheet
+    codes = encoded.indices.to_numpy()
+    dated = np.array([bool(date_parts(text, counted)) for text in encoded.dictionary.to_pylist()])[codes]
+    edges = np.flatnonzero(np.diff(dated, prepend=False, append=False)).reshape(-1, 2)
+    runs = [(int(first), int(stop)) for first, stop in edges[:1000] if first and stop - first > 1]
+
+    def others(row: int) -> list[str]:
+        return [text for at, text in enumerate(sheet.row(row)) if at != column and text]
+
+    starts, titles = [0], []
+    for number, (first, stop) in enumerate(runs):
+        heading = others(first - 1)
+        if number:
+            again = np.isin(codes[first:stop], codes[starts[-1] : first]).mean() > 0.5
+            repeats = again and not any(map(_is_word, others(first)))
+            headed = heading and all(re.search(r"[^\W\d_]", text) and not date_parts(text) for text in heading)
+            if not (headed and (repeats or heading != others(runs[number - 1][0] - 1))):
+                continue
+            starts.append(runs[number - 1][1])
+        above = " ".join(filter(None, sheet.row(first - 2))) if first - 2 >= starts[-1] else ""
+        titles.append(f"Line {sheet.lines[first - 1]}: {above or ', '.join(heading):.60}")
+    if len(starts) == 1 or options.table == "all":
+        return sheet
+    choices = {str(number): title for number, title in enumerate(titles, 1)}
+    if options.table not in choices:
+        raise Question(f"{sheet.place(starts[1])}: a second table starts here. Which one is meant?", "table", choices)
+    account.facts["Table"] = choices[options.table]
+    at = int(options.table)
+    return sheet.part(starts[at - 1], [*starts, sheet.height][at])
 
 
 def _with_joined_dates(sheet: Sheet) -> Sheet:
@@ -90,7 +149,7 @@ def _with_joined_dates(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def _block(sheet: Sheet, column: int, counted: bool, span: range, options: ReadOptions, account: Account) -> Block:
+def _block(sheet: Sheet, column: int, counted: float, span: range, options: ReadOptions, account: Account) -> Block:
     encoded = sheet.column(column).dictionary_encode()
     if len(encoded.dictionary) > 20 * 366 * limits.YEARS:
         raise StressboardError(f"{sheet.file} has too many different times to be daily data. Give one price a day.")
@@ -118,7 +177,9 @@ def _block(sheet: Sheet, column: int, counted: bool, span: range, options: ReadO
     if sheet.is_text and headings and len(span) == sheet.width:
         above[-1] = _aligned_heading(sheet, max(sheet.lengths[headings]), rows, above[-1], account)
     used, firsts, places = np.unique(codes[rows], return_index=True, return_inverse=True)
-    days = settle_dates([p for code in used if (p := parts[code])], sheet, column, rows[firsts], options.dates, account)
+    stamps = [part for code in used if (part := parts[code])]
+    days = settle_dates(stamps, sheet, column, rows[firsts], options.dates, account)
+    days = local_days(days, stamps, sheet.file, options.stamps, account)
     if np.ptp(days).astype(int) > 366 * limits.YEARS:
         raise StressboardError(
             f"{sheet.file} runs from {days.min()} to {days.max()}; the limit is {limits.YEARS} years."

@@ -76,6 +76,12 @@ class Cells:
         return self._odd and bool(_matches(self.text, "%").any())
 
     @cached_property
+    def holds_fractions(self) -> bool:
+        """Whether a workbook shows these cells as percentages. It then stores fractions, whatever the heading says."""
+        shown = [row for row, column in self.sheet.percentages if column == self.column]
+        return bool(np.isin(shown, self.rows).any())
+
+    @cached_property
     def evidence(self) -> str | None:
         """The decimal mark, if a cell can be read only one way. A volume such as "12,09M" counts too."""
         fits = self._fits
@@ -119,6 +125,8 @@ class Cells:
             account.notes.append(f"In {label}, cells that say {listed(unusual, most=4)} were read as missing.")
         if not self.sheet.typed[self.rows, self.column].all():
             account.facts["Numbers"] = f"decimal {mark}"
+        if self.holds_fractions and self.in_percent:  # some were typed as text, and the caller divides all by 100
+            values = np.where(_matches(self.text, "%"), values, 100 * values)
         return np.where(coded, np.nan, values)
 
     def _quoted(self, flags: Flags, label: str) -> str:

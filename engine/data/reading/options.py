@@ -13,6 +13,9 @@ CHOICES = {
         "swapped": "Swap day and month back",
         "as-is": "Keep the dates as they are",
     },
+    "stamps": {"next-day": "Local midnights: move them a day later", "as-written": "Closing times: keep the dates"},
+    "currencies": {"converted": "They are already in one currency"},
+    "repeats": {"add": "They are the same asset: add them up"},
     "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
     "kind": {
         "prices": "Prices",
@@ -43,6 +46,10 @@ class ReadOptions:
     encoding: str | None = None
     amounts: str | None = None
     amount_column: str | None = None
+    table: str | None = None
+    stamps: str | None = None
+    currencies: str | None = None
+    repeats: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():
@@ -61,16 +68,21 @@ class Question(StressboardError):
         flags = (
             f'--{option} "{c}"' if c == label else f"--{option} {c} ({label})" for c, label in self.choices.items()
         )
-        super().__init__(f"{question} Say which, with one of: {listed(flags, most=12)}.")
+        how = "Say which, with one of:" if len(self.choices) > 1 else "If so, add"
+        super().__init__(f"{question} {how} {listed(flags, most=12)}.")
 
 
 @dataclass
 class Account:
-    """How a file was read: `facts` by topic, `notes` that a user should see, and what `others` could be chosen."""
+    """How a file was read: `facts` by topic, `notes` that a user should see, and what `others` could be chosen.
+
+    `aliases` give an asset's name by another code that the file has for it.
+    """
 
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     others: dict[str, list[str]] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
         return " ".join(f"{topic}: {fact.rstrip('.')}." for topic, fact in self.facts.items())

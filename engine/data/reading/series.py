@@ -37,10 +37,14 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """One asset's values by date, in the file's order, and the words that describe them."""
+    """One asset's values by date, in the file's order, and the words that describe them.
+
+    `fractions` are known to be such, whatever the words say.
+    """
 
     values: pd.Series
     description: str
+    fractions: bool = False
 
 
 def series_in(block: Block, stem: str, options: ReadOptions, account: Account) -> list[Found]:
@@ -50,10 +54,11 @@ def series_in(block: Block, stem: str, options: ReadOptions, account: Account) -
     numeric = [c for c in columns if c is not key and c.cells.is_numeric and not _is_counter(c)]
     if len(numeric) > 20 * limits.ASSETS:
         limits.require_assets(stem, len(numeric))
-    if not key and not any(column.field for column in numeric) and _are_bars(numeric):
+    bars = numeric[1:] if numeric and _is_time_of_day(numeric[0]) else numeric
+    if not key and not any(column.field for column in numeric) and _are_bars(bars):
         account.notes.append("Its columns behave as open, high, low and close, so the close was taken.")
         columns = numeric = [
-            Column(c.cells, "", field) for c, field in zip(numeric, ("Open", "High", "Low", "Close"), strict=False)
+            Column(c.cells, "", field) for c, field in zip(bars, ("Open", "High", "Low", "Close"), strict=False)
         ]
     wanted = _long_prices(numeric, stem, options, account) if key else _wide_prices(numeric, options, account)
     if left_out := [c for c in columns if c is not key and c not in wanted and (c.label or c.cells.present.any())]:
@@ -67,17 +72,16 @@ def series_in(block: Block, stem: str, options: ReadOptions, account: Account) -
         values = pd.Series(column.cells.values(column.title, mark, account), pd.DatetimeIndex(block.dates))
         at = 1 + block.columns.index(column.cells)
         description = " ".join([*(row[at] for row in block.headings), "%" * column.cells.in_percent])
+        if folded(column.field or column.asset) == "prc" and (values < 0).any():
+            account.notes.append("CRSP marks the middle of bid and ask by a minus sign, which was taken off.")
+            values = values.abs()
         if key:
-            found += [Found(part, description) for part in _by_asset(values, key, columns, stem)]
+            parts = _by_asset(values, key, columns, stem, account)
         else:
-            found.append(
-                Found(
-                    values.rename(
-                        column.asset or (stem if sum(not c.asset for c in wanted) == 1 else f"{stem} {number}")
-                    ),
-                    description,
-                )
-            )
+            parts = [
+                values.rename(column.asset or (stem if sum(not c.asset for c in wanted) == 1 else f"{stem} {number}"))
+            ]
+        found += [Found(part, description, column.cells.holds_fractions) for part in parts]
     if fields := list(dict.fromkeys(column.field for column in wanted if column.field)):
         account.facts["Column"] = listed(fields)
     account.facts.setdefault("Layout", "a row for each asset and day" if key else "a column for each asset")
@@ -158,6 +162,12 @@ def _are_bars(columns: list[Column]) -> bool:
     return bool(len(inside) >= 20 and inside.mean() > 0.95 and (not columns[0].label or np.mean(high == last) > 0.002))
 
 
+def _is_time_of_day(column: Column) -> bool:
+    """A time written without its colon, such as 0 or 1600, is the same on every row."""
+    first, *others = column.cells.text.unique().to_pylist()
+    return not others and first.isdecimal() and (not column.label or folded(column.label) in words.DATE)
+
+
 def _is_counter(column: Column) -> bool:
     if column.label and folded(column.label) not in words.COUNTER:
         return False
@@ -177,10 +187,18 @@ def _asset_key(block: Block, columns: list[Column]) -> Column | None:
         label, first = folded(column.field or column.asset), column.cells.text[0].as_py()
         rank = 2 * (label in words.CODE) + (label in words.NAME)
         worded = bool(re.search(r"[^\W\d_]", first)) and not field_of(first)
-        if (rank and not _is_counter(column)) or (repeated and worded):
+        named = rank and not _is_counter(column) and (repeated or (first and not re.fullmatch(r"\d+[.,]\d+", first)))
+        numbered = repeated and first.isdecimal() and not field_of(label)
+        if named or (repeated and worded) or numbered:
             codes = column.cells.text.dictionary_encode().indices.to_numpy()
             if codes.max() < max(len(codes) / (2 if repeated else 20), 1):
-                ranked.append((len(pd.unique(block.dates.astype(np.int64) * (codes.max() + 1) + codes)), rank, column))
+                apart = len(pd.unique(block.dates.astype(np.int64) * (codes.max() + 1) + codes))
+                if (
+                    named
+                    or worded
+                    or (apart == len(codes) and codes.max() < 3 * np.unique(block.dates, return_counts=True)[1].max())
+                ):
+                    ranked.append((apart, rank, column))
     return max(ranked, key=lambda found: found[:2])[2] if ranked else None
 
 
@@ -222,16 +240,30 @@ def _best(columns: list[Column], options: ReadOptions, account: Account) -> list
     return []
 
 
-def _by_asset(values: pd.Series, key: Column, columns: list[Column], stem: str) -> list[pd.Series]:
+def _by_asset(values: pd.Series, key: Column, columns: list[Column], stem: str, account: Account) -> list[pd.Series]:
     encoded = key.cells.text.dictionary_encode()
     names, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
     limits.require_assets(stem, len(names))
     if "" in names:
         row = key.cells.rows[int(np.argmax(codes == names.index("")))]
         raise StressboardError(f"{key.cells.sheet.place(row)}: the {key.title} is missing. Fill it in.")
+    if all(name.isdecimal() for name in names) and (tickers := _tickers(codes, columns)):
+        account.aliases |= dict(zip(names, tickers, strict=True))
+        account.facts["Names"] = f"the last ticker of each {key.title}"
+        names = tickers
     kept = np.ones(len(values), bool)
     for column in columns:  # a row for each field, as in date, ticker, field, value
         if column is not key and field_of(column.cells.text[0].as_py()):
             kinds = np.array([field_of(text) for text in column.cells.text.to_pylist()])
             kept = next((kinds == field for field in PRICE_FIELDS if field in kinds), kept)
     return [part.rename(" ".join(names[code].split())) for code, part in values[kept].groupby(codes[kept])]
+
+
+def _tickers(codes: np.ndarray, columns: list[Column]) -> list[str]:
+    """For each numbered asset, its ticker on the last row that has one, if that tells them all apart."""
+    for column in columns:
+        if folded(column.title) in ("ticker", "tic", "symbol", "tsymbol"):
+            tickers = pd.Series(column.cells.text.to_pylist()).replace("", None).groupby(codes).last()
+            if tickers.notna().all() and tickers.is_unique:
+                return tickers.tolist()
+    return []

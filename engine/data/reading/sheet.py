@@ -20,7 +20,8 @@ class Sheet:
     """Trimmed text, row after row. `typed` cells were stored as numbers or dates, so their spelling is not in doubt.
 
     `lines` and `lengths` are each row's place and number of cells in the file. In a `plain` file commas separate
-    the cells and none is quoted, so no number can have a decimal comma.
+    the cells and none is quoted, so no number can have a decimal comma. `percentages` are the (row, column) cells that
+    a workbook shows with a percent sign, and so stores as fractions.
     """
 
     file: str
@@ -31,6 +32,7 @@ class Sheet:
     lengths: np.ndarray
     plain: bool = False
     is_text: bool = False
+    percentages: frozenset[tuple[int, int]] = frozenset()
 
     @property
     def height(self) -> int:
@@ -57,10 +59,19 @@ class Sheet:
     def transposed(self) -> "Sheet":
         order = np.arange(self.typed.size).reshape(self.typed.shape).T.ravel()
         lines, lengths = np.arange(1, self.width + 1), np.full(self.width, self.height)
-        return replace(self, cells=self.cells.take(order), typed=self.typed.T, lines=lines, lengths=lengths)
+        shown = frozenset((column, row) for row, column in self.percentages)
+        cells = self.cells.take(order)
+        return replace(self, cells=cells, typed=self.typed.T, lines=lines, lengths=lengths, percentages=shown)
+
+    def part(self, first: int, stop: int) -> "Sheet":
+        """The rows from `first` up to, but without, `stop`."""
+        rows, cells = slice(first, stop), self.cells.slice(first * self.width, (stop - first) * self.width)
+        shown = frozenset((row - first, column) for row, column in self.percentages if first <= row < stop)
+        lines, lengths = self.lines[rows], self.lengths[rows]
+        return replace(self, cells=cells, typed=self.typed[rows], percentages=shown, lines=lines, lengths=lengths)
 
 
-def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: str = "", **more: bool) -> Sheet:
+def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: str = "", **more: Any) -> Sheet:
     """From (line, cells) pairs. Cells go into Arrow in batches, which keeps a large file's memory small."""
     batches, batch, lines, lengths, width = [], [], [], [], 0  # type: ignore[var-annotated]
     for line, cells in rows:
@@ -82,11 +93,13 @@ def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: st
     return Sheet(file, name, cells, np.zeros(filled.shape, bool), np.array(lines, int), counts, **more)
 
 
-def sheet_of_values(file: str, name: str, rows: Sequence[Sequence[Any]]) -> Sheet:
+def sheet_of_values(
+    file: str, name: str, rows: Sequence[Sequence[Any]], percentages: Iterable[tuple[int, int]] = ()
+) -> Sheet:
     """From a workbook's rows, which are all of one length."""
     sheet = sheet_of_text(file, ((line, [_as_text(cell) for cell in row]) for line, row in enumerate(rows, 1)), name)
     typed = np.array([[not isinstance(cell, str) for cell in row] for row in rows], bool)
-    return replace(sheet, typed=typed.reshape(sheet.typed.shape))
+    return replace(sheet, typed=typed.reshape(sheet.typed.shape), percentages=frozenset(percentages))
 
 
 def sheet_of_columns(file: str, name: str, labels: Sequence[str], columns: Sequence[pa.Array]) -> Sheet:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from engine.data.reading.options import Account
@@ -76,6 +77,7 @@ def _code_page(content: bytes) -> str:
 def _separator(text: str) -> str:
     """The first of the usual ones that most lines have. A comma comes last, since it is also a decimal mark."""
     lines = [re.sub(r'"[^"]*"|(?<=[,;])\t', "", line) for line in text[:300_000].splitlines()[:400] if line.strip()]
+    lines = [line for line in lines if not _is_prose(line)] or lines  # a legal notice can be longer than the table
     counts = {separator: sum(separator in line for line in lines) for separator in _SEPARATORS}
     if max(counts.values()) < len(lines) / 3:
         return " " if sum(" " in line.strip() for line in lines) > len(lines) / 2 else ","
@@ -85,15 +87,53 @@ def _separator(text: str) -> str:
 def _rows(text: str, file: str, separator: str, skip: bool) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":  # aligned columns: names may hold single spaces
         aligned = text[:20_000].count("  ") > text[:20_000].count("\n")
-        text, separator = re.sub(r"(?<=\S) {2,}(?=\S)" if aligned else r"(?<=\S) +(?=\S)", "\t", text), "\t"
+        text, separator = _by_place(text) if aligned else re.sub(r"(?<=\S) +(?=\S)", "\t", text), "\t"
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     line = 0
     try:
         for cells in reader:
-            if reader.line_num > line + 3:
+            if reader.line_num > line + 1 and any(_holds_rows(cell, separator) for cell in cells):
                 raise csv.Error("a quotation mark is not closed")
             line = reader.line_num
             if cells and not (skip and line == 1):
                 yield line, cells
     except csv.Error as error:
         raise StressboardError(f"{file}, line {line + 1} cannot be read: {error}. Look for a stray quote.") from None
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    """Whether a cell of several lines has swallowed rows of figures, where a legal notice would be prose."""
+    figure = re.compile(rf"{re.escape(separator)}\s*\W{{0,2}}\d[\d.,]*%?\s*($|{re.escape(separator)})")
+    later = [line for line in cell.splitlines()[1:] if line.strip()]
+    return (
+        sum(len(line) < 2000 and not _is_prose(line) and bool(figure.search(line)) for line in later) > len(later) / 4
+    )
+
+
+def _is_prose(line: str) -> bool:
+    return bool(re.search(r"(\b[^\W\d_]+ ){6}", line[:500]))
+
+
+def _by_place(text: str) -> str:
+    """Aligned columns with tabs between. In a line with cells left blank, each goes to the column that it stands in."""
+    lines = [list(re.finditer(r"\S+(?: \S+)*", line)) for line in text.splitlines()]
+    data = [cells for cells in lines if sum(bool(re.search(r"\d", cell[0])) for cell in cells) > 1]
+    counts = Counter(map(len, data))
+    width = max((length for length, count in counts.items() if count > 2), default=0)
+    full = [cells for cells in data if len(cells) == width][-500:]
+    starts = [min(cells[at].start() for cells in full) for at in range(width)]
+    ends = [max(cells[at].end() for cells in full) for at in range(width)]
+    fixed = width and all(end <= start for end, start in zip(ends, starts[1:], strict=False))
+
+    def column_of(cell: re.Match[str]) -> int:
+        return max(range(width), key=lambda at: min(cell.end(), ends[at]) - max(cell.start(), starts[at]))
+
+    def joined(cells: list[re.Match[str]]) -> str:
+        if not (fixed and cells and (1 < len(cells) < width or cells[0].start() >= ends[0])):
+            return "\t".join(cell[0] for cell in cells)
+        placed: list[list[str]] = [[] for _ in range(width)]
+        for cell in cells:
+            placed[column_of(cell)].append(cell[0])
+        return "\t".join(map(" ".join, placed))
+
+    return "\n".join(map(joined, lines))

@@ -6,15 +6,94 @@ and a damaged one can crash them. It imports nothing of the engine, so that it s
 
 import io
 import pickle
+import re
 import sys
+import zipfile
 from contextlib import suppress
 from typing import Any
 
 MEMORY = 4 << 30
 
 
+FORMATTED_ROWS = 400
+"""Number formats are looked up in so many rows of each sheet, since openpyxl is slow."""
+
+
 def workbook(content: bytes, most_cells: int) -> dict[str, Any]:
-    """The visible sheets' rows, by name."""
+    """By name, each visible sheet's rows and the (row, column) cells that it shows as percentages.
+
+    calamine reads the values but not their formats, and refuses some xls files that xlrd opens.
+    """
+    from python_calamine import CalamineError
+
+    old = not content.startswith(b"PK")
+    try:
+        sheets = _values(content, most_cells)
+    except CalamineError:
+        if not old:
+            raise
+        sheets = _xls_values(content, most_cells)
+    percentages: dict[str, list[tuple[int, int]]] = {}
+    with suppress(Exception):  # then the size of the figures decides, or the user is asked
+        percentages = _xls_percentages(content) if old else _xlsx_percentages(content)
+    return {name: (rows, percentages.get(name, [])) for name, rows in sheets.items()}
+
+
+def _is_percent(number_format: str | None) -> bool:
+    """A quoted or escaped sign is only a label, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format or "")
+
+
+def _xlsx_percentages(content: bytes) -> dict[str, list[tuple[int, int]]]:
+    if not re.search(rb"""%|numFmtId=["'](9|10)["']""", zipfile.ZipFile(io.BytesIO(content)).read("xl/styles.xml")):
+        return {}
+    from openpyxl import load_workbook
+
+    found = {}
+    for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        sheet.reset_dimensions()  # some writers state a wrong size
+        cells = (cell for row in sheet.iter_rows(max_row=FORMATTED_ROWS) for cell in row if cell.value is not None)
+        found[sheet.title] = [(cell.row - 1, cell.column - 1) for cell in cells if _is_percent(cell.number_format)]
+    return found
+
+
+def _xls(content: bytes, formats: bool = False) -> Any:
+    import xlrd
+
+    return xlrd.open_workbook(file_contents=content, formatting_info=formats, logfile=io.StringIO())
+
+
+def _xls_percentages(content: bytes) -> dict[str, list[tuple[int, int]]]:
+    book = _xls(content, formats=True)
+    styles = {at for at, style in enumerate(book.xf_list) if _is_percent(book.format_map[style.format_key].format_str)}
+    return {
+        sheet.name: [
+            (row, column)
+            for row in range(min(sheet.nrows, FORMATTED_ROWS))
+            for column in range(sheet.ncols)
+            if sheet.cell_xf_index(row, column) in styles
+        ]
+        for sheet in book.sheets()
+    }
+
+
+def _xls_values(content: bytes, most_cells: int) -> dict[str, Any]:
+    import xlrd
+
+    book = _xls(content)
+    visible = [sheet for sheet in book.sheets() if not sheet.visibility]
+    if sum(sheet.nrows * sheet.ncols for sheet in visible) > most_cells:
+        raise MemoryError
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return "" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    return {sheet.name: [list(map(value, row)) for row in sheet.get_rows()] for sheet in visible}
+
+
+def _values(content: bytes, most_cells: int) -> dict[str, Any]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}

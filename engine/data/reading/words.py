@@ -17,15 +17,18 @@ def _words(text: str) -> frozenset[str]:
 
 DATE = _words(
     "date, dates, datum, data, fecha, day, tag, jour, dato, time, timestamp, datetime, trade date, trading date, "
-    "observation date, as of date, as of, period, time period, exchange date, datadate, datenum, tarih, дата, 日付, "
+    "observation date, as of date, as of, period, time period, exchange date, datadate, datenum, trddt, dlycaldt, "
+    "caldt, tarih, дата, 日付, "
     "日期, 交易日期, 날짜, 일자"
 )
 CODE = _words(
     "ticker, symbol, code, ric, tic, asset, instrument, security, isin, permno, id, series, series id, stock, wkn, "
-    "valor, cusip, sedol, secid, ts code, 代码, 銘柄"
+    "valor, cusip, sedol, secid, stkcd, gvkey, permco, symbool, symbole, símbolo, simbolo, ticker symbol, "
+    "emittententicker, ts code, 代码, 銘柄"
 )
 NAME = _words(
-    "name, company, fund, titel, wertpapier, nom, nombre, nome, titre, holding, description, asset name, security name"
+    "name, company, fund, titel, wertpapier, nom, nombre, nome, titre, holding, description, asset name, security "
+    "name, investment name, product, bezeichnung, naam, comnam"
 )
 ABOUT = _words(
     "start, end, frequency, currency, unit, units, source, multiplier, type, sector, währung, devise, datatype"
@@ -33,6 +36,7 @@ ABOUT = _words(
 COUNTER = _words("no, nr, n, row, index, id, obs, number, unnamed 0, line")
 CURRENCIES = (
     "USD|EUR|GBP|GBp|GBX|CHF|JPY|CAD|AUD|NZD|CNY|RMB|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|INR|KRW|ZAR|TRY|RUB"
+    "|TWD|THB|IDR|MYR|PHP|ILS|ILA|ZAc|SAR|AED|QAR|KWD|CLP|COP|PEN|ARS|EGP|RON|ISK|CNH|VND"
 )
 
 FIELDS = {
@@ -44,7 +48,8 @@ FIELDS = {
         "复权收盘价, 수정종가"
     ),
     "close": _words(
-        "close, closing, close price, closing price, close last, last, last price, px last, prc, prccd, settle, "
+        "close, closing, close price, closing price, close last, last, last price, px last, prc, prccd, clsprc, "
+        "dlyprc, dlyclose, settle, "
         "settlement, settlement price, px settle, official close, schluss, schlusskurs, zuletzt, letzter, "
         "letzter kurs, clôture, cours de clôture, dernier, fermeture, cierre, último, fechamento, chiusura, "
         "slotkoers, slot, laatste, stängningskurs, senaste, zamknięcie, zamkniecie, ostatnio, kapanış, şimdi, "
@@ -55,10 +60,13 @@ FIELDS = {
         "level, index level, rate, mid, px mid, obs value, kurs, preis, wert, cours, prix, "
         "precio, preço, prezzo, koers, цена, 価格, 价格"
     ),
-    "return": _words("return, returns, ret, daily return, simple return, rendite, rendement, retorno, rendimiento"),
+    "return": _words(
+        "return, returns, ret, daily return, simple return, rendite, rendement, retorno, rendimiento, dlyret"
+    ),
     "log return": _words("log ret, log return, log returns, ln return, ln ret"),
     "range": _words(
-        "open, high, low, opening, open price, high price, low price, px open, px high, px low, bid, ask, px bid, "
+        "open, high, low, opnprc, hiprc, loprc, openprc, bidlo, askhi, opening, open price, high price, low price, px "
+        "open, px high, px low, bid, ask, px bid, "
         "px ask, vwap, adj open, adj high, adj low, prev close, previous close, eröffnung, eröffnungskurs, erster, "
         "hoch, tief, höchstkurs, tiefstkurs, tageshoch, tagestief, ouverture, ouv, haut, bas, plus haut, plus bas, "
         "apertura, máximo, mínimo, abertura, máxima, mínima, massimo, minimo, hoog, laag, otwarcie, najwyzszy, "
