@@ -1,217 +1,218 @@
 """Reading positions: weights, percentages, values or quantities."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.data.reading import words
-from engine.data.reading.dates import date_parts, settle_dates
 from engine.data.reading.files import open_sheet
-from engine.data.reading.numbers import Cells, decimal_mark
-from engine.data.reading.options import CHOICES, Account, Question, ReadOptions
-from engine.data.reading.sheet import Sheet
-from engine.data.reading.words import folded
+from engine.data.reading.holdings_amounts import Amounts, figures_of, read_amounts, settle_scale
+from engine.data.reading.holdings_rows import Row, describe_rows, is_blank
+from engine.data.reading.holdings_table import HoldingsTable, amount_kind, find_table, heading_row
+from engine.data.reading.options import Account, Question, ReadOptions
+from engine.data.reading.words import CURRENCIES, folded
 from engine.errors import StressboardError, listed, suggest
 
-_AMOUNTS = {
-    "percent": r"%|percent|pct|prozent",
-    "weight": r"weight|gewicht|anteil|poids|peso|allocation|fraction",
-    "value": r"value|^mv\b|amount|exposure|notional|wert|betrag|valeur",
-    "quantity": r"quantit|qty|shares|units|anzahl|stück|menge|cantidad",
-}
-_NOT_AMOUNTS = r"return|perf|change|chg|yield|gain|p&l|price|kurs|date"
-_GROUPS = r"sector|group|class|category|industry|region|country|desk|branche|sektor|secteur"
-_SIDES = dict.fromkeys(("", "long", "l", "buy", "b", "bought", "kauf", "achat", "compra"), 1)
-_SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "verkauf", "vente", "venta"), -1)
-_NOT_ASSETS = ("total", "sum", "summe", "gesamt", "grandtotal", "cash")
+_GROUPS = (
+    "sector",
+    "group",
+    "class",
+    "category",
+    "industry",
+    "region",
+    "country",
+    "desk",
+    "branche",
+    "sektor",
+    "secteur",
+)
+_MOST_LEFT_OUT = 0.02
+"""Of gross exposure: rows without a ticker, and futures and forwards, may be left out up to this, with a note."""
 
 
 @dataclass(frozen=True)
 class Positions:
-    """`amounts` by asset are of one `kind`: "weight" (fractions of net asset value), "value" or "quantity"."""
+    """`amounts` by asset are of one `kind`: "weight" (fractions of net asset value), "value" or "quantity".
+
+    `cash` is in money, if the file lists any beside values or quantities. `notes` bear on the figures.
+    """
 
     kind: str
     amounts: dict[str, float]
     groups: dict[str, str]
     notes: tuple[str, ...] = ()
+    cash: float | None = None
 
 
-def match_asset(name: str, assets: Sequence[str], place: str) -> str:
+def match_asset(name: str, assets: Sequence[str], place: str, remedy: str = "") -> str:
     """The asset with this name, whatever its case or spacing."""
     matches = [name] if name in assets else [asset for asset in assets if folded(asset) == folded(name)]
     if len(matches) > 1:
         raise StressboardError(f'{place}: "{name}" could be {" or ".join(matches)}. Spell it exactly.')
     if not matches:
-        raise StressboardError(f'{place}: there are no prices for "{name}". {suggest(name, assets)}')
+        raise StressboardError(f'{place}: there are no prices for "{name}". {suggest(name, assets)} {remedy}'.strip())
     return matches[0]
 
 
-def _amount_kind(label: str) -> str | None:
-    if re.search(_NOT_AMOUNTS, label.lower()):
-        return None
-    return next((kind for kind, pattern in _AMOUNTS.items() if re.search(pattern, label.lower())), None)
+def read_positions(
+    content: bytes,
+    file: str,
+    assets: Sequence[str],
+    options: ReadOptions | None = None,
+    aliases: Mapping[str, str] | None = None,
+) -> Positions:
+    """Positions in these `assets`, which `aliases` may name too. An asset on several rows gets their sum."""
+    options, account, aliases = options or ReadOptions(), Account(), aliases or {}
+    known = set(map(folded, (*assets, *aliases)))
+    sheet = open_sheet(content, file, options, account, lambda sheet: heading_row(sheet) is not None)
+    table = find_table(sheet, known, options, account)
+    amounts, rows = read_amounts(table, options, account), describe_rows(table, known)
+    held, cash = _sorted_rows(table, rows, amounts, known, options, account)
+    _require_one_currency(table, rows, [*held, *cash], amounts, options, account)
 
+    places: dict[str, list[int]] = defaultdict(list)
+    for at in held:
+        row = rows[at]
+        asset = match_asset(aliases.get(row.name, row.name), assets, row.place, "Add its prices, or remove the row.")
+        if np.isnan(amounts.figures[at]):
+            raise StressboardError(f"{row.place}: {row.name} has no {amounts.kind}. Give it one; 0 will do.")
+        places[asset].append(at)
+    if not places:
+        raise StressboardError(f"{file} holds nothing but cash. Add a row for each asset.")
+    _require_same_firms({asset: [rows[at] for at in found] for asset, found in places.items()}, options, account)
 
-def _has_numbers(sheet: Sheet, row: int) -> bool:
-    return any(re.fullmatch(r"\W*([A-Z]{3} )?\d[\d\W]*([eE][-+]?\d+)?", text) for text in sheet.row(row))
-
-
-def _heading_row(sheet: Sheet) -> int | None:
-    """The first row of several words, without numbers, that names an amount or stands right above numbers."""
-    for row in range(min(sheet.height - 1, 20)):
-        cells = [text for text in sheet.row(row) if text]
-        above = _has_numbers(sheet, row + 1) or (folded(cells[0]) in words.CODE if cells else False)
-        if len(cells) > 1 and above and not _has_numbers(sheet, row) and (not row or any(map(_amount_kind, cells))):
-            return row
-    return None
-
-
-class _Table:
-    """A positions file's rows of data, by column."""
-
-    def __init__(self, sheet: Sheet, known: set[str], account: Account) -> None:
-        def matches(texts: list[str]) -> int:
-            return sum(folded(text) in known for text in texts)
-
-        if matches(sheet.row(0)) > max(matches(sheet.column(0).to_pylist()), 1):  # the assets run across
-            sheet = sheet.transposed()
-        heading = _heading_row(sheet)
-        if heading is not None and matches(sheet.row(heading)) and not any(map(_amount_kind, sheet.row(heading))):
-            heading = None  # a first position whose amount is missing
-        rows = np.array(
-            [row for row in range(0 if heading is None else heading + 1, sheet.height) if any(sheet.row(row))], int
-        )
-        for row in rows if heading is not None else ():
-            if any(sheet.row(row)[sheet.lengths[heading] :]):
-                raise StressboardError(
-                    f"{sheet.place(row)} has more cells than there are headings. Quote numbers with commas."
-                )
-        self.sheet, self.rows = sheet, _latest(sheet, rows, account)
-        labels = [""] * sheet.width if heading is None else sheet.row(heading)
-        self.labels = {Cells(sheet, column, self.rows): label for column, label in enumerate(labels)}
-        self.names = max(
-            self.labels, key=lambda c: (matches(c.text.to_pylist()), folded(self.labels[c]) in words.CODE | words.NAME)
-        )
-        del self.labels[self.names]
-        self.numeric = [cells for cells in self.labels if cells.is_numeric]
-
-    def groups(self) -> list[str]:
-        headed = (
-            c
-            for word in _GROUPS.split("|")
-            for c, label in self.labels.items()
-            if word in label.lower() and not c.is_numeric
-        )
-        return next((cells.text.to_pylist() for cells in headed), [""] * len(self.rows))
-
-    def signs(self) -> np.ndarray:
-        """From a column that says long or short, whatever its heading."""
-        for cells, label in self.labels.items():
-            sides = [_SIDES.get(folded(text)) for text in cells.text.to_pylist()]
-            if (-1 in sides and (None not in sides or sides.count(None) < len(sides) / 2)) or folded(label) in (
-                "side",
-                "direction",
-            ):
-                if None in sides:
-                    raise StressboardError(
-                        f"{self.sheet.place(self.rows[sides.index(None)])}: the side must be long or short."
-                    )
-                return np.array(sides)
-        return np.ones(len(self.rows))
-
-    def amounts(self, options: ReadOptions, account: Account) -> tuple[str, np.ndarray]:
-        """Their kind, and their signed figures."""
-
-        def figures(cells: Cells) -> np.ndarray:
-            return cells.values(
-                self.labels[cells] or "amount", decimal_mark(cells, self.numeric, options.decimal), account
-            )
-
-        file = self.sheet.file
-        kinds = {
-            c: "percent"
-            if c.in_percent and not re.search(_NOT_AMOUNTS, self.labels[c].lower())
-            else _amount_kind(self.labels[c])
-            for c in self.numeric
-        }
-        legs = [
-            [c for c in self.numeric if re.search(rf"\b{side}\b", self.labels[c].lower())] for side in ("long", "short")
-        ]
-        paired = [len(leg) for leg in legs] == [1, 1]
-        wanted = [c for c in self.numeric if self.labels[c] == options.amount_column] or legs[0] * paired
-        for best in ((options.amounts,), ("weight", "percent"), ("value",), ("quantity",)):
-            wanted = wanted or [c for c, kind in kinds.items() if kind and kind in best]
-        if not (wanted := wanted or self.numeric):
-            raise StressboardError(
-                f"{file} needs a column of assets, and one of numbers headed weight, value or quantity."
-            )
-        if len(wanted) > 1:
-            if not all(choices := [self.labels[cells] for cells in wanted]):
-                raise StressboardError(
-                    f"{file} has several columns of numbers. Head the right one weight, value or quantity."
-                )
-            raise Question(
-                f"Which column of {file} holds the positions, all in one currency?", "amount_column", choices
-            )
-        if not (kind := options.amounts or kinds[wanted[0]]):
-            raise Question(f"{file} does not say what its numbers are.", "amounts", list(CHOICES["amounts"]))
-        if paired:
-            return kind, np.nan_to_num(figures(legs[0][0])) - np.abs(np.nan_to_num(figures(legs[1][0])))
-        account.notes += [f'The column "{self.labels[wanted[0]]}" was used.'] * (len(self.numeric) > 1)
-        return kind, np.where(self.signs() < 0, -np.abs(found := figures(wanted[0])), found)
-
-
-def _latest(sheet: Sheet, rows: np.ndarray, account: Account) -> np.ndarray:
-    """Of positions on several dates, those on the last."""
-    for column in range(sheet.width if len(rows) and rows[0] else 0):
-        parts = [date_parts(text) for text in sheet.column(column, rows).to_pylist()]
-        if folded(sheet.row(rows[0] - 1)[column]) in words.DATE - {"tradedate"} and all(parts) and len(set(parts)) > 1:
-            days = settle_dates([part for part in parts if part], sheet, column, rows, None, account)
-            account.notes.append(f"It has positions on several dates; those of {days.max()} were used.")
-            return rows[days == days.max()]
-    return rows
-
-
-def read_positions(content: bytes, file: str, assets: Sequence[str], options: ReadOptions | None = None) -> Positions:
-    """Positions in these `assets`. An asset on several rows gets their sum."""
-    options, account, known = options or ReadOptions(), Account(), set(map(folded, assets))
-    table = _Table(
-        open_sheet(content, file, options, account, lambda sheet: _heading_row(sheet) is not None), known, account
+    sums = {asset: float(amounts.figures[found].sum()) for asset, found in places.items()}
+    in_cash = _cash(table, rows, cash, amounts, options, account)
+    kind = settle_scale(amounts, sum(map(abs, sums.values())) + abs(in_cash or 0), file, account)
+    sectors = next(
+        (cells.text.to_pylist() for word in _GROUPS for cells in table.headed(word) if not cells.is_numeric), None
     )
-    kind, figures = table.amounts(options, account)
-    amounts: dict[str, float] = {}
-    groups: dict[str, str] = {}
-    skipped, repeated = [], []
-    for row, name, figure, group in zip(table.rows, table.names.text.to_pylist(), figures, table.groups(), strict=True):
-        remark = row == table.rows[-1] and sum(map(bool, table.sheet.row(row))) == 1
-        if folded(name) not in known and (folded(name) in _NOT_ASSETS or remark):
-            skipped.append(name)
-            continue
-        asset = match_asset(name, assets, table.sheet.place(row))
-        if np.isnan(figure):
-            raise StressboardError(f"{table.sheet.place(row)}: {name} has no {kind}. Give it one; 0 will do.")
-        repeated += [asset] * (asset in amounts)
-        amounts[asset] = amounts.get(asset, 0.0) + float(figure)
-        groups |= {asset: group} if group else {}
-    if kind == "weight" and not options.amounts:
-        kind = _weights_or_percent(sum(map(abs, amounts.values())), file, account)
-    account.notes += [f"These rows are not positions, and were skipped: {listed(skipped)}."] * bool(skipped)
-    account.notes += [f"The rows for {listed(dict.fromkeys(repeated))} were added up."] * bool(repeated)
+    groups = {asset: sectors[at] for asset, found in places.items() for at in found if sectors and sectors[at]}
     notes = tuple(f"{file}: {note}" for note in account.notes)
     if kind == "percent":
-        return Positions("weight", {asset: amount / 100 for asset, amount in amounts.items()}, groups, notes)
-    return Positions(kind, amounts, groups, notes)
+        sums = {asset: amount / 100 for asset, amount in sums.items()}
+    if kind in ("weight", "percent"):
+        return Positions("weight", sums, groups, notes)
+    return Positions(kind, sums, groups, notes, in_cash)
 
 
-def _weights_or_percent(gross: float, file: str, account: Account) -> str:
-    if 5 < gross < 20:
-        raise Question(
-            f"The weights in {file} add up to {gross:g}. Is that {gross:g} times value, or {gross:g}%?",
-            "amounts",
-            ["weight", "percent"],
+def _sorted_rows(
+    table: HoldingsTable, rows: list[Row], amounts: Amounts, known: set[str], options: ReadOptions, account: Account
+) -> tuple[list[int], list[int]]:
+    """The rows of assets and those of cash. What cannot be priced is refused by name, unless it is tiny."""
+    by_weight, counted = amounts.kind in ("weight", "percent"), amounts.kind == "quantity"
+    held, cash, refused, small = [], [], {}, []
+    for at, row in enumerate(rows):
+        priced = folded(row.name) in known
+        if row.meaning == "total":
+            continue
+        if row.meaning == "cash":
+            cash.append(at)
+        elif row.meaning == "option":
+            refused[at] = "an option"
+        elif row.meaning == "derivative" and not (priced and by_weight and amounts.figures[at]):
+            small.append(at)
+        elif counted and (row.meaning == "bond" or row.multiplied):
+            refused[at] = "a bond counted by face value" if row.meaning == "bond" else "a contract with a multiplier"
+        elif is_blank(row.name) and not priced:
+            small.append(at)
+        else:
+            held.append(at)
+    sizes = _exposures(table, rows, amounts, options) if small else np.ones(len(rows))
+    share = float(sizes[small].sum() / max(sizes[[*held, *cash, *small]].sum(), 1e-300))
+    if small and (counted or share > _MOST_LEFT_OUT):
+        refused |= {at: "a future, forward or swap" for at in small if rows[at].meaning == "derivative"}
+        if not refused:
+            row = rows[max(small, key=lambda at: sizes[at])]
+            raise StressboardError(f'{row.place}: "{row.title}" has no ticker. Give it one, or call it Cash if it is.')
+    if refused:
+        named = (f"{rows[at].title} ({rows[at].place.rsplit(', ', 1)[1]}) is {what}" for at, what in refused.items())
+        raise StressboardError(
+            f"{table.sheet.file}: {listed(named, most=8)}. Only positions that move one for one with a price can be "
+            "valued so far. Enter each one's exposure, in money, on its underlying asset, or remove its row and so "
+            "its risk."
         )
-    if gross >= 20:
-        account.notes.append(f"The weights add up to {gross:g} gross, so they were read as percentages.")
-    return "percent" if gross >= 20 else "weight"
+    if small:
+        names = listed(rows[at].title for at in small)
+        account.notes.append(
+            f"Left out of the risk, for want of a ticker or a price: {names} ({share:.1%} of exposure)."
+        )
+    return held, cash + small
+
+
+def _exposures(table: HoldingsTable, rows: list[Row], amounts: Amounts, options: ReadOptions) -> np.ndarray:
+    """Each row's size, by its notional where the file has those, since a future is worth nothing."""
+    notionals = [cells for cells in table.headed("notional|nominalwert") if cells.is_numeric]
+    figures = figures_of(table, notionals[0], options, Account()) if notionals else amounts.figures
+    if notionals and np.isnan(figures[[row.meaning == "asset" for row in rows]]).any():  # given for derivatives only
+        values = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and cells.is_numeric]
+        figures = np.where(np.isnan(figures), figures_of(table, values[0], options, Account()), figures)
+    return np.abs(np.nan_to_num(figures))
+
+
+def _cash(
+    table: HoldingsTable, rows: list[Row], cash: list[int], amounts: Amounts, options: ReadOptions, account: Account
+) -> float | None:
+    """In the amounts' own unit, or beside quantities in money."""
+    if not cash:
+        return None
+    figures = amounts.figures
+    values = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and cells.is_numeric]
+    if amounts.kind == "quantity" and values:
+        figures = np.where(np.isnan(worth := figures_of(table, values[-1], options, account)), figures, worth)
+    total = float(np.nansum(figures[cash]))
+    if named := [rows[at].title for at in cash if rows[at].meaning == "cash" and folded(rows[at].title) != "cash"]:
+        verb = "counts" if len(named) == 1 else "count"
+        size = {"percent": f"{total:.3g}%", "weight": f"a weight of {total:.3g}"}.get(amounts.kind, f"{total:,.0f}")
+        account.notes.append(f"{listed(named)} {verb} as cash, which has no risk. All cash comes to {size}.")
+    return total
+
+
+def _require_one_currency(
+    table: HoldingsTable, rows: list[Row], used: list[int], amounts: Amounts, options: ReadOptions, account: Account
+) -> None:
+    """Money in several currencies cannot be added. Weights can, but their currency risk is in the prices or nowhere."""
+    used = [at for at in used if np.nan_to_num(amounts.figures[at])]
+    cells = amounts.column.text.to_pylist()
+    marks = {found[0] for at in used if (found := re.search(rf"{CURRENCIES}|[A-Z]{{0,2}}\$|[€£¥₹₩]", cells[at]))}
+    columns = [
+        set(filter(lambda text: not is_blank(text), column))
+        for column in zip(*(rows[at].currencies for at in used), strict=True)
+    ]
+    if len(several := max([marks, *columns], key=len)) < 2:
+        return
+    label = table.labels[amounts.column]
+    in_base = re.search(rf"\b({CURRENCIES})\b|[$€£¥]|(?i:base)", label) or marks or 1 in map(len, columns)
+    converted = amounts.kind == "value" and in_base and len(marks) < 2
+    if amounts.kind in ("value", "quantity") and not converted and not options.currencies:
+        what = "values" if amounts.kind == "value" else "prices"
+        raise Question(
+            f"{table.sheet.file} has positions in {listed(sorted(several))}, which cannot be added up, and nothing is "
+            f"converted. Give the {what} in one currency. Or are they converted already?",
+            "currencies",
+            ["converted"],
+        )
+    account.notes.append(
+        f"It has positions in {listed(sorted(several))}. Unless the prices are all in the book's own currency, the "
+        "figures leave out the exchange rates' risk."
+    )
+
+
+def _require_same_firms(rows: dict[str, list[Row]], options: ReadOptions, account: Account) -> None:
+    repeated = {asset: found for asset, found in rows.items() if len(found) > 1}
+    for asset, (first, *others) in repeated.items():
+        for other in others:
+            pairs = zip(first.identity, other.identity, strict=True)
+            differences = [(one, two) for one, two in pairs if one and two and folded(one) != folded(two)]
+            if differences and not options.repeats:
+                one, two = (", ".join(side) for side in zip(*differences, strict=True))
+                raise Question(
+                    f"{first.place} has {asset} as {one}, and {other.place.rsplit(', ', 1)[1]} as {two}. Two firms "
+                    "need a ticker and prices each. Or are they one asset?",
+                    "repeats",
+                    ["add"],
+                )
+    if repeated:
+        account.notes.append(f"The rows for {listed(repeated)} were added up.")

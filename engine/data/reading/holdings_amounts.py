@@ -1,0 +1,106 @@
+"""The figures of a positions file: which column holds them, of what kind they are, and their signs."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.data.reading.holdings_table import HoldingsTable, amount_kind, names_no_amount
+from engine.data.reading.numbers import Cells, decimal_mark
+from engine.data.reading.options import CHOICES, Account, Question, ReadOptions
+from engine.data.reading.words import folded
+from engine.errors import StressboardError
+
+_SIDES = dict.fromkeys(("", "long", "l", "buy", "b", "bought", "kauf", "achat", "compra"), 1)
+_SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "verkauf", "vente", "venta"), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts:
+    """`kind` is one of `CHOICES["amounts"]`. It is `certain` if the user or the cells' format said so."""
+
+    kind: str
+    figures: Floats
+    column: Cells
+    certain: bool
+
+
+def figures_of(table: HoldingsTable, cells: Cells, options: ReadOptions, account: Account) -> Floats:
+    mark = decimal_mark(cells, [other for other in table.labels if other.is_numeric], options.decimal)
+    return cells.values(table.labels[cells] or "amount", mark, account)
+
+
+def _kind(cells: Cells, label: str) -> str | None:
+    if names_no_amount(label):
+        return None
+    return "percent" if cells.in_percent else "weight" if cells.holds_fractions else amount_kind(label)
+
+
+def read_amounts(table: HoldingsTable, options: ReadOptions, account: Account) -> Amounts:
+    file, labels = table.sheet.file, table.labels
+    numeric = [cells for cells in labels if cells.is_numeric]
+    kinds = {cells: _kind(cells, labels[cells]) for cells in numeric}
+    longs, shorts = ([c for c in table.headed(rf"\b{side}\b") if c in numeric] for side in ("long", "short"))
+    paired = len(longs) == len(shorts) == 1
+    wanted = [cells for cells in numeric if labels[cells] == options.amount_column] or (longs if paired else [])
+    preferred = [("weight", "percent"), ("value",), ("quantity",)]
+    if table.headed(r"account|konto|rekening"):  # percentages of several accounts do not add up
+        preferred.insert(0, ("value",))
+    for best in ((options.amounts,), *preferred):
+        wanted = wanted or [cells for cells, kind in kinds.items() if kind and kind in best]
+    if not (wanted := wanted or numeric):
+        raise StressboardError(f"{file} needs a column of assets, and one of numbers headed weight, value or quantity.")
+    wanted = [cells for cells in wanted if not re.search("notional|nominal", labels[cells].lower())] or wanted
+    if len(wanted) > 1:
+        if not (choices := [labels[cells] for cells in wanted if labels[cells]]):
+            raise StressboardError(
+                f"{file} has several columns of numbers and no headings. Add a first line that calls the right one "
+                "weight, value or quantity."
+            )
+        raise Question(f"Which column of {file} holds the positions, all in one currency?", "amount_column", choices)
+    (column,) = wanted
+    kind = options.amounts or kinds[column]
+    if not kind:
+        raise Question(f"{file} does not say what its numbers are.", "amounts", list(CHOICES["amounts"]))
+    stored = column.holds_fractions and not column.in_percent
+    kind = "weight" if stored and kind == "percent" else kind
+    figures = figures_of(table, column, options, account)
+    if paired:
+        figures = np.nan_to_num(figures_of(table, longs[0], options, account))
+        figures -= np.abs(np.nan_to_num(figures_of(table, shorts[0], options, account)))
+    else:
+        figures = np.where(_signs(table) < 0, -np.abs(figures), figures)
+        if not options.amount_column and sum(kind == other for other in kinds.values()) > 1:
+            account.notes.append(f'The column "{labels[column]}" was used.')
+    return Amounts(kind, figures, column, bool(options.amounts))
+
+
+def _signs(table: HoldingsTable) -> np.ndarray:
+    """From a column that says long or short, whatever its heading."""
+    for cells, label in table.labels.items():
+        sides = [_SIDES.get(folded(text)) for text in cells.text.to_pylist()]
+        if (-1 in sides and sides.count(None) < len(sides) / 2) or folded(label) in ("side", "direction"):
+            if None in sides:
+                raise StressboardError(f"{table.place(sides.index(None))}: the side must be long or short.")
+            return np.array(sides)
+    return np.ones(len(table.rows))
+
+
+def settle_scale(amounts: Amounts, gross: float, file: str, account: Account) -> str:
+    """Fractions or percent. A reading that leaves a gross exposure under 5%, or over 5 times value, is asked about."""
+    kind = amounts.kind
+    if amounts.certain or kind not in ("weight", "percent"):
+        return kind
+    if kind == "weight" and gross >= 80 and not amounts.column.holds_fractions:
+        account.notes.append(f"The weights add up to {gross:g} gross, so they were read as percentages.")
+        return "percent"
+    exposure = gross / 100 if kind == "percent" else gross
+    if exposure < 0.05 or (kind == "weight" and exposure > (20 if amounts.column.holds_fractions else 5)):
+        raise Question(
+            f"The weights in {file} add up to {gross:g}, long and short together. Is that {gross:g} times value, or "
+            f"{gross:g}%?",
+            "amounts",
+            ["weight", "percent"],
+        )
+    return kind
