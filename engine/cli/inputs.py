@@ -48,7 +48,7 @@ class Source:
     ] = None
     positions: Annotated[Path | None, typer.Option(help="A file of positions; without it, equal weights.")] = None
     nav: Annotated[
-        float | None, typer.Option(help="Net asset value; for values or quantities, else their gross sum.")
+        float | None, typer.Option(help="Net asset value; else the sum with the cash listed, or the gross sum.")
     ] = None
     currency: Annotated[str | None, typer.Option(help="The name to show money in. Nothing is converted.")] = None
     fix: Annotated[list[str] | None, typer.Option(help=f"Fix findings: {', '.join(FIXES)}. Repeatable.")] = None
@@ -59,6 +59,10 @@ class Source:
     sheet: Annotated[str | None, typer.Option(help="The sheet, or Matlab array, to read.")] = None
     column: Annotated[str | None, typer.Option(help="The field that holds the prices, such as Close.")] = None
     amount_column: Annotated[str | None, typer.Option(help="The column that holds the positions.")] = None
+    table: Annotated[str | None, typer.Option(help="Of several tables in a file, its number, or all.")] = None
+    stamps: Annotated[str | None, _choice("stamps", "What time stamps late on the day before are")] = None
+    currencies: Annotated[str | None, _choice("currencies", "For positions that name several currencies")] = None
+    repeats: Annotated[str | None, _choice("repeats", "For rows of one ticker that differ in name or market")] = None
     encoding: Annotated[str | None, typer.Option(help="The encoding of text files, such as cp1252.")] = None
 
     @property
@@ -79,16 +83,15 @@ class Source:
             if kind not in FIXES:
                 raise StressboardError(f'There is no fix "{kind}". {suggest(kind, FIXES)}')
         book = self._everything
-        kind, amounts, groups = "weight", dict(book.portfolio.weights), book.portfolio.groups
         if self.positions:
-            found = read_positions(content_of(self.positions), str(self.positions), list(book.table), self.options)
-            kind, amounts, groups = found.kind, found.amounts, found.groups
-            book = replace(book, remarks=(*book.remarks, *found.notes))
-        book = book.with_amounts(kind, amounts, self.nav)
+            aliases = {code: name for reading in self.readings for code, name in reading.account.aliases.items()}
+            file = self.positions
+            found = read_positions(content_of(file), str(file), list(book.table), self.options, aliases)
+            book = book.with_positions(found, self.nav)
+        elif self.nav is not None:
+            book = book.with_value(self.nav)
         weights = {asset: 0.0 for asset in also if asset in book.table} | dict(book.portfolio.weights)
-        held = replace(
-            book.portfolio, weights=weights, groups=groups, currency=self.currency or book.portfolio.currency
-        )
+        held = replace(book.portfolio, weights=weights, currency=self.currency or book.portfolio.currency)
         return book.holding(held).fixed(self.fix or ())
 
 

@@ -20,6 +20,7 @@ def read(source: Source, as_json: AsJson = False) -> None:
     notes = [
         *(finding.text + f" Fix: --fix {finding.kind}" * bool(finding.fix) for finding in book.findings),
         *book.remarks,
+        *book.caveats,
     ]
     try:
         notes += [book.alignment] if not any(finding.blocking for finding in book.findings) and book.alignment else []

@@ -1,6 +1,7 @@
 """A book: a portfolio, the price table it draws on, and its loss limits."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import fingerprint
+from engine.data.appending import appended
 from engine.data.checks import Finding, apply_fix, apply_fixes, check_prices, require_usable
 from engine.data.estimation import Estimation
 from engine.data.loss_limit import LossLimit
@@ -21,8 +23,14 @@ from engine.errors import StressboardError, listed
 
 if TYPE_CHECKING:
     from engine.data.reading import Reading
+    from engine.data.reading.positions import Positions
 
-_MOST_FINDINGS_NOTED = 12
+_MOST_FINDINGS_NOTED, _MOST_FINDINGS_WARNED = 12, 3
+_DISTORTING = ("splits", "spikes", "weekdays", "not daily")
+_ENOUGH_ALIGNED = 0.8
+_USUAL_EXPOSURE = 0.05, 10
+_WEIGHTY_REMARK = re.compile("may be a yield|start outside the book|Was it cut off")
+"""Remarks are stored as text, so those that change the figures are known by their words."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +40,8 @@ class Book:
 
     `remarks` say how the files were read and fixed. `indexed` assets came as returns, so they have no real price.
     `entered` is the kind of amounts that the user gave the positions in, if any. `estimation` says how its model is
-    fitted.
+    fitted. `caveats` say what became of the positions file's rows, and `value_typed` that the user gave the net asset
+    value, which then stays.
     """
 
     name: str
@@ -44,21 +53,24 @@ class Book:
     limits: tuple[LossLimit, ...] = ()
     entered: str = ""
     estimation: Estimation = field(default_factory=Estimation)
+    caveats: tuple[str, ...] = ()
+    value_typed: bool = False
 
     @classmethod
     def of(cls, readings: Sequence["Reading"]) -> "Book":
         """Equal weights in everything that the files hold."""
         from engine.data.reading import join_readings
 
-        table, files = join_readings(readings), [PurePath(reading.file) for reading in readings]
-        return cls(
+        (table, restated), files = join_readings(readings), [PurePath(reading.file) for reading in readings]
+        book = cls(
             name=listed((file.stem for file in files), most=3),
             table=table,
             portfolio=Portfolio.equal(list(table.columns)),
             source=f"Prices from {listed(file.name for file in files)}.",
-            remarks=tuple(note for reading in readings for note in reading.notes),
+            remarks=tuple(note for reading in readings for note in reading.notes) + tuple(restated),
             indexed=tuple(name for reading in readings if reading.kind != "prices" for name in reading.prices),
         )
+        return book.with_amounts("weight", book.portfolio.weights).entering("")
 
     @cached_property
     def assets(self) -> tuple[str, ...]:
@@ -83,7 +95,14 @@ class Book:
             held = held.groupby(level=0).last()
         if len(self.assets) > 1 and len(held.dropna()) < 2:
             raise StressboardError(f"The assets have no days in common. {_limiting(held)} Leave one of them out.")
-        return Prices.from_frame(held)
+        return replace(Prices.from_frame(held), shortened=_shortening(held))
+
+    @cached_property
+    def riskless(self) -> tuple[str, ...]:
+        """The series that are constant or grow at a fixed rate. Whatever is held in them is cash."""
+        moves = np.log(self.table.where(self.table > 0)).diff()
+        still = (moves.max() - moves.min() < 1e-9) & (moves.count() >= 20)
+        return () if still.all() else tuple(self.table.columns[still])
 
     @cached_property
     def alignment(self) -> str:
@@ -110,7 +129,24 @@ class Book:
         if len(found) > _MOST_FINDINGS_NOTED:
             found[_MOST_FINDINGS_NOTED:] = [f"The data check has {len(found) - _MOST_FINDINGS_NOTED} more findings."]
         pegs = [peg.caution for peg in self.pegs[:MOST_NOTED]]
-        return tuple(filter(None, (*found, *pegs, self.alignment, *self.remarks)))
+        cash = f"{listed(self.riskless)} carries no risk, so any weight in it is cash." if self.riskless else ""
+        return tuple(dict.fromkeys(filter(None, (*self.warnings, *found, *pegs, self.alignment, cash, *self.remarks))))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that change the figures, and so belong beside them."""
+        found = [finding.text for finding in self.findings if finding.kind in _DISTORTING]
+        if len(found) > _MOST_FINDINGS_WARNED:
+            rest = len(found) - _MOST_FINDINGS_WARNED
+            found[_MOST_FINDINGS_WARNED:] = [f"The data check on the Portfolio page has {rest} more such findings."]
+        days = self.table[list(self.assets)].dropna(how="all").index.nunique()
+        if len(self.prices.dates) < _ENOUGH_ALIGNED * days:
+            found.append(self.alignment)
+        gross = self.portfolio.gross_exposure
+        if not _USUAL_EXPOSURE[0] <= gross <= _USUAL_EXPOSURE[1]:
+            size = f"only {gross:.2%} of" if gross < 1 else f"{gross:,.0f} times"
+            found.append(f"The positions add up to {size} net asset value. Check that value, and their unit.")
+        return (*self.caveats, *found, *(remark for remark in self.remarks if _WEIGHTY_REMARK.search(remark)))
 
     def holding(self, portfolio: Portfolio) -> "Book":
         return self._changed(portfolio=portfolio)
@@ -129,8 +165,10 @@ class Book:
         """With the same table. What depends only on it and on the assets held is not worked out again."""
         book = replace(self, **changes)
         same = set(book.portfolio.weights) == set(self.portfolio.weights)
-        kept = ("table_digest", "prices", "findings", "alignment", "pegs") if same else ("table_digest",)
-        book.__dict__.update({name: self.__dict__[name] for name in kept if name in self.__dict__})
+        kept = ("prices", "findings", "alignment", "pegs") if same else ()
+        book.__dict__.update(
+            {name: self.__dict__[name] for name in (*kept, "table_digest", "riskless") if name in self.__dict__}
+        )
         return book
 
     def amounts(self, kind: str) -> dict[str, float]:
@@ -140,33 +178,86 @@ class Book:
         prices = self.last_prices(self.assets) if kind == "quantity" else dict.fromkeys(self.assets, 1.0)
         return {asset: value / prices[asset] for asset, value in self.portfolio.values.items()}
 
-    def with_amounts(self, kind: str, amounts: Mapping[str, float], value: float | None = None) -> "Book":
-        """Positions by "weight", "value" or "quantity". `value` is the net asset value."""
-        if kind == "weight":
-            value = self.portfolio.value if value is None else value
-            return self._changed(portfolio=replace(self.portfolio, weights=amounts, value=value), entered=kind)
+    def with_amounts(
+        self, kind: str, amounts: Mapping[str, float], value: float | None = None, cash: float | None = None
+    ) -> "Book":
+        """Positions by "weight", "value" or "quantity".
+
+        `value` is the net asset value. Without it, that is the positions' sum with any `cash`, or else their gross sum.
+        """
         if kind == "quantity":
             prices = self.last_prices(list(amounts))
             amounts = {asset: amount * prices[asset] for asset, amount in amounts.items()}
-        return self._changed(portfolio=self.portfolio.with_values(amounts, value), entered=kind)
+        risky = {asset: amount for asset, amount in amounts.items() if asset not in self.riskless}
+        if kind == "weight":
+            value = self.portfolio.value if value is None else value
+            return self._changed(portfolio=replace(self.portfolio, weights=risky, value=value), entered=kind)
+        if value is None and (cash is not None or len(risky) < len(amounts)):
+            value = math.fsum(amounts.values()) + (cash or 0)
+            if not value > 0:
+                raise StressboardError(
+                    f"With their cash, the positions add up to {value:,.0f}, so there is no net asset value to measure "
+                    "losses against. Add the missing cash, or give the net asset value (--nav)."
+                )
+        return self._changed(portfolio=self.portfolio.with_values(risky, value), entered=kind)
+
+    def with_positions(self, found: "Positions", value: float | None = None) -> "Book":
+        """Those of a file. A net asset value that was typed stays, unless the file lists cash and so gives its own."""
+        if value is None and self.value_typed and found.cash is None:
+            value = self.portfolio.value
+        book = self.with_amounts(found.kind, found.amounts, value, found.cash)
+        held = replace(book.portfolio, groups=found.groups)
+        return book._changed(portfolio=held, caveats=found.notes, value_typed=value is not None)
+
+    def with_value(self, value: float) -> "Book":
+        """The net asset value as the user gives it. Whatever was entered stays: the weights, or the money."""
+        kind = self.entered or "weight"
+        return self.with_amounts(kind, self.amounts(kind), value)._changed(value_typed=True)
 
     def entering(self, kind: str) -> "Book":
         return self._changed(entered=kind)
 
+    @property
+    def _value_is_gross(self) -> bool:
+        """Whether net asset value is only the positions' gross sum, for want of anything better."""
+        return not self.value_typed and math.isclose(self.portfolio.gross_exposure, 1)
+
     def edited(self, amounts: Mapping[str, float]) -> "Book":
-        """Other amounts of the kind `entered`. Net asset value follows gross exposure for as long as they are equal."""
-        kind, held = self.entered or "weight", self.portfolio
-        return self.with_amounts(kind, amounts, None if math.isclose(held.gross_exposure, 1) else held.value)
+        """Other amounts of the kind `entered`. What is sold becomes cash, and what is bought is paid from it.
+
+        Only a net asset value that is no more than the gross sum grows with that.
+        """
+        kind, value = self.entered or "weight", self.portfolio.value
+        if kind != "weight" and self._value_is_gross:
+            value = max(value, self.with_amounts(kind, amounts).portfolio.value)
+        return self.with_amounts(kind, amounts, value)
 
     def succeeding(self, old: "Book") -> "Book | None":
-        """These prices under the old book's positions and limits, if they are newer or wider prices for that book."""
-        if not set(old.assets) <= set(self.table) or not (old.entered or set(old.table) == set(self.table)):
+        """These prices under the old book's positions and limits, if they are newer or wider prices for that book.
+
+        If they start later than its own, they are added to those.
+        """
+        covered = set(old.assets) <= set(self.table) and (old.entered or set(old.table) == set(self.table))
+        later = self.table.index[0] > old.table.index[0] and self.table.index[-1] >= old.table.index[-1]
+        book = self._after(old) if later and (covered or set(self.table) <= set(old.table)) else None
+        if not (book or covered):
             return None
         kind = "value" if old.entered == "quantity" and self.indexed else old.entered
-        book = replace(
-            self, name=old.name, portfolio=old.portfolio, limits=old.limits, entered=kind, estimation=old.estimation
-        )
-        return book.edited(old.amounts(kind)) if kind == "quantity" else book
+        book = replace(old, **{key: getattr(book or self, key) for key in ("table", "source", "remarks", "indexed")})
+        if kind != "quantity":
+            return book.entering(kind)
+        quantities = old.amounts(kind)
+        if old.value_typed or old._value_is_gross:
+            return book.with_amounts(kind, quantities, old.portfolio.value if old.value_typed else None)
+        return book.with_amounts(kind, quantities, cash=old.portfolio.value * (1 - old.portfolio.net_exposure))
+
+    def _after(self, old: "Book") -> "Book | None":
+        if not (found := appended(old.table, self.table, (*old.indexed, *self.indexed))):
+            return None
+        table, restated = found
+        remarks = tuple(dict.fromkeys((*old.remarks, *self.remarks, *restated)))
+        indexed = tuple(dict.fromkeys((*old.indexed, *self.indexed)))
+        return replace(self, table=table, source=old.source, remarks=remarks, indexed=indexed)
 
     def last_prices(self, assets: Sequence[str]) -> dict[str, float]:
         """On the last day that these assets share."""
@@ -213,3 +304,15 @@ def _limiting(table: pd.DataFrame) -> str:
     late = f"{starts.idxmax()} starts last, on {starts.max():%Y-%m-%d}" * ((starts.max() - starts.min()).days > 10)
     early = f"{ends.idxmin()} ends first, on {ends.min():%Y-%m-%d}" * ((ends.max() - ends.min()).days > 10)
     return f"What limits the history: {listed(filter(None, (late, early)))}." if late or early else ""
+
+
+def _shortening(table: pd.DataFrame) -> str:
+    """Which asset to leave out for a longer history, if one starts late or ends early."""
+    if not (limit := _limiting(table)):
+        return ""
+    counts = table.count()
+    longest = list(counts.index[counts == counts.max()])
+    return (
+        f"{limit} {listed(longest, most=4)} {'has' if len(longest) == 1 else 'have'} {counts.max():,} days. "
+        "To use those, leave the shorter assets out of the positions."
+    )

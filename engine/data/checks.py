@@ -15,9 +15,13 @@ FIXES = {
     "splits": "Adjust the earlier prices",
     "stale": "Skip the repeated prices",
     "gaps": "Start after the last gap",
+    "weekdays": "Move its dates a day later",
 }
 LONG_GAP, STALE_RUN = 14, 5
 _SPLITS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
+_UNUSUAL_SPLITS = np.concatenate([np.arange(3, 20), np.arange(20, 100, 5), np.arange(100, 10_001, 25)])
+_BEYOND_A_MARKET = 3.5
+"""A lone jump by more than this ratio is taken for a split, whether or not the ratio is a usual one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,7 @@ class Finding:
 def check_prices(table: pd.DataFrame) -> list[Finding]:
     """Those that block come first."""
     findings = [finding for asset in table for finding in _check(str(asset), table[asset].dropna())]
+    findings += _early_weeks(table)
     return sorted(findings, key=lambda finding: not finding.blocking)
 
 
@@ -55,6 +60,11 @@ def apply_fix(table: pd.DataFrame, finding: Finding) -> tuple[pd.DataFrame, str]
     elif finding.kind == "duplicates":
         present = np.flatnonzero(~np.isnan(prices))
         prices[present[index[present].duplicated(keep="last")]] = np.nan
+    elif finding.kind == "weekdays":
+        moved = table[finding.asset].dropna()
+        later = moved.set_axis(moved.index + pd.Timedelta(days=1))
+        table = table.drop(columns=finding.asset).join(later, how="outer")[list(table)]
+        prices = table[finding.asset].to_numpy()
     elif finding.kind == "zero":
         prices[prices <= 0] = np.nan
     else:
@@ -119,6 +129,28 @@ def _check(asset: str, prices: pd.Series) -> Iterator[Finding]:
     yield from _jumps(asset, dates, moves)
 
 
+def _early_weeks(table: pd.DataFrame) -> list[Finding]:
+    """Assets whose week runs from Sunday to Thursday, if others' runs from Monday to Friday."""
+    present, weekday = table.notna(), table.index.dayofweek
+    sundays, fridays = (present[weekday == day].sum() / present.sum().clip(lower=1) for day in (6, 4))
+    if not ((fridays > 0.1) & (sundays < 0.02)).any():
+        return []
+    return [
+        Finding(
+            "weekdays",
+            str(asset),
+            f"{asset} has prices from Sunday to Thursday, beside others from Monday to Friday. Unless its market "
+            "trades on Sundays, its dates are a day early, which makes its correlations far too low.",
+            table.index[present[asset]],
+        )
+        for asset in table.columns[(sundays > 0.1) & (fridays < 0.02)]
+    ]
+
+
+def _nearest(ratios: np.ndarray, move: float) -> float:
+    return float(ratios[np.abs(np.log(ratios) - abs(move)).argmin()])
+
+
 def _jumps(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iterator[Finding]:
     """A real crash comes with wild days around it; a bad price or a split stands alone among calm ones."""
     spikes: list[int] = []
@@ -135,14 +167,16 @@ def _jumps(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iterator[F
             and abs(moves[at + n]) > 0.7 * abs(moves[at])
             and abs(moves[at : at + n + 1].sum()) < 0.25 * abs(moves[at])
         ]
-        ratio = _SPLITS[np.abs(np.log(_SPLITS) - abs(moves[at])).argmin()]
+        ratio = _nearest(_SPLITS, moves[at])
         if back:
             spikes += range(at + 1, at + 1 + back[0])
             ended = at + back[0]
         elif abs(np.log(ratio) - abs(moves[at])) < min(max(3 * calm, 0.02), 0.1 * (ratio - 1.3), 0.12) and (
             ratio > 3 or np.sum(np.abs(moves[max(at - 3, 0) : at + 4]) > 5 * calm) == 1
         ):
-            splits[at + 1] = float(1 / ratio if moves[at] < 0 else ratio)
+            splits[at + 1] = 1 / ratio if moves[at] < 0 else ratio
+        elif abs(moves[at]) > np.log(_BEYOND_A_MARKET):
+            splits[at + 1] = _nearest(_UNUSUAL_SPLITS, moves[at]) ** np.sign(moves[at])
     if spikes:
         size = np.expm1(min(moves[spikes[0] - 1], 20))
         when = f"{_days(dates[spikes])} (first {size:+,.0%})"

@@ -18,11 +18,15 @@ EVERY_OTHER = "*"
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """Positive prices, shape (days, assets), oldest first, with no value missing."""
+    """Positive prices, shape (days, assets), oldest first, with no value missing.
+
+    `shortened` says which asset limits the history, if one does.
+    """
 
     assets: tuple[str, ...]
     dates: Dates
     values: Floats
+    shortened: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "assets", tuple(self.assets))
@@ -100,7 +104,8 @@ class Prices:
         if len(self.log_returns) < fewest:
             raise StressboardError(
                 f"Too little history: {len(self.log_returns)} daily returns from {self.first_date} to "
-                f"{self.last_date}. The model needs at least {fewest}; use a longer window or more prices."
+                f"{self.last_date}. The model needs at least {fewest}; use a longer window or more prices. "
+                f"{self.shortened}".rstrip()
             )
 
     def position(self, asset: str) -> int:

@@ -1,6 +1,7 @@
 """Books and runs as the workspace stores them. These keys are part of its format."""
 
 import json
+import math
 import sqlite3
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -55,6 +56,8 @@ def book_record(book: Book) -> Record:
         "entered": book.entered,
         "limits": [asdict(limit) for limit in book.limits],
         "estimation": asdict(book.estimation),
+        "caveats": book.caveats,
+        "value_typed": book.value_typed,
     }
 
 
@@ -62,8 +65,12 @@ def book_of(record: Record, table: pd.DataFrame) -> Book:
     held = Portfolio(*(record[key] for key in ("weights", "value", "rebalance", "currency", "groups")))
     limits = tuple(LossLimit(**limit) for limit in record["limits"])
     remarks, indexed = tuple(record["remarks"]), tuple(record["indexed"])
-    estimation = Estimation(**record.get("estimation", {}))
-    return Book(record["name"], table, held, record["source"], remarks, indexed, limits, record["entered"], estimation)
+    return Book(
+        *(record["name"], table, held, record["source"], remarks, indexed, limits, record["entered"]),
+        estimation=Estimation(**record.get("estimation", {})),
+        caveats=tuple(record.get("caveats", ())),
+        value_typed=record.get("value_typed", bool(record["entered"]) and not math.isclose(held.gross_exposure, 1)),
+    )
 
 
 def scenario_record(scenario: Scenario) -> Record:

@@ -66,7 +66,7 @@ def dialects(draw):
 @settings(max_examples=300)
 @given(dialects())
 def test_any_dialect_reads_back_equal(content):
-    found = join_readings([read_prices(content, "x.csv")])
+    found = join_readings([read_prices(content, "x.csv")])[0]
     assert list(found) == list(TABLE)
     assert list(found.index) == list(TABLE.index)
     assert np.array_equal(found, TABLE, equal_nan=True)

@@ -28,7 +28,7 @@ def values(content, **options):
 
 
 def assert_is_table(reading):
-    found = join_readings([reading])
+    found = join_readings([reading])[0]
     assert list(found) == list(TABLE)
     assert list(found.index) == list(TABLE.index)
     assert np.array_equal(found, TABLE)
@@ -174,12 +174,12 @@ def test_what_is_ambiguous_is_asked(content, option, answer, first):
 def test_returns_become_the_same_prices(table, kind):
     reading = read(table.to_csv())
     assert reading.kind == kind
-    assert join_readings([reading]).to_numpy() == pytest.approx((100 * TABLE / TABLE.iloc[0]).to_numpy())
+    assert join_readings([reading])[0].to_numpy() == pytest.approx((100 * TABLE / TABLE.iloc[0]).to_numpy())
 
 
 def test_files_join_by_date_and_may_continue_a_series():
     parts = TABLE[["Nestlé"]], TABLE[["UBS"]][:25], TABLE[["UBS"]][20:]
-    assert np.array_equal(join_readings([read(part.to_csv()) for part in parts]), TABLE)
+    assert np.array_equal(join_readings([read(part.to_csv()) for part in parts])[0], TABLE)
     with pytest.raises(StressboardError, match="different series called Nestlé"):
         join_readings([read(TABLE.to_csv()), read((2 * TABLE).to_csv())])
 

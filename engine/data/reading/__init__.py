@@ -8,6 +8,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from engine import limits
+from engine.data.appending import Continued, continued
 from engine.data.reading.files import open_sheet
 from engine.data.reading.kinds import as_prices, settle_kind
 from engine.data.reading.layout import date_columns, find_blocks
@@ -73,23 +74,30 @@ def _in_order(series: pd.Series) -> pd.Series:
     return present.sort_index(kind="stable")
 
 
-def join_readings(readings: Sequence[Reading]) -> pd.DataFrame:
-    """All assets on all their dates. Files may continue one asset's prices, if they agree where they overlap."""
+def join_readings(readings: Sequence[Reading]) -> tuple[pd.DataFrame, list[str]]:
+    """All assets on all their dates, and what was restated. Of two files with one asset, the later one counts."""
     series: dict[str, pd.Series] = {}
+    notes = []
     for reading in readings:
         for name, prices in reading.prices.items():
             if name in series:
-                both = series[name].index.intersection(prices.index)
-                joined = _in_order(pd.concat([series[name], prices]))
-                if joined.index.isin(both).sum() > len(both) or any(
-                    name in r.prices and r.kind != "prices" for r in readings
-                ):
+                indexed = any(name in other.prices and other.kind != "prices" for other in readings)
+                if not (found := _joined(series[name], prices, indexed)):
                     files = listed(other.file for other in readings if name in other.prices)
                     raise StressboardError(f"{files} give different series called {name}. Rename one, or leave it out.")
-                prices = joined
+                prices = found.prices
+                notes += [found.note] if found.note else []
             series[name] = prices
     limits.require_assets("The book", len(series))
     if any(prices.index.has_duplicates for prices in series.values()):
         numbered = {name: s.set_axis([s.index, s.groupby(level=0).cumcount().to_numpy()]) for name, s in series.items()}
-        return pd.DataFrame(numbered).sort_index().droplevel(1)
-    return pd.DataFrame(series).sort_index()
+        return pd.DataFrame(numbered).sort_index().droplevel(1), notes
+    return pd.DataFrame(series).sort_index(), notes
+
+
+def _joined(one: pd.Series, other: pd.Series, indexed: bool) -> Continued | None:
+    both, joined = one.index.intersection(other.index), _in_order(pd.concat([one, other]))
+    if not indexed and joined.index.isin(both).sum() <= len(both):  # they agree
+        return Continued(joined)
+    old, new = sorted((one, other), key=lambda prices: prices.index[-1])
+    return continued(old, new, indexed) if new.index[-1] > old.index[-1] else None

@@ -1,0 +1,66 @@
+"""Newer prices on the end of older ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import listed
+
+_SAME = 2e-4
+"""Prices this close, in proportion, differ only by rounding."""
+_ANOTHER_SERIES = 0.01
+"""If a day's move typically differs by more, the two are not prices of one asset."""
+
+
+@dataclass(frozen=True, eq=False)
+class Continued:
+    """`note` says what the newer prices changed in the older, if anything."""
+
+    prices: pd.Series
+    note: str = ""
+
+
+def continued(old: pd.Series, new: pd.Series, indexed: bool = False) -> Continued | None:
+    """Where both have a day, the new price stands. Nothing if the two cannot be one series.
+
+    An `indexed` series came as returns, so only its moves mean anything, and it must start on a day that the old has.
+    """
+    old, new = old.dropna(), new.dropna()
+    if old.index.has_duplicates or new.index.has_duplicates or old.empty or new.empty:
+        return None
+    both = old.index.intersection(new.index)
+    both = both[(old[both] > 0) & (new[both] > 0)]
+    if indexed:
+        earlier = old[: new.index[0]]
+        if earlier.empty or (new.index[0] - earlier.index[-1]).days > 4:
+            return None
+        new = new * earlier.iloc[-1] / new.iloc[0]
+    ratios = np.log(new[both] / old[both])
+    if len(both) > 3 and ratios.diff().abs().median() > _ANOTHER_SERIES:
+        return None
+    notes = []
+    if len(both) > 1 and abs(ratios.iloc[0]) > _SAME and abs(ratios.iloc[1] - ratios.iloc[0]) < _SAME:
+        factor = np.exp(ratios.iloc[0])
+        old, ratios = old * factor, ratios - ratios.iloc[0]
+        notes.append(
+            f"The vendor has multiplied {old.name} by {factor:.4g}, as for a dividend or a split, so its earlier "
+            f"prices "
+            "were too."
+        )
+    if len(restated := both[np.abs(ratios) > _SAME]):
+        changes = (f"{day:%Y-%m-%d} from {old[day]:.6g} to {new[day]:.6g}" for day in restated)
+        notes.append(f"The vendor has restated {old.name}: {listed(changes, most=4)}.")
+    return Continued(new.combine_first(old).rename(old.name), " ".join(notes))
+
+
+def appended(old: pd.DataFrame, new: pd.DataFrame, indexed: tuple[str, ...]) -> tuple[pd.DataFrame, list[str]] | None:
+    """The new table with the old one's earlier days and other assets, and what was restated."""
+    series, notes = {name: old[name].dropna() for name in old}, []
+    for name in new:
+        found = continued(old[name], new[name], name in indexed) if name in old else Continued(new[name].dropna())
+        if found is None:
+            return None
+        series[name] = found.prices
+        notes += [found.note] if found.note else []
+    return pd.DataFrame(series).sort_index(), notes
