@@ -26,7 +26,7 @@ from pages.parts.editor import editor_page
 from pages.parts.running import current_model, progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import Edits, bound, chart, choose_assets, folded, grid, guarded, show_table, take_file
+from pages.parts.widgets import Edits, Typed, bound, chart, choose_assets, folded, grid, guarded, show_table, take_file
 
 DOF_STEPS = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0, 100.0, 200.0)
 REPAIRS = {"spectral": "Spectral", "nearest": "Nearest", "keep-edits": "Keep my edits"}
@@ -142,10 +142,8 @@ def matrix(entered: Floats, names: Sequence[str]) -> None:
         pairs = {(names[row], names[int(column)]): value for (row, column), value in edits.items()}
         state.edit(set_correlations(state.scenario, pairs))
 
-    columns = {
-        str(i): st.column_config.NumberColumn(
-            str(i + 1) if numbered else name, help=plain(name), format="%.2f", width=57
-        )
+    columns: dict[str, object] = {
+        str(i): Typed(str(i + 1) if numbered else name, ".2f", help=plain(name), width=57)
         for i, name in enumerate(names)
     }
     columns["Asset"] = st.column_config.TextColumn("", disabled=True, pinned=True, width=120)

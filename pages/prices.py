@@ -16,7 +16,7 @@ from engine.simulation.run import Result
 from pages.parts.editor import editor_page
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import Edits, bound, choose_assets, folded, grid, guarded, rows_for, show_table
+from pages.parts.widgets import Edits, Typed, bound, choose_assets, folded, grid, guarded, rows_for, show_table
 
 OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repeat last move"}
 
@@ -76,7 +76,7 @@ def editor(result: Result | None) -> None:
     columns = {
         "Asset": st.column_config.TextColumn(disabled=True),
         "weight": number("Weight", format="%.1f%%", disabled=True),
-        "shock": number("Shock, %", format="%+.1f%%", help="Type -20 for a fall of 20%. Empty is no shock."),
+        "shock": Typed("Shock, %", "+.1f", "%", "Type -20 for a fall of 20%. Empty is no shock."),
         "move": number(WHEN, format="%+.1f%%", disabled=True, help="The shock, or else the median move."),
     }
     grid("shocks", frame, edit, most_rows=8, column_config=columns, alt="Price shocks by asset")

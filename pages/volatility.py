@@ -8,11 +8,11 @@ import streamlit as st
 
 from engine.models.garch import annualised
 from engine.scenarios.edits import VolatilityLever, set_volatility
-from engine.scenarios.schema import LARGEST_MULTIPLIER, by_asset
+from engine.scenarios.schema import by_asset
 from engine.simulation.run import Result
 from pages.parts.editor import editor_page
 from pages.parts.state import session
-from pages.parts.widgets import Edits, bound, choose_assets, grid, rows_for
+from pages.parts.widgets import Edits, Typed, bound, choose_assets, grid, rows_for
 
 state = session()
 LEVERS: tuple[VolatilityLever, ...] = ("constant",) if state.draft.matlab else ("current", "constant")
@@ -57,9 +57,7 @@ def editor(result: Result | None) -> None:
         change({lever: {listed[row]: v for (row, column), v in edits.items() if column == lever} for lever in LEVERS})
 
     def multiplier(label: str, meaning: str) -> object:
-        return st.column_config.NumberColumn(
-            label, help=meaning, min_value=0.01, max_value=LARGEST_MULTIPLIER, format="%.2f×"
-        )
+        return Typed(label, ".2f", "×", meaning)
 
     def outcome(label: str, meaning: str) -> object:
         return st.column_config.NumberColumn(label, help=meaning, format="%.1f%%", disabled=True)
