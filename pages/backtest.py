@@ -149,7 +149,7 @@ def books() -> None:
         show_table(words.books_table(rows, level))
 
 
-toolbar("Backtest", reset=False)
+toolbar("Backtest", reset=False, warnings=True)
 subjects = {"scenario": "The scenarios' model", "book": "One-day models", "own": "Your own figures"}
 subject = choice("Test", subjects, "tested", "What to test against history.", label_visibility="collapsed")
 if subject == "scenario":

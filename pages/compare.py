@@ -14,6 +14,7 @@ from pages.parts.results import view_switch
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
+from pages.parts.unsaved import is_unsaved
 from pages.parts.widgets import chart, guarded, show_table
 
 state = session()
@@ -41,6 +42,8 @@ def limits_editor() -> None:
         units = {False: "% of value", True: portfolio.currency or "Money"}
         st.selectbox("In", units, format_func=units.__getitem__, key="limit_unit", help="The limit's unit.")
         st.button("Set limit", on_click=guarded(add_limit))
+    if state.book.limits and is_unsaved(state.book):
+        st.caption("The book has unsaved changes. Keep the book, in the sidebar, saves its limits too.")
     with st.container(horizontal=True):
         for limit in state.book.limits:
             rest = [other for other in state.book.limits if other != limit]

@@ -22,7 +22,7 @@ ALPHAS = (0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001)
 
 state = session()
 portfolio = state.book.portfolio
-toolbar("Conditional stress", reset=False)
+toolbar("Conditional stress", reset=False, warnings=True)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     core = st.multiselect(
         "Core assets", state.assets, portfolio.largest(1), help="The assets to shock; the others follow."

@@ -21,7 +21,7 @@ ALPHAS = (0.01, 0.002, 0.001, 0.0005, 0.0002, 0.0001)
 
 state = session()
 prices, portfolio = state.book.prices, state.book.portfolio
-toolbar("Model-based stress", reset=False)
+toolbar("Model-based stress", reset=False, warnings=True)
 controls = st.container(horizontal=True, vertical_alignment="bottom")
 with controls:
     alpha = st.selectbox(

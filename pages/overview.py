@@ -10,10 +10,11 @@ from pages.parts.running import current_result
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
+from pages.parts.unsaved import marked
 from pages.parts.widgets import chart, folded, show_table
 
 state = session()
-toolbar(state.scenario.name or "Overview")
+toolbar(marked(state.scenario, "Overview"))
 result = current_result().as_named()
 
 st.markdown(plain(f"{headline(result, state.level)} {plausibility_sentence(result)}"))

@@ -6,13 +6,13 @@ from engine import demo_book
 from engine.data.demo import DEMO_BOOKS
 from engine.report.figures.prices import prices_figure
 from engine.report.sentences import book_sentence
-from engine.workspace.store import Workspace
 from pages.parts.positions import positions_editor, positions_file
 from pages.parts.running import current_model
-from pages.parts.sign_in import author
+from pages.parts.saving import open_book
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
+from pages.parts.unsaved import is_unsaved, save
 from pages.parts.uploads import fixed, show_findings, show_open_points, show_readings, uploader
 from pages.parts.widgets import bound, chart, contained, guarded
 
@@ -22,31 +22,27 @@ book = state.book
 
 def open_demo() -> None:
     st.session_state.pop("price-files", None)
-    state.open_book(demo_book(st.session_state.demo))
-
-
-def save() -> None:
-    saved = Workspace().save(state.book, author())
-    state.notices.append(f'Saved the book "{saved.name}" as version {saved.number}.')
+    open_book(demo_book(st.session_state.demo))
 
 
 toolbar("Portfolio", reset=False)
 with st.container():
     show_open_points()
 st.markdown(plain(book_sentence(book)))
+show_warnings(book.warnings)
 model_notes = st.container()
 left, right = st.columns(2, gap="medium")
 with left:
     uploader()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
-            "Book",
+            "Book (unsaved)" if is_unsaved(book) else "Book",
             help="The book's name.",
             **bound("book-name", book.name, lambda name: state.change(book=book.named(name))),
         )
         st.button(
             "Save book",
-            on_click=guarded(save),
+            on_click=guarded(lambda: save(state.book)),
             icon=":material/save:",
             help="Keep its prices, positions and limits in the workspace.",
         )

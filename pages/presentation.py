@@ -10,12 +10,13 @@ from engine.report.figures.style import enlarged
 from engine.report.formats import method_name, money
 from engine.report.sentences import headline, history_caption, plausibility_sentence
 from engine.scenarios.severity import at_severity
-from pages.parts.choosing import choose_scenarios
+from pages.parts.choosing import choose_scenarios, draft_caution
 from pages.parts.results import cautions, in_logs, measure_cards, show_range
 from pages.parts.running import current_model, current_result
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
 from pages.parts.toolbar import show_messages
+from pages.parts.unsaved import marked
 from pages.parts.widgets import chart
 
 # The theme has one type size for all pages.
@@ -49,6 +50,9 @@ with steps:
     st.markdown(f"{at + 1} of {len(scenarios)}")
     st.button("Next", on_click=step, args=(1,), disabled=at == len(scenarios) - 1, shortcut="N", type="primary")
 
+with st.container():
+    if scenarios[at].name == state.scenario.name:
+        draft_caution(scenarios)
 sentence = st.container(key="sentence")
 model_error = st.container()
 left, right = st.columns([2, 3], gap="medium")
@@ -81,7 +85,7 @@ how = (
     if result.replayed
     else f"By the {method_name(state.estimation)}, {holding(result.rebalanced)}."
 )
-st.caption(plain(f"{book.name}, {value}, as of {book.prices.last_date}. {how} {plausibility_sentence(result)}"))
+st.caption(plain(f"{marked(book)}, {value}, as of {book.prices.last_date}. {how} {plausibility_sentence(result)}"))
 cautions(result)
 with model_error:
     show_range(result)

@@ -19,7 +19,7 @@ QUESTIONS = {"loss": "What most plausibly loses this much?", "years": "What is t
 
 state = session()
 prices, portfolio = state.book.prices, state.book.portfolio
-toolbar("Reverse stress", reset=False)
+toolbar("Reverse stress", reset=False, warnings=True)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     if choice("Question", QUESTIONS, "reverse-way", "Start from a loss, or from how rare the day is.") == "loss":
         loss = st.number_input("Loss in a day, %", 0.1, 100.0, 15.0, 1.0, "%.1f", help="Of net asset value.", width=180)

@@ -15,6 +15,7 @@ from pages.parts.running import current_model, current_result, progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
+from pages.parts.unsaved import marked
 from pages.parts.widgets import chart, folded, show_table, tabbed
 
 MOST_PATHS = 10_000
@@ -94,7 +95,7 @@ def heatmap() -> None:
     folded("As a table", "grid-table", lambda: show_table(grid_table(es, shortfalls, down[0].title, rows, columns)))
 
 
-toolbar(f"Sensitivity: {state.scenario.name}".removesuffix(": "), reset=False)
+toolbar(f"Sensitivity: {marked(state.scenario)}", reset=False, warnings=True)
 tabbed(
     "sensitivity",
     {"Why it moved": lambda: why_it_moved(current_result()), "Tornado": tornado, "Ladder": ladder, "Heatmap": heatmap},

@@ -16,7 +16,7 @@ from pages.parts.widgets import chart, choice, show_table
 
 state = session()
 book = state.book
-toolbar("Shock sizes", reset=False)
+toolbar("Shock sizes", reset=False, warnings=True)
 controls = st.container(horizontal=True, vertical_alignment="bottom")
 subject = controls.selectbox(
     "Returns of", ["", *state.assets], format_func=lambda name: name or "The whole book", help="What to fit."

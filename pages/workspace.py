@@ -14,11 +14,12 @@ from engine.workspace.records import Run
 from engine.workspace.store import Kind, Saved, Workspace
 from engine.workspace.transfer import export_workspace, import_workspace
 from pages.parts.running import full_result, progress_shown
-from pages.parts.saving import link_to, open_version
+from pages.parts.saving import link_to, open_book, open_version
 from pages.parts.sign_in import author
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
+from pages.parts.unsaved import is_unsaved, replace_with
 from pages.parts.widgets import bound, guarded, show_table, tabbed, take_file
 
 state, workspace = session(), Workspace()
@@ -54,7 +55,13 @@ def shelf(kind: Kind, opener: Callable[[Saved], None], details: Callable[[Saved]
     if everything:
         left, right = st.columns(2, gap="medium")
         with left:
-            rows = ((saved.name, saved.number, saved.author, when(saved)) for saved in everything.values())
+            names = {}
+            if kind != "run" and is_unsaved(draft := getattr(state, kind)):
+                names[draft.name] = f"{draft.name} (open, with unsaved changes)"
+            rows = (
+                (names.get(saved.name, saved.name), saved.number, saved.author, when(saved))
+                for saved in everything.values()
+            )
             show_table(
                 Table.from_rows(
                     f"Saved {kind}s", {"Name": None, "Versions": "count", "By": None, "Saved, UTC": None}, rows
@@ -127,18 +134,19 @@ def scenario_details(saved: Saved) -> None:
     st.code(link_to(saved), language=None)
 
 
-def open_and_say(opener: Callable[[Saved], object]) -> Callable[[Saved], None]:
-    def run(saved: Saved) -> None:
-        opener(saved)
-        state.notices.append(f'"{saved.name}" is open.')
-
-    return run
-
-
 def open_run(saved: Saved) -> None:
     run = workspace.open(saved)
-    state.change(book=run.book, scenario=run.scenario, matlab=False)
-    state.settings = run.settings
+
+    def load() -> None:
+        state.change(book=run.book, scenario=run.scenario, matlab=False)
+        state.settings = run.settings
+        state.notices.append(opened(saved))
+
+    replace_with(load, run.book, run.scenario)
+
+
+def opened(saved: Saved) -> str:
+    return f'"{saved.name}" is open.'
 
 
 def run_details(saved: Saved) -> None:
@@ -162,7 +170,7 @@ def runs() -> None:
         "Save the current run", icon=":material/save:", help="Its prices, positions, scenario, seed and figures."
     ):
         workspace.save(Run.of(state.book, full_result(state.scenario)), author())
-    shelf("run", open_and_say(open_run), run_details, "A saved run can be repeated later, to the same numbers.")
+    shelf("run", open_run, run_details, "A saved run can be repeated later, to the same numbers.")
 
 
 def transfer() -> None:
@@ -187,13 +195,13 @@ tabbed(
     {
         "Scenarios": lambda: shelf(
             "scenario",
-            open_and_say(open_version),
+            lambda saved: open_version(saved, opened(saved)),
             scenario_details,
             "Nothing yet: name a scenario in the sidebar and save it.",
         ),
         "Books": lambda: shelf(
             "book",
-            open_and_say(lambda saved: state.open_book(workspace.open(saved))),
+            lambda saved: open_book(workspace.open(saved), opened(saved)),
             lambda saved: st.markdown(plain(book_sentence(workspace.open(saved)))),
             "Nothing yet: save a book on the Portfolio page.",
         ),

@@ -232,14 +232,16 @@ class Book:
             value = max(value, self.with_amounts(kind, amounts).portfolio.value)
         return self.with_amounts(kind, amounts, value)
 
-    def succeeding(self, old: "Book") -> "Book | None":
+    def succeeding(self, old: "Book", earlier: "Book | None" = None) -> "Book | None":
         """These prices under the old book's positions and limits, if they are newer or wider prices for that book.
 
-        If they start later than its own, they are added to those.
+        If they start later than its own, or than those of `earlier`, they are added to those.
         """
+        earlier = earlier or old
         covered = set(old.assets) <= set(self.table) and (old.entered or set(old.table) == set(self.table))
-        later = self.table.index[0] > old.table.index[0] and self.table.index[-1] >= old.table.index[-1]
-        book = self._after(old) if later and (covered or set(self.table) <= set(old.table)) else None
+        later = self.table.index[0] > earlier.table.index[0] and self.table.index[-1] >= earlier.table.index[-1]
+        continues = set(old.assets) <= set(earlier.table) and (covered or set(self.table) <= set(earlier.table))
+        book = self._after(earlier) if later and continues else None
         if not (book or covered):
             return None
         kind = "value" if old.entered == "quantity" and self.indexed else old.entered

@@ -82,7 +82,7 @@ def report_workbook(report: Report) -> bytes:
     compared, file = report.comparison, io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         summary = _Sheet(book, "Summary", report.title)
-        summary.text(report.subtitle, *report.conclusion)
+        summary.text(report.subtitle, *report.conclusion, *report.book.warnings)
         summary.table(comparison.ranking_table(compared))
         if compared.limits:
             summary.table(comparison.limits_table(compared))

@@ -73,6 +73,13 @@ def book_of(record: Record, table: pd.DataFrame) -> Book:
     )
 
 
+def same_book(one: Book, other: Book) -> bool:
+    """Whether saving either would store the same, apart from the kind of amounts that the page shows."""
+    if one.table is not other.table and one.table_digest != other.table_digest:
+        return False
+    return book_record(one.entering("")) == book_record(other.entering(""))
+
+
 def scenario_record(scenario: Scenario) -> Record:
     return json.loads(scenario.to_json())
 

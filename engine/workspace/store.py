@@ -80,6 +80,18 @@ class Workspace:
         with reading(self.file) as connection:
             return opened(connection, saved.id, saved.number)
 
+    def holds(self, thing: Scenario | Book) -> bool:
+        """Whether any version under its name is the same as it."""
+        book = thing if isinstance(thing, Book) else None
+        with reading(self.file) as connection:
+            item = _named(connection, "book" if book else "scenario", thing.name)
+            query = "SELECT content FROM versions WHERE item = ? AND prices IS ? ORDER BY number DESC"
+            rows = connection.execute(query, (item, book.table_digest if book else None)).fetchall()
+        stored = (json.loads(content) | {"name": thing.name} for (content,) in rows)
+        if book is None:
+            return any(records.scenario_of(record) == thing for record in stored)
+        return any(records.same_book(records.book_of(record, book.table), book) for record in stored)
+
     def rename(self, item: str, name: str) -> None:
         kind = self.versions(item)[0].kind
         with writing(self.file) as connection:

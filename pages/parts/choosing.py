@@ -12,6 +12,7 @@ from engine.workspace.store import Workspace
 from pages.parts.running import full_result
 from pages.parts.state import session
 from pages.parts.text import show_warnings
+from pages.parts.unsaved import is_unsaved
 from pages.parts.widgets import bound
 
 _USUAL = 4
@@ -21,11 +22,12 @@ def available() -> dict[str, tuple[str, Scenario]]:
     """By key, a title and a scenario: the saved ones, the one being edited, and the ready ones."""
     state, workspace = session(), Workspace()
     try:
-        found = {saved.id: (saved.name, workspace.open(saved)) for saved in workspace.saved("scenario")}
+        found = {saved.id: (f"{saved.name} (saved)", workspace.open(saved)) for saved in workspace.saved("scenario")}
     except StressboardError as error:
         found = {}
         show_warnings([str(error)])
-    found["draft"] = f"{state.scenario.name or 'Untitled'} (being edited)", state.scenario
+    status = "being edited, unsaved" if is_unsaved(state.scenario) else "being edited"
+    found["draft"] = f"{state.scenario.name or 'Untitled'} ({status})", state.scenario
     return found | {f"ready {one.name}": (f"{one.name} (ready)", one) for one in ready_scenarios(state.book.prices)}
 
 
@@ -49,6 +51,23 @@ def choose_scenarios() -> list[Scenario]:
     return [options[key][1] for key in keys]
 
 
+def draft_caution(scenarios: list[Scenario]) -> None:
+    """Say so if a saved version stands under the name of the scenario that is being edited."""
+    state = session()
+    draft = state.scenario
+    if draft in scenarios or not any(one.name.casefold() == draft.name.casefold() for one in scenarios):
+        return
+
+    def swap() -> None:
+        options = available()
+        shown = [key for key, (_, one) in options.items() if one in scenarios and key != "draft"]
+        shown.sort(key=lambda key: scenarios.index(options[key][1]))
+        state.chosen = ["draft" if options[key][1].name.casefold() == draft.name.casefold() else key for key in shown]
+
+    show_warnings([f'"{draft.name}" is shown here as it was saved. The version that you are editing differs.'])
+    st.button("Show the edited version", on_click=swap, help="Or save it, in the sidebar.")
+
+
 def compared(scenarios: list[Scenario]) -> Comparison:
     """Those that cannot run on this book are named and left out."""
     state, results, faults = session(), [], []
@@ -60,7 +79,8 @@ def compared(scenarios: list[Scenario]) -> Comparison:
         except StressboardError as error:
             faults.append(f'"{scenario.name}" is left out. {error}')
     with st.container():
-        show_warnings(faults)
+        draft_caution(scenarios)
+        show_warnings([*faults, *state.book.warnings])
     if not results:
         raise StressboardError("Choose at least one scenario that fits this book.")
     return Comparison(results, state.level, state.book.limits)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from engine import Scenario
-from pages.parts.state import session
+from pages.parts.saving import open_scenario
 
 SIDES = {"long": "Long: as it is", "short": "Short: reversed"}
 
@@ -14,7 +14,7 @@ def adopt_button(scenario: Callable[[], Scenario], label: str = "Make this the s
     """One click makes the page's answer the current scenario, and shows it on the Overview."""
     meaning = "Replaces the current scenario; Undo brings that back."
     if st.button(label, type="primary" if primary else "secondary", icon=":material/arrow_forward:", help=meaning):
-        session().load(scenario())
+        open_scenario(scenario())
         st.switch_page("overview.py")
 
 

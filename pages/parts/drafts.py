@@ -4,7 +4,8 @@ A tab's address names its draft. A tab without one takes up the user's latest, u
 """
 
 import threading
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit import runtime
@@ -14,9 +15,14 @@ from engine import Settings, StressboardError, demo_book
 from engine.scenarios.ready import ready_scenarios
 from engine.workspace.records import scenario_of, scenario_record
 from engine.workspace.store import StoredDraft, Workspace, new_id
+from engine.workspace.waiting import WaitingFile, keep_waiting, waiting_files
+from pages.parts.positions import read_positions_file
+from pages.parts.questions import HeldFile
 from pages.parts.sign_in import is_private, signed_in
 from pages.parts.state import Draft, Session, session
 from pages.parts.text import plain
+from pages.parts.uploads import PriceFile, adopt_files, upload
+from pages.parts.widgets import guarded
 
 _open: dict[str, str] = {}
 """The Streamlit session that holds each draft."""
@@ -29,10 +35,19 @@ class _Kept:
 
     id: str
     state: object = None
+    waiting: list[WaitingFile] = field(default_factory=list)
 
 
-def _state(now: Session) -> object:
-    return now.draft, now.settings, now.level, now.log, now.chosen
+class _State(NamedTuple):
+    draft: Draft
+    settings: Settings
+    level: float
+    log: bool
+    chosen: list[str] | None
+
+
+def _state(now: Session) -> _State:
+    return _State(now.draft, now.settings, now.level, now.log, now.chosen)
 
 
 def start_session() -> None:
@@ -40,6 +55,7 @@ def start_session() -> None:
     if "session" not in st.session_state:
         with st.spinner("Opening the book"):
             st.session_state.kept, st.session_state.session = _start(st.query_params.get("draft"))
+            guarded(_take_up, st.session_state.kept.id)()
     st.session_state.pop("refining", None)
     if st.query_params.get("draft") != st.session_state.kept.id:
         st.query_params["draft"] = st.session_state.kept.id
@@ -83,17 +99,50 @@ def _resumed(stored: StoredDraft) -> Session:
 
 
 def keep_draft() -> None:
-    """Write the draft if it has changed. This comes after the page, so that no chart waits for the disk."""
-    now, kept = session(), st.session_state.kept
-    if kept.state != _state(now):
-        if not _claim(kept.id):  # another tab took it up while this one was offline
-            kept = st.session_state.kept = _new_draft(None)
-        content = {"scenario": scenario_record(now.scenario), "matlab": now.draft.matlab, "tail": now.estimation.tail}
-        content |= {"settings": asdict(now.settings), "level": now.level, "log": now.log, "chosen": now.chosen}
-        try:
-            Workspace().keep_draft(kept.id, signed_in(), now.book, content)
-            kept.state = _state(now)
-        except StressboardError as error:
-            st.toast(
-                plain(f"Your draft will not survive a reload. {error}"), icon=":material/warning:", duration="long"
-            )
+    """Write the draft if it has changed. This comes after the page, so that no chart waits for the disk.
+
+    An edit can arrive during the write, so everything is taken from one look at the session.
+    """
+    kept, state, waiting = st.session_state.kept, _state(session()), _waiting()
+    if kept.state == state and kept.waiting == waiting:
+        return
+    if not _claim(kept.id):  # another tab took it up while this one was offline
+        kept = st.session_state.kept = _new_draft(None)
+    draft = state.draft
+    content = {"scenario": scenario_record(draft.scenario), "matlab": draft.matlab, "tail": draft.book.estimation.tail}
+    content |= {"settings": asdict(state.settings), "level": state.level, "log": state.log, "chosen": state.chosen}
+    try:
+        workspace = Workspace()
+        workspace.keep_draft(kept.id, signed_in(), draft.book, content)
+        kept.state = state
+        if kept.waiting != waiting:
+            keep_waiting(workspace.file.parent, kept.id, waiting)
+            kept.waiting = waiting
+    except StressboardError as error:
+        st.toast(plain(f"Your draft will not survive a reload. {error}"), icon=":material/warning:", duration="long")
+
+
+def _waiting() -> list[WaitingFile]:
+    """The uploads that have not become part of the draft."""
+    files: list[tuple[str, HeldFile]] = []
+    if upload().is_waiting or ("dropping" in st.session_state and session().book.table is not upload().opened):
+        files += [("prices", file) for file in upload().files]
+    if asking := st.session_state.get("positions-question"):
+        files.append(("positions", asking[0]))
+    if own := st.session_state.get("own_file"):
+        files.append(("own", own))
+    return [WaitingFile(purpose, file.name, file.content, file.options) for purpose, file in files]
+
+
+def _take_up(draft: str) -> None:
+    """Read the waiting uploads again, which brings their questions back."""
+    files = waiting_files(Workspace().file.parent, draft)
+    st.session_state.kept.waiting = files
+    upload().files = [PriceFile(f.name, f.content, f.options) for f in files if f.purpose == "prices"]
+    if upload().files:
+        adopt_files()
+    for file in files:
+        if file.purpose == "positions":
+            read_positions_file(HeldFile(file.name, file.content, file.options))
+        elif file.purpose == "own":
+            st.session_state.own_file = HeldFile(file.name, file.content, file.options)

@@ -14,6 +14,7 @@ from pages.parts.sign_in import require_sign_in
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
 from pages.parts.toolbar import toolbar
+from pages.parts.unsaved import marked
 from pages.parts.widgets import all_sent, contained, folded
 
 Editor = Callable[[Result | None], None]
@@ -30,7 +31,7 @@ def editor_page(title: str, editor: Editor, below: Callable[[Result], None] | No
         return
 
     def around() -> object:
-        return state.book, state.scenario.name, state.draft.matlab, state.log
+        return state.book, marked(state.scenario), state.draft.matlab, state.log
 
     drawn_around = around()
 

@@ -11,7 +11,8 @@ from engine.data.reading.options import Question
 from engine.data.reading.positions import read_positions
 from pages.parts.questions import HeldFile, ask
 from pages.parts.state import session
-from pages.parts.widgets import Edits, bound, grid, take_file
+from pages.parts.uploads import upload
+from pages.parts.widgets import Edits, Typed, bound, grid, take_file
 
 KINDS = {"weight": "Weights", "value": "Values", "quantity": "Quantities"}
 
@@ -35,34 +36,43 @@ def _enter(kind: str) -> None:
     state.change(book=book.holding(replace(book.portfolio, rebalance=rebalance)))
 
 
-def _read(file: HeldFile) -> None:
+def read_positions_file(file: HeldFile) -> None:
     state = session()
     st.session_state.pop("positions-question", None)
+    aliases = {code: name for held in upload().files for code, name in held.account.aliases.items()}
     try:
-        found = read_positions(file.content, file.name, list(state.book.table), file.options)
+        found = read_positions(file.content, file.name, list(state.book.table), file.options, aliases)
     except Question as question:
         st.session_state["positions-question"] = file, question
         return
-    book = state.book.with_amounts(found.kind, found.amounts)
-    state.open_book(book.holding(replace(book.portfolio, groups=found.groups, rebalance=_rebalanced(found.kind))))
+    book = state.book.with_positions(found)
+    state.open_book(book.holding(replace(book.portfolio, rebalance=_rebalanced(found.kind))))
     how = holding(state.book.portfolio.rebalance)
     sentences = [f"{len(found.amounts)} positions were taken from {file.name}, with {how}."]
     if found.kind != "weight":
-        sentences.append("Net asset value is their gross exposure; change it below if yours differs.")
-    state.notices.append(" ".join([*sentences, *found.notes]))
+        source = "the one that you typed" if book.value_typed else "their gross exposure"
+        source = "their sum with the cash" if found.cash is not None else source
+        sentences.append(f"Net asset value is {source}; change it below if yours differs.")
+    state.notices.append(" ".join(sentences))
 
 
 def positions_file() -> None:
     meaning = "Columns headed asset, and weight, value or quantity; add sector to edit by group."
-    take_file("Positions from a file", "positions-file", lambda content, name: _read(HeldFile(name, content)), meaning)
+    take_file(
+        "Positions from a file",
+        "positions-file",
+        lambda content, name: read_positions_file(HeldFile(name, content)),
+        meaning,
+    )
     if waiting := st.session_state.get("positions-question"):
         file, question = waiting
 
         def answer(option: str, value: str) -> None:
             file.say(option, value)
-            _read(file)
+            read_positions_file(file)
 
         ask(question, "positions", answer)
+        st.button("Discard this file", on_click=st.session_state.pop, args=("positions-question",), type="tertiary")
 
 
 def positions_editor() -> None:
@@ -81,8 +91,7 @@ def positions_editor() -> None:
         )
 
         def revalue(value: float) -> None:
-            """Whatever was entered stays: the weights, or the money."""
-            state.open_book(book.with_amounts(kind, book.amounts(kind), value))
+            state.open_book(book.with_value(value))
 
         meaning = "Percentages and weights are of this amount."
         st.number_input(
@@ -114,6 +123,8 @@ def positions_editor() -> None:
             else:
                 changed.pop(names[row], None)
         edited = book if changed == amounts else book.edited(changed)
+        if edited.portfolio.value != held.value:
+            state.notices.append("Net asset value rose with the positions' gross sum. Type your own to hold it still.")
         state.open_book(edited.holding(replace(edited.portfolio, groups={a: g for a, g in groups.items() if g})))
 
     frame = pd.DataFrame({"In book": [name in held.weights for name in names], "Asset": pd.Series(names, dtype=str)})
@@ -125,9 +136,7 @@ def positions_editor() -> None:
             help="An asset left out costs no history; one at zero can still be shocked."
         ),
         "Asset": st.column_config.TextColumn(disabled=True),
-        "amount": st.column_config.NumberColumn(
-            title, format={"weight": "%.2f%%", "value": "%,.0f"}.get(kind, "%,.2f")
-        ),
+        "amount": Typed(title, {"weight": ".2f", "value": ",.0f"}.get(kind, ",.2f"), "%" if kind == "weight" else ""),
         "Group": st.column_config.TextColumn(help="Such as a sector. The editors can shock a whole group."),
     }
     grid(

@@ -111,10 +111,13 @@ def distribution_chart(result: Result, height: int) -> None:
 
 
 def cautions(result: Result) -> None:
-    """The scenario's own cautions in the open; those about the data, which never change, one click away."""
-    unlogged = ["Some paths lose everything, which has no log return, so simple returns are shown."]
-    show_warnings([*result.notes, *(unlogged if session().log and not in_logs(result) else ())])
-    if about_data := [note for note in (*session().book.notes, *result.model.notes) if note not in result.notes]:
+    """What changes the figures in the open; the other notes about the data one click away."""
+    book = session().book
+    shown = [*book.warnings, *result.notes]
+    if session().log and not in_logs(result):
+        shown.append("Some paths lose everything, which has no log return, so simple returns are shown.")
+    show_warnings(shown)
+    if about_data := [note for note in (*book.notes, *result.model.notes) if note not in shown]:
         with st.expander(f"Cautions about the data ({len(about_data)})", icon=":material/info:", type="compact"):
             st.markdown("\n\n".join(map(plain, about_data)))
 

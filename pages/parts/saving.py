@@ -5,23 +5,15 @@ from urllib.parse import urljoin
 import streamlit as st
 
 from engine import Scenario, StressboardError
+from engine.data.book import Book
 from engine.errors import listed
 from engine.workspace.store import Saved, Workspace
-from pages.parts.sign_in import author
 from pages.parts.state import session
+from pages.parts.unsaved import replace_with
 from pages.parts.widgets import guarded
 
 
-def save_scenario() -> None:
-    state, workspace = session(), Workspace()
-    saved = workspace.save(state.scenario, author())
-    unseen = [one for one in workspace.versions(saved.id) if state.seen.get(saved.id, 0) < one.number < saved.number]
-    state.seen[saved.id] = saved.number
-    other = f" Version {unseen[0].number} by {unseen[0].author} came before it, and is kept too." if unseen else ""
-    state.notices.append(f'Saved "{saved.name}" as version {saved.number}.{other}')
-
-
-def open_scenario(scenario: Scenario) -> None:
+def open_scenario(scenario: Scenario, notice: str = "") -> None:
     """If it names assets that the book lacks, say which, and offer to open it without them."""
     state = session()
     if missing := scenario.missing_assets(state.assets):
@@ -30,12 +22,27 @@ def open_scenario(scenario: Scenario) -> None:
             f'"{scenario.name or "The scenario"}" was not opened: it names {listed(missing, most=20)}, which '
             f"{state.book.name} does not hold."
         )
-    state.load(scenario)
+
+    def load() -> None:
+        state.load(scenario)
+        state.notices += [notice] if notice else []
+
+    replace_with(load, scenario=scenario)
 
 
-def open_version(saved: Saved) -> None:
+def open_book(book: Book, notice: str = "") -> None:
+    """Another book, in place of the one that is open."""
+
+    def load() -> None:
+        session().open_book(book)
+        session().notices += [notice] if notice else []
+
+    replace_with(load, book=book)
+
+
+def open_version(saved: Saved, notice: str = "") -> None:
     workspace = Workspace()
-    open_scenario(workspace.open(saved))
+    open_scenario(workspace.open(saved), notice)
     session().seen[saved.id] = workspace.versions(saved.id)[0].number
 
 

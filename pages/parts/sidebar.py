@@ -13,10 +13,11 @@ from engine.scenarios.ready import ready_scenarios
 from engine.simulation.measures import LEVELS
 from engine.simulation.settings import HORIZON_RANGE, SEED_RANGE
 from engine.workspace.store import Workspace
-from pages.parts.saving import open_saved, open_scenario, save_scenario
+from pages.parts.saving import open_saved, open_scenario
 from pages.parts.sign_in import signed_in
 from pages.parts.state import session
 from pages.parts.text import file_name, plain
+from pages.parts.unsaved import is_unsaved, marked, save
 from pages.parts.widgets import bound, guarded, take_file
 
 PATH_CHOICES = (1_000, 10_000, 25_000, 50_000, 100_000, 200_000, 400_000, 1_000_000)
@@ -26,7 +27,15 @@ def sidebar() -> None:
     book = session().book
     with st.sidebar:
         value = money(book.portfolio.value, book.portfolio.currency)
-        st.caption(f"**{plain(book.name)}**  \n{plain(value)}, as of {book.prices.last_date}")
+        st.caption(f"**{plain(marked(book))}**  \n{plain(value)}, as of {book.prices.last_date}")
+        if is_unsaved(book):
+            st.button(
+                "Keep the book",
+                on_click=guarded(lambda: save(session().book)),
+                icon=":material/save:",
+                type="tertiary",
+                help="Save its prices, positions, limits and method in the workspace.",
+            )
         _scenario()
         _simulation()
         if name := signed_in():
@@ -37,7 +46,7 @@ def sidebar() -> None:
 def _scenario() -> None:
     state = session()
     st.text_input(
-        "Scenario",
+        "Scenario (unsaved)" if is_unsaved(state.scenario) else "Scenario",
         placeholder="Untitled",
         help="The name that the scenario is shown and saved under.",
         **bound("name", state.scenario.name, lambda name: state.edit(state.scenario.replace(name=name.strip()))),
@@ -48,7 +57,7 @@ def _scenario() -> None:
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.button(
             "Save",
-            on_click=guarded(save_scenario),
+            on_click=guarded(lambda: save(state.scenario)),
             icon=":material/save:",
             width="stretch",
             help="Keep this version in the workspace.",
@@ -68,7 +77,7 @@ def _scenario() -> None:
         "Ready scenarios",
         list(ready),
         key="ready",
-        on_click=guarded(lambda: state.load(ready[st.session_state.ready])),
+        on_click=guarded(lambda: open_scenario(ready[st.session_state.ready])),
         icon=":material/bolt:",
         width="stretch",
         help="Start from a scenario that suits this book.",

@@ -105,11 +105,6 @@ class Session:
     def open_book(self, book: Book) -> None:
         """Change the book. The scenario stays if it applies to it."""
         fits = applies(self.scenario, book.prices)
-        if book.name != self.book.name and (self.book.limits or self.book.entered):
-            self.notices.append(
-                f'The positions and limits of "{self.book.name}" stay with that book. '
-                f"If you did not save it, Undo brings it back."
-            )
         if fits:
             self.change(book=book)
             return

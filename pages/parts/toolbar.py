@@ -4,12 +4,15 @@ import streamlit as st
 
 from engine import Scenario
 from engine.scenarios.edits import for_assets
+from pages.parts.saving import open_scenario
 from pages.parts.state import session
-from pages.parts.text import plain, show_error
+from pages.parts.text import plain, show_error, show_warnings
+from pages.parts.unsaved import ask_before_dropping
 from pages.parts.widgets import guarded
 
 
-def toolbar(title: str, reset: bool = True) -> None:
+def toolbar(title: str, reset: bool = True, warnings: bool = False) -> None:
+    """`warnings` are the book's, for a page that shows them nowhere else."""
     state = session()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(plain(title), anchor=False)
@@ -31,6 +34,9 @@ def toolbar(title: str, reset: bool = True) -> None:
                 help="Clear the whole scenario, back to the baseline.",
             )
     show_messages()
+    if warnings:
+        with st.container():
+            show_warnings(state.book.warnings)
 
 
 def show_messages() -> None:
@@ -43,8 +49,9 @@ def show_messages() -> None:
         if unfit := st.session_state.pop("unfit", None):
             st.button(
                 "Open it without those assets",
-                on_click=guarded(lambda: state.load(for_assets(unfit, state.assets))),
+                on_click=guarded(open_scenario, for_assets(unfit, state.assets)),
                 help="Its other levers stay as they are.",
             )
+        ask_before_dropping()
     state.errors.clear()
     state.notices.clear()

@@ -14,6 +14,7 @@ from engine.data.reading import Reading, read_prices
 from engine.data.reading.options import CHOICES, Account, Question
 from engine.report.figures.prices import prices_figure
 from pages.parts.questions import HeldFile, ask
+from pages.parts.saving import open_book
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
 from pages.parts.widgets import bound, chart, folded, guarded
@@ -46,12 +47,21 @@ class PriceFile(HeldFile):
 class Upload:
     """`waiting` is the book that the files make, while something blocks it.
 
-    `fixes` are those asked for, by kind and text, which hold when a file is added or read again.
+    `fixes` are those asked for, by kind and text, which hold when a file is added or read again. `base` is the book
+    that was open before the files came, and `opened` the table that they last made. They may continue the first, but a
+    corrected reading never builds on the second.
     """
 
     files: list[PriceFile] = field(default_factory=list)
     waiting: Book | None = None
     fixes: list[tuple[str, str]] = field(default_factory=list)
+    base: Book | None = None
+    opened: pd.DataFrame | None = None
+    continues: bool = False
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.waiting is not None or any(isinstance(file.outcome, StressboardError) for file in self.files)
 
 
 def upload() -> Upload:
@@ -62,8 +72,10 @@ def uploader() -> None:
     def take() -> None:
         known = {(file.name, file.content): file for file in upload().files}
         given = dict.fromkeys((file.name, file.getvalue()) for file in st.session_state.upload)
+        if not (known and given):
+            upload().base = upload().opened = None
         upload().files = [known.get(file) or PriceFile(*file) for file in given]
-        _adopt()
+        adopt_files()
 
     meaning = "CSV, Excel, Parquet or Matlab files, as they are: one for all assets, or one for each."
     st.file_uploader(
@@ -71,7 +83,7 @@ def uploader() -> None:
     )
 
 
-def _adopt() -> None:
+def adopt_files() -> None:
     """Read what is not read yet, and open the book if nothing is in doubt."""
     held = upload()
     held.waiting = None
@@ -84,10 +96,12 @@ def _adopt() -> None:
             file.outcome = error.with_traceback(None)
     readings = [file.outcome for file in held.files if isinstance(file.outcome, Reading)]
     if readings and len(readings) == len(held.files):
-        book = Book.of(readings).without_short_histories()
-        if same := book.succeeding(session().book):
-            book = same
-            session().notices.append("These prices cover the book's assets, so its positions and limits were kept.")
+        book, now = Book.of(readings).without_short_histories(), session().book
+        if held.base is None or now.table is not held.opened:
+            held.base = now
+        if same := book.succeeding(now, held.base):
+            session().notices.append(_continued(book, same))
+        held.continues, book = bool(same), same or book
         undone = {(found.kind, found.text) for found in session().book.findings}
         for asked in (asked for asked in held.fixes if asked not in undone):
             book = next((book.fixed(found) for found in book.findings if (found.kind, found.text) == asked), book)
@@ -97,27 +111,44 @@ def _adopt() -> None:
 def fixed(book: Book, what: Finding | list[str]) -> Book:
     findings = [what] if isinstance(what, Finding) else [found for found in book.findings if found.kind in what]
     upload().fixes += [(found.kind, found.text) for found in findings]
-    return book.fixed(what)
+    after = book.fixed(what)
+    if upload().opened is book.table:
+        upload().opened = after.table
+    return after
 
 
 def _open(book: Book) -> None:
     held = upload()
     held.waiting = book if any(finding.blocking for finding in book.findings) else None
-    if not held.waiting:
+    if held.waiting:
+        return
+    now, before, held.opened = session().book, held.opened, book.table
+    if held.continues or (now.table is before and not (now.entered or now.limits)):
         session().open_book(book)
+    else:
+        open_book(book)
+
+
+def _continued(new: Book, book: Book) -> str:
+    """What became of newer prices for the book that is open."""
+    if book.table is new.table:
+        return "These prices cover the book's assets, so its positions and limits were kept."
+    restated = [remark for remark in book.remarks if remark not in (*new.remarks, *session().book.remarks)]
+    span = f"{book.table.index[0]:%Y-%m-%d} to {book.table.index[-1]:%Y-%m-%d}"
+    return " ".join([f"These prices were added to the book's history, which now runs from {span}.", *restated[:8]])
 
 
 def _say(file: PriceFile, option: str, value: str | None) -> None:
     file.say(option, value)
     file.outcome = None
-    _adopt()
+    adopt_files()
 
 
 def show_open_points() -> None:
     """What keeps the uploaded files from being the book."""
     held = upload()
     stuck = [(number, file) for number, file in enumerate(held.files) if isinstance(file.outcome, StressboardError)]
-    if not (stuck or held.waiting):
+    if not held.is_waiting:
         return
     with st.container(border=True):
         st.subheader("Your files are not in use yet", anchor=False)

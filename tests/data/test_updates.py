@@ -68,3 +68,11 @@ def test_cash_stays_as_it_is_under_newer_prices():
 
 def test_an_exposure_that_makes_no_sense_is_questioned():
     assert "only 0.50% of net asset value" in book_of(TABLE).with_amounts("value", {"A": 5}, 1000).warnings[0]
+
+
+def test_a_corrected_week_replaces_the_wrong_one_and_keeps_the_quantities():
+    base = book_of(TABLE[:295]).with_amounts("quantity", {"A": 5, "B": 3})
+    wrong = book_of(1000 * TABLE[295:].shift(7, "D")).succeeding(base)
+    right = book_of(TABLE[295:]).succeeding(wrong, base)
+    assert right.table.to_numpy() == pytest.approx(TABLE.to_numpy())
+    assert right.amounts("quantity") == pytest.approx({"A": 5, "B": 3})

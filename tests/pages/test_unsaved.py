@@ -1,0 +1,74 @@
+"""Work is marked until it is saved, and never dropped without a question."""
+
+import pytest
+
+from engine import Scenario
+from engine.data.loss_limit import LossLimit
+from engine.workspace.store import Workspace
+from tests.pages.test_pages import SCENARIO, _keep_main_module, opened, words  # noqa: F401
+
+
+def click(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def with_a_limit_set_after_saving():
+    app = opened("overview.py")
+    state = app.session_state.session
+    assert "Book (unsaved)" in words(app)
+    assert "Book (unsaved)" not in words(click(app, "Keep the book"))
+    Workspace().save(state.book.named("Other"), "x")
+    state.change(book=state.book.with_limits([LossLimit("es", 0.99, 0.3)]))
+    app.switch_page("workspace.py").session_state.shelves = "Books"
+    assert "Book (unsaved)" in words(app.run())
+    app.session_state.shelves = "Books"
+    app.button("shelf-open").click().run()
+    assert state.book.name == "Book"
+    assert "would drop your unsaved changes to the book" in app.warning[0].value
+    return app
+
+
+@pytest.mark.parametrize(
+    ("answer", "name", "stored_limits"),
+    [("Save, then open", "Other", 1), ("Open without saving", "Other", 0), ("Keep what is open", "Book", 0)],
+)
+def test_opening_another_book_asks_first(answer, name, stored_limits):
+    app = click(with_a_limit_set_after_saving(), answer)
+    workspace = Workspace()
+    (saved,) = (one for one in workspace.saved("book") if one.name == "Book")
+    assert (app.session_state.session.book.name, len(workspace.open(saved).limits)) == (name, stored_limits)
+    assert not app.warning
+
+
+def test_a_link_asks_before_it_drops_an_edited_scenario():
+    saved = Workspace().save(Scenario(name="Linked", dependence={"dof": 3}), "x")
+    app = opened("overview.py")
+    assert app.title[0].value.replace("\\", "") == "Test (unsaved)"
+    app.query_params["scenario"] = saved.id
+    assert app.run().session_state.session.scenario == SCENARIO
+    assert click(app, "Save, then open").title[0].value == "Linked"
+    assert Workspace().holds(SCENARIO)
+
+
+def test_compare_says_when_it_shows_the_saved_version():
+    Workspace().save(SCENARIO.replace(prices=None), "x")
+    app = opened("compare.py")
+    assert "is shown here as it was saved" in app.warning[0].value
+    assert click(app, "Show the edited version").session_state.session.chosen == ["draft"]
+    assert not [warning for warning in app.warning if "as it was saved" in warning.value]
+
+
+def test_an_edit_during_the_write_of_the_draft_is_written_too(monkeypatch):
+    app = opened("overview.py")
+    state, write = app.session_state.session, Workspace.keep_draft
+
+    def interrupted(*arguments):
+        write(*arguments)
+        state.edit(state.scenario.replace(name="Later"))
+
+    state.edit(state.scenario.replace(name="Earlier"))
+    with monkeypatch.context() as patch:
+        patch.setattr(Workspace, "keep_draft", interrupted)
+        app.run()
+    app.run()
+    assert Workspace().draft("").content["scenario"]["name"] == "Later"
