@@ -109,6 +109,7 @@ def test_a_ticker_called_cash_is_an_asset_if_it_has_prices():
         ("Symbol,Coupon,Quantity\nNOR,,10\nSUD,4.5,10000", "is a bond counted by face value"),
         (FUND.format(notional="400.00"), r"ESH5 \(line 11\) is a future"),
         ("Ticker,Name,Weight\nNOR,North,60\n,Private placement,40", 'line 3: "Private placement" has no ticker'),
+        ("asset,value\nNOR,100\nSUD,50\nOST,n/a", 'line 4: there are no prices for "OST"'),
         ("asset,value\nNOR,100\nSUD,-300\nUSD,50", "no net asset value"),
     ],
 )

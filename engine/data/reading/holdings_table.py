@@ -95,10 +95,8 @@ def find_table(sheet: Sheet, known: set[str], options: ReadOptions, account: Acc
     found = [row for row in range(0 if heading is None else heading + 1, sheet.height) if any(sheet.row(row))]
     if heading is not None:
         heading, found = _one_table(sheet, heading, found, matches, options, account)
-    while (
-        found and not matches(cells := sheet.row(found[-1])) and not (_has_numbers(cells) and sum(map(bool, cells)) > 1)
-    ):
-        found.pop()  # a legal notice, or the like
+    while found and not matches(sheet.row(found[-1])) and _is_remark(sheet, found[-1]):
+        found.pop()
     if not found:
         raise StressboardError(f"{sheet.file} has no row with an asset and its weight, value or quantity.")
     for row in found if heading is not None else ():
@@ -112,6 +110,13 @@ def find_table(sheet: Sheet, known: set[str], options: ReadOptions, account: Acc
     names = max(columns, key=lambda c: (matches(c.text.to_pylist()), folded(columns[c]) in words.CODE | words.NAME))
     del columns[names]
     return HoldingsTable(sheet, rows, names, columns)
+
+
+def _is_remark(sheet: Sheet, row: int) -> bool:
+    """A legal notice or the like. Short cells right below the table are a position, though its amount is no number."""
+    cells = [text for text in sheet.row(row) if text]
+    joined = row > 0 and any(sheet.row(row - 1)) and sheet.lines[row] == sheet.lines[row - 1] + 1
+    return len(cells) == 1 or not (_has_numbers(cells) or (joined and max(map(len, cells)) < 20))
 
 
 def _one_table(

@@ -203,7 +203,7 @@ def _asset_key(block: Block, columns: list[Column]) -> Column | None:
 
 
 def _long_prices(numeric: list[Column], stem: str, options: ReadOptions, account: Account) -> list[Column]:
-    fields = [Column(column.cells, "", column.title) for column in numeric]
+    fields = [Column(column.cells, "", column.field if field_of(column.field) else column.title) for column in numeric]
     best = _best(fields, options, account)
     unknown = [column for column in fields if not field_of(column.field)]
     if not best and len(unknown) > 1:
@@ -247,7 +247,7 @@ def _by_asset(values: pd.Series, key: Column, columns: list[Column], stem: str, 
     if "" in names:
         row = key.cells.rows[int(np.argmax(codes == names.index("")))]
         raise StressboardError(f"{key.cells.sheet.place(row)}: the {key.title} is missing. Fill it in.")
-    if all(name.isdecimal() for name in names) and (tickers := _tickers(codes, columns)):
+    if all(re.fullmatch(r"\d[\d., ]*", name) for name in names) and (tickers := _tickers(codes, columns)):
         account.aliases |= dict(zip(names, tickers, strict=True))
         account.facts["Names"] = f"the last ticker of each {key.title}"
         names = tickers

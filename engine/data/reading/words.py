@@ -108,4 +108,4 @@ def split_label(label: str) -> tuple[str, str] | None:
 
 
 def is_unit(label: str) -> bool:
-    return bool(re.fullmatch(rf"[(\[]?(in )?({CURRENCIES}|[$€£¥%]|(?i:points|pts|index|units?))[)\]]?", label))
+    return bool(re.fullmatch(rf"[(\[]?(in )?({CURRENCIES}|[-$€£¥%]|(?i:points|pts|index|units?))[)\]]?", label))
