@@ -1,6 +1,8 @@
 """Compiling kernels, running them on all cores, and reporting progress."""
 
 import os
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 from threadpoolctl import threadpool_limits
 
+from engine.cores import core_count
 from engine.errors import StressboardError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -50,13 +53,6 @@ def use_one_blas_thread() -> None:
     threadpool_limits(1, "blas")
 
 
-def core_count() -> int:
-    """The number of cores that this process may use; `STRESSBOARD_CORES` sets it."""
-    if (chosen := os.environ.get("STRESSBOARD_CORES", "")).isdecimal():
-        return max(int(chosen), 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def in_threads(work: Callable[[Item], Answer], items: Sequence[Item], threads: int | None = None) -> Iterator[Answer]:
     """Yield `work(item)` in order. Each call has its own pool, so one user's long job queues nobody else's."""
     pool = ThreadPoolExecutor(threads or core_count())
@@ -72,23 +68,48 @@ WORKER_ENVIRONMENT = dict.fromkeys(
 """A worker is one core of many, so it starts no threads or processes of its own."""
 
 
+class _Workers:
+    """The process's one pool. It is loky's, since the standard library's would run the page's script in each worker.
+
+    loky's own reusable pool would be one for each thread, and so for each job.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pool: Any = None
+
+    def submit(self, work: Callable[[Item], Answer], item: Item) -> Future[Answer]:
+        """A pool that has lost a worker takes no more work, so a new one replaces it."""
+        import loky
+
+        with self._lock:
+            if self._pool is not None:
+                with suppress(loky.BrokenProcessPool):
+                    return self._pool.submit(work, item)
+            self._pool = loky.ProcessPoolExecutor(
+                core_count(), timeout=120, initializer=_lower_priority, env=WORKER_ENVIRONMENT
+            )
+            return self._pool.submit(work, item)
+
+
+_workers = _Workers()
+
+
 def in_processes(work: Callable[[Item], Answer], items: Sequence[Item], fewest: int = 2) -> Iterator[Answer]:
     """Yield `work(item)` in order, for work that holds the GIL and would slow every open tab.
 
-    All callers share the workers, and each queues only a few items at a time, so they take turns. The pool is loky's,
-    since the standard library's would run the page's script again in each worker. Under `fewest` items are not
-    worth starting it for.
+    All callers share the workers, and each queues only a few items at a time, so they take turns. Under `fewest`
+    items are not worth starting the workers for.
     """
     if len(items) < fewest or os.environ.get("STRESSBOARD_WORKER"):
         yield from map(work, items)
         return
     import loky
 
-    pool = loky.get_reusable_executor(core_count(), timeout=120, initializer=give_way, env=WORKER_ENVIRONMENT)
     waiting: deque[Future[Answer]] = deque()
     try:
         for item in items:
-            waiting.append(pool.submit(work, item))
+            waiting.append(_workers.submit(work, item))
             if len(waiting) > 2 * core_count():
                 yield waiting.popleft().result()
         while waiting:
@@ -101,7 +122,12 @@ def in_processes(work: Callable[[Item], Answer], items: Sequence[Item], fewest: 
 
 
 def give_way() -> None:
-    """Let editors go first: lower the priority of this thread on Linux, and of this process on macOS."""
+    """Let editors go before this thread. Only on Linux: elsewhere the priority is the whole server's, for good."""
+    if sys.platform == "linux":
+        _lower_priority()
+
+
+def _lower_priority() -> None:
     with suppress(AttributeError, OSError):
         os.setpriority(os.PRIO_PROCESS, 0, 10)
 
