@@ -3,7 +3,9 @@ BIN := .venv/bin
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
 	--custom-compile-command "make requirements"
 
-.PHONY: run install test lint requirements
+LOWEST := build/lowest
+
+.PHONY: run install test test-lowest lint requirements
 
 run: install
 	$(BIN)/stressboard
@@ -12,6 +14,10 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+# The tests on the lowest version that pyproject.toml allows of each dependency. Needs Python 3.11.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python -m pytest -n auto --maxprocesses 4
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -26,6 +32,14 @@ lint: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile pyproject.toml --quiet --python $(LOWEST) --extra cluster --resolution lowest-direct \
+		-o $(LOWEST)/versions.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --compile-bytecode -c $(LOWEST)/versions.txt -e ".[dev]"
 	touch $@
 
 # Pins the ranges of pyproject.toml for every system and Python version.
