@@ -6,7 +6,14 @@
 from pathlib import Path
 
 import streamlit as st
+from starlette.middleware import Middleware
 
+from pages.parts.host_check import HostCheck
 from pages.parts.server import show_unexpected_error, start
 
-app = st.App(Path(__file__).parent / "pages" / "shell.py", lifespan=start, on_script_error=show_unexpected_error)
+app = st.App(
+    Path(__file__).parent / "pages" / "shell.py",
+    lifespan=start,
+    middleware=[Middleware(HostCheck)],
+    on_script_error=show_unexpected_error,
+)

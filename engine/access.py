@@ -1,13 +1,82 @@
 """Who may use a server: the rules, apart from how anyone signs in."""
 
 import ipaddress
+import math
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from enum import Enum, auto
 from typing import Any
 
 from engine.errors import StressboardError
 
 OPEN_SETTING = "STRESSBOARD_NO_SIGN_IN"
+CLOCK_SLACK = 300
+"""Seconds by which the provider's clock may be ahead of the server's."""
+
+
+class Refusal(Enum):
+    NOT_SIGNED_IN = auto()
+    NOT_LISTED = auto()
+    UNVERIFIED = auto()
+    VERIFICATION_MISSING = auto()
+    UNDATED = auto()
+    EXPIRED = auto()
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The [access] section of the secrets file."""
+
+    allowed: list[str]
+    sign_in_hours: float = 12
+    assume_email_verified: bool = False
+
+    def refusal(self, claims: Mapping[str, Any], now: float) -> Refusal | None:
+        """Why the holder of these claims may not enter at the Unix time `now`, or nothing if they may."""
+        if claims.get("is_logged_in") is not True:
+            return Refusal.NOT_SIGNED_IN
+        if not _is_listed(claims, self.allowed):
+            return Refusal.NOT_LISTED
+        if not is_allowed(claims, self.allowed, self.assume_email_verified):
+            return Refusal.VERIFICATION_MISSING if claims.get("email_verified") is None else Refusal.UNVERIFIED
+        # Not `exp`, which providers set minutes ahead: it limits the handover of the token, not the work that follows.
+        issued = claims.get("iat")
+        if not isinstance(issued, int | float) or not issued <= now + CLOCK_SLACK:
+            return Refusal.UNDATED
+        if now - issued > 3600 * self.sign_in_hours:
+            return Refusal.EXPIRED
+        return None
+
+
+def rules_in(secrets: Mapping[str, Any]) -> Rules | None:
+    """The rules of sign-in, or nothing if it is not set up. Settings that leave any doubt are refused."""
+    if "auth" not in secrets and "access" not in secrets:
+        return None
+    auth, section = secrets.get("auth"), secrets.get("access")
+    allowed = section.get("allowed") if isinstance(section, Mapping) else None
+    if not (isinstance(auth, Mapping) and isinstance(section, Mapping) and isinstance(allowed, list) and allowed):
+        raise StressboardError(
+            "Sign-in is only half set up. The secrets file needs an [auth] section, and an [access] section with a "
+            'list such as allowed = ["risk@example.com", "example.org"].'
+        )
+    if not str(auth.get("cookie_secret", "unset")).strip():
+        raise StressboardError("cookie_secret under [auth] is empty, so anyone could sign in. Give it a random text.")
+    known = [field.name for field in fields(Rules)]
+    if unknown := [name for name in section if name not in known]:
+        raise StressboardError(f"[access] has no setting {unknown[0]}. Its settings are {', '.join(known)}.")
+    rules = Rules(**{**section, "allowed": [str(entry) for entry in allowed]})
+    if type(rules.sign_in_hours) not in (int, float) or not 0 < rules.sign_in_hours < math.inf:
+        raise StressboardError("sign_in_hours under [access] must be a number above 0, as in sign_in_hours = 12.")
+    if not isinstance(rules.assume_email_verified, bool):
+        raise StressboardError("assume_email_verified under [access] must be true or false, without quotes.")
+    return rules
+
+
+def allowed_list(secrets: Mapping[str, Any]) -> list[str] | None:
+    """The addresses and domains that may sign in, or nothing if sign-in is not set up."""
+    rules = rules_in(secrets)
+    return rules.allowed if rules else None
 
 
 def is_loopback(address: str | None) -> bool:
@@ -18,19 +87,6 @@ def is_loopback(address: str | None) -> bool:
         return False
 
 
-def allowed_list(secrets: Mapping[str, Any]) -> list[str] | None:
-    """The addresses and domains that may sign in, or nothing if sign-in is not set up."""
-    if "auth" not in secrets and "access" not in secrets:
-        return None
-    allowed = secrets["access"].get("allowed") if isinstance(secrets.get("access"), Mapping) else None
-    if "auth" not in secrets or not isinstance(allowed, list) or not allowed:
-        raise StressboardError(
-            "Sign-in is only half set up. The secrets file needs an [auth] section, and an [access] section with a "
-            'list such as allowed = ["risk@example.com", "example.org"].'
-        )
-    return [str(entry) for entry in allowed]
-
-
 def require_safe(address: str | None, secrets: Mapping[str, Any]) -> None:
     if allowed_list(secrets) is None and not is_loopback(address) and os.environ.get(OPEN_SETTING) != "1":
         raise StressboardError(
@@ -39,11 +95,19 @@ def require_safe(address: str | None, secrets: Mapping[str, Any]) -> None:
         )
 
 
-def is_allowed(claims: Mapping[str, Any], allowed: Iterable[str]) -> bool:
-    """An entry is a whole address or a whole domain. An address that the provider calls unverified never counts."""
-    email = str(claims.get("email") or "").strip().lower()
-    if email.count("@") != 1 or not email.isascii() or str(claims.get("email_verified", True)).lower() != "true":
+def is_allowed(claims: Mapping[str, Any], allowed: Iterable[str], assume_verified: bool = False) -> bool:
+    """Whether the address is listed and verified. `assume_verified` counts only where the provider does not say."""
+    verified = claims.get("email_verified")
+    if verified is None:
+        verified = assume_verified
+    return str(verified).lower() == "true" and _is_listed(claims, allowed)
+
+
+def _is_listed(claims: Mapping[str, Any], allowed: Iterable[str]) -> bool:
+    """An entry is a whole address or a whole domain."""
+    email = str(claims.get("email") or "").strip()
+    name, _, domain = email.lower().partition("@")
+    if not (name and domain and email.isascii()) or "@" in domain:
         return False
-    return any(
-        entry.strip().lower().removeprefix("*").removeprefix("@") in (email, email.split("@")[1]) for entry in allowed
-    )
+    entries = {entry.strip().lower().removeprefix("*").removeprefix("@") for entry in allowed}
+    return email.lower() in entries or domain in entries

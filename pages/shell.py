@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.locations import ASSETS
 from pages.parts.server import import_engine, wait_for_engine
-from pages.parts.sign_in import require_sign_in
+from pages.parts.sign_in import admit
 
 SECTIONS = {
     "": {
@@ -52,6 +52,14 @@ def run(page: st.Page) -> None:
     contained(refine)
 
 
+def keep_last_edit() -> None:
+    """The edit that finds a sign-in run out has reached the session, but not yet the disk."""
+    if "session" in st.session_state:
+        from pages.parts.drafts import keep_draft
+
+        keep_draft()
+
+
 page = st.navigation(
     {
         section: [st.Page(f"{name}.py", title=title, default=name == "overview") for name, title in titles.items()]
@@ -59,6 +67,6 @@ page = st.navigation(
     },
     position="top",
 )
-require_sign_in()
+admit(keep_last_edit)
 wait_for_engine()
 run(page)

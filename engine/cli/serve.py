@@ -1,29 +1,30 @@
 """`stressboard serve`"""
 
 import os
-import tomllib
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from engine.access import OPEN_SETTING, require_safe
-from engine.cli.files import WorkspaceFolder, content_of
-from engine.errors import StressboardError
+from engine.cli.files import WorkspaceFolder
+from engine.hosts import HOSTS_SETTING, named_hosts
 from engine.locations import DASHBOARD
+from engine.secrets_files import SECRETS_SETTING, read_secrets
 
 
 def serve(
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: the first free one from 8501.")] = None,
     address: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     workspace: WorkspaceFolder = None,
-    secrets: Annotated[
-        Path | None, typer.Option(envvar="STRESSBOARD_SECRETS", help="The file that sets up sign-in.")
-    ] = None,
+    secrets: Annotated[Path | None, typer.Option(envvar=SECRETS_SETTING, help="The file that sets up sign-in.")] = None,
     no_sign_in: Annotated[
         bool, typer.Option("--no-sign-in", help="Listen beyond this computer without sign-in.")
     ] = False,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    allow_host: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A name to answer to, such as a proxy's. Repeatable.")
+    ] = None,
 ) -> None:
     """Start the dashboard."""
     from streamlit.web import cli
@@ -32,18 +33,19 @@ def serve(
         os.environ["STRESSBOARD_WORKSPACE"] = str(workspace.resolve())
     if no_sign_in:
         os.environ[OPEN_SETTING] = "1"
+    if allow_host:
+        os.environ[HOSTS_SETTING] = ",".join(allow_host)
+    named_hosts()  # refuses a mistyped name before anything starts
     usual = [folder / ".streamlit" / "secrets.toml" for folder in (Path.home(), Path.cwd(), DASHBOARD)]
-    settings: dict[str, object] = {}
-    for file in [secrets] if secrets else filter(Path.is_file, usual):
-        try:
-            settings |= tomllib.loads(content_of(file).decode())
-        except (tomllib.TOMLDecodeError, UnicodeError) as error:
-            raise StressboardError(f"{file} is not a TOML file: {error}.") from None
-    if secrets and "auth" not in settings:
-        raise StressboardError(f"{secrets} has no [auth] section, so it sets up no sign-in.")
-    require_safe(address, settings)
+    require_safe(address, read_secrets([secrets] if secrets else usual, named=bool(secrets)))
     flags = [f"--server.address={address}"]
     flags += [f"--server.port={port}"] if port else []
-    flags += [f"--secrets.files={secrets.resolve()}"] if secrets else []
-    flags += [] if browser else ["--server.headless=true"]
+    if secrets:
+        # Not resolved: a mounted secret is a link, whose target has another name and changes with each rotation.
+        os.environ[SECRETS_SETTING] = str(secrets.absolute())
+        flags.append(f"--secrets.files={secrets.absolute()}")
+    if not browser:
+        flags.append("--server.headless=true")
+    elif os.environ.get("BROWSER"):  # it may be on another computer, so no screen is needed here
+        flags.append("--server.headless=false")
     cli.main(["run", str(DASHBOARD / "app.py"), *flags], prog_name="streamlit")

@@ -2,14 +2,18 @@
 
 import gc
 import threading
+import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import import_module
 
 import streamlit as st
+from streamlit import net_util
 
 import engine
-from pages.parts.sign_in import require_safe_server
+from engine.hosts import public_url
+from pages.parts.host_check import settle_hosts
+from pages.parts.sign_in import safe_secrets
 
 _importing = threading.Lock()
 
@@ -33,9 +37,31 @@ _warming = threading.Thread(target=_warm, daemon=True)
 @asynccontextmanager
 async def start(app: object) -> AsyncIterator[None]:
     """Refuse to be open to the network unasked. Fit the demo book and load the kernel while the browser opens."""
-    require_safe_server()
+    secrets = safe_secrets()
+    settle_hosts(secrets)
+    _never_look_up_public_address()
     _warming.start()
+    url = public_url(secrets) or _local_url()
+    print(f"Stressboard is at {url}", flush=True)
+    if not st.get_option("server.headless"):  # `st.App` skips Streamlit's own step
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     yield
+
+
+def _never_look_up_public_address() -> None:
+    """Streamlit would ask an outside service whenever another site's page connects, and has no setting against it."""
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+
+
+def _local_url() -> str:
+    host = st.get_option("server.address")
+    if host in (None, "", "0.0.0.0", "::"):
+        host = "localhost"
+    elif ":" in host:
+        host = f"[{host}]"
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    path = st.get_option("server.baseUrlPath").strip("/")
+    return f"{scheme}://{host}:{st.get_option('server.port')}/{path}".rstrip("/")
 
 
 def wait_for_engine() -> None:

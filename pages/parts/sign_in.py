@@ -1,42 +1,114 @@
-"""Sign-in through OpenID Connect. The shell enforces it before any page runs."""
+"""Sign-in through OpenID Connect. The shell enforces it before any page runs, and any doubt shuts the door."""
 
 import getpass
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit import config
 
 from engine import access
+from engine.access import Refusal
 from engine.errors import StressboardError
+from engine.secrets_files import SECRETS_SETTING, read_secrets
 from pages.parts.text import plain, show_error
 
+RECHECK_SECONDS = 30
 
-def _secrets() -> dict[str, Any]:
-    return st.secrets.to_dict() if st.secrets.load_if_toml_exists() else {}
+_EXPLANATIONS = {
+    Refusal.NOT_LISTED: "{user} is not on the list of allowed users. Ask the server's administrator to add it.",
+    Refusal.UNVERIFIED: "The sign-in provider has not verified {user}. Verify it there, and sign in again.",
+    Refusal.VERIFICATION_MISSING: (
+        "The sign-in provider does not say whether {user} is verified: it sends no email_verified. If its users cannot "
+        "choose their own addresses, the server's administrator can set assume_email_verified = true under [access] "
+        "in the secrets file."
+    ),
+    Refusal.UNDATED: (
+        "The sign-in of {user} has no time of issue (iat), or one in the future. The server's administrator should "
+        "check its clock and the provider's."
+    ),
+}
+
+_asked_for = threading.Event()
+"""Set once this server has had sign-in. From then on only a restart can do without."""
 
 
-def require_safe_server() -> None:
-    access.require_safe(st.get_option("server.address"), _secrets())
+def safe_secrets() -> dict[str, Any]:
+    """The secrets as they are on disk now. Raises unless the server may run with them."""
+    if named := os.environ.get(SECRETS_SETTING):
+        secrets = read_secrets([Path(named)], named=True)
+    else:
+        secrets = read_secrets(map(Path, st.get_option("secrets.files")), config.is_manually_set("secrets.files"))
+    if "auth" in secrets or "access" in secrets:
+        _asked_for.set()
+    elif _asked_for.is_set():
+        raise StressboardError("The settings for sign-in have gone from the secrets file. Put them back.")
+    access.require_safe(st.get_option("server.address"), secrets)
+    loaded = st.secrets.to_dict() if st.secrets.load_if_toml_exists() else {}
+    if loaded.get("auth") != secrets.get("auth"):  # Streamlit checks the cookie by its own copy
+        raise StressboardError(
+            "The [auth] section in the secrets file is not the one that Streamlit has loaded. "
+            "Start the server again with: stressboard serve --secrets FILE"
+        )
+    return secrets
+
+
+def _refusal() -> Refusal | None:
+    rules = access.rules_in(safe_secrets())
+    return rules.refusal(st.user.to_dict(), time.time()) if rules else None
+
+
+def is_admitted() -> bool:
+    try:
+        return _refusal() is None
+    except StressboardError:
+        return False
 
 
 def require_sign_in() -> None:
-    """Stops the script unless this user may go on."""
+    """For a fragment, which runs without the shell: hands a user who may not go on back to it."""
+    if not is_admitted():
+        st.rerun()
+
+
+def admit(keep_work: Callable[[], None]) -> None:
+    """Stops the script at the sign-in page unless this user may go on. A lapsed sign-in first gets to `keep_work`."""
     try:
-        require_safe_server()
-        allowed = access.allowed_list(_secrets())
+        refusal = _refusal()
     except StressboardError as error:
-        show_error(error)
+        logging.getLogger(__name__).error("Nobody is let in. %s", error)
+        st.title("Stressboard is closed", anchor=False)
+        show_error(f"Nobody is let in until the server's administrator has mended this. {error}")
         st.stop()
-    if allowed is None or (st.user.get("is_logged_in") and access.is_allowed(st.user.to_dict(), allowed)):
+    if refusal is None:
+        if _asked_for.is_set():  # so that a tab left open closes too
+            st.fragment(require_sign_in, run_every=RECHECK_SECONDS)()
         return
+    if refusal is Refusal.EXPIRED:
+        keep_work()
+    _sign_in_page(refusal)
+    st.stop()
+
+
+def _sign_in_page(refusal: Refusal) -> None:
     st.title("Sign in to Stressboard", anchor=False)
-    if st.user.get("is_logged_in"):
-        show_error(f"{signed_in() or 'This account'} is not on the list of allowed users, or is not verified.")
+    if refusal in _EXPLANATIONS:
+        explanation = _EXPLANATIONS[refusal].format(user=signed_in() or "This account")
+        logging.getLogger(__name__).warning("A sign-in was refused. %r", explanation)
+        show_error(explanation)
         st.button("Sign out", on_click=st.logout)
+        return
+    if refusal is Refusal.EXPIRED:
+        st.markdown(plain("Your sign-in has run out. Sign in again to go on with your draft."))
     else:
         st.markdown(plain("This server is for your team only."))
-        st.button("Sign in", on_click=st.login, type="primary")
-    st.stop()
+    st.button("Sign in", on_click=st.login, type="primary")
 
 
 def signed_in() -> str:

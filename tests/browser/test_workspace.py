@@ -1,9 +1,7 @@
 import re
-import sys
 
 from playwright.sync_api import expect
 
-from engine.workspace.store import Workspace
 from tests.browser.driver import Tab, free_port, serving
 from tests.samples import known_table
 
@@ -60,39 +58,3 @@ def test_a_reload_and_a_restart_keep_the_draft_and_a_saved_scenario_has_a_link(b
         assert tab.curves() == curves
         assert "2.5 degrees of freedom" in Tab(tab.page.context, link).text()
         tab.page.context.close()
-
-
-def test_sign_in_guards_every_page_and_names_the_author(browser, tmp_path):
-    provider_command = [sys.executable, "-m", "oidc_provider_mock", "--port", "{port}"]
-    with serving(provider_command, health="/.well-known/openid-configuration") as provider:
-        port = free_port()
-        (tmp_path / "secrets.toml").write_text(
-            f'[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\ncookie_secret = "{"test" * 10}"\n'
-            f'client_id = "test"\nclient_secret = "test"\n'
-            f'server_metadata_url = "{provider.url}/.well-known/openid-configuration"\n'
-            '[access]\nallowed = ["example.com"]\n'
-        )
-        environment = {"STRESSBOARD_WORKSPACE": str(tmp_path), "STRESSBOARD_SECRETS": str(tmp_path / "secrets.toml")}
-        with serving(port=port, env=environment) as server:
-
-            def signed_in_as(email):
-                tab = Tab.open(browser, f"{server.url}/workspace")
-                tab.page.context.route(re.compile(r"^https://"), lambda route: route.abort())  # the provider's styles
-                assert tab.text().startswith("Sign in")
-                tab.page.get_by_role("button", name="Sign in").click()
-                tab.page.locator("input[name=sub]").fill(email)
-                tab.page.get_by_role("button", name="Authorize").click()
-                tab.page.wait_for_url(f"{server.url}/**")
-                tab.wait_for_page()
-                return tab
-
-            outsider = signed_in_as("outsider@example.org")
-            outsider.go("Price shocks")
-            assert "not on the list" in outsider.text()
-            expect(outsider.widget("distribution")).to_have_count(0)
-            outsider.page.context.close()
-            member = signed_in_as("risk@example.com")
-            member.click("Save")
-            member.page.context.close()
-            assert "Traceback" not in server.log.read_text()
-    assert [saved.author for saved in Workspace(tmp_path).saved("scenario")] == ["risk@example.com"]

@@ -1,0 +1,121 @@
+import json
+import re
+import sys
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+from engine.workspace.store import Workspace
+from tests.browser.driver import PATIENCE, Tab, free_port, serving
+
+
+@pytest.fixture(scope="module")
+def provider():
+    """It says that risk@example.com is verified, and nothing about anyone else."""
+    member = json.dumps({"sub": "risk@example.com", "email": "risk@example.com", "email_verified": True})
+    command = [sys.executable, "-m", "oidc_provider_mock", "--port", "{port}", "--user-claims", member]
+    with serving(command, health="/.well-known/openid-configuration") as process:
+        yield process
+
+
+@contextmanager
+def guarded_server(provider, folder, named=True):
+    """Its secrets are in `server.secrets`, which ends in the [access] section."""
+    port, secrets = free_port(), folder / ".streamlit" / "secrets.toml"
+    secrets.parent.mkdir()
+    secrets.write_text(
+        f'[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\ncookie_secret = "{"test" * 10}"\n'
+        f'client_id = "test"\nclient_secret = "test"\n'
+        f'server_metadata_url = "{provider.url}/.well-known/openid-configuration"\n'
+        '[access]\nallowed = ["example.com"]\n'
+    )
+    environment = {"STRESSBOARD_SECRETS": str(secrets)} if named else {"HOME": str(folder)}
+    with serving(port=port, env=environment | {"STRESSBOARD_WORKSPACE": str(folder)}) as server:
+        server.secrets = secrets
+        yield server
+        assert "Traceback" not in server.log.read_text()
+
+
+def visit(browser, server, path=""):
+    tab = Tab.open(browser, f"{server.url}/{path}")
+    tab.page.context.route(re.compile(r"^https://"), lambda route: route.abort())  # the provider's styles
+    return tab
+
+
+def go_to_provider(tab):
+    assert tab.text().startswith("Sign in")
+    tab.page.get_by_role("button", name="Sign in").click()
+    tab.page.locator("input[name=sub]").wait_for()
+
+
+def authorize(tab, server, email):
+    tab.page.locator("input[name=sub]").fill(email)
+    tab.page.get_by_role("button", name="Authorize").click()
+    tab.page.wait_for_url(f"{server.url}/**")
+    tab.wait_for_page()
+
+
+def signed_in(browser, server, email):
+    tab = visit(browser, server, "workspace")
+    go_to_provider(tab)
+    authorize(tab, server, email)
+    return tab
+
+
+def test_sign_in_guards_every_page_and_names_the_author(browser, provider, tmp_path):
+    with guarded_server(provider, tmp_path) as server:
+        outsider = signed_in(browser, server, "outsider@example.org")
+        outsider.go("Price shocks")
+        assert "not on the list" in outsider.text()
+        expect(outsider.widget("distribution")).to_have_count(0)
+        outsider.page.context.close()
+
+        unvouched = signed_in(browser, server, "new@example.com")
+        assert "assume_email_verified = true" in unvouched.text()
+        assert "assume_email_verified = true" in server.log.read_text()
+        server.secrets.write_text(server.secrets.read_text() + "assume_email_verified = true\n")
+        unvouched.reload()
+        expect(unvouched.widget("distribution")).to_have_count(1)
+        unvouched.page.context.close()
+
+        member = signed_in(browser, server, "risk@example.com")
+        member.click("Save")
+        member.page.context.close()
+    assert [saved.author for saved in Workspace(tmp_path).saved("scenario")] == ["risk@example.com"]
+
+
+def test_secrets_that_break_while_the_server_runs_shut_the_door_until_mended(browser, provider, tmp_path):
+    with guarded_server(provider, tmp_path, named=False) as server:
+        sound, tab = server.secrets.read_text(), visit(browser, server)
+
+        def page_after(change):
+            change()
+            tab.page.wait_for_timeout(1000)  # for Streamlit to notice too
+            tab.reload()
+            return " ".join(tab.text().split())
+
+        assert re.match("Stressboard is closed.*not a TOML file", page_after(lambda: server.secrets.write_text("[")))
+        assert page_after(lambda: server.secrets.write_text(sound)).startswith("Sign in")
+        assert re.match("Stressboard is closed.*have gone", page_after(lambda: server.secrets.write_text("")))
+        assert re.match("Stressboard is closed.*have gone", page_after(server.secrets.unlink))
+        tab.page.context.close()
+
+
+def test_a_sign_in_runs_out_and_the_draft_survives_the_next(browser, provider, tmp_path):
+    with guarded_server(provider, tmp_path) as server:
+        sound, tab = server.secrets.read_text(), signed_in(browser, server, "risk@example.com")
+        tab.go("Dependence")
+        server.secrets.write_text(sound + "sign_in_hours = 0.0001\n")
+        tab.fill("dof-exact", "3")  # the edit that finds it run out
+        assert "Your sign-in has run out" in tab.text()
+        expect(tab.widget("distribution")).to_have_count(0)
+        go_to_provider(tab)
+        server.secrets.write_text(sound)
+        authorize(tab, server, "risk@example.com")
+        tab.go("Dependence")
+        assert float(tab.widget("dof-exact").locator("input").input_value()) == 3
+
+        server.secrets.write_text(sound.replace('["example.com"]', '["example.org"]'))
+        expect(tab.page.get_by_text("not on the list")).to_be_visible(timeout=PATIENCE)  # without a click
+        tab.page.context.close()
