@@ -2,9 +2,12 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
+from engine import Portfolio, Scenario, Settings, demo_book, fit_model, run_scenario
+from engine.scenarios.stressed import apply_scenario
+from engine.simulation.paths import simulate
 from tests.samples import known_prices
 
 
@@ -31,8 +34,13 @@ def test_run_gives_the_engines_numbers(cli, prices_file, tmp_path, fitting):
 
 
 def test_run_without_files_is_the_demo_books_baseline(cli):
-    found = cli.json("run", "--paths", 1000)
-    assert found["stress"] == found["baseline"]
+    found, book = cli.json("run", "--paths", 1000), demo_book()
+    unstressed = apply_scenario(fit_model(book.prices), Scenario())
+    weights = book.portfolio.weights_for(book.prices.assets)
+    losses = -np.sort(simulate(unstressed, weights, True, Settings(paths=1000)).returns)  # past the cache of results
+    for name in ("stress", "baseline"):
+        assert found[name]["worst"] == pytest.approx(losses[0])
+        assert found[name]["es"]["0.99"] == pytest.approx(losses[:10].mean())
     assert "S&P 500" in found["weights"]
 
 

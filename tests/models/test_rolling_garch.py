@@ -45,11 +45,42 @@ def test_likelihood_is_the_plain_loops_and_its_score_is_its_slope(exponential, s
     assert score[: 5 + student] == pytest.approx(slopes[: 5 + student], rel=1e-3, abs=1e-3)
 
 
-def test_the_published_benchmark():
-    returns = pd.read_csv(shared_file("dem2gbp.csv")).iloc[:, 0].to_numpy()
-    fit = fit_rolling(returns, len(returns), False, False, benchmark=True)
-    assert fit.parameters[0, :4] == pytest.approx([-0.00619041, 0.0107613, 0.153134, 0.805974], rel=2e-5)
-    assert fit.loglik[0] == pytest.approx(-1106.608, abs=1e-3)
+PUBLISHED = np.array([-0.00619041, 0.0107613, 0.153134, 0.805974])
+"""(μ, ω, α, β) for DEM/GBP, with the recursion started at the mean squared residual."""
+PUBLISHED_LOGLIK = -1106.608
+
+
+@pytest.fixture
+def dem_gbp():
+    return pd.read_csv(shared_file("dem2gbp.csv")).iloc[:, 0].to_numpy()
+
+
+def test_the_published_benchmark(dem_gbp):
+    fit = fit_rolling(dem_gbp, len(dem_gbp), False, False, benchmark=True)
+    assert fit.parameters[0, :4] == pytest.approx(PUBLISHED, rel=2e-5)
+    assert fit.loglik[0] == pytest.approx(PUBLISHED_LOGLIK, abs=1e-3)
+
+
+@pytest.mark.parametrize("unit", [1, 0.01], ids=["percent", "fractions"])
+def test_the_users_fit_meets_the_benchmark_when_it_starts_from_the_sample_variance(dem_gbp, monkeypatch, unit):
+    monkeypatch.setattr(rolling_garch, "_start_up", lambda windows: windows.var(axis=1))
+    fit = fit_rolling(unit * dem_gbp, len(dem_gbp), False, False)
+    mu, *rest = fit.parameters[0, :4] / [unit, unit**2, 1, 1]
+    assert mu == pytest.approx(PUBLISHED[0], abs=3e-5)
+    assert rest == pytest.approx(PUBLISHED[1:], rel=5e-4)
+    assert fit.loglik[0] + len(dem_gbp) * np.log(unit) == pytest.approx(PUBLISHED_LOGLIK, abs=2e-3)
+
+
+def test_the_users_fit_as_it_is_forecasts_within_one_percent_of_the_benchmark(dem_gbp):
+    """It starts the recursion as arch does, which moves α from 0.153 to 0.146."""
+    mu, omega, alpha, beta = PUBLISHED
+    variance = omega + (alpha + beta) * np.mean((dem_gbp - mu) ** 2)
+    for value in dem_gbp:
+        variance = omega + alpha * (value - mu) ** 2 + beta * variance
+    fit = fit_rolling(dem_gbp, len(dem_gbp), False, False)
+    assert np.sqrt(fit.filtered()[1][0]) == pytest.approx(np.sqrt(variance), rel=0.01)
+    assert fit.parameters[0, :4] == pytest.approx(PUBLISHED, rel=0.08)
+    assert fit.parameters[0, 2] == pytest.approx(0.1455, abs=1e-4)
 
 
 @pytest.mark.parametrize(("exponential", "student"), KINDS)

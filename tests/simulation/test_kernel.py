@@ -6,6 +6,7 @@ import pytest
 from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
 from engine.scenarios.stressed import apply_scenario
 from engine.simulation import draws
+from engine.simulation.distribution import Distribution
 from engine.simulation.measures import measure
 from engine.simulation.paths import simulate
 from tests.plain import loop_paths, robust_paths
@@ -115,9 +116,14 @@ def test_a_cancelled_run_leaves_no_half_made_draws(model):
     ],
 )
 def test_a_scenario_that_changes_nothing_is_exactly_the_baseline(model, robust, portfolio, levers):
+    """The stress is simulated here, since `run_scenario` would answer most of these with its cached baseline."""
+    settings = Settings(paths=3000)
     for fitted in (model, robust):
-        result = run_scenario(fitted, portfolio, Scenario(**levers), Settings(paths=3000))
-        assert np.array_equal(result.stress.returns, result.baseline.returns)
+        baseline = run_scenario(fitted, portfolio, Scenario(), settings).baseline
+        draws.forget_draws()
+        stressed = apply_scenario(fitted, Scenario(**levers))
+        paths = simulate(stressed, portfolio.weights_for(fitted.assets), portfolio.rebalance, settings)
+        assert np.array_equal(Distribution.of(paths).returns, baseline.returns)
 
 
 def test_measures_against_numpy():
