@@ -6,11 +6,13 @@ RUN pip install --no-cache-dir -r requirements.txt
 COPY . .
 RUN pip install --no-cache-dir --no-deps . \
     && useradd --create-home --uid 10001 stressboard \
-    && install -d -o stressboard /workspace
+    && install -d -o stressboard /workspace /var/cache/stressboard
 
 USER stressboard
 WORKDIR /home/stressboard
-ENV STRESSBOARD_WORKSPACE=/workspace
+ENV STRESSBOARD_WORKSPACE=/workspace NUMBA_CACHE_DIR=/var/cache/stressboard
+# The kernels suit the processor that builds the image. On another kind they are compiled again at first use.
+RUN python -m engine.precompile
 VOLUME /workspace
 EXPOSE 8501
 HEALTHCHECK --start-period=30s \
