@@ -125,7 +125,7 @@ def estimations_sentence(reviews: Sequence[ScenarioReview], in_use: Estimation) 
     if not best.enough:
         return f"With {best.days} stretches there are too few to tell which is best."
     if not best.passed:
-        return f"None passes. The {method_name(best.estimation)} did least badly."
+        return f"Not one passes. The {method_name(best.estimation)} did least badly."
     own = next((review for review in reviews if review.estimation == in_use), None)
     if own is None:
         return f"The {method_name(best.estimation)} did best."
@@ -135,7 +135,7 @@ def estimations_sentence(reviews: Sequence[ScenarioReview], in_use: Estimation) 
     if not own.passed:
         return f"The one in use fails, and the {method_name(best.estimation)} passes."
     if gain < _LUCK:
-        return f"None did clearly better than the {method_name(in_use)}, which is in use."
+        return f"No other did clearly better than the {method_name(in_use)}, which is in use."
     return f"The {method_name(best.estimation)} has a {percent(gain, 0)} lower quantile loss than the one in use."
 
 

@@ -46,11 +46,14 @@ def sidebar() -> None:
 def _scenario() -> None:
     state = session()
     st.text_input(
-        "Scenario (unsaved)" if is_unsaved(state.scenario) else "Scenario",
+        "Scenario",
         placeholder="Untitled",
         help="The name that the scenario is shown and saved under.",
         **bound("name", state.scenario.name, lambda name: state.edit(state.scenario.replace(name=name.strip()))),
     )
+    with st.container():
+        if is_unsaved(state.scenario):
+            st.caption("Unsaved changes")
     saved = {}
     with suppress(StressboardError):  # the Workspace page says what is wrong
         saved = {one.id: one for one in Workspace().saved("scenario")}

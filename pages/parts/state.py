@@ -33,6 +33,7 @@ class Session:
 
     `chosen` are the scenarios to compare, present and report. `seen` is the version of each saved scenario that this
     tab last opened or saved. `jobs` are its background work, and `refined` the results it has had in full.
+    `loaded` is the scenario as it last came whole, from a file or a Design page, so with no edits to lose.
     """
 
     draft: Draft
@@ -45,6 +46,7 @@ class Session:
     notices: list[str] = field(default_factory=list)
     chosen: list[str] | None = None
     seen: dict[str, int] = field(default_factory=dict)
+    loaded: Scenario | None = None
     jobs: dict[str, tuple[Hashable, Job[Any, Any]]] = field(default_factory=dict)
     refined: deque[Hashable] = field(default_factory=lambda: deque(maxlen=32))
 
@@ -92,6 +94,7 @@ class Session:
         matlab = self.draft.matlab and with_conventions(scenario, matlab=True) == scenario
         if matlab != self.draft.matlab:
             self.notices.append("The Matlab editor switch is off: this scenario uses other conventions.")
+        self.loaded = scenario
         self.change(scenario=scenario, matlab=matlab)
 
     def switch_matlab(self, on: bool) -> None:

@@ -65,7 +65,7 @@ def replace_with(action: Callable[[], object], book: Book | None = None, scenari
     if (scenario and scenario != state.scenario) or (
         book and not scenario and not applies(state.scenario, book.prices)
     ):
-        kinds.append("scenario")
+        kinds += [] if state.scenario == state.loaded else ["scenario"]
     if unsaved := tuple(kind for kind in kinds if is_unsaved(getattr(state, kind))):
         st.session_state.dropping = _Waiting(action, unsaved, (book or scenario or state.book).name or "the scenario")
     else:

@@ -36,8 +36,8 @@ def test_two_matrix_edits_in_a_row_are_mirrored_and_undone(open_tab):
         ["S&P 500", "WTI oil", 0.3],
         ["Euro", "Sterling", 0.5],
     ]
-    expect(tab.cell("matrix", 2, 1)).to_have_text("0.3")
-    expect(tab.cell("matrix", 4, 4)).to_have_text("0.5")
+    expect(tab.cell("matrix", 2, 1)).to_have_text("0.30")
+    expect(tab.cell("matrix", 4, 4)).to_have_text("0.50")
     assert tab.curves()["Stress"] != before["Stress"]
     tab.type_in_cell("matrix", 2, 1, "0.25")  # the mirror of the first
     expect(tab.cell("matrix", 0, 3)).to_have_text("0.25")

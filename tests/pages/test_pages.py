@@ -159,7 +159,7 @@ def test_a_pasted_matrix_and_a_change_of_family():
 
 def test_a_link_says_which_assets_are_missing():
     saved = Workspace().save(SCENARIO.replace(prices={"shocks": {"A": -0.3, "Gold": 0.1, "Oil": 0.1}}), "x")
-    app = opened("overview.py")
+    app = opened("overview.py", scenario=Scenario())
     app.query_params["scenario"] = saved.id
     assert "Gold and Oil" in app.run().error[0].value
     next(button for button in app.button if button.label.startswith("Open it without")).click().run()
