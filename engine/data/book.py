@@ -29,7 +29,7 @@ _MOST_FINDINGS_NOTED, _MOST_FINDINGS_WARNED = 12, 3
 _DISTORTING = ("splits", "spikes", "weekdays", "not daily")
 _ENOUGH_ALIGNED = 0.8
 _USUAL_EXPOSURE = 0.05, 10
-_WEIGHTY_REMARK = re.compile("may be a yield|start outside the book|Was it cut off")
+_WEIGHTY_REMARK = re.compile("may be a yield|nothing is converted|start outside the book|Was it cut off")
 """Remarks are stored as text, so those that change the figures are known by their words."""
 
 

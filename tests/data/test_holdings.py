@@ -13,7 +13,7 @@ from engine.data.reading.options import Question, ReadOptions
 from engine.data.reading.positions import read_positions
 from tests.samples import known_table
 
-TABLE = known_table(260, 3, names=["NOR", "SUD", "CASH"])
+TABLE = known_table(260, 3, names=["NOR", "SUD", "WEST"])
 TABLE = 20 * TABLE / TABLE.iloc[-1]
 BOOK = Book.of([read_prices(TABLE.to_csv().encode(), "prices.csv")])
 NOTICE = "\n".join(
@@ -67,6 +67,30 @@ def book(content, **options):
             1000,
         ),
         ("Titre;Cours;Valorisation\nNOR;20,0;600,00\nSUD;20,0;300,00\nEspèces;;100,00", 1000),
+        (
+            "Ticker,Value,Volatility,Target %,Rating,Term\nNOR,600,20%,50,Buy,Long\nSUD,300,45%,50,Sell,Short\nUSD,100",
+            1000,
+        ),
+        ("Ticker,Quantity,Book Value\nNOR,30,1\nSUD,15,9\nBank deposit,100,", 1000),
+        ("Asset,Value\nNOR,600\nSUD,300\nEquity total,900\nTotal Cash,100\nPositions Total,1000", 1000),
+        ("Asset,Value\nNOR,600\nSUD,300\nCash,400\nCash total,400\nMargin loan,300", 1000),
+        ("Date,Ticker,Value\n2024-01-02,NOR,600\n2024-03-04,SUD,300\n2024-03-05,Cash,100", 1000),
+        (
+            "Ticker,Name,Asset Class,Share Class,Category,Shares\nNOR,Call Center 24 Inc,Bonds,C,Managed Futures,30\n"
+            "SUD,Option Care,Equity,P,Derivative Income,15\nCash,,,,,100",
+            1000,
+        ),
+        (
+            "Open Positions,Header,Level,Symbol,Quantity,Value\nOpen Positions,Data,Summary,NOR,30,600\n"
+            "Open Positions,Data,Lot,NOR,30,600\nOpen Positions,Data,Summary,SUD,15,300\n"
+            "Open Positions,Data,Summary,USD,100,100\nOpen Positions,Total,,,,1000",
+            1000,
+        ),
+        (
+            "Ticker   Name        Value\nNOR      North plc   6,000.0\nSUD      South Inc   3,000.0\n"
+            "Cash                 1,000.0",
+            10_000,
+        ),
         ("Naam,Weging\nNOR,60\nSUD,30\nLiquide middelen,10", 1e6),
         ("Ticker,Value\nNOR,600\nTicker,Value\nSUD,300\nUS DOLLAR,100", 1000),
         (
@@ -90,7 +114,7 @@ def test_what_was_left_out_stands_beside_the_figures():
 
 
 def test_a_ticker_called_cash_is_an_asset_if_it_has_prices():
-    assert dict(book("asset,value\nNOR,600\nCASH,400").portfolio.weights) == {"NOR": 0.6, "CASH": 0.4}
+    assert read_positions(b"asset,value\nNOR,600\nCASH,400", "p", ["NOR", "CASH"]).amounts == {"NOR": 600, "CASH": 400}
     with pytest.raises(StressboardError, match='line 3: there are no prices for "FCA"'):
         book("Ticker,Name,Value\nNOR,North,600\nFCA,First Cash Advance,400")
 
@@ -110,6 +134,15 @@ def test_a_ticker_called_cash_is_an_asset_if_it_has_prices():
         (FUND.format(notional="400.00"), r"ESH5 \(line 11\) is a future"),
         ("Ticker,Name,Weight\nNOR,North,60\n,Private placement,40", 'line 3: "Private placement" has no ticker'),
         ("asset,value\nNOR,100\nSUD,50\nOST,n/a", 'line 4: there are no prices for "OST"'),
+        ("asset,weight\nNOR,0.6\nTotal Bond Market,0.4", 'no prices for "Total Bond Market"'),
+        ("Ticker,Name,Value\nNOR,North,600\nNOK,Nokia ADR,400", 'no prices for "NOK"'),
+        ("Ticker,Description,Value,Type\nNOR,North,600,Cash\nCOWS,CASH COWS ETF,400,Cash", 'no prices for "COWS"'),
+        ("asset,name,value\nNOR,North,100\nCash,50,", "line 3: Cash has no amount"),
+        ("asset,value\nNOR,100\nOST,", 'line 3: there are no prices for "OST"'),
+        ("Ticker,Security,Quantity\nNOR,Common,100\nNOR,Put 95 Dec,100", "is an option"),
+        ("Ticker,Description,Quantity\nNOR,North,100\nNOR,NOR Jan25 150 P,1", "is an option"),
+        ("Ticker,Type,Quantity,Value\nNOR,Equity,50,1000\nESH5,Future,-4,0", r"ESH5 \(line 3\) is a future"),
+        ("Fund,Ticker,Weight\nOne,NOR,1\nTwo,NOR,0.5\nTwo,SUD,0.5", "weights of One and Two"),
         ("asset,value\nNOR,100\nSUD,-300\nUSD,50", "no net asset value"),
     ],
 )
@@ -122,6 +155,8 @@ def test_what_cannot_be_valued_is_refused_by_name(text, message):
     ("text", "message", "answer", "weights"),
     [
         ("Asset,Ccy,Value\nNOR,USD,60\nSUD,JPY,40", "JPY and USD", {"currencies": "converted"}, [0.6, 0.4]),
+        ("Asset,Ccy,Value\nNOR,,60\nSUD,JPY,40", "JPY and an unnamed", {"currencies": "converted"}, [0.6, 0.4]),
+        ("Asset,Value\nNOR,60\nUSD,10\nJPY,30", "JPY and USD", {"currencies": "converted"}, [0.6]),
         ("Asset,Value\nNOR,$60\nSUD,¥40", r"\$ and ¥", {"currencies": "converted"}, [0.6, 0.4]),
         ("Asset,Currency,Quantity\nNOR,GBp,6\nSUD,GBP,4", "GBP and GBp", {"currencies": "converted"}, [0.6, 0.4]),
         (
@@ -141,6 +176,17 @@ def test_a_doubt_is_asked_about(text, message, answer, weights):
         book(text)
     assert answer[asked.value.option] in asked.value.choices
     assert list(book(text, **answer).portfolio.weights.values()) == pytest.approx(weights)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ticker,Position Type,Value\nNOR,Long Equity,75\nSUD,Short Equity,25",
+        "Ticker,Quantity,Market Value\nNOR,3,75\nSUD,-1,25",
+    ],
+)
+def test_a_short_that_another_column_marks(text):
+    assert dict(book(text).portfolio.weights) == {"NOR": 0.75, "SUD": -0.25}
 
 
 def xlsx(cells, number_format):

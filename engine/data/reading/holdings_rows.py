@@ -4,35 +4,52 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from engine.arrays import Floats
 from engine.data.reading import words
 from engine.data.reading.holdings_table import HoldingsTable
+from engine.data.reading.numbers import Cells
 from engine.data.reading.words import folded
 
 Meaning = Literal["asset", "cash", "total", "option", "derivative", "bond"]
 
-_TYPE_HEADINGS = (
-    r"type|typ\b|tipo|class|klasse|categor|kategorie|gattung|soort|^art$|instrument|^product$|^kind$|put.?call|"
-    r"call.?put|^[cp]/[cp]$|^right$"
+_TYPE_HEADINGS = r"^(?!.*account).*(type|typ\b|tipo|gattung|soort|^art$|instrument|^product$|^kind$|^security$)"
+_CLASS_HEADINGS = r"^(?!.*(account|share)).*(class|klasse|categor|kategorie)"
+_RIGHT_HEADINGS = r"put.?call|call.?put|^(c/?p|p/?c|right|type|option.*)$"
+_NAME_HEADINGS = (
+    r"^(?!.*(account|fund|portfolio|currency)).*(name|naam|^nom$|company|issuer|description|bezeichnung|produ[ck]t|"
+    r"produit|^security$)"
 )
-_NAME_HEADINGS = r"^(?!.*(account|fund|portfolio)).*(name|naam|^nom|company|description|bezeichnung|produ[ck]t|produit)"
-_IDENTITY_HEADINGS = r"exchange(?! ?rate)|börse|bourse|beurs|^market$|^mic$|isin|cusip|sedol|location|country"
-_OPTION = r"\b(puts?|calls?|options?|opt|optie[s]?|optionen|opci[oó]n(es)?|opzion[ei]|warrants?|optionsschein\w*)\b"
-_OPTION_SYMBOL = r"[A-Z.]{1,6}\s*\d{6}[CP][\d.]+$|\s\d{1,2}[A-Z]{3}\d\d\s[\d.]+\s[CP]$"
-_OPTION_NAME = r"\b(put|call)s?\b.*\d|\d.*\b(put|call)s?\b"
-_DERIVATIVE = r"\b(futures?|fut|forwards?|fwd|swaps?|cfds?|fx|termin\w*|derivatives?|derivate?)\b"
+_IDENTITY_HEADINGS = (
+    r"^exch(?!ange ?rate)|exchange$|börse|bourse|beurs|^market$|^mic$|isin|cusip|sedol|location|country"
+)
+_CURRENCY_HEADINGS = r"^(?!.*(rate|hedg|value|amount)).*(currency|ccy|währung|devise|moneda|^valuta$)"
+_OPTION = (
+    r"\b(puts?|calls?|options?|opt|fop|war|opties?|optionen|opci[oó]n(es)?|opzion[ei]|warrants?|optionsschein\w*)\b"
+)
+_OPTION_SYMBOL = r"[A-Z.]{1,6}\s*\d{6}[CP][\d.]+$|\d\S*\s+\$?[\d.]+\s?[CP]$"
+_OPTION_NAME = r"\b(put|call)s?\s+(\w+\s+)?\(?[$€@]?\d|\d\s+(put|call)s?\b|^(put|call) \(?\w{1,5}\b.*\d"
+_DERIVATIVE = r"\b(futures?|fut|forwards?|fwd|swaps?|cfds?|termin\w*|derivatives?|derivate?)\b"
+_A_FUND_OR_FIRM = r"\b(etf|fund|covered|managed|income|strategy|inc|corp|plc|ltd|ag|sa|health)\b"
 _BOND = r"^(\w+ )?(bonds?|notes?|anleihen?|obligations?|obligaties?|convertibles?)$"
 _CASH = (
     r"\b(cash|money (market|mkt|fund)|mmf|sweep|pending activity|liquidit\w*|liquidez|liquide middelen|bargeld|"
-    r"barmittel|"
-    r"kasse|geldmarkt\w*|guthaben|espèces|trésorerie|efectivo|contanti|kontanter|margin|collateral|"
-    r"us dollar|(net )?other assets|receivables?|payables?)\b|現金|现金"
+    r"barmittel|kasse|geldmarkt\w*|guthaben|espèces|trésorerie|efectivo|contanti|kontanter|margin|collateral|"
+    r"(bank |time )?deposits?|overdraft|(trsy|treasury) oblig\w*|us dollar|(net )?other assets|receivables?|"
+    r"payables?)\b|現金|现金"
 )
-_TOTAL = r"^((account|grand|sub|net|portfolio)[ -]?)?(totals?|sum|summe|gesamt\w*|totaal|totale)\b(?!.*\b(se|sa|inc)\b)"
+_OWED = r"\b(loan|overdraft|payables?|debit)\b"
+_MONEY = r"\b(dollar|euro|yen|pound|sterling|franc|kron[ae]|won|yuan|renminbi|peso|rupee|real|rand)s?\b"
+_TOTAL = r"(sub-?)?(totals?|totaal|totale)|sum|summe|gesamt\w*"
+_PLAIN_TOTAL = rf"((account|grand|net|portfolio|positions?) )?({_TOTAL})( (value|portfolio|assets|positions))?:?"
 
 
 @dataclass(frozen=True)
 class Row:
-    """`title` names it in messages. `identity` is what tells two firms with one ticker apart."""
+    """`title` names it in messages. `identity` is what tells two firms with one ticker apart, and `currencies` are its
+    cells in the columns of currencies. Cash that is `owed` counts against net asset value, whatever its sign.
+    """
 
     place: str
     name: str
@@ -41,6 +58,7 @@ class Row:
     identity: tuple[str, ...]
     currencies: tuple[str, ...]
     multiplied: bool
+    owed: bool
 
 
 def is_blank(name: str) -> bool:
@@ -51,60 +69,89 @@ def _filled(text: str) -> bool:
     return bool(re.search(r"[1-9]", text))
 
 
-def _currency_columns(table: HoldingsTable) -> list[list[str]]:
-    """Found by their cells, since some brokers leave them unheaded."""
-    columns = ([text.upper() if text.islower() else text for text in cells.text.to_pylist()] for cells in table.labels)
-    return [
-        column
-        for column in columns
-        if (filled := [text for text in column if not is_blank(text)])
-        and all(re.fullmatch(rf"{words.CURRENCIES}|[$€£¥]", text) for text in filled)
-    ] or [cells.text.to_pylist() for cells in table.headed(r"^(currency|ccy|währung|devise|valuta|moneda)$")]
+def _other_than_one(text: str) -> bool:
+    return _filled(text) and not re.fullmatch(r"-?(1([.,]0*)?|100 ?%)", text)
 
 
-def describe_rows(table: HoldingsTable, known: set[str]) -> list[Row]:
-    """`known` are the folded names of the assets that have prices."""
-    kinds, titles = table.texts(rf"^(?!.*account).*({_TYPE_HEADINGS})"), table.texts(_NAME_HEADINGS)
-    strikes, expiries = table.texts(r"strike|basispreis|ausübung|uitoefen"), table.texts(r"expir|verfall|vervaldatum")
+def currency_columns(table: HoldingsTable) -> list[Cells]:
+    """By their heading or their cells, since some brokers leave them unheaded."""
+
+    def all_codes(cells: Cells) -> bool:
+        texts = [text.upper() if text.islower() else text for text in cells.text.to_pylist() if not is_blank(text)]
+        return bool(texts) and all(re.fullmatch(words.CURRENCIES, text) for text in texts)
+
+    headed = table.headed(_CURRENCY_HEADINGS)
+    return [cells for cells in table.labels if all_codes(cells) or (cells in headed and not cells.is_numeric)]
+
+
+def describe_rows(table: HoldingsTable, known: set[str], figures: Floats) -> list[Row]:
+    """`known` are the folded names of the assets that have prices, and `figures` the rows' amounts."""
+    types, classes, titles = map(table.texts, (_TYPE_HEADINGS, _CLASS_HEADINGS, _NAME_HEADINGS))
+    rights, strikes = table.texts(_RIGHT_HEADINGS), table.texts(r"strike|basispreis|ausübung|uitoefen")
+    deltas, expiries = table.texts("^delta$"), table.texts(r"expir|verfall|vervaldatum")
     terms, markets = table.texts(r"coupon|kupon|maturity|fällig|échéance"), table.texts(_IDENTITY_HEADINGS)
-    multipliers, currencies = table.texts(r"^mult|contract size|kontraktgr"), _currency_columns(table)
-    rows = []
+    multipliers = table.texts(r"^mult|contract size|point value|kontraktgr")
+    currencies = [cells.text.to_pylist() for cells in currency_columns(table)]
+    rows: list[Row] = []
     for at, name in enumerate(table.names.text.to_pylist()):
-        priced, kind, title = folded(name) in known, kinds[at].lower(), titles[at]
-        first = next(text for text in table.sheet.row(table.rows[at]) if text)
+        priced, title, cells = folded(name) in known, titles[at], list(filter(None, table.sheet.row(table.rows[at])))
+        shown = title or cells[0] if is_blank(name) else name
+        kinds = [part for part in f"{types[at]} / {classes[at]}".lower().split(" / ") if part]
+        kind = " / ".join(part for part in kinds if not (priced and re.search(_A_FUND_OR_FIRM, part)))
+        kind = kind.replace("cash and/or derivatives", "")
+        marked = {"c", "p"} & set(rights[at].lower().split(" / ")) or re.search(_OPTION, f"{kind} {rights[at].lower()}")
         meaning: Meaning = "asset"
-        if _is_option(name, title, kind, priced) or _filled(strikes[at]):
+        if marked or _filled(strikes[at]) or _other_than_one(deltas[at]) or any(map(_names_an_option, cells)):
             meaning = "option"
-        elif not priced and re.search(_TOTAL, (first if is_blank(name) else name).lower()):
+        elif not priced and _is_total(name, title, cells, figures[: at + 1], rows):
             meaning = "total"
-        elif re.search(_DERIVATIVE, kind.replace("cash and/or derivatives", "")) or _filled(expiries[at]):
+        elif _is_derivative(title, kind, priced) or _filled(expiries[at]):
             meaning = "derivative"
-        elif not priced and _is_cash(name, title or first, kind):
+        elif not priced and _is_cash(name, shown if is_blank(name) else title, kind):
             meaning = "cash"
-        elif _filled(terms[at]) or any(re.search(_BOND, part) for part in kind.split(" / ")):
+        elif _filled(terms[at]) or any(re.search(_BOND, part) for part in types[at].lower().split(" / ")):
             meaning = "bond"
-        own = tuple(column[at] for column in currencies)
-        multiplied = _filled(multipliers[at]) and not re.fullmatch(r"1([.,]0*)?", multipliers[at])
-        shown = title or first if is_blank(name) else name
-        rows.append(Row(table.place(at), name, shown, meaning, (title, markets[at], *own), own, multiplied))
+        own, owed = tuple(column[at] for column in currencies), bool(re.search(_OWED, f"{name} {title}".lower()))
+        identity = title, markets[at], *own
+        rows.append(Row(table.place(at), name, shown, meaning, identity, own, _other_than_one(multipliers[at]), owed))
     return rows
 
 
-def _is_option(name: str, title: str, kind: str, priced: bool) -> bool:
-    """A fund may be called Covered Call, so those words in a name count only beside a figure."""
-    if any(part in ("c", "p") for part in kind.split(" / ")) or re.search(_OPTION, kind):
-        return not (priced and re.search(r"\b(etf|fund)\b", kind))
-    described = re.search(_OPTION_NAME, title.lower()) and not re.search(r"\b(etf|fund|covered)\b", title.lower())
-    return bool(described or (not priced and re.search(_OPTION_SYMBOL, name)))
+def _names_an_option(text: str) -> bool:
+    """A fund may be called Covered Call, so those words count only beside a figure."""
+    if len(text) > 80 or re.search(r"\b(etf|fund|covered|inc|corp|plc|ltd)$", text.lower().rstrip(".")):
+        return False
+    return bool(re.search(_OPTION_SYMBOL, text) or re.search(_OPTION_NAME, text.lower()))
+
+
+def _is_derivative(title: str, kind: str, priced: bool) -> bool:
+    named = re.search(r"\b(fut|futures?|e-?mini)\b.*\b[a-z]{3} ?\d\d", title.lower())
+    return bool(named or re.search(_DERIVATIVE, kind) or (not priced and re.search(r"\bfx\b", kind)))
+
+
+def _is_total(name: str, title: str, cells: list[str], figures: Floats, above: list[Row]) -> bool:
+    """A fund or a firm may be called Total too, so any other wording must have the sum of the rows right above it."""
+    texts = [text.lower() for text in (cells if is_blank(name) else [name])]
+    if any(re.fullmatch(_PLAIN_TOTAL, text) for text in texts) and (is_blank(name) or is_blank(title)):
+        return True
+    if not (text := next((text for text in texts if re.search(rf"\b({_TOTAL})\b", text)), "")):
+        return False
+    if re.search(_CASH, text) and not (above and above[-1].meaning == "cash"):
+        return False
+    parts = np.nan_to_num(figures[:-1][[row.meaning != "total" for row in above]])
+    return bool(np.isnan(figures[-1]) or np.isclose(np.cumsum(parts[::-1]), figures[-1], rtol=2e-3).any())
 
 
 def _is_cash(name: str, title: str, kind: str) -> bool:
-    """A firm may have Cash in its name, so that counts only if its ticker is none, a currency or a sweep fund's."""
+    """Firms have Cash in their names and currencies for tickers, and brokers call a cash account's shares "Cash"."""
     if re.search(r"equit|stock|share|aktie", kind):
         return False
-    unlisted = is_blank(name) or re.fullmatch(rf"(?:CASH_?)?(?:{words.CURRENCIES})|\w+\*\*|[A-Z]{{3}}XX", name)
-    if unlisted and (name.endswith("**") or re.search(_CASH, title.lower()) or re.search(words.CURRENCIES, name)):
+    described = re.search(f"{_CASH}|{_MONEY}", title.lower()) and not re.search(r"\betf\b", title.lower())
+    untitled = is_blank(title) or folded(title) == folded(name)
+    if name.endswith("**") or (re.search(_CASH, kind) and (is_blank(name) or kind not in ("cash", "margin"))):
         return True
-    # Brokers call a cash account's positions "Cash" too, so alone that word does not make a listed ticker cash.
-    typed = re.search(_CASH, kind) and (unlisted or kind not in ("cash", "margin") or re.search(_CASH, title.lower()))
-    return bool(typed or re.match(rf"({words.CURRENCIES.lower()})?\W*({_CASH})", name.lower()))
+    if is_blank(name) or re.fullmatch(r"[A-Z]{3}XX", name):
+        return bool(described)
+    if re.fullmatch(rf"(?:CASH_?)?(?:{words.CURRENCIES})|CASH", name):
+        return bool(described or untitled or kind == "cash")
+    return bool(re.match(rf"({words.CURRENCIES.lower()}|{_TOTAL})?\W*({_CASH})", name.lower()))

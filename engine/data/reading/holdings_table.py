@@ -12,7 +12,7 @@ from engine.data.reading.numbers import Cells
 from engine.data.reading.options import Account, Question, ReadOptions
 from engine.data.reading.sheet import Sheet
 from engine.data.reading.words import folded
-from engine.errors import StressboardError
+from engine.errors import StressboardError, listed
 
 _AMOUNTS = {
     "percent": r"%|percent|pct|prozent|pourcent|porcent|procent",
@@ -27,6 +27,7 @@ _NOT_AMOUNTS = (
     r"coupon|kupon|rendite|gewinn|strike"
 )
 _TRADES = r"trade ?date|settle|transa[ck]t|buchung|valuta ?datum"
+_AS_OF = {"positiondate", "reportdate", "valuationdate", "businessdate", "holdingsdate", "stichtag"}
 _FIRST_ROWS = 40
 
 
@@ -105,9 +106,11 @@ def find_table(sheet: Sheet, known: set[str], options: ReadOptions, account: Acc
                 f"{sheet.place(row)} has more cells than there are headings. Quote numbers with commas."
             )
     labels = [""] * sheet.width if heading is None else sheet.row(heading)
-    rows = _latest(sheet, labels, np.array(found), account)
+    rows = _latest(sheet, labels, _without_lots(sheet, np.array(found)), matches, account)
     columns = {Cells(sheet, column, rows): label for column, label in enumerate(labels)}
-    names = max(columns, key=lambda c: (matches(c.text.to_pylist()), folded(columns[c]) in words.CODE | words.NAME))
+    names = max(
+        columns, key=lambda c: (matches(c.text.unique().to_pylist()), folded(columns[c]) in words.CODE | words.NAME)
+    )
     del columns[names]
     return HoldingsTable(sheet, rows, names, columns)
 
@@ -116,7 +119,9 @@ def _is_remark(sheet: Sheet, row: int) -> bool:
     """A legal notice or the like. Short cells right below the table are a position, though its amount is no number."""
     cells = [text for text in sheet.row(row) if text]
     joined = row > 0 and any(sheet.row(row - 1)) and sheet.lines[row] == sheet.lines[row - 1] + 1
-    return len(cells) == 1 or not (_has_numbers(cells) or (joined and max(map(len, cells)) < 20))
+    if len(cells) == 1:
+        return not (joined and sheet.lengths[row] > 1 and re.fullmatch(r"[A-Z][A-Z\d.]{0,7}", cells[0]))
+    return not (_has_numbers(cells) or (joined and max(map(len, cells)) < 20))
 
 
 def _one_table(
@@ -162,14 +167,32 @@ def _one_table(
     return list(tables.items())[int(options.table) - 1]
 
 
-def _latest(sheet: Sheet, labels: list[str], rows: np.ndarray, account: Account) -> np.ndarray:
-    """Of positions on several dates, those on the last."""
+def _without_lots(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
+    """Where each position has a summary row and then its lots, the lots would count it twice."""
+    for column in range(sheet.width):
+        levels = np.array([folded(text) for text in sheet.column(column, rows).to_pylist()])
+        if "summary" in levels and "lot" in levels:
+            return rows[levels != "lot"]
+    return rows
+
+
+def _latest(
+    sheet: Sheet, labels: list[str], rows: np.ndarray, matches: Callable[[list[str]], int], account: Account
+) -> np.ndarray:
+    """Of positions on several dates, those on the last. Where no asset comes twice, they are dates of purchase."""
     for column, label in enumerate(labels):
-        if folded(label) not in words.DATE - {"tradedate"}:
+        if folded(label) not in (words.DATE | _AS_OF) - {"tradedate"}:
             continue
         parts = [date_parts(text) for text in sheet.column(column, rows).to_pylist()]
         if all(parts) and len({part.numbers for part in parts if part}) > 1:
             days = settle_dates([part for part in parts if part], sheet, column, rows, None, account)
-            account.notes.append(f"It has positions on several dates; those of {days.max()} were used.")
+            assets = [next((text for text in sheet.row(row) if matches([text])), str(row)) for row in rows]
+            if len(set(assets)) == len(assets):
+                return rows
+            gone = set(assets) - {asset for asset, day in zip(assets, days, strict=True) if day == days.max()}
+            without = (
+                f", which leaves out {listed(sorted(gone))}" if (gone := {a for a in gone if matches([a])}) else ""
+            )
+            account.notes.append(f"It has positions on several dates; those of {days.max()} were used{without}.")
             return rows[days == days.max()]
     return rows

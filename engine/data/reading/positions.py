@@ -9,10 +9,11 @@ import numpy as np
 
 from engine.data.reading.files import open_sheet
 from engine.data.reading.holdings_amounts import Amounts, figures_of, read_amounts, settle_scale
+from engine.data.reading.holdings_currencies import require_one_currency
 from engine.data.reading.holdings_rows import Row, describe_rows, is_blank
 from engine.data.reading.holdings_table import HoldingsTable, amount_kind, find_table, heading_row
 from engine.data.reading.options import Account, Question, ReadOptions
-from engine.data.reading.words import CURRENCIES, folded
+from engine.data.reading.words import folded
 from engine.errors import StressboardError, listed, suggest
 
 _GROUPS = (
@@ -28,6 +29,7 @@ _GROUPS = (
     "sektor",
     "secteur",
 )
+_REMEDY = "Add its prices, call it Cash if it is, or remove the row."
 _MOST_LEFT_OUT = 0.02
 """Of gross exposure: rows without a ticker, and futures and forwards, may be left out up to this, with a note."""
 
@@ -68,19 +70,21 @@ def read_positions(
     known = set(map(folded, (*assets, *aliases)))
     sheet = open_sheet(content, file, options, account, lambda sheet: heading_row(sheet) is not None)
     table = find_table(sheet, known, options, account)
-    amounts, rows = read_amounts(table, options, account), describe_rows(table, known)
+    amounts = read_amounts(table, options, account)
+    rows = describe_rows(table, known, amounts.figures)
     held, cash = _sorted_rows(table, rows, amounts, known, options, account)
-    _require_one_currency(table, rows, [*held, *cash], amounts, options, account)
+    require_one_currency(table, rows, [*held, *cash], amounts, options, account)
 
     places: dict[str, list[int]] = defaultdict(list)
     for at in held:
         row = rows[at]
-        asset = match_asset(aliases.get(row.name, row.name), assets, row.place, "Add its prices, or remove the row.")
+        asset = match_asset(aliases.get(row.name, row.name), assets, row.place, _REMEDY)
         if np.isnan(amounts.figures[at]):
             raise StressboardError(f"{row.place}: {row.name} has no {amounts.kind}. Give it one; 0 will do.")
         places[asset].append(at)
     if not places:
         raise StressboardError(f"{file} holds nothing but cash. Add a row for each asset.")
+    _require_one_fund(table, held, amounts)
     _require_same_firms({asset: [rows[at] for at in found] for asset, found in places.items()}, options, account)
 
     sums = {asset: float(amounts.figures[found].sum()) for asset, found in places.items()}
@@ -103,6 +107,7 @@ def _sorted_rows(
 ) -> tuple[list[int], list[int]]:
     """The rows of assets and those of cash. What cannot be priced is refused by name, unless it is tiny."""
     by_weight, counted = amounts.kind in ("weight", "percent"), amounts.kind == "quantity"
+    notional, contracts = table.headed("notional|nominalwert"), table.texts(r"quantit|qty|shares|contracts|anzahl")
     held, cash, refused, small = [], [], {}, []
     for at, row in enumerate(rows):
         priced = folded(row.name) in known
@@ -112,8 +117,10 @@ def _sorted_rows(
             cash.append(at)
         elif row.meaning == "option":
             refused[at] = "an option"
-        elif row.meaning == "derivative" and not (priced and by_weight and amounts.figures[at]):
+        elif row.meaning == "derivative" and not (priced and by_weight and amounts.figures[at] and not notional):
             small.append(at)
+            if not notional and re.search("[1-9]", contracts[at]) and not re.search(r"\bfx\b|/", row.title.lower()):
+                refused[at] = "a future, forward or swap"  # its value says nothing of its size
         elif counted and (row.meaning == "bond" or row.multiplied):
             refused[at] = "a bond counted by face value" if row.meaning == "bond" else "a contract with a multiplier"
         elif is_blank(row.name) and not priced:
@@ -136,9 +143,8 @@ def _sorted_rows(
         )
     if small:
         names = listed(rows[at].title for at in small)
-        account.notes.append(
-            f"Left out of the risk, for want of a ticker or a price: {names} ({share:.1%} of exposure)."
-        )
+        size = f"{share:.1%} of exposure" if notional or share else "worth nothing, and of unknown size"
+        account.notes.append(f"Left out of the risk, for want of a ticker or a price: {names} ({size}).")
     return held, cash + small
 
 
@@ -162,7 +168,10 @@ def _cash(
     values = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and cells.is_numeric]
     if amounts.kind == "quantity" and values:
         figures = np.where(np.isnan(worth := figures_of(table, values[-1], options, account)), figures, worth)
-    total = float(np.nansum(figures[cash]))
+    for at in cash if amounts.kind in ("value", "quantity") else ():
+        if np.isnan(figures[at]) and rows[at].meaning == "cash":
+            raise StressboardError(f"{rows[at].place}: {rows[at].title} has no amount. Give it one; 0 will do.")
+    total = float(np.nansum([-abs(figures[at]) if rows[at].owed else figures[at] for at in cash]))
     if named := [rows[at].title for at in cash if rows[at].meaning == "cash" and folded(rows[at].title) != "cash"]:
         verb = "counts" if len(named) == 1 else "count"
         size = {"percent": f"{total:.3g}%", "weight": f"a weight of {total:.3g}"}.get(amounts.kind, f"{total:,.0f}")
@@ -170,34 +179,18 @@ def _cash(
     return total
 
 
-def _require_one_currency(
-    table: HoldingsTable, rows: list[Row], used: list[int], amounts: Amounts, options: ReadOptions, account: Account
-) -> None:
-    """Money in several currencies cannot be added. Weights can, but their currency risk is in the prices or nowhere."""
-    used = [at for at in used if np.nan_to_num(amounts.figures[at])]
-    cells = amounts.column.text.to_pylist()
-    marks = {found[0] for at in used if (found := re.search(rf"{CURRENCIES}|[A-Z]{{0,2}}\$|[€£¥₹₩]", cells[at]))}
-    columns = [
-        set(filter(lambda text: not is_blank(text), column))
-        for column in zip(*(rows[at].currencies for at in used), strict=True)
-    ]
-    if len(several := max([marks, *columns], key=len)) < 2:
-        return
-    label = table.labels[amounts.column]
-    in_base = re.search(rf"\b({CURRENCIES})\b|[$€£¥]|(?i:base)", label) or marks or 1 in map(len, columns)
-    converted = amounts.kind == "value" and in_base and len(marks) < 2
-    if amounts.kind in ("value", "quantity") and not converted and not options.currencies:
-        what = "values" if amounts.kind == "value" else "prices"
-        raise Question(
-            f"{table.sheet.file} has positions in {listed(sorted(several))}, which cannot be added up, and nothing is "
-            f"converted. Give the {what} in one currency. Or are they converted already?",
-            "currencies",
-            ["converted"],
-        )
-    account.notes.append(
-        f"It has positions in {listed(sorted(several))}. Unless the prices are all in the book's own currency, the "
-        "figures leave out the exchange rates' risk."
-    )
+def _require_one_fund(table: HoldingsTable, held: list[int], amounts: Amounts) -> None:
+    """Money in several accounts adds up to a book, but each fund's weights are of its own value."""
+    owners = table.texts(r"^(fund|portfolio|account)( (name|number|id|code))?$")
+    funds = list(dict.fromkeys(owners[at] for at in held if owners[at]))
+    scale = 100 if amounts.kind == "percent" or np.nansum(np.abs(amounts.figures)) >= 80 else 1
+    if amounts.kind in ("weight", "percent") and len(funds) > 1:
+        totals = [np.nansum([amounts.figures[at] for at in held if owners[at] == fund]) / scale for fund in funds]
+        if min(totals) > 0.8:
+            raise StressboardError(
+                f"{table.sheet.file} has the weights of {listed(funds)}, which cannot be added up. Keep one fund's "
+                "rows, or give values."
+            )
 
 
 def _require_same_firms(rows: dict[str, list[Row]], options: ReadOptions, account: Account) -> None:

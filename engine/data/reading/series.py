@@ -82,6 +82,12 @@ def series_in(block: Block, stem: str, options: ReadOptions, account: Account) -
                 values.rename(column.asset or (stem if sum(not c.asset for c in wanted) == 1 else f"{stem} {number}"))
             ]
         found += [Found(part, description, column.cells.holds_fractions) for part in parts]
+    for column in columns if key else ():
+        if (
+            folded(column.title) in ("currency", "ccy", "curcdd")
+            and len(codes := set(column.cells.text.to_pylist()) - {""}) > 1
+        ):
+            account.notes.append(f"Its prices are in {listed(sorted(codes))}, and nothing is converted.")
     if fields := list(dict.fromkeys(column.field for column in wanted if column.field)):
         account.facts["Column"] = listed(fields)
     account.facts.setdefault("Layout", "a row for each asset and day" if key else "a column for each asset")

@@ -78,6 +78,9 @@ def _separator(text: str) -> str:
     """The first of the usual ones that most lines have. A comma comes last, since it is also a decimal mark."""
     lines = [re.sub(r'"[^"]*"|(?<=[,;])\t', "", line) for line in text[:300_000].splitlines()[:400] if line.strip()]
     lines = [line for line in lines if not _is_prose(line)] or lines  # a legal notice can be longer than the table
+    if sum("  " in line.strip() for line in lines) > 0.9 * len(lines):  # aligned, perhaps with commas in thousands
+        bare = [re.sub(r"(?<=\d),(?=\d)", "", line) for line in lines]
+        lines = lines if any("," in line for line in bare) else bare
     counts = {separator: sum(separator in line for line in lines) for separator in _SEPARATORS}
     if max(counts.values()) < len(lines) / 3:
         return " " if sum(" " in line.strip() for line in lines) > len(lines) / 2 else ","
@@ -117,9 +120,9 @@ def _is_prose(line: str) -> bool:
 def _by_place(text: str) -> str:
     """Aligned columns with tabs between. In a line with cells left blank, each goes to the column that it stands in."""
     lines = [list(re.finditer(r"\S+(?: \S+)*", line)) for line in text.splitlines()]
-    data = [cells for cells in lines if sum(bool(re.search(r"\d", cell[0])) for cell in cells) > 1]
+    data = [cells for cells in lines if any(re.match(r"\W*\d", cell[0]) for cell in cells[1:])]
     counts = Counter(map(len, data))
-    width = max((length for length, count in counts.items() if count > 2), default=0)
+    width = max((length for length, count in counts.items() if count > 1), default=0)
     full = [cells for cells in data if len(cells) == width][-500:]
     starts = [min(cells[at].start() for cells in full) for at in range(width)]
     ends = [max(cells[at].end() for cells in full) for at in range(width)]
