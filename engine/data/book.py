@@ -99,9 +99,10 @@ class Book:
 
     @cached_property
     def riskless(self) -> tuple[str, ...]:
-        """The series that are constant or grow at a fixed rate. Whatever is held in them is cash."""
+        """The series that are constant or only accrue interest. Whatever is held in them is cash."""
         moves = np.log(self.table.where(self.table > 0)).diff()
-        still = (moves.max() - moves.min() < 1e-9) & (moves.count() >= 20)
+        accruing = (moves.min() >= 0) & (moves.max() < 0.002)
+        still = ((moves.max() - moves.min() < 1e-9) | accruing) & (moves.count() >= 20)
         return () if still.all() else tuple(self.table.columns[still])
 
     @cached_property

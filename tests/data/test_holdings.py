@@ -157,6 +157,7 @@ def test_what_cannot_be_valued_is_refused_by_name(text, message):
         ("Asset,Ccy,Value\nNOR,USD,60\nSUD,JPY,40", "JPY and USD", {"currencies": "converted"}, [0.6, 0.4]),
         ("Asset,Ccy,Value\nNOR,,60\nSUD,JPY,40", "JPY and an unnamed", {"currencies": "converted"}, [0.6, 0.4]),
         ("Asset,Value\nNOR,60\nUSD,10\nJPY,30", "JPY and USD", {"currencies": "converted"}, [0.6]),
+        ("Asset,In,Value\nNOR,US Dollar,60\nSUD,Yen,40", "US Dollar and Yen", {"currencies": "converted"}, [0.6, 0.4]),
         ("Asset,Value\nNOR,$60\nSUD,¥40", r"\$ and ¥", {"currencies": "converted"}, [0.6, 0.4]),
         ("Asset,Currency,Quantity\nNOR,GBp,6\nSUD,GBP,4", "GBP and GBp", {"currencies": "converted"}, [0.6, 0.4]),
         (
@@ -224,3 +225,11 @@ def test_returns_formatted_as_percentages_are_fractions():
     content = xlsx([("Date", "Return, %"), *zip(returns.index, returns, strict=True)], "0.0%")
     (prices,) = read_prices(content, "coin.xlsx").prices.values()
     assert prices.pct_change().dropna().to_numpy() == pytest.approx(returns.to_numpy())
+
+
+def test_cells_formatted_in_two_currencies_are_asked_about():
+    workbook = openpyxl.load_workbook(io.BytesIO(xlsx([("Asset", "Value"), ("NOR", 60), ("SUD", 40)], '"$"#,##0')))
+    workbook.active["B3"].number_format = "[$¥-411]#,##0"
+    workbook.save(file := io.BytesIO())
+    with pytest.raises(Question, match=r"\$ and ¥"):
+        book(file.getvalue())

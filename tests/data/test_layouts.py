@@ -125,7 +125,7 @@ def test_a_stray_quote_loses_no_rows():
         read("\n".join(lines))
 
 
-@pytest.mark.parametrize("cash", [1.0, 1.0001 ** np.arange(260)])
+@pytest.mark.parametrize("cash", [1.0, (1.0001 ** np.arange(260)).round(4)])
 def test_a_riskless_column_is_cash(cash):
     book = Book.of([read(TABLE.assign(Deposit=cash).to_csv())])
     assert dict(book.portfolio.weights) == dict.fromkeys("ABC", 0.25)

@@ -20,7 +20,8 @@ def require_one_currency(
     """Money in several currencies cannot be added. Weights can, but their currency risk is in the prices or nowhere."""
     used = [at for at in used if np.nan_to_num(amounts.figures[at])]
     signs, columns = _signs(amounts, used), _by_column(table, rows, used)
-    coded = {rows[at].name for at in used if rows[at].meaning == "cash" and re.fullmatch(CURRENCIES, rows[at].name)}
+    cash = " ".join(rows[at].name for at in used if rows[at].meaning == "cash")
+    coded = set(re.findall(rf"\b(?:{CURRENCIES})\b", cash))
     several = max([signs, coded, *columns.values()], key=len)
     if len(several) < 2:
         return
@@ -44,8 +45,10 @@ def require_one_currency(
 
 
 def _signs(amounts: Amounts, used: list[int]) -> set[str]:
-    """In the amounts' own cells. Accountants put the sign on the first row alone, so only there is its lack telling."""
-    cells = amounts.column.text.to_pylist()
+    """In the amounts' cells or formats. Accountants sign the first row alone, so only there is its lack telling."""
+    column = amounts.column
+    formats = (column.sheet.signs.get((row, column.column), "") for row in column.rows.tolist())
+    cells = [sign + text for sign, text in zip(formats, column.text.to_pylist(), strict=True)]
     found = [re.search(rf"{CURRENCIES}|[A-Z]{{0,2}}\$|[€£¥₹₩]", cells[at]) for at in used]
     signs = {sign[0] for sign in found if sign}
     return signs | {_UNNAMED} if signs and not found[0] else signs

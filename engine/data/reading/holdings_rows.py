@@ -78,7 +78,8 @@ def currency_columns(table: HoldingsTable) -> list[Cells]:
 
     def all_codes(cells: Cells) -> bool:
         texts = [text.upper() if text.islower() else text for text in cells.text.to_pylist() if not is_blank(text)]
-        return bool(texts) and all(re.fullmatch(words.CURRENCIES, text) for text in texts)
+        spelled = all(len(text) < 20 and re.search(f"{_MONEY}$", text.lower()) for text in texts)
+        return bool(texts) and (spelled or all(re.fullmatch(words.CURRENCIES, text) for text in texts))
 
     headed = table.headed(_CURRENCY_HEADINGS)
     return [cells for cells in table.labels if all_codes(cells) or (cells in headed and not cells.is_numeric)]

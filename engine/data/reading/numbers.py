@@ -78,7 +78,7 @@ class Cells:
     @cached_property
     def holds_fractions(self) -> bool:
         """Whether a workbook shows these cells as percentages. It then stores fractions, whatever the heading says."""
-        shown = [row for row, column in self.sheet.percentages if column == self.column]
+        shown = [row for (row, column), sign in self.sheet.signs.items() if column == self.column and sign == "%"]
         return bool(np.isin(shown, self.rows).any())
 
     @cached_property

@@ -119,7 +119,11 @@ def _sorted_rows(
             refused[at] = "an option"
         elif row.meaning == "derivative" and not (priced and by_weight and amounts.figures[at] and not notional):
             small.append(at)
-            if not notional and re.search("[1-9]", contracts[at]) and not re.search(r"\bfx\b|/", row.title.lower()):
+            if (
+                not notional
+                and (re.search("[1-9]", contracts[at]) or np.nan_to_num(amounts.figures[at]))
+                and not re.search(r"\bfx\b|/", row.title.lower())
+            ):
                 refused[at] = "a future, forward or swap"  # its value says nothing of its size
         elif counted and (row.meaning == "bond" or row.multiplied):
             refused[at] = "a bond counted by face value" if row.meaning == "bond" else "a contract with a multiplier"
@@ -174,7 +178,9 @@ def _cash(
     total = float(np.nansum([-abs(figures[at]) if rows[at].owed else figures[at] for at in cash]))
     if named := [rows[at].title for at in cash if rows[at].meaning == "cash" and folded(rows[at].title) != "cash"]:
         verb = "counts" if len(named) == 1 else "count"
-        size = {"percent": f"{total:.3g}%", "weight": f"a weight of {total:.3g}"}.get(amounts.kind, f"{total:,.0f}")
+        size = {"percent": f"{total:.3g}%", "weight": f"{total:.3g} in the file's weights"}.get(
+            amounts.kind, f"{total:,.0f}"
+        )
         account.notes.append(f"{listed(named)} {verb} as cash, which has no risk. All cash comes to {size}.")
     return total
 

@@ -1,7 +1,7 @@
 """A grid of cells: what every kind of file is turned into first."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -12,6 +12,8 @@ import pyarrow.compute as pc
 from engine import limits
 from engine.arrays import Flags
 
+Signs = dict[tuple[int, int], str]
+
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
 
 
@@ -20,8 +22,8 @@ class Sheet:
     """Trimmed text, row after row. `typed` cells were stored as numbers or dates, so their spelling is not in doubt.
 
     `lines` and `lengths` are each row's place and number of cells in the file. In a `plain` file commas separate
-    the cells and none is quoted, so no number can have a decimal comma. `percentages` are the (row, column) cells that
-    a workbook shows with a percent sign, and so stores as fractions.
+    the cells and none is quoted, so no number can have a decimal comma. `signs` are those that a workbook's formats
+    show, by (row, column): a currency's, or % on a cell that stores a fraction.
     """
 
     file: str
@@ -32,7 +34,7 @@ class Sheet:
     lengths: np.ndarray
     plain: bool = False
     is_text: bool = False
-    percentages: frozenset[tuple[int, int]] = frozenset()
+    signs: Signs = field(default_factory=dict)
 
     @property
     def height(self) -> int:
@@ -59,16 +61,16 @@ class Sheet:
     def transposed(self) -> "Sheet":
         order = np.arange(self.typed.size).reshape(self.typed.shape).T.ravel()
         lines, lengths = np.arange(1, self.width + 1), np.full(self.width, self.height)
-        shown = frozenset((column, row) for row, column in self.percentages)
+        shown = {(column, row): sign for (row, column), sign in self.signs.items()}
         cells = self.cells.take(order)
-        return replace(self, cells=cells, typed=self.typed.T, lines=lines, lengths=lengths, percentages=shown)
+        return replace(self, cells=cells, typed=self.typed.T, lines=lines, lengths=lengths, signs=shown)
 
     def part(self, first: int, stop: int) -> "Sheet":
         """The rows from `first` up to, but without, `stop`."""
         rows, cells = slice(first, stop), self.cells.slice(first * self.width, (stop - first) * self.width)
-        shown = frozenset((row - first, column) for row, column in self.percentages if first <= row < stop)
+        shown = {(row - first, column): sign for (row, column), sign in self.signs.items() if first <= row < stop}
         lines, lengths = self.lines[rows], self.lengths[rows]
-        return replace(self, cells=cells, typed=self.typed[rows], percentages=shown, lines=lines, lengths=lengths)
+        return replace(self, cells=cells, typed=self.typed[rows], signs=shown, lines=lines, lengths=lengths)
 
 
 def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: str = "", **more: Any) -> Sheet:
@@ -93,13 +95,11 @@ def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: st
     return Sheet(file, name, cells, np.zeros(filled.shape, bool), np.array(lines, int), counts, **more)
 
 
-def sheet_of_values(
-    file: str, name: str, rows: Sequence[Sequence[Any]], percentages: Iterable[tuple[int, int]] = ()
-) -> Sheet:
+def sheet_of_values(file: str, name: str, rows: Sequence[Sequence[Any]], signs: Signs | None = None) -> Sheet:
     """From a workbook's rows, which are all of one length."""
     sheet = sheet_of_text(file, ((line, [_as_text(cell) for cell in row]) for line, row in enumerate(rows, 1)), name)
     typed = np.array([[not isinstance(cell, str) for cell in row] for row in rows], bool)
-    return replace(sheet, typed=typed.reshape(sheet.typed.shape), percentages=frozenset(percentages))
+    return replace(sheet, typed=typed.reshape(sheet.typed.shape), signs=signs or {})
 
 
 def sheet_of_columns(file: str, name: str, labels: Sequence[str], columns: Sequence[pa.Array]) -> Sheet:

@@ -4,6 +4,7 @@ It runs as a process of its own with a memory limit: a small file can ask these 
 and a damaged one can crash them. It imports nothing of the engine, so that it starts quickly.
 """
 
+import html
 import io
 import pickle
 import re
@@ -12,7 +13,10 @@ import zipfile
 from contextlib import suppress
 from typing import Any
 
+Signs = dict[tuple[int, int], str]
+
 MEMORY = 4 << 30
+_CURRENCY = r"[$€£¥₹₩]|\b(?!DDD|MMM|YYY|RED)[A-Z]{3}\b"
 
 
 FORMATTED_ROWS = 400
@@ -20,7 +24,7 @@ FORMATTED_ROWS = 400
 
 
 def workbook(content: bytes, most_cells: int) -> dict[str, Any]:
-    """By name, each visible sheet's rows and the (row, column) cells that it shows as percentages.
+    """By name, each visible sheet's rows and the signs that its formats show, by (row, column).
 
     calamine reads the values but not their formats, and refuses some xls files that xlrd opens.
     """
@@ -33,19 +37,24 @@ def workbook(content: bytes, most_cells: int) -> dict[str, Any]:
         if not old:
             raise
         sheets = _xls_values(content, most_cells)
-    percentages: dict[str, list[tuple[int, int]]] = {}
+    signs: dict[str, Signs] = {}
     with suppress(Exception):  # then the size of the figures decides, or the user is asked
-        percentages = _xls_percentages(content) if old else _xlsx_percentages(content)
-    return {name: (rows, percentages.get(name, [])) for name, rows in sheets.items()}
+        signs = _xls_signs(content) if old else _xlsx_signs(content)
+    return {name: (rows, signs.get(name, {})) for name, rows in sheets.items()}
 
 
-def _is_percent(number_format: str | None) -> bool:
-    """A quoted or escaped sign is only a label, and scales nothing."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format or "")
+def _sign(number_format: str | None) -> str:
+    """The percent or currency sign that a format shows. A quoted percent sign is only a label, and scales nothing."""
+    if "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format or ""):
+        return "%"
+    found = re.search(_CURRENCY, re.sub(r"\[\$([^\]-]*)[^\]]*\]", r"\1", number_format or ""))
+    return found[0] if found else ""
 
 
-def _xlsx_percentages(content: bytes) -> dict[str, list[tuple[int, int]]]:
-    if not re.search(rb"""%|numFmtId=["'](9|10)["']""", zipfile.ZipFile(io.BytesIO(content)).read("xl/styles.xml")):
+def _xlsx_signs(content: bytes) -> dict[str, Signs]:
+    styles = zipfile.ZipFile(io.BytesIO(content)).read("xl/styles.xml").decode()
+    currencies = {_sign(html.unescape(code)) for code in re.findall(r'formatCode="([^"]*)"', styles)} - {""}
+    if not (re.search(r'%|numFmtId="(9|10)"', styles) or len(currencies) > 1):
         return {}
     from openpyxl import load_workbook
 
@@ -53,7 +62,7 @@ def _xlsx_percentages(content: bytes) -> dict[str, list[tuple[int, int]]]:
     for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         sheet.reset_dimensions()  # some writers state a wrong size
         cells = (cell for row in sheet.iter_rows(max_row=FORMATTED_ROWS) for cell in row if cell.value is not None)
-        found[sheet.title] = [(cell.row - 1, cell.column - 1) for cell in cells if _is_percent(cell.number_format)]
+        found[sheet.title] = {(c.row - 1, c.column - 1): sign for c in cells if (sign := _sign(c.number_format))}
     return found
 
 
@@ -63,16 +72,16 @@ def _xls(content: bytes, formats: bool = False) -> Any:
     return xlrd.open_workbook(file_contents=content, formatting_info=formats, logfile=io.StringIO())
 
 
-def _xls_percentages(content: bytes) -> dict[str, list[tuple[int, int]]]:
+def _xls_signs(content: bytes) -> dict[str, Signs]:
     book = _xls(content, formats=True)
-    styles = {at for at, style in enumerate(book.xf_list) if _is_percent(book.format_map[style.format_key].format_str)}
+    styles = [_sign(book.format_map[style.format_key].format_str) for style in book.xf_list]
     return {
-        sheet.name: [
-            (row, column)
+        sheet.name: {
+            (row, column): sign
             for row in range(min(sheet.nrows, FORMATTED_ROWS))
             for column in range(sheet.ncols)
-            if sheet.cell_xf_index(row, column) in styles
-        ]
+            if (sign := styles[sheet.cell_xf_index(row, column)])
+        }
         for sheet in book.sheets()
     }
 
