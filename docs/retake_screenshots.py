@@ -25,6 +25,8 @@ def main() -> None:
             "asset,value,sector\nS&P 500,48e6,Equities\nNasdaq,20e6,Equities\nWTI oil,7e6,\nEuro,-5e6,\n"
         )
         tab = Tab.open(browser, server.url)
+        tab.page.get_by_text("VaR runs from").wait_for(timeout=PATIENCE)
+        tab.settle()
         keep(tab.page, "overview")
 
         tab.go("Portfolio", "Data")
@@ -44,13 +46,14 @@ def main() -> None:
         keep(tab.page, "editor")
 
         tab.go("Compare", "Show")
-        tab.fill("limit_amount", "42")
+        tab.fill("limit_amount", "40")
         tab.click("Set limit")
+        tab.click("Keep the book")
         tab.page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
         keep(tab.page, "compare")
 
         tab.go("Report", "Show")
-        tab.page.get_by_text("Waiting for the backtest").wait_for(state="hidden", timeout=PATIENCE)
+        tab.page.get_by_text("Waiting for the backtest").wait_for(state="hidden", timeout=3 * PATIENCE)
         tab.settle()
         with tab.page.expect_download() as download:
             tab.click("Download the report")

@@ -41,16 +41,18 @@ comparison = compared(scenarios)
 with progress_shown("Refitting the model") as progress:
     ranges = model_ranges(comparison.scenarios, progress)
 report = Report(book, comparison, title=title.strip() or Report.title, author=signed_in(), ranges=ranges)
-waiting = False
+waiting, working = False, st.container()
 try:
     if tested:
-        own = evidence_job(current_trial())
+        with working:
+            own = evidence_job(current_trial())
         answers, errors = own.answers, list(own.errors.values())
         report = replace(report, evidence=answers.get(STRETCHES), crashes=answers.get(CRASHES), untested=errors)
         waiting = len(answers) + len(errors) < own.total
     if tested and not waiting:
         task = backtest_task(book.prices, book.portfolio, tail=state.estimation.tail)
-        job = models_job(task)
+        with working:
+            job = models_job(task)
         reviews, untested = [review_model(model, task) for model in job.answers], failures(job)
         report = replace(report, reviews=reviews, untested=[*report.untested, *untested])
         waiting = len(reviews) + len(untested) < job.total

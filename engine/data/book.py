@@ -130,8 +130,7 @@ class Book:
         if len(found) > _MOST_FINDINGS_NOTED:
             found[_MOST_FINDINGS_NOTED:] = [f"The data check has {len(found) - _MOST_FINDINGS_NOTED} more findings."]
         pegs = [peg.caution for peg in self.pegs[:MOST_NOTED]]
-        cash = f"{listed(self.riskless)} carries no risk, so any weight in it is cash." if self.riskless else ""
-        return tuple(dict.fromkeys(filter(None, (*self.warnings, *found, *pegs, self.alignment, cash, *self.remarks))))
+        return tuple(dict.fromkeys(filter(None, (*self.warnings, *found, *pegs, self.alignment, *self.remarks))))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -143,6 +142,8 @@ class Book:
         days = self.table[list(self.assets)].dropna(how="all").index.nunique()
         if len(self.prices.dates) < _ENOUGH_ALIGNED * days:
             found.append(self.alignment)
+        if self.riskless and not math.isclose(self.portfolio.net_exposure, 1):
+            found.append(f"Anything held in {listed(self.riskless)} counts as cash, since its price never falls.")
         gross = self.portfolio.gross_exposure
         if not _USUAL_EXPOSURE[0] <= gross <= _USUAL_EXPOSURE[1]:
             size = f"only {gross:.2%} of" if gross < 1 else f"{gross:,.0f} times"

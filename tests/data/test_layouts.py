@@ -129,6 +129,7 @@ def test_a_stray_quote_loses_no_rows():
 def test_a_riskless_column_is_cash(cash):
     book = Book.of([read(TABLE.assign(Deposit=cash).to_csv())])
     assert dict(book.portfolio.weights) == dict.fromkeys("ABC", 0.25)
+    assert "Deposit counts as cash" in book.warnings[0]
     assert fit_model(book.prices).assets == ("A", "B", "C")
     held = book.with_amounts("value", {"A": 50, "B": -20, "Deposit": 70}).portfolio
     assert (held.value, dict(held.weights)) == (100, {"A": 0.5, "B": -0.2})
