@@ -23,10 +23,11 @@ from engine.scenarios.families import rank_families
 from engine.scenarios.schema import Family
 from engine.simulation.run import Result
 from pages.parts.editor import editor_page
+from pages.parts.grids import Edits, Typed, grid
 from pages.parts.running import current_model, progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import Edits, Typed, bound, chart, choose_assets, folded, grid, guarded, show_table, take_file
+from pages.parts.widgets import bound, chart, choose_assets, folded, guarded, show_table, take_file
 
 DOF_STEPS = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0, 100.0, 200.0)
 REPAIRS = {"spectral": "Spectral", "nearest": "Nearest", "keep-edits": "Keep my edits"}

@@ -14,9 +14,10 @@ from engine.scenarios.schema import PriceShocks, by_asset
 from engine.scenarios.similar_days import similar_days
 from engine.simulation.run import Result
 from pages.parts.editor import editor_page
+from pages.parts.grids import Edits, Typed, grid
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import Edits, Typed, bound, choose_assets, folded, grid, guarded, rows_for, show_table
+from pages.parts.widgets import bound, choose_assets, folded, guarded, rows_for, show_table
 
 OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repeat last move"}
 

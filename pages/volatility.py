@@ -11,8 +11,9 @@ from engine.scenarios.edits import VolatilityLever, set_volatility
 from engine.scenarios.schema import by_asset
 from engine.simulation.run import Result
 from pages.parts.editor import editor_page
+from pages.parts.grids import Edits, Typed, grid
 from pages.parts.state import session
-from pages.parts.widgets import Edits, Typed, bound, choose_assets, grid, rows_for
+from pages.parts.widgets import bound, choose_assets, rows_for
 
 state = session()
 LEVERS: tuple[VolatilityLever, ...] = ("constant",) if state.draft.matlab else ("current", "constant")

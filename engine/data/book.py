@@ -1,7 +1,6 @@
 """A book: a portfolio, the price table it draws on, and its loss limits."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import fingerprint
+from engine.data import book_notes
 from engine.data.appending import appended
 from engine.data.checks import Finding, apply_fix, apply_fixes, check_prices, require_usable
 from engine.data.estimation import Estimation
 from engine.data.loss_limit import LossLimit
-from engine.data.pegs import MOST_NOTED, Peg, find_pegs
+from engine.data.pegs import Peg, find_pegs
 from engine.data.portfolio import Portfolio
 from engine.data.prices import Prices
 from engine.errors import StressboardError, listed
@@ -24,13 +24,6 @@ from engine.errors import StressboardError, listed
 if TYPE_CHECKING:
     from engine.data.reading import Reading
     from engine.data.reading.positions import Positions
-
-_MOST_FINDINGS_NOTED, _MOST_FINDINGS_WARNED = 12, 3
-_DISTORTING = ("splits", "spikes", "weekdays", "not daily")
-_ENOUGH_ALIGNED = 0.8
-_USUAL_EXPOSURE = 0.05, 10
-_WEIGHTY_REMARK = re.compile("may be a yield|nothing is converted|start outside the book|Was it cut off")
-"""Remarks are stored as text, so those that change the figures are known by their words."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +87,10 @@ class Book:
             require_usable(self.findings)
             held = held.groupby(level=0).last()
         if len(self.assets) > 1 and len(held.dropna()) < 2:
-            raise StressboardError(f"The assets have no days in common. {_limiting(held)} Leave one of them out.")
-        return replace(Prices.from_frame(held), shortened=_shortening(held))
+            raise StressboardError(
+                f"The assets have no days in common. {book_notes.limiting(held)} Leave one of them out."
+            )
+        return replace(Prices.from_frame(held), shortened=book_notes.shortening(held))
 
     @cached_property
     def riskless(self) -> tuple[str, ...]:
@@ -108,16 +103,7 @@ class Book:
     @cached_property
     def alignment(self) -> str:
         """What aligning the calendars cost, or nothing."""
-        traded = self.table[list(self.assets)].dropna(how="all")
-        if not (lost := traded.index.nunique() - len(self.prices.dates)):
-            return ""
-        first, last = self.prices.first_date, self.prices.last_date
-        missing = traded.loc[str(first) : str(last)].isna().sum().sort_values(ascending=False, kind="stable")
-        worst = listed((f"{asset} ({count:,})" for asset, count in missing.items() if count), most=4)
-        return (
-            f"{lost:,} of {traded.index.nunique():,} days are left out because not every asset has a price on them; "
-            f"{len(self.prices.dates):,} remain, from {first} to {last}. {_limiting(traded)}"
-        ).rstrip() + f" Days missing in between: {worst}." * bool(worst)
+        return book_notes.alignment(self)
 
     @cached_property
     def pegs(self) -> list[Peg]:
@@ -126,29 +112,12 @@ class Book:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """All that a user should know about the data."""
-        found = [finding.text for finding in self.findings]
-        if len(found) > _MOST_FINDINGS_NOTED:
-            found[_MOST_FINDINGS_NOTED:] = [f"The data check has {len(found) - _MOST_FINDINGS_NOTED} more findings."]
-        pegs = [peg.caution for peg in self.pegs[:MOST_NOTED]]
-        return tuple(dict.fromkeys(filter(None, (*self.warnings, *found, *pegs, self.alignment, *self.remarks))))
+        return book_notes.notes(self)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """The notes that change the figures, and so belong beside them."""
-        found = [finding.text for finding in self.findings if finding.kind in _DISTORTING]
-        if len(found) > _MOST_FINDINGS_WARNED:
-            rest = len(found) - _MOST_FINDINGS_WARNED
-            found[_MOST_FINDINGS_WARNED:] = [f"The data check on the Portfolio page has {rest} more such findings."]
-        days = self.table[list(self.assets)].dropna(how="all").index.nunique()
-        if len(self.prices.dates) < _ENOUGH_ALIGNED * days:
-            found.append(self.alignment)
-        if self.riskless and not math.isclose(self.portfolio.net_exposure, 1):
-            found.append(f"Anything held in {listed(self.riskless)} counts as cash, since its price never falls.")
-        gross = self.portfolio.gross_exposure
-        if not _USUAL_EXPOSURE[0] <= gross <= _USUAL_EXPOSURE[1]:
-            size = f"only {gross:.2%} of" if gross < 1 else f"{gross:,.0f} times"
-            found.append(f"The positions add up to {size} net asset value. Check that value, and their unit.")
-        return (*self.caveats, *found, *(remark for remark in self.remarks if _WEIGHTY_REMARK.search(remark)))
+        return book_notes.warnings(self)
 
     def holding(self, portfolio: Portfolio) -> "Book":
         return self._changed(portfolio=portfolio)
@@ -301,22 +270,3 @@ def table_digest(table: pd.DataFrame) -> str:
     """A hash of the names, dates and prices."""
     days = table.index.to_numpy().astype("datetime64[D]")
     return fingerprint(np.array(list(table.columns)), days, table.to_numpy(dtype=float))
-
-
-def _limiting(table: pd.DataFrame) -> str:
-    starts, ends = table.apply(pd.Series.first_valid_index), table.apply(pd.Series.last_valid_index)
-    late = f"{starts.idxmax()} starts last, on {starts.max():%Y-%m-%d}" * ((starts.max() - starts.min()).days > 10)
-    early = f"{ends.idxmin()} ends first, on {ends.min():%Y-%m-%d}" * ((ends.max() - ends.min()).days > 10)
-    return f"What limits the history: {listed(filter(None, (late, early)))}." if late or early else ""
-
-
-def _shortening(table: pd.DataFrame) -> str:
-    """Which asset to leave out for a longer history, if one starts late or ends early."""
-    if not (limit := _limiting(table)):
-        return ""
-    counts = table.count()
-    longest = list(counts.index[counts == counts.max()])
-    return (
-        f"{limit} {listed(longest, most=4)} {'has' if len(longest) == 1 else 'have'} {counts.max():,} days. "
-        "To use those, leave the shorter assets out of the positions."
-    )

@@ -9,10 +9,11 @@ import streamlit as st
 from engine.data.portfolio import holding
 from engine.data.reading.options import Question
 from engine.data.reading.positions import read_positions
+from pages.parts.grids import Edits, Typed, grid
 from pages.parts.questions import HeldFile, ask
 from pages.parts.state import session
 from pages.parts.uploads import upload
-from pages.parts.widgets import Edits, Typed, bound, grid, take_file
+from pages.parts.widgets import bound, take_file
 
 KINDS = {"weight": "Weights", "value": "Values", "quantity": "Quantities"}
 

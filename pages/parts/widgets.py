@@ -1,23 +1,17 @@
 """Widgets that mirror the session: they show a value from it, and report edits to a function."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from engine import StressboardError
-from engine.data.typed import typed_number
 from engine.report.figures.style import RED
 from engine.report.tables import Table
 from pages.parts.state import session
 from pages.parts.text import file_name, plain, show_error
-
-Edits = dict[tuple[int, str], Any]
-"""New values by (row, column)."""
 
 
 def guarded(action: Callable[..., object], *arguments: Any) -> Callable[[], None]:
@@ -53,78 +47,6 @@ def bound(
 def all_sent() -> None:
     """Say that a run has finished."""
     st.session_state.pop("unsent", None)
-
-
-@dataclass(frozen=True)
-class Typed:
-    """A column of numbers to edit. Its cells hold text, since the grid's own drop "-10%" and "7,5" without a word."""
-
-    label: str
-    format: str
-    unit: str = ""
-    help: str | None = None
-    width: int | None = None
-
-    def shown(self, value: float) -> str:
-        return "" if pd.isna(value) else f"{value:{self.format}}{self.unit}"
-
-
-def grid(
-    name: str,
-    frame: pd.DataFrame,
-    apply: Callable[[Edits], object],
-    column_config: Mapping[str, Any],
-    most_rows: int = 10,
-    **options: Any,
-) -> None:
-    """An editable table that shows `frame` and passes edited cells to `apply`.
-
-    The browser lays its own edits over the data for as long as the key stays. So the key changes when they
-    disagree with the data (after Undo, a preset or a refusal), and only then, since that also drops the focus.
-    """
-    typed = {column: kind for column, kind in column_config.items() if isinstance(kind, Typed) and column in frame}
-
-    def pending(key: str) -> Edits:
-        edits = {}
-        for row, cells in st.session_state.get(key, {}).get("edited_rows", {}).items():
-            for column, cell in cells.items():
-                value = typed_number(cell, typed[column].unit) if column in typed else cell
-                if not _shows(frame, (int(row), column), value):
-                    edits[int(row), column] = value
-        return edits
-
-    version = st.session_state.setdefault(f"{name}-version", 0)
-    try:
-        stale = bool(pending(f"{name}-{version}"))
-    except StressboardError:
-        stale = True
-    if stale:
-        version = st.session_state[f"{name}-version"] = version + 1
-    key = f"{name}-{version}"
-    columns = {column: kind for column, kind in column_config.items() if not isinstance(kind, Typed)}
-    for column, kind in typed.items():
-        columns[column] = st.column_config.TextColumn(kind.label, help=kind.help, width=kind.width, alignment="right")
-    st.data_editor(
-        frame.assign(**{column: frame[column].map(kind.shown).astype(str) for column, kind in typed.items()}),
-        key=key,
-        on_change=guarded(lambda: (edits := pending(key)) and apply(edits)),
-        column_config=columns,
-        hide_index=True,
-        row_height=30,
-        height=30 * min(len(frame), most_rows) + 35,
-        placeholder="",
-        **options,
-    )
-
-
-def _shows(frame: pd.DataFrame, cell: tuple[int, str], value: Any) -> bool:
-    row, column = cell
-    if row >= len(frame) or column not in frame:
-        return False
-    shown = frame[column].iloc[row]
-    if pd.isna(shown) or value is None:
-        return bool(pd.isna(shown) or shown == "") and value is None
-    return bool(abs(shown - value) <= 1e-9 * max(1, abs(value)) if isinstance(shown, float) else shown == value)
 
 
 def choose_assets(key: str, label: str = "Apply to") -> Sequence[str]:
