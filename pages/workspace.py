@@ -15,7 +15,7 @@ from engine.workspace.store import Kind, Saved, Workspace
 from engine.workspace.transfer import export_workspace, import_workspace
 from pages.parts.running import full_result, progress_shown
 from pages.parts.saving import link_to, open_book, open_version
-from pages.parts.sign_in import author
+from pages.parts.sign_in import author, require_admitted
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
@@ -31,6 +31,7 @@ def when(saved: Saved) -> str:
 
 def rename(saved: Saved, name: str) -> None:
     """What is open follows, so that the next save is its next version."""
+    require_admitted()
     workspace.rename(saved.id, name)
     if saved.kind == "scenario" and state.scenario.name == saved.name:
         state.change(scenario=state.scenario.replace(name=name.strip()))
@@ -39,14 +40,26 @@ def rename(saved: Saved, name: str) -> None:
 
 
 def duplicate(saved: Saved) -> None:
+    require_admitted()
     copy = workspace.duplicate(saved, author())
     st.session_state[f"shelf-{saved.kind}"] = copy.id
     state.notices.append(f'Made "{copy.name}", which is now the one chosen.')
 
 
 def delete(saved: Saved) -> None:
+    require_admitted()
     workspace.delete(saved.id)
     state.notices.append(f'Deleted "{saved.name}". It can be brought back below.')
+
+
+def undelete(saved: Saved) -> None:
+    require_admitted()
+    workspace.undelete(saved.id)
+
+
+def restore(saved: Saved) -> None:
+    require_admitted()
+    workspace.restore(saved, author())
 
 
 def shelf(kind: Kind, opener: Callable[[Saved], None], details: Callable[[Saved], object], empty: str) -> None:
@@ -84,7 +97,7 @@ def shelf(kind: Kind, opener: Callable[[Saved], None], details: Callable[[Saved]
         st.button(
             label,
             key=f"undelete-{saved.id}",
-            on_click=guarded(workspace.undelete, saved.id),
+            on_click=guarded(undelete, saved),
             icon=":material/undo:",
             type="tertiary",
         )
@@ -115,9 +128,7 @@ def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved
             help="Undo brings back what is open now.",
         )
         if saved != latest:
-            st.button(
-                "Restore", on_click=guarded(workspace.restore, saved, author()), help="Make this version the latest."
-            )
+            st.button("Restore", on_click=guarded(restore, saved), help="Make this version the latest.")
         if latest.kind != "run":
             st.button("Duplicate", on_click=guarded(duplicate, saved), help="Copy it under a new name.")
         st.button("Delete", on_click=guarded(delete, latest), help="It can be brought back.")
@@ -175,6 +186,7 @@ def runs() -> None:
 
 def transfer() -> None:
     def take(content: bytes, name: str) -> None:
+        require_admitted()
         state.notices.append(f"{import_workspace(workspace, content, name)} versions were added from {name}.")
 
     st.markdown(plain(f"Everything is kept in {workspace.file}."))

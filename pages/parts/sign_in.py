@@ -71,6 +71,12 @@ def is_admitted() -> bool:
         return False
 
 
+def require_admitted() -> None:
+    """For a callback that writes to the workspace, since callbacks run before the shell has looked at the user."""
+    if not is_admitted():
+        raise StressboardError("Nothing was changed in the workspace, since you were no longer signed in.")
+
+
 def require_sign_in() -> None:
     """For a fragment, which runs without the shell: hands a user who may not go on back to it."""
     if not is_admitted():

@@ -13,7 +13,7 @@ from engine.errors import listed
 from engine.scenarios.ready import all_ready_scenarios, applies
 from engine.workspace.records import same_book
 from engine.workspace.store import Workspace
-from pages.parts.sign_in import author
+from pages.parts.sign_in import author, require_admitted
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.widgets import guarded
@@ -38,6 +38,7 @@ def marked(thing: Book | Scenario, untitled: str = "Untitled") -> str:
 
 
 def save(thing: Book | Scenario) -> None:
+    require_admitted()
     state, workspace = session(), Workspace()
     saved = workspace.save(thing, author())
     sentences = [f'Saved the {saved.kind} "{saved.name}" as version {saved.number}.']
