@@ -1,22 +1,15 @@
-"""Newer prices on the end of older ones."""
+"""Newer or corrected prices merged into older ones, without the loss of a day."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from engine.market.factors import Factor
-from engine.runtime.errors import listed
+from engine.market.restating import last_of_each_day, restatement
 
-_SAME = 2e-4
-"""Prices this close, in proportion, differ only by rounding."""
-_ANOTHER_SERIES = 0.01
-"""If a day's move typically differs by more, the two are not prices of one asset."""
-_SAME_RATE = 0.0051
-"""In percentage points: what rounding to a basis point can change."""
-_ANOTHER_RATE = 0.02
-"""If two rates typically differ by more percentage points, they are not one series."""
+_LONGEST_WEEKEND = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,74 +21,104 @@ class Continued:
 
 
 def continued(old: pd.Series, new: pd.Series, indexed: bool = False, factor: Factor | None = None) -> Continued | None:
-    """Where both have a day, the new price stands. Nothing if the two cannot be one series.
+    """Merge two parts of a series. Where both have a day, the new price stands. Return None if they do not fit.
 
-    An `indexed` series came as returns, so only its moves mean anything, and it must start on a day that the old has.
+    An `indexed` series came as returns, so only its moves mean anything, and the two must meet.
     """
     old, new = old.dropna(), new.dropna()
-    if old.index.has_duplicates or new.index.has_duplicates or old.empty or new.empty:
+    if old.empty or new.empty:
+        return Continued(new if old.empty else old)
+    changes = restatement(old, new, indexed, factor)
+    if changes.is_another:
         return None
-    both = old.index.intersection(new.index)
-    if factor and factor.is_signed:
-        return _continued_signed(old, new, both, factor)
-    both = both[(old[both] > 0) & (new[both] > 0)]
+    if not changes.note and new.index.isin(old.index).all() and not new.index.has_duplicates:
+        return Continued(old)
     if indexed:
-        earlier = old[: new.index[0]]
-        if earlier.empty or (new.index[0] - earlier.index[-1]).days > 4:
+        chained = _chained(last_of_each_day(old), last_of_each_day(new))
+        return None if chained is None else Continued(chained, changes.note)
+    if changes.rescaling:
+        if changes.rescaling.until == new.index[-1] < old.index[-1]:  # the later days would be left on another scale
             return None
-        new = new * earlier.iloc[-1] / new.iloc[0]
-    ratios = np.log(new[both] / old[both])
-    if len(both) > 3 and ratios.diff().abs().median() > _ANOTHER_SERIES:
+        old = changes.rescaling.applied(old)
+    return Continued(overwritten(old, new), changes.note)
+
+
+def overwritten(old: pd.Series, new: pd.Series) -> pd.Series:
+    """Take the new prices, and the old ones of all other days."""
+    old, new = old.dropna(), new.dropna()
+    return pd.concat([old[~old.index.isin(new.index)], new]).sort_index(kind="stable").rename(old.name)
+
+
+def _chained(old: pd.Series, new: pd.Series) -> pd.Series | None:
+    """Put the new moves in place of the old, keeping the moves before and after them."""
+    first, last = new.index[0], new.index[-1]
+    if first < old.index[0] and last >= old.index[-1]:
+        return new.rename(old.name)
+    if first < old.index[0]:
+        start = _level_on(new, old.index[0])
+        old = old if start is None else old * start / old.iloc[0]
+    else:
+        start = _level_on(old, first)
+        new = new if start is None else new * start / new.iloc[0]
+    if start is None:
         return None
-    notes = []
-    if len(both) > 1 and abs(ratios.iloc[0]) > _SAME and abs(ratios.iloc[1] - ratios.iloc[0]) < _SAME:
-        multiple = np.exp(ratios.iloc[0])
-        old, ratios = old * multiple, ratios - ratios.iloc[0]
-        notes.append(
-            f"The vendor has multiplied {old.name} by {multiple:.4g}, as for a dividend or a split, so its earlier "
-            "prices were too."
-        )
-    return _merged(old, new, both[np.abs(ratios) > _SAME], notes)
+    before_end = old[:last]
+    later = old[old.index > last] * (new.iloc[-1] / before_end.iloc[-1] if len(before_end) else 1)
+    return overwritten(overwritten(old, later), new)
 
 
-def _continued_signed(old: pd.Series, new: pd.Series, both: pd.Index, factor: Factor) -> Continued | None:
-    """By differences, since a ratio means nothing near zero."""
-    differences = new[both] - old[both]
-    if factor.in_basis_points:
-        if len(both) > 3 and differences.abs().median() > _ANOTHER_RATE:
-            return None
-        return _merged(old, new, both[differences.abs() > _SAME_RATE], [])
-    size, notes = old.abs().median(), []
-    if len(both) > 3 and differences.diff().abs().median() > _ANOTHER_SERIES * size:
-        return None
-    same = _SAME * size
-    if len(both) > 1 and abs(differences.iloc[0]) > same and abs(differences.iloc[1] - differences.iloc[0]) < same:
-        shift = differences.iloc[0]
-        old, differences = old + shift, differences - shift
-        notes.append(f"The vendor has moved {old.name} by {shift:+.4g}, as for a roll, so its earlier prices were too.")
-    return _merged(old, new, both[differences.abs() > same], notes)
+def _level_on(levels: pd.Series, day: pd.Timestamp) -> float | None:
+    earlier = levels[:day]
+    return None if earlier.empty or (day - earlier.index[-1]).days > _LONGEST_WEEKEND else float(earlier.iloc[-1])
 
 
-def _merged(old: pd.Series, new: pd.Series, restated: pd.Index, notes: list[str]) -> Continued:
-    if len(restated):
-        changes = (f"{day:%Y-%m-%d} from {old[day]:.6g} to {new[day]:.6g}" for day in restated)
-        notes = [*notes, f"The vendor has restated {old.name}: {listed(changes, most=4)}."]
-    return Continued(new.combine_first(old).rename(old.name), " ".join(notes))
+def table_of(series: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """Set series side by side. A date with two prices keeps both, for the data check to find."""
+    if any(prices.index.has_duplicates for prices in series.values()):
+        numbered = {name: s.set_axis([s.index, s.groupby(level=0).cumcount().to_numpy()]) for name, s in series.items()}
+        return pd.DataFrame(numbered).sort_index().droplevel(1)
+    return pd.DataFrame(series).sort_index()
+
+
+class Appended(NamedTuple):
+    """`notes` say what was restated. `differing` are the series whose new prices do not fit the old."""
+
+    table: pd.DataFrame
+    notes: list[str]
+    differing: list[str]
 
 
 def appended(
-    old: pd.DataFrame, new: pd.DataFrame, indexed: tuple[str, ...], factors: Mapping[str, Factor] | None = None
-) -> tuple[pd.DataFrame, list[str]] | None:
-    """The new table with the old one's earlier days and other assets, and what was restated."""
-    series, notes = {name: old[name].dropna() for name in old}, []
+    old: pd.DataFrame,
+    new: pd.DataFrame,
+    indexed: Collection[str] = (),
+    factors: Mapping[str, Factor] | None = None,
+    replacing: bool = False,
+) -> Appended:
+    """Merge the `new` table into the `old`.
+
+    A series that differs takes the new prices on their days. With `replacing`, it loses its other days.
+    """
+    series, notes, differing = {name: old[name].dropna() for name in old}, [], []
     for name in new:
-        factor = (factors or {}).get(name)
-        found = (
-            continued(old[name], new[name], name in indexed, factor) if name in old else Continued(new[name].dropna())
-        )
-        if found is None:
-            return None
-        series[name] = found.prices
-        if found.note:
-            notes.append(found.note)
-    return pd.DataFrame(series).sort_index(), notes
+        prices = new[name].dropna()
+        if name not in series:
+            series[name] = prices
+        elif merged := continued(series[name], prices, name in indexed, (factors or {}).get(name)):
+            series[name] = merged.prices
+            notes += filter(None, [merged.note])
+        else:
+            differing.append(name)
+            series[name] = prices if replacing else _forced(series[name], prices, name in indexed)
+    return Appended(table_of(series), notes, differing)
+
+
+def _forced(old: pd.Series, new: pd.Series, indexed: bool) -> pd.Series:
+    """Returns that do not meet the old ones are taken to start where those ended."""
+    if not indexed:
+        return overwritten(old, new)
+    old, new = last_of_each_day(old), last_of_each_day(new)
+    if (chained := _chained(old, new)) is not None:
+        return chained
+    earlier, later = sorted((old, new), key=lambda levels: levels.index[0])
+    return overwritten(earlier, later * earlier[: later.index[0]].iloc[-1] / later.iloc[0]).rename(old.name)

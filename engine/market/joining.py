@@ -1,11 +1,13 @@
 """Several files' series in one table."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import pandas as pd
 
-from engine.market.appending import Continued, continued
+from engine.market.appending import Continued, continued, table_of
 from engine.market.factors import Factor
 from engine.market.traded import Steps
 from engine.runtime import limits
@@ -62,15 +64,52 @@ def join_readings(readings: Sequence[SeriesFile]) -> tuple[pd.DataFrame, list[st
                     notes.append(found.note)
             series[name] = prices
     limits.require_assets("The book", len(series))
-    if any(prices.index.has_duplicates for prices in series.values()):
-        numbered = {name: s.set_axis([s.index, s.groupby(level=0).cumcount().to_numpy()]) for name, s in series.items()}
-        return pd.DataFrame(numbered).sort_index().droplevel(1), notes
-    return pd.DataFrame(series).sort_index(), notes
+    return table_of(series), notes
 
 
-def _joined(one: pd.Series, other: pd.Series, indexed: bool, factor: Factor | None) -> Continued | None:
-    both, joined = one.index.intersection(other.index), in_order(pd.concat([one, other]))
+def _joined(first: pd.Series, second: pd.Series, indexed: bool, factor: Factor | None) -> Continued | None:
+    """The series that ends later counts, unless the second is a correction within the days of the first."""
+    both, joined = first.index.intersection(second.index), in_order(pd.concat([first, second]))
     if not indexed and joined.index.isin(both).sum() <= len(both):  # they agree
         return Continued(joined)
-    old, new = sorted((one, other), key=lambda prices: prices.index[-1])
-    return continued(old, new, indexed, factor) if new.index[-1] > old.index[-1] else None
+    if first.index.equals(second.index):  # nothing says which is right
+        return None
+    is_within = first.index[0] <= second.index[0] and second.index[-1] <= first.index[-1]
+    old, new = (first, second) if is_within else sorted((first, second), key=lambda prices: prices.index[-1])
+    return continued(old, new, indexed, factor)
+
+
+@dataclass(frozen=True, eq=False)
+class _Respelled:
+    file: str
+    kind: str
+    prices: dict[str, pd.Series]
+    factors: dict[str, Factor]
+    traded: dict[str, Steps]
+    notes: list[str]
+
+
+def respelled(readings: Sequence[SeriesFile], known: Iterable[str] = ()) -> list[SeriesFile]:
+    """Spell each series as it is `known`, or as an earlier file does, where only capitals differ."""
+    spellings = list(known)
+    files: list[SeriesFile] = []
+    for reading in readings:
+        names = _spellings(list(reading.prices), spellings)
+        spellings += [name for name in reading.prices if name not in names and name not in spellings]
+        if names:
+            prices = {names.get(name, name): s.rename(names.get(name, name)) for name, s in reading.prices.items()}
+            factors = {
+                names.get(name, name): replace(f, name=names.get(name, name)) for name, f in reading.factors.items()
+            }
+            traded = {names.get(name, name): steps for name, steps in reading.traded.items()}
+            reading = _Respelled(reading.file, reading.kind, prices, factors, traded, reading.notes)
+        files.append(reading)
+    return files
+
+
+def _spellings(names: Sequence[str], known: Sequence[str]) -> dict[str, str]:
+    """Map names to the known ones, leaving out any that could be two."""
+    own, others = (Counter(name.casefold() for name in group) for group in (names, known))
+    by_folded = {name.casefold(): name for name in known}
+    single = (name for name in names if own[name.casefold()] == others[name.casefold()] == 1)
+    return {name: by_folded[name.casefold()] for name in single if by_folded[name.casefold()] != name}

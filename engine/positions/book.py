@@ -13,9 +13,9 @@ import pandas as pd
 from engine.market.appending import appended
 from engine.market.checks import Finding, apply_fix, apply_fixes
 from engine.market.factors import Factor, currency_code, major
-from engine.market.joining import SeriesFile, join_readings
+from engine.market.joining import SeriesFile, join_readings, respelled
 from engine.positions import aligning
-from engine.positions.book_state import BookState, NothingModelled
+from engine.positions.book_state import BookState, NothingModelled, table_digest
 from engine.positions.defaults import example_bonds, usual_assets
 from engine.positions.listing import Origin
 from engine.positions.loss_limit import LossLimit
@@ -56,6 +56,7 @@ class Book(BookState):
     @classmethod
     def of(cls, readings: Sequence[SeriesFile]) -> "Book":
         """Equal weights in all the prices that the files hold."""
+        readings = respelled(readings)
         table, restated = join_readings(readings)
         files = [PurePath(reading.file) for reading in readings]
         book = cls(
@@ -307,24 +308,64 @@ class Book(BookState):
     def succeeding(self, old: "Book", earlier: "Book | None" = None) -> "Book | None":
         """These prices under the old book's positions and limits, if they are newer or wider prices for that book.
 
-        If they start later than its own, or than those of `earlier`, they are added to those.
+        They are merged into its own, or into those of `earlier`. If they are other series, they replace those.
         """
         earlier = earlier or old
-        needed = set(old.used) - set(old.drivers)
-        covered = needed <= set(self.table) and (old.entered or set(old.table) == set(self.table))
-        later = self.table.index[0] > earlier.table.index[0] and self.table.index[-1] >= earlier.table.index[-1]
-        continues = needed <= set(earlier.table) and (covered or set(self.table) <= set(earlier.table))
-        book = self._after(earlier) if later and continues else None
-        if not (book or covered):
+        covered = old.can_use(self)
+        is_part = set(self.table) <= set(earlier.table) and self.table.index[0] > earlier.table.index[0]
+        if not (covered or (is_part and old.can_use(earlier))):
             return None
-        kind = "value" if old.entered == "quantity" and self.indexed else old.entered
-        prices = {key: getattr(book or self, key) for key in ("table", "source", "remarks", "indexed", "traded")}
-        book = replace(old, factors={**self.factors, **old.factors}, **prices)
-        if not kind and old.positions:
-            return book._with_usual_positions()
-        if old.positions and book.table.index[-1] > old.table.index[-1]:
-            return book._with_old_quotes(old.prices.last_date)
-        return book.requantified(old) if kind == "quantity" else book.entering(kind)
+        merged, differing = earlier.with_more_prices(self)
+        if differing or not old.can_use(earlier):
+            return old.on_prices(self) if covered else None
+        return old.on_prices(merged)
+
+    def can_use(self, other: "Book") -> bool:
+        """Whether the `other` book has the prices for these positions. If they were never entered, just those."""
+        needed = set(self.used) - set(self.drivers)
+        return needed <= set(other.table) and bool(self.entered or set(self.table) == set(other.table))
+
+    def with_more_prices(self, new: "Book", replacing: bool = False) -> tuple["Book", list[str]]:
+        """Merge in the table of a `new` book, and name the series that do not fit. Pass the result to `on_prices`.
+
+        Those series take the new prices on their days. With `replacing`, they lose their other days.
+        """
+        indexed, factors = (*self.indexed, *new.indexed), {**new.factors, **self.factors}
+        whole = [name for name in new.table if name not in self.table or _covers(new.table[name], self.table[name])]
+        priced_anew = {name for name in whole if name in self.indexed and name not in new.indexed}
+        table, notes, differing = appended(
+            self.table.drop(columns=list(priced_anew)), new.table, indexed, factors, replacing
+        )
+        table = table[list(dict.fromkeys((*self.table, *new.table)))]
+        if table_digest(table) == self.table_digest:
+            return self, differing
+        latest = [name for name in new.table if new.table[name].last_valid_index() == table[name].last_valid_index()]
+        traded = {name: steps for name, steps in self.traded.items() if name not in latest}
+        traded |= {name: steps for name, steps in new.traded.items() if name in latest}
+        is_superseded = set(self.table) <= {*whole, *(differing if replacing else ())}
+        book = replace(
+            self,
+            table=table,
+            factors=factors,
+            source=new.source if is_superseded else self.source,
+            remarks=tuple(dict.fromkeys((*(() if is_superseded else self.remarks), *new.remarks, *notes))),
+            indexed=tuple(name for name in dict.fromkeys(indexed) if name not in priced_anew),
+            traded=traded,
+        )
+        return book, differing
+
+    def on_prices(self, other: "Book") -> "Book":
+        """These positions and limits on the table of an `other` book. Quantities stay, and so do weights."""
+        if other.table is self.table:
+            return self
+        kind = "value" if self.entered == "quantity" and other.indexed else self.entered
+        prices = {key: getattr(other, key) for key in ("table", "source", "remarks", "indexed", "traded")}
+        book = replace(self, factors={**other.factors, **self.factors}, **prices)
+        if not kind and (self.positions or set(book.table) != set(self.table)):
+            return book._with_usual_positions().without_short_histories()
+        if self.positions and book.table.index[-1] > self.table.index[-1]:
+            return book._with_old_quotes(self.prices.last_date)
+        return book.requantified(self) if kind == "quantity" else book.entering(kind)
 
     def _with_old_quotes(self, day: date) -> "Book":
         """Say so if positions have prices or volatilities of their own, which newer series do not bring up to date."""
@@ -332,17 +373,6 @@ class Book(BookState):
         if not quoted or any(caveat.startswith(_OLD_QUOTES) for caveat in self.caveats):
             return self
         return replace(self, caveats=(*self.caveats, f"{_OLD_QUOTES} {day}. Upload newer positions to renew them."))
-
-    def _after(self, old: "Book") -> "Book | None":
-        if not (
-            found := appended(old.table, self.table, (*old.indexed, *self.indexed), {**self.factors, **old.factors})
-        ):
-            return None
-        table, restated = found
-        remarks = tuple(dict.fromkeys((*old.remarks, *self.remarks, *restated)))
-        indexed = tuple(dict.fromkeys((*old.indexed, *self.indexed)))
-        traded = {name: steps for name, steps in old.traded.items() if name not in self.table} | dict(self.traded)
-        return replace(self, table=table, source=old.source, remarks=remarks, indexed=indexed, traded=traded)
 
     def fixed(self, what: Finding | Iterable[str]) -> "Book":
         """With one finding fixed, or all of some kinds."""
@@ -354,3 +384,7 @@ class Book(BookState):
 
     def without_short_histories(self) -> "Book":
         return aligning.without_short_histories(self)
+
+
+def _covers(new: pd.Series, old: pd.Series) -> bool:
+    return bool(old.dropna().index.isin(new.dropna().index).all())

@@ -69,7 +69,7 @@ def test_a_scenario_that_cannot_run_exits_1_and_is_named_on_page_one(cli, refres
     ("table", "words"),
     [
         (TABLE.rename(columns=str.lower).add_suffix("x"), "are not those of Fund"),
-        (TABLE[:500], "before those that Fund has"),
+        (TABLE[:500], "hold nothing that Fund does not have"),
         (TABLE[595:].drop(columns="B"), "nothing after 2008-04-18 for B"),
         (TABLE[595:].assign(A=lambda table: table["A"].mask(table.index > "2008-04-30", 100 * table["A"])), "--trust"),
     ],

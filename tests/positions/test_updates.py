@@ -46,6 +46,59 @@ def test_other_prices_under_the_same_names_are_not_spliced_on():
     assert book_of(other).succeeding(book_of(TABLE)).prices.values == pytest.approx(other.to_numpy())
 
 
+def restated(table, *cells):
+    table = table.copy()
+    for row, column in cells:
+        table.iloc[row, column] *= 1.05
+    return table
+
+
+@pytest.mark.parametrize(
+    ("rows", "cells"),
+    [
+        (slice(290, 300), [(293, 0)]),  # one close of a five-day overlap
+        (slice(290, 300), [(291, 0), (293, 0)]),
+        (slice(285, 290), []),  # last week's file again
+        (slice(100, 105), [(102, 1)]),
+        (slice(50, 200), [(60, 2), (61, 2), (199, 0)]),
+        (slice(0, 100), [(0, 0)]),
+    ],
+)
+def test_a_correction_changes_its_own_days_and_no_others(rows, cells):
+    right = restated(TABLE, *cells)
+    want = right[: max(rows.stop, 295)].to_numpy()
+    assert book_of(right[rows]).succeeding(book_of(TABLE[:295])).table.to_numpy() == pytest.approx(want)
+    assert book_of(TABLE[:295], right[rows]).table.to_numpy() == pytest.approx(want)
+
+
+def test_corrected_returns_keep_the_later_moves():
+    returns = TABLE.pct_change().dropna()
+    right = returns.copy()
+    right.iloc[102, 0] = 0.04
+    book = book_of(right[100:110]).succeeding(book_of(returns))
+    assert np.expm1(book.prices.log_returns) == pytest.approx(right.to_numpy())
+    assert book.remarks[-1].endswith(f"from {returns.iloc[102, 0]:.3%} to 4.000%.")
+
+
+def test_two_days_in_the_wrong_unit_are_corrected_and_not_taken_for_a_split():
+    wrong = TABLE.copy()
+    wrong.iloc[200:202, 0] *= 100
+    assert book_of(TABLE[200:206]).succeeding(book_of(wrong)).table.to_numpy() == pytest.approx(TABLE.to_numpy())
+
+
+def test_a_dividend_within_the_overlap_rescales_only_the_days_before_it():
+    adjusted = TABLE.copy()
+    adjusted.iloc[:292, 0] *= 0.98
+    book = book_of(adjusted[288:294]).succeeding(book_of(TABLE))
+    assert book.table.to_numpy() == pytest.approx(adjusted.to_numpy())
+    assert "restated" not in book.remarks[0]
+
+
+def test_files_that_differ_only_in_capitals_are_one_book():
+    book = book_of(TABLE[:295], TABLE[293:].rename(columns=str.lower))
+    assert (list(book.table), book.table.to_numpy()) == (list(TABLE), pytest.approx(TABLE.to_numpy()))
+
+
 def test_what_is_sold_becomes_cash():
     book = book_of(TABLE).with_amounts("value", {"A": 500, "B": 300, "C": 200})
     sold = book.edited({"A": 0, "B": 300, "C": 200})

@@ -51,7 +51,7 @@ def test_a_negative_price_is_told_of_its_kind():
 def test_newer_rates_are_compared_by_differences():
     new = RATE[20:] + 0.004
     new.iloc[3] -= 0.05
-    table, (note,) = appended(RATE[:120].to_frame(), new.to_frame(), (), {"A": TENOR})
+    table, (note,), _ = appended(RATE[:120].to_frame(), new.to_frame(), (), {"A": TENOR})
     assert table["A"].tolist() == [*RATE[:20], *new]
     assert note == f"The vendor has restated A: {new.index[3]:%F} from -0.4 to -0.446."
     assert continued(RATE[:120], RATE[20:] + 0.3, factor=TENOR) is None
