@@ -22,7 +22,8 @@ from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
 from pages.parts.unsaved import save
-from pages.parts.uploads import fixed, forget_uploads, positions_uploader, uploader
+from pages.parts.updates import show_update
+from pages.parts.uploads import fixed, positions_uploader, uploader
 from pages.parts.widgets import bound, chart, contained, folded, guarded
 
 state = session()
@@ -30,13 +31,13 @@ book = state.book
 
 
 def open_demo() -> None:
-    forget_uploads()
     open_book(demo_book(st.session_state.demo))
 
 
 toolbar("Portfolio", reset=False)
 with st.container():
     show_open_points()
+    show_update()
 st.markdown(plain(book_sentence(state.setup.book)))
 with st.container():
     show_warnings(warnings_beside_coverage(state.setup.book))

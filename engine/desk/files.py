@@ -12,15 +12,13 @@ from engine.desk.holdings import is_demo, priced
 from engine.desk.series import in_doubt, with_kinds
 from engine.market.appending import continued
 from engine.market.factors import Factor
-from engine.market.joining import join_readings
-from engine.positions.aligning import without_short_histories
+from engine.market.joining import join_readings, respelled
 from engine.positions.book import Book, Positions
 from engine.reading import Reading, read_prices
 from engine.reading.factors import match_factors, read_factors
 from engine.reading.options import Account, Question, ReadOptions
 from engine.reading.own_series import OwnSeries, read_own_series
 from engine.reading.typed import typed_number
-from engine.report.reading import continued_sentence, widened_sentence
 from engine.runtime import limits
 from engine.runtime.errors import StressboardError, listed
 
@@ -113,49 +111,6 @@ def is_blocked(book: Book) -> bool:
     return any(finding.blocking for finding in book.findings)
 
 
-@dataclass(frozen=True, eq=False)
-class Uploaded:
-    """`continued` is empty for a new book, and otherwise says how the prices went into the one that is open."""
-
-    book: Book
-    continued: str
-
-
-def uploaded_book(readings: Sequence[Reading], now: Book, base: Book, fixes: Sequence[tuple[str, str]]) -> Uploaded:
-    """The book that `readings` make. Newer prices keep the positions open `now`, and add to the history of `base`.
-
-    `fixes` are findings, by kind and text, to fix again unless they stand in the open book, as after Undo.
-    """
-    if wider := _widened(readings, now, base):
-        book, sentence = wider, widened_sentence(wider, base)
-    else:
-        new = without_short_histories(Book.of(readings))
-        unseen = {name: factor for name, factor in new.factors.items() if name not in now.series or is_demo(now)}
-        same = replace(new, factors=unseen).succeeding(now, base)
-        book = same or (new if now.table is base.table else _as_corrected(new, now))
-        sentence = continued_sentence(new, same, now) if same else ""
-    undone = {(found.kind, found.text) for found in now.findings}
-    for asked in fixes:
-        if asked not in undone:
-            book = next((book.fixed(found) for found in book.findings if (found.kind, found.text) == asked), book)
-    return Uploaded(book, sentence)
-
-
-def _widened(readings: Sequence[Reading], now: Book, base: Book) -> Book | None:
-    """The open book with more series, if the files hold only what positions are priced from, such as a curve."""
-    kinds = {name: one.factors.get(name, Factor(name)) for one in readings for name in one.prices}
-    if is_demo(base) or kinds.keys() & base.series.keys() or not any(f.is_price for f in base.series.values()):
-        return None
-    if any(factor.is_price or (factor.kind == "fx" and not now.base) for factor in kinds.values()):
-        return None
-    table, restated = join_readings(readings)
-    if table.index.has_duplicates or base.table.index.has_duplicates:
-        return None
-    notes = (*(note for one in readings for note in one.notes), *restated)
-    earlier = replace(now, table=base.table, source=base.source, remarks=base.remarks)
-    return with_more_series(earlier, table, {**kinds, **now.factors}, listed(one.file for one in readings), notes)
-
-
 def with_more_series(
     book: Book, more: pd.DataFrame, kinds: Mapping[str, Factor], source: str, notes: Sequence[str]
 ) -> Book:
@@ -174,11 +129,12 @@ def with_more_series(
 def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
     """The `book` with the series in a `file` that it does not have yet, and their names. Its positions stay."""
     try:
-        reading = prices_in(file)
+        as_read = prices_in(file)
     except Question as question:
         raise StressboardError(
             f"{question.question} To answer that, upload it along with the book's prices on the Portfolio page."
         ) from None
+    (reading,) = respelled([as_read], book.series)
     table, _ = join_readings([reading])
     new = [name for name in table if name not in book.series]
     if not new:
@@ -189,12 +145,6 @@ def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
     wider = with_more_series(book, table[new], kinds, file.name, reading.notes)
     indexed = book.indexed if reading.kind == "prices" else (*book.indexed, *new)
     return replace(wider, indexed=indexed, traded={**reading.traded, **book.traded}), new
-
-
-def _as_corrected(new: Book, before: Book) -> Book:
-    """With the kinds and the base that were set `before` another file joined the same upload."""
-    book = with_kinds(new, {name: factor for name, factor in before.series.items() if name in new.series})
-    return book if before.assumed else book.in_base(before.base)
 
 
 def own_series(file: GivenFile, next_day: bool = False) -> OwnSeries:

@@ -7,12 +7,13 @@ import pandas as pd
 
 from engine.desk import answers, reports, results
 from engine.desk.drivers import driven, named_by
-from engine.desk.files import GivenFile, positioned, prices_beside, uploaded_book
+from engine.desk.files import GivenFile, positioned, prices_beside
 from engine.desk.holdings import priced
 from engine.desk.ready import applies, ready_scenarios
 from engine.desk.saved import Shelves
 from engine.desk.setup import Setup
 from engine.desk.statements import positions_in, remembered_columns
+from engine.desk.updates import uploaded_book
 from engine.positions.book import Book
 from engine.reading.options import Account
 from engine.report.comparison import Comparison
@@ -51,7 +52,7 @@ def updated(
     readings, new = [prices_beside(book, file, Account(), {}) for file in prices], book
     if readings:
         found = uploaded_book(readings, book, book, ())
-        if not found.continued:
+        if not found.continues:
             raise StressboardError(
                 f"The prices in {listed(file.name for file in prices)} are not those of {book.name}, which needs "
                 f"{listed(book.used)}."

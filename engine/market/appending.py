@@ -46,7 +46,8 @@ def continued(old: pd.Series, new: pd.Series, indexed: bool = False, factor: Fac
 def overwritten(old: pd.Series, new: pd.Series) -> pd.Series:
     """Take the new prices, and the old ones of all other days."""
     old, new = old.dropna(), new.dropna()
-    return pd.concat([old[~old.index.isin(new.index)], new]).sort_index(kind="stable").rename(old.name)
+    parts = [part for part in (old[~old.index.isin(new.index)], new) if len(part)]
+    return pd.concat(parts).sort_index(kind="stable").rename(old.name)
 
 
 def _chained(old: pd.Series, new: pd.Series) -> pd.Series | None:
@@ -99,7 +100,9 @@ def appended(
 
     A series that differs takes the new prices on their days. With `replacing`, it loses its other days.
     """
-    series, notes, differing = {name: old[name].dropna() for name in old}, [], []
+    series = {name: old[name].dropna() for name in old}
+    notes: list[str] = []
+    differing = []
     for name in new:
         prices = new[name].dropna()
         if name not in series:

@@ -77,6 +77,13 @@ def alignment_warnings(book: "BookState") -> list[str]:
     return [book.alignment] if many_left_out or much_filled or often_shut else []
 
 
+def lagging(book: "BookState") -> list[str]:
+    """Name the series whose early end keeps the figures on an earlier day than the others have prices for."""
+    held = book.table[[name for name in book.used if name not in book.drivers]]
+    later = held[held.index > pd.Timestamp(book.prices.last_date)].notna().any()
+    return list(later.index[~later]) if later.any() else []
+
+
 def _only_weekends(own: pd.DataFrame, prices: Prices) -> bool:
     """Whether a filled history lacks little but the Saturdays and Sundays of a market that never closes."""
     return bool(prices.gaps) and len(prices.dates) >= _ENOUGH_ALIGNED * np.is_busday(days_of(own)).sum()

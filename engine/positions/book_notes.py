@@ -4,10 +4,11 @@ import math
 import re
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from engine.market.pegs import MOST_NOTED
-from engine.positions.aligning import alignment_warnings
+from engine.positions.aligning import alignment_warnings, lagging
 from engine.positions.coverage_notes import about_listed, coverage_sentence, unreconciled, unused_rules
 from engine.positions.fund import Fund
 from engine.runtime.errors import counted, listed
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
 
 _MOST_FINDINGS_NOTED, _MOST_FINDINGS_WARNED = 12, 3
 _DISTORTING = ("splits", "spikes", "weekdays", "not daily")
-_LONGEST_LAG = 7
+_LONGEST_LAG = 2
+"""Trading days by which one market's holiday may hold the figures back."""
 _LEAST_USUAL_EXPOSURE, _MOST_USUAL_EXPOSURE = 0.05, 10
 _WEIGHTY_REMARK = re.compile("may be a yield|nothing is converted|start outside the book|Was it cut off")
 """Remarks are stored as text, so those that change the figures are known by their words."""
@@ -45,6 +47,7 @@ def warnings(book: "BookState") -> tuple[str, ...]:
             f"The data check on the Portfolio page has {counted(rest, 'more such finding')}."
         ]
     found += alignment_warnings(book)
+    found += _about_last_day(book)
     found += _about_currencies(book)
     found += unreconciled(book.origin)
     if book.portfolio.fund:
@@ -57,6 +60,14 @@ def warnings(book: "BookState") -> tuple[str, ...]:
         found.append(f"The positions add up to {size} net asset value. Check that value, and their unit.")
     covered = [coverage_sentence(book.coverage)] if book.coverage else []
     return (*covered, *book.caveats, *found, *(remark for remark in book.remarks if _WEIGHTY_REMARK.search(remark)))
+
+
+def _about_last_day(book: "BookState") -> list[str]:
+    held, day = book.quotes.table.drop(columns=list(book.drivers)), book.prices.last_date
+    if held.empty or np.busday_count(day, held.last_valid_index().date()) <= _LONGEST_LAG:
+        return []
+    cause = f": there are no later prices for {listed(late)}" if (late := lagging(book)) else ""
+    return [f"Positions are valued on {day}, the last day that all their series have{cause}."]
 
 
 def _about_currencies(book: "BookState") -> list[str]:
@@ -85,9 +96,6 @@ def _about_positions(book: "BookState", fund: Fund) -> list[str]:
             f"The file gives only weights, so money is shown for a net asset value of {fund.value:,.0f}. The "
             "Portfolio page or --nav sets the real one."
         )
-    latest = book.quotes.table.drop(columns=list(book.drivers)).last_valid_index()
-    if (latest.date() - fund.market.as_of).days > _LONGEST_LAG:
-        found.append(f"Positions are valued on {fund.market.as_of}, the last day that all their series have.")
     doubts = [
         f'"{one.position.id}" {caution}'
         for one in fund.holdings

@@ -7,7 +7,7 @@ from engine.positions.book import Book, Positions
 from engine.positions.portfolio import holding
 from engine.reading import Reading
 from engine.report.tables import Kind, Table
-from engine.runtime.errors import StressboardError, counted, listed
+from engine.runtime.errors import StressboardError, counted
 
 
 class _Span(NamedTuple):
@@ -60,20 +60,6 @@ def reading_record(book: Book, readings: Sequence[Reading]) -> dict[str, Any]:
             for found in book.findings
         ],
     }
-
-
-def continued_sentence(new: Book, book: Book, before: Book) -> str:
-    """What became of `new` prices for the book that was open `before`, and is now `book`."""
-    if book.table is new.table:
-        return "These prices cover the book's assets, so its positions and limits were kept."
-    restated = [remark for remark in book.remarks if remark not in (*new.remarks, *before.remarks)]
-    span = f"{book.table.index[0]:%Y-%m-%d} to {book.table.index[-1]:%Y-%m-%d}"
-    return " ".join([f"These prices were added to the book's history, which now runs from {span}.", *restated[:8]])
-
-
-def widened_sentence(book: Book, before: Book) -> str:
-    added = listed(name for name in book.series if name not in before.series)
-    return f"The book now has the series {added} too. Its positions and limits were kept."
 
 
 def factors_sentence(file: str) -> str:

@@ -11,7 +11,7 @@ from pages.parts.saving import open_book
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.unsaved import marked, save
-from pages.parts.uploads import forget_uploads, upload
+from pages.parts.uploads import upload
 from pages.parts.widgets import bound, guarded
 
 _MOST_LISTED = 4
@@ -27,7 +27,6 @@ def book_switch() -> None:
     listed = near if book.name in near else [book.name, *near[: _MOST_LISTED - 1]]
 
     def switch(name: str) -> None:
-        forget_uploads()
         open_book(openers[name]())
 
     st.radio(

@@ -19,7 +19,7 @@ from engine.desk.values import WaitingFile
 from pages.parts.sign_in import is_private, signed_in
 from pages.parts.state import Session, session
 from pages.parts.text import plain
-from pages.parts.uploads import PriceFile, SideFile, adopt_files, prices_wait, receive, try_again, upload
+from pages.parts.uploads import PriceFile, SideFile, adopt_files, receive, try_again, upload
 from pages.parts.widgets import guarded
 
 _open: dict[str, str] = {}
@@ -105,7 +105,7 @@ def _waiting() -> list[WaitingFile]:
     """The uploads that have not become part of the draft."""
     files: list[tuple[str, GivenFile]] = []
     held = upload()
-    if prices_wait():
+    if held.is_waiting:
         files += [("prices", file) for file in held.files]
         if held.factors and held.factors.used:
             files.append(("factors", held.factors))

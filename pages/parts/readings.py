@@ -20,6 +20,7 @@ from pages.parts.questions import ask
 from pages.parts.reconcile import first_stand_ins, wants_stand_ins
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
+from pages.parts.updates import ask_about_update
 from pages.parts.uploads import SideFile, discard, discard_prices, fixed, offer, say, try_again, upload
 from pages.parts.widgets import bound, chart, contained, folded, guarded
 
@@ -60,6 +61,7 @@ def _waiting_prices() -> None:
             show_error(str(file.outcome))
     if held.refusal:
         show_error(held.refusal)
+    ask_about_update()
     if book := held.waiting:
         blocking = [finding for finding in book.findings if finding.blocking]
         show_findings(blocking, lambda what: offer(fixed(book, what)), "waiting")

@@ -11,6 +11,7 @@ from engine.desk.values import Book, Saved
 from engine.report.notices import not_opened
 from pages.parts.state import session
 from pages.parts.unsaved import replace_with
+from pages.parts.uploads import forget_uploads, upload
 from pages.parts.widgets import guarded
 
 
@@ -34,6 +35,11 @@ def open_book(book: Book, notice: str = "") -> None:
 
     def load() -> None:
         session().open_book(book)
+        if upload().is_waiting or upload().unused:
+            session().notices.append(
+                "The upload that was waiting is discarded. Upload it again if it is for this book."
+            )
+        forget_uploads()
         if notice:
             session().notices.append(notice)
 

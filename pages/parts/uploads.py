@@ -14,13 +14,14 @@ from engine.desk.files import (
     positioned,
     prices_beside,
     told_book,
-    uploaded_book,
 )
 from engine.desk.holdings import is_demo, priced
 from engine.desk.sorting import Role, role_of
 from engine.desk.statements import Layout, positions_in, remember_columns, remembered_columns, tell_columns
+from engine.desk.updates import Differences, UpdateInDoubt, Way, differences, uploaded_book
 from engine.desk.values import Account, Book, Factor, Finding, Reading
 from engine.report.reading import factors_sentence, positions_sentence
+from engine.report.updates import new_book_sentence, update_sentence
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.unsaved import replace_with
@@ -59,22 +60,29 @@ class _Dropped(NamedTuple):
 
 @dataclass
 class Upload:
-    """`waiting` is the book that the files make, while a finding blocks it, and `refusal` any other reason.
+    """`waiting` is the book that the files make, while a finding blocks it. They also wait while what they are meant
+    for is in `doubt`, while their book is `unopened` for the sake of unsaved changes, and for any other `refusal`.
 
     `fixes` are those asked for, by kind and text, which hold when a file is added or read again. `base` is the book
     that was open before the files came, and `opened` the table that they last made. They may continue the first, but a
-    corrected reading never builds on the second, and `continued` says how. `told` is what the `factors` file says, and
-    `shown` what the uploader lists.
+    corrected reading never builds on the second. `way` is what the user said they are for, and `changes` what they did.
+    They take nothing from the open book unless the user's last step was to ask for that (`may_drop`).
+    `told` is what the `factors` file says, `taken` the files that were last used, and `shown` what the uploader lists.
     """
 
     files: list[PriceFile] = field(default_factory=list)
     waiting: Book | None = None
+    doubt: UpdateInDoubt | None = None
+    unopened: bool = False
     refusal: str = ""
     fixes: list[tuple[str, str]] = field(default_factory=list)
     base: Book | None = None
     opened: pd.DataFrame | None = None
     continues: bool = False
-    continued: str = ""
+    way: Way | None = None
+    may_drop: bool = False
+    changes: Differences | None = None
+    taken: list[SideFile] = field(default_factory=list)
     factors: SideFile | None = None
     told: dict[str, Factor] = field(default_factory=dict)
     positions: SideFile | None = None
@@ -83,7 +91,7 @@ class Upload:
     @property
     def is_waiting(self) -> bool:
         stuck = any(isinstance(file.outcome, StressboardError) for file in self.files)
-        return stuck or self.waiting is not None or bool(self.refusal)
+        return stuck or self.waiting is not None or bool(self.refusal or self.doubt or self.unopened)
 
     @property
     def unused(self) -> dict[str, SideFile]:
@@ -94,12 +102,6 @@ class Upload:
 
 def upload() -> Upload:
     return st.session_state.setdefault("price-files", Upload())
-
-
-def prices_wait() -> bool:
-    """Whether there are uploaded prices that are not yet the book, if only for the question about unsaved changes."""
-    asked = "dropping" in st.session_state and session().book.table is not upload().opened
-    return upload().is_waiting or (asked and bool(upload().files))
 
 
 def uploader() -> None:
@@ -149,7 +151,10 @@ def _take_dropped(key: str) -> None:
     if not (known and given):
         held.opened = None
     if not known.keys() & given.keys():  # no file is read again, so these may add to the book that is open
-        held.base = None
+        held.base = held.way = None
+    if held.way != "new":
+        held.way = None
+    held.may_drop = False
     held.files = [known.get(file) or PriceFile(*file) for file in given]
     if any(one.role == "factors" for one in added):
         _read_again()
@@ -202,11 +207,38 @@ def say(file: GivenFile, option: str, value: str | None) -> None:
     """Answer a question about a file, or correct how it is read."""
     file.say(option, value)
     if isinstance(file, PriceFile):
-        file.outcome = None
+        file.outcome, upload().may_drop = None, True
         adopt_files()
     elif isinstance(file, SideFile):
         receive("factors" if file is upload().factors else "positions", file)
         try_again()
+
+
+def say_way(way: Way) -> None:
+    """Answer what the prices are for."""
+    held = upload()
+    held.may_drop = True
+    if way != "drop":
+        held.way = way
+    adopt_files()
+
+
+def can_be_used_otherwise() -> bool:
+    """Whether the last step was to take the prices into, or in place of, a book of the user's own."""
+    held, state = upload(), session()
+    before = state.past[-1].book if state.past else None
+    return held.base is not None and not is_demo(held.base) and held.base in (state.book, before)
+
+
+def use_otherwise(way: Way) -> None:
+    """Take back what the files did, and use them this `way` instead."""
+    held, state = upload(), session()
+    if state.book is not held.base:
+        state.undo()
+    for file in held.taken:
+        file.used = False
+    held.opened = None
+    say_way(way)
 
 
 def say_columns(file: SideFile, layout: Layout, chosen: dict[str, str]) -> None:
@@ -229,14 +261,14 @@ def _take_again(file: SideFile) -> None:
 def try_again() -> None:
     """Use whatever waits, now that something has changed."""
     held, book = upload(), session().book
-    if held.files and "factors" in held.unused and (prices_wait() or book.table is held.opened):
+    if held.files and "factors" in held.unused and (held.is_waiting or book.table is held.opened):
         _read_again()
-    elif held.files and prices_wait():
+    elif held.files and held.is_waiting:
         adopt_files()
     elif held.unused or held.is_waiting:
         if book.table is not held.opened:  # another book was opened since
             held.files, held.base = [], None
-        held.continues, held.continued = True, ""
+        held.continues = True
         offer(book)
 
 
@@ -249,7 +281,7 @@ def _read_again() -> None:
 def adopt_files() -> None:
     """Read what is not read yet, and open the book if nothing is in doubt."""
     held, now = upload(), session().book
-    held.waiting, held.refusal = None, ""
+    held.waiting, held.doubt, held.unopened, held.refusal = None, None, False, ""
     if held.files and (positions := held.unused.get("positions")):
         positions.fault = None
     for file in held.files:
@@ -267,17 +299,19 @@ def adopt_files() -> None:
     if held.base is None or now.table is not held.opened:
         held.base = now
     try:
-        found = uploaded_book(readings, now, held.base, held.fixes)
+        uploaded = uploaded_book(readings, now, held.base, held.fixes, held.way, held.may_drop)
+    except UpdateInDoubt as doubt:
+        held.doubt = doubt.with_traceback(None)
+        return
     except StressboardError as error:
         held.refusal = str(error)
         return
-    if held.positions and is_demo(now) and not found.continued:  # they came first, and happened to fit the demo
+    if held.positions and is_demo(now) and not uploaded.continues:  # they came first, and happened to fit the demo
         held.positions.used = False
-    if held.positions and _may_match_more(held.positions, now, found.book):
+    if held.positions and _may_match_more(held.positions, now, uploaded.book):
         held.positions.used = False
-    held.continues = bool(found.continued)
-    held.continued = "" if found.book.table_digest == now.table_digest else found.continued
-    offer(found.book)
+    held.continues = uploaded.continues
+    offer(uploaded.book)
 
 
 def _may_match_more(file: SideFile, now: Book, new: Book) -> bool:
@@ -288,6 +322,7 @@ def _may_match_more(file: SideFile, now: Book, new: Book) -> bool:
 
 def fixed(book: Book, what: Finding | list[str]) -> Book:
     findings = [what] if isinstance(what, Finding) else [found for found in book.findings if found.kind in what]
+    upload().may_drop = True
     upload().fixes += [(found.kind, found.text) for found in findings]
     after = book.fixed(what)
     if upload().opened is book.table:
@@ -298,7 +333,7 @@ def fixed(book: Book, what: Finding | list[str]) -> Book:
 def offer(book: Book) -> None:
     """Open this book, with the factors and positions that waited for it, unless it cannot be priced."""
     held, now = upload(), session().book
-    held.waiting, held.refusal = None, ""
+    held.waiting, held.unopened, held.refusal = None, False, ""
     book, taken = _completed(book)
     if held.factors and held.factors.fault:
         if book.table is not now.table:
@@ -315,18 +350,27 @@ def offer(book: Book) -> None:
             held.refusal += " Change the positions below or upload newer ones, and these files are tried again."
         return
 
+    is_again = now.table is held.opened
+
     def load() -> None:
-        state = session()
+        state, sentences = session(), [sentence for _, sentence in taken]
         state.open_book(book)
-        if notice := " ".join(filter(None, (held.continued, *(sentence for _, sentence in taken)))):
-            state.notices.append(notice)
-        for file, _ in taken:
+        if not held.continues:
+            held.changes = None
+            sentences[:0] = [] if is_again or is_demo(now) else [new_book_sentence(book, now)]
+        elif held.files and not (is_again and book.table_digest == now.table_digest):
+            held.changes = differences(now, book)
+            sentences[:0] = [update_sentence(held.changes, now, book)]
+        if sentences:
+            state.notices.append(" ".join(sentences))
+        held.opened, held.unopened, held.taken = book.table, False, [file for file, _ in taken]
+        for file in held.taken:
             file.used = True
 
-    before, held.opened = held.opened, book.table
-    if held.continues or (now.table is before and not (now.entered or now.limits)):
+    if held.continues or (is_again and not (now.entered or now.limits)):
         load()
     else:
+        held.unopened = True
         replace_with(load, book=book)
 
 

@@ -2,8 +2,9 @@ import pytest
 
 from engine import Scenario, Settings, StressboardError
 from engine.desk.batch import backtests_of, plan_batch
-from engine.desk.files import GivenFile, prices_in, uploaded_book
+from engine.desk.files import GivenFile, prices_in
 from engine.desk.source import Source
+from engine.desk.updates import uploaded_book
 from engine.market.estimation import Estimation
 
 
@@ -36,8 +37,8 @@ def test_a_fix_holds_when_the_files_are_read_again_unless_it_was_undone(setup):
     readings = [prices_in(GivenFile("new.csv", table.to_csv().encode()))]
     first = uploaded_book(readings, setup.book, setup.book, [])
     fixes = [(found.kind, found.text) for found in first.book.findings]
-    assert (first.continued, [kind for kind, _ in fixes]) == ("", ["zero"])
+    assert (first.continues, [kind for kind, _ in fixes]) == (False, ["zero"])
     assert not uploaded_book(readings, setup.book, setup.book, fixes).book.findings
     again = uploaded_book(readings, first.book, setup.book, fixes)
     assert again.book.findings
-    assert "positions and limits were kept" in again.continued
+    assert again.continues
