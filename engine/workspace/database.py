@@ -26,6 +26,8 @@ MIGRATIONS: list[tuple[str, ...]] = [
     ),
     # Format 2's books may have factors and typed positions, which format 1 would misread.
     ("CREATE TABLE layouts (headings TEXT PRIMARY KEY, columns TEXT NOT NULL)",),
+    # A run belongs to a saved book, whatever that is called later. One without goes by the name that it recorded.
+    ("ALTER TABLE items ADD COLUMN book TEXT",),
 ]
 """Entry n takes a file from format n to n + 1. Released entries never change: append a new one."""
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 
 from engine.positions.loss_limit import LossLimit
-from engine.workspace.database import reading
-from engine.workspace.records import scenario_of
+from engine.workspace.records import Record, scenario_of
 from engine.workspace.store import Saved, Workspace
 
 _QUERY = (
-    "SELECT item, json_remove(content, '$.book.positions', '$.book.weights', '$.book.headings', '$.book.traded') "
-    "FROM versions JOIN items ON item = items.id WHERE kind = 'run' AND deleted_at IS NULL"
+    "SELECT item, book.name, "
+    "json_remove(content, '$.book.positions', '$.book.weights', '$.book.headings', '$.book.traded') "
+    "FROM versions JOIN items AS run ON item = run.id LEFT JOIN items AS book ON book.id = run.book "
+    "WHERE run.kind = 'run' AND run.deleted_at IS NULL"
 )
 
 
@@ -40,19 +41,24 @@ class RunRow:
 
 def run_rows(workspace: Workspace) -> list[RunRow]:
     """The latest prices first, and of one day the last saved."""
-    with reading(workspace.file) as connection:
-        records = {item: json.loads(content) for item, content in connection.execute(_QUERY)}
+    with workspace.reading() as connection:
+        records = {item: (owner, json.loads(content)) for item, owner, content in connection.execute(_QUERY)}
     rows = []
     for saved in workspace.saved("run"):
-        if record := records.get(saved.id):
-            book, scenario = record["book"], scenario_of(record["scenario"])
-            shown = "historical." if scenario.only_replays else "stress."
-            figures = {key.removeprefix(shown): x for key, x in record["figures"].items() if key.startswith(shown)}
+        if saved.id in records:
+            owner, record = records[saved.id]
             as_of = date.fromisoformat(record["as_of"]) if "as_of" in record else _last_day(workspace, saved)
-            limits, value = tuple(LossLimit(**limit) for limit in book["limits"]), record.get("value", book["value"])
-            name, horizon = scenario.name or "Untitled", record["settings"]["horizon"]
-            rows.append(RunRow(saved, book["name"], name, as_of, horizon, value, limits, figures))
+            rows.append(run_row(saved, record, owner or record["book"]["name"], as_of))
     return sorted(rows, key=lambda row: row.as_of, reverse=True)
+
+
+def run_row(saved: Saved, record: Record, book_name: str, as_of: date) -> RunRow:
+    book, scenario = record["book"], scenario_of(record["scenario"])
+    shown = "historical." if scenario.only_replays else "stress."
+    figures = {key.removeprefix(shown): x for key, x in record["figures"].items() if key.startswith(shown)}
+    limits, value = tuple(LossLimit(**limit) for limit in book["limits"]), record.get("value", book["value"])
+    name, horizon = scenario.name or "Untitled", record["settings"]["horizon"]
+    return RunRow(saved, book_name, name, as_of, horizon, value, limits, figures)
 
 
 def _last_day(workspace: Workspace, saved: Saved) -> date:

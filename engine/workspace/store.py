@@ -3,10 +3,13 @@
 import json
 import sqlite3
 import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from engine.positions.book import Book
 from engine.positions.trades import TradeList
@@ -52,6 +55,21 @@ class Workspace:
 
     def __init__(self, folder: Path | None = None) -> None:
         self.file = (folder or default_folder()) / FILE_NAME
+        self._transaction: sqlite3.Connection | None = None
+
+    @contextmanager
+    def together(self) -> Iterator[Self]:
+        """Yield this workspace with all its calls in one transaction, during which nobody else can write."""
+        with self.writing() as connection:
+            joined = copy(self)
+            joined._transaction = connection
+            yield joined
+
+    def reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        return nullcontext(self._transaction) if self._transaction else reading(self.file)
+
+    def writing(self) -> AbstractContextManager[sqlite3.Connection]:
+        return nullcontext(self._transaction) if self._transaction else writing(self.file)
 
     def saved(self, kind: Kind, deleted: bool = False) -> list[Saved]:
         """The latest version of each, the most recently saved first."""
@@ -66,61 +84,80 @@ class Workspace:
             raise StressboardError("Nothing with that link is saved in this workspace.")
         return found
 
+    def latest(self, item: str) -> Saved | None:
+        """The latest version of an `item`, even a deleted one."""
+        return next(iter(self._select("WHERE items.id = ? ORDER BY number DESC LIMIT 1", item)), None)
+
+    def named(self, kind: Kind, name: str) -> Saved | None:
+        """The latest version of what has this `name`, in any capitals."""
+        with self.reading() as connection:
+            item = _named(connection, kind, name.strip())
+        return self.latest(item) if item else None
+
     def save(self, thing: Scenario | Book | Run | TradeList, author: str) -> Saved:
-        """Under a name that is taken, it becomes the next version. Every run is its own item."""
+        """Add it as the next version under its name, whatever came before. Every run is its own item.
+
+        A user's save must first be checked against what it was based on: see `engine.desk.saving`.
+        """
         kind, name, content, book = _parts(thing)
-        with writing(self.file) as connection:
+        with self.writing() as connection:
             item = None if kind == "run" else _named(connection, kind, _checked(name))
             if item is None:
-                item = _add_item(connection, kind, _checked(name))
+                owner = _named(connection, "book", book.name) if kind == "run" and book else None
+                item = _add_item(connection, kind, _checked(name), owner)
             prices = records.store_prices(connection, book) if book else None
             number = add_version(connection, item, json.dumps(content), prices, author)
         return self.versions(item)[-number]
 
     def open(self, saved: Saved) -> Any:
         """The `Scenario`, `Book`, `Run` or `TradeList` of that version, under the name that it has now."""
-        with reading(self.file) as connection:
+        with self.reading() as connection:
             return opened(connection, saved.id, saved.number)
 
-    def holds(self, thing: Scenario | Book) -> bool:
-        """Whether any version under its name is the same as it."""
-        book = thing if isinstance(thing, Book) else None
-        with reading(self.file) as connection:
-            item = _named(connection, "book" if book else "scenario", thing.name)
-            query = "SELECT content FROM versions WHERE item = ? AND prices IS ? ORDER BY number DESC"
-            rows = connection.execute(query, (item, book.table_digest if book else None)).fetchall()
-        stored = (json.loads(content) | {"name": thing.name} for (content,) in rows)
-        if book is None:
-            return any(records.scenario_of(record) == thing for record in stored)
-        return any(records.same_book(records.book_of(record, book.table), book) for record in stored)
+    def holds(self, thing: Scenario | Book | TradeList) -> bool:
+        """Whether the latest version under its name is the same as it."""
+        latest = self.named(kind_of(thing), thing.name)
+        return latest is not None and self.is_version(thing, latest.id, latest.number)
+
+    def is_version(self, thing: Scenario | Book | TradeList, item: str, number: int) -> bool:
+        """Whether it is the same as that version of an `item`, apart from its name."""
+        with self.reading() as connection:
+            content, prices = _content(connection, item, number)
+        record = json.loads(content) | {"name": thing.name}
+        if isinstance(thing, Book):
+            return prices == thing.table_digest and records.same_book(records.book_of(record, thing.table), thing)
+        return thing == (records.scenario_of(record) if isinstance(thing, Scenario) else records.trades_of(record))
 
     def rename(self, item: str, name: str) -> None:
-        kind = self.versions(item)[0].kind
-        with writing(self.file) as connection:
-            if kind != "run" and _named(connection, kind, _checked(name)) not in (None, item):
-                raise StressboardError(f'There is already a {kind} called "{name.strip()}". Choose another name.')
-            connection.execute("UPDATE items SET name = ? WHERE id = ?", (_checked(name), item))
+        """A book keeps its runs."""
+        saved, name = self.versions(item)[0], _checked(name)
+        with self.writing() as connection:
+            if saved.kind != "run" and _named(connection, saved.kind, name) not in (None, item):
+                raise StressboardError(f'There is already a {saved.kind} called "{name}". Choose another name.')
+            if saved.kind == "book":
+                _rename_runs(connection, saved, name)
+            connection.execute("UPDATE items SET name = ? WHERE id = ?", (name, item))
 
     def duplicate(self, saved: Saved, author: str) -> Saved:
-        with writing(self.file) as connection:
+        with self.writing() as connection:
             item = _add_item(connection, saved.kind, free_name(connection, saved.kind, saved.name, "copy"))
             add_version(connection, item, *_content(connection, saved.id, saved.number), author)
         return self.versions(item)[0]
 
     def restore(self, saved: Saved, author: str) -> Saved:
         """Save an earlier version again, as the latest."""
-        with writing(self.file) as connection:
+        with self.writing() as connection:
             number = add_version(connection, saved.id, *_content(connection, saved.id, saved.number), author)
         return self.versions(saved.id)[-number]
 
     def delete(self, item: str) -> None:
-        with writing(self.file) as connection:
+        with self.writing() as connection:
             connection.execute("UPDATE items SET deleted_at = ? WHERE id = ?", (_now(), item))
 
     def undelete(self, item: str) -> None:
         """If its name was taken meanwhile, it comes back under another."""
         saved = self.versions(item)[0]
-        with writing(self.file) as connection:
+        with self.writing() as connection:
             name = free_name(connection, saved.kind, saved.name, "restored")
             connection.execute(
                 "UPDATE items SET deleted_at = NULL, name = ? WHERE id = ? AND deleted_at NOT NULL", (name, item)
@@ -128,7 +165,7 @@ class Workspace:
 
     def keep_draft(self, draft: str, owner: str, book: Book, content: Record) -> None:
         text = json.dumps(content | {"book": records.book_record(book)})
-        with writing(self.file) as connection:
+        with self.writing() as connection:
             row = draft, owner, text, records.store_prices(connection, book), _now()
             connection.execute("INSERT OR REPLACE INTO drafts VALUES (?, ?, ?, ?, ?)", row)
             recent = "SELECT id FROM drafts WHERE owner = :owner ORDER BY saved_at DESC LIMIT :kept"
@@ -140,7 +177,7 @@ class Workspace:
 
     def draft(self, owner: str, draft: str | None = None) -> StoredDraft | None:
         """One of this person's drafts, or their latest."""
-        with reading(self.file) as connection:
+        with self.reading() as connection:
             query = (
                 "SELECT id, content, prices FROM drafts WHERE owner = ? AND id = coalesce(?, id) ORDER BY saved_at DESC"
             )
@@ -153,23 +190,27 @@ class Workspace:
 
     def layouts(self) -> dict[str, str]:
         """What users said the columns of positions files are, by the files' headings."""
-        with reading(self.file) as connection:
+        with self.reading() as connection:
             return {row["headings"]: row["columns"] for row in connection.execute("SELECT * FROM layouts")}
 
     def keep_layout(self, headings: str, columns: str | None) -> None:
         """In place of what was said of these headings before. With `None`, that is forgotten."""
-        with writing(self.file) as connection:
+        with self.writing() as connection:
             connection.execute("DELETE FROM layouts WHERE headings = ?", (headings,))
             if columns:
                 connection.execute("INSERT INTO layouts VALUES (?, ?)", (headings, columns))
 
     def _select(self, condition: str, *values: str) -> list[Saved]:
-        with reading(self.file) as connection:
+        with self.reading() as connection:
             return [Saved(*row) for row in connection.execute(_SAVED + condition, values)]
 
 
 def opened(connection: sqlite3.Connection, item: str, number: int) -> Scenario | Book | Run | TradeList:
-    kind, name = connection.execute("SELECT kind, name FROM items WHERE id = ?", (item,)).fetchone()
+    query = (
+        "SELECT own.kind, own.name, book.name FROM items AS own LEFT JOIN items AS book ON book.id = own.book "
+        "WHERE own.id = ?"
+    )
+    kind, name, book_name = connection.execute(query, (item,)).fetchone()
     content, prices = _content(connection, item, number)
     if kind == "scenario":
         return records.scenario_of(json.loads(content)).replace(name=name)
@@ -178,7 +219,20 @@ def opened(connection: sqlite3.Connection, item: str, number: int) -> Scenario |
     table = records.stored_prices(connection, prices)
     if kind == "book":
         return replace(records.book_of(json.loads(content), table), name=name)
-    return Run.from_record(json.loads(content), table)
+    run = Run.from_record(json.loads(content), table)
+    return replace(run, book=run.book.named(book_name)) if book_name else run
+
+
+def _rename_runs(connection: sqlite3.Connection, book: Saved, name: str) -> None:
+    """Bind to the `book` the runs that only its old name ties to it, and put the new `name` in their titles."""
+    query = (
+        "SELECT items.id, name, book, json_extract(content, '$.book.name') FROM items JOIN versions ON item = items.id "
+        "WHERE kind = 'run' AND coalesce(book, :book) = :book"
+    )
+    for run, title, owner, recorded in connection.execute(query, {"book": book.id}).fetchall():
+        if owner or recorded.casefold() == book.name.casefold():
+            renamed = title.removesuffix(book.name) + name if title.endswith(f" on {book.name}") else title
+            connection.execute("UPDATE items SET book = ?, name = ? WHERE id = ?", (book.id, renamed, run))
 
 
 def add_version(
@@ -216,6 +270,12 @@ def new_id() -> str:
     return uuid.uuid4().hex[:20]
 
 
+def kind_of(thing: Scenario | Book | TradeList) -> Kind:
+    if isinstance(thing, Scenario):
+        return "scenario"
+    return "book" if isinstance(thing, Book) else "trade list"
+
+
 def _parts(thing: Scenario | Book | Run | TradeList) -> tuple[Kind, str, Record, Book | None]:
     if isinstance(thing, Scenario):
         return "scenario", thing.name, records.scenario_record(thing), None
@@ -236,9 +296,9 @@ def _named(connection: sqlite3.Connection, kind: Kind, name: str) -> str | None:
     return next((item for item, other in rows if other.casefold() == name.casefold()), None)
 
 
-def _add_item(connection: sqlite3.Connection, kind: Kind, name: str) -> str:
+def _add_item(connection: sqlite3.Connection, kind: Kind, name: str, book: str | None = None) -> str:
     item = new_id()
-    connection.execute("INSERT INTO items VALUES (?, ?, ?, NULL)", (item, kind, name))
+    connection.execute("INSERT INTO items VALUES (?, ?, ?, NULL, ?)", (item, kind, name, book))
     return item
 
 

@@ -29,9 +29,10 @@ def import_workspace(workspace: Workspace, content: bytes, file: str) -> int:
                 "INSERT OR IGNORE INTO prices VALUES (?, ?, ?, ?)", source.execute("SELECT * FROM prices")
             )
             target.executemany("INSERT OR IGNORE INTO layouts VALUES (?, ?)", source.execute("SELECT * FROM layouts"))
-            for item, kind, name, deleted_at in source.execute("SELECT * FROM items"):
+            for item, kind, name, deleted_at, book in source.execute("SELECT * FROM items"):
                 new_name = name if deleted_at else free_name(target, kind, name, "imported")
-                target.execute("INSERT OR IGNORE INTO items VALUES (?, ?, ?, ?)", (item, kind, new_name, deleted_at))
+                fields = item, kind, new_name, deleted_at, book
+                target.execute("INSERT OR IGNORE INTO items VALUES (?, ?, ?, ?, ?)", fields)
             known = {version for (version,) in target.execute("SELECT id FROM versions")}
             new = [row for row in source.execute("SELECT * FROM versions ORDER BY number") if row["id"] not in known]
             for row in new:

@@ -20,6 +20,7 @@ from engine.runtime.memory import MEMORY
 from engine.scenarios import landing, schema
 from engine.workspace import database
 from engine.workspace.records import Run
+from engine.workspace.runs import run_rows
 from engine.workspace.store import Workspace
 from engine.workspace.transfer import export_workspace, import_workspace
 from tests.funds import EVERYTHING, fund
@@ -92,6 +93,33 @@ def test_a_book_and_a_run_come_back_whole(workspace, book):
     assert run.book.estimation == Estimation("robust", 300, 0.08)
     command = [sys.executable, "-m", "engine", "workspace", "repeat", saved.id, "--workspace", workspace.file.parent]
     assert "is the same" in subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_renamed_book_keeps_its_runs_also_through_an_export(tmp_path, version):
+    workspace, other = Workspace(tmp_path), Workspace(tmp_path / "other")
+    workspace.file.write_bytes((ROOT / f"tests/fixtures/workspace-format-{version}.sqlite").read_bytes())
+    book, run = (workspace.saved(kind)[0] for kind in ("book", "run"))
+    workspace.save(workspace.open(run), "x")
+    other.save(workspace.open(book).named("Later"), "x")
+    for name in ("Between", "Later"):
+        workspace.rename(book.id, name)
+    assert [(row.book, row.saved.name.endswith(" on Later")) for row in run_rows(workspace)] == [("Later", True)] * 2
+    assert workspace.open(run).book.name == "Later"
+    import_workspace(other, export_workspace(workspace), "e")
+    assert {row.book for row in run_rows(other)} == {"Later (imported)"}
+
+
+def test_calls_made_together_are_all_or_nothing(workspace, book):
+    def fail_after_a_save():
+        with workspace.together() as joined:
+            joined.save(book, "x")
+            assert joined.holds(book)
+            joined.save(scenario(4, " "), "x")
+
+    with pytest.raises(StressboardError, match="name first"):
+        fail_after_a_save()
+    assert not workspace.saved("book")
 
 
 def test_drafts_are_private_and_bounded(workspace, book):
@@ -240,7 +268,7 @@ def test_a_workspace_of_format_1_takes_a_fund_and_keeps_what_it_had(tmp_path):
     assert workspace.holds(book)
     assert not workspace.holds(book.with_typed(EVERYTHING[1:]))
     with closing(sqlite3.connect(workspace.file)) as stored:
-        assert stored.execute("PRAGMA user_version").fetchone() == (2,)
+        assert stored.execute("PRAGMA user_version").fetchone() == (3,)
     assert dofs(workspace) == [4, 3]
     assert repeat_run(workspace.open(workspace.saved("run")[0])) < 1e-4
 
