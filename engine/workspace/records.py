@@ -189,6 +189,11 @@ class Run:
         inputs = book, scenario_of(record["scenario"]), Settings(**record["settings"])
         return cls(*inputs, *(record[key] for key in ("data_hash", "version", "figures")))
 
+    def is_repeated_by(self, other: "Run") -> bool:
+        """Whether the `other` run has the same inputs, and was made by the same version."""
+        inputs = [(run.scenario, run.settings, run.version) for run in (self, other)]
+        return inputs[0] == inputs[1] and same_book(self.book, other.book)
+
     def record(self) -> Record:
         inputs = {
             "book": book_record(self.book),

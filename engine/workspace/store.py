@@ -94,6 +94,11 @@ class Workspace:
             item = _named(connection, kind, name.strip())
         return self.latest(item) if item else None
 
+    def free_name(self, kind: Kind, name: str) -> str:
+        """The `name`, or if it is taken, one for a copy."""
+        with self.reading() as connection:
+            return free_name(connection, kind, name, "copy")
+
     def save(self, thing: Scenario | Book | Run | TradeList, author: str) -> Saved:
         """Add it as the next version under its name, whatever came before. Every run is its own item.
 
