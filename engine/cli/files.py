@@ -1,8 +1,9 @@
 """Finding and writing the files that commands name."""
 
+import errno
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -20,11 +21,33 @@ def files_in(paths: Iterable[Path] | None) -> list[Path]:
 
 def write_file(path: Path, content: bytes) -> None:
     """Whole or not at all, so a failure leaves an earlier file as it was."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    with written_after({path: content}):
+        pass
+
+
+@contextmanager
+def written_after(contents: Mapping[Path, bytes]) -> Iterator[None]:
+    """Write the files beside their places before the block runs, and move them there only if it succeeds."""
+    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}") for path in contents}
     try:
-        draft.write_bytes(content)
-        draft.replace(path)
+        for path, draft in drafts.items():
+            with _explained(path):
+                if path.is_dir():
+                    raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+                draft.write_bytes(contents[path])
+        yield
+        for path, draft in drafts.items():
+            with _explained(path):
+                draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
         raise StressboardError(f"{path} cannot be written: {error.strerror}.") from None

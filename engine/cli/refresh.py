@@ -3,22 +3,30 @@
 import sys
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from engine.cli.files import WorkspaceFolder, files_in
+from engine import StressboardError
+from engine.cli.files import WorkspaceFolder, files_in, written_after
 from engine.cli.inputs import AsJson, Level, checked_level, open_scenario, with_source
 from engine.cli.output import BREACH, print_either, progress_bar
-from engine.cli.report import Answers, Backtested, Out, require_report_files, wanted, write_report
+from engine.cli.report import Answers, Backtested, Out, report_content, require_report_files, wanted
 from engine.desk import refreshing, reports
 from engine.desk.saved import Shelves
+from engine.desk.saving import SaveInDoubt, base_of
 from engine.desk.setup import Setup
 from engine.desk.source import Source
+from engine.desk.updates import UpdateInDoubt, differences
 from engine.report.comparison import ranking_table
 from engine.report.notices import refreshed, wrote
+from engine.report.tables import Table
+from engine.report.updates import restated_table, update_record, update_sentence
 
 FAILED = 1
+_AUTHOR = "stressboard refresh"
+_TRIES = 4
+"""So many times it runs, while others keep saving the book before it."""
 
 
 @partial(with_source, without=("factors", "stand_ins", "base", "as_of", "demo", "currency"))
@@ -32,6 +40,13 @@ def refresh(
         list[Path] | None, typer.Option(help="A file or folder, in place of the book's own. Repeatable.")
     ] = None,
     trust: Annotated[bool, typer.Option("--trust", help="Take a jump among the new prices as real.")] = False,
+    in_doubt: Annotated[
+        Literal["add", "overwrite", "replace"] | None,
+        typer.Option(
+            help="If the prices may not be this book's: add them; overwrite their days even in series that do not "
+            "match; or replace those series' history."
+        ),
+    ] = None,
     level: Level = 0.99,
     answers: Answers = None,
     backtest: Backtested = True,
@@ -40,30 +55,51 @@ def refresh(
 ) -> None:
     """Give a saved book new prices and positions, rerun its scenarios, record the runs and write the report.
 
+    It saves all or nothing, and can be repeated.
     Exits 0 within the limits, 3 on a breach, 2 on bad input, and 1 on any other failure.
     """
     require_report_files(out)
     shelves, level = Shelves(folder), checked_level(level)
-    old = refreshing.saved_book(shelves, book)
+    saved = refreshing.saved_book(shelves, book)
+    old = shelves.open(saved)
     prices, held = [source.open(file) for file in files or ()], source.open(positions) if positions else None
-    new = refreshing.updated(shelves, old, prices, held, source.checked_fixes, trust)
+    try:
+        new = refreshing.updated(shelves, old, prices, held, source.checked_fixes, trust, in_doubt)
+    except UpdateInDoubt as doubt:
+        ways = " or ".join(f"--in-doubt {way}" for way in doubt.ways if way != "new")
+        raise StressboardError(f"{doubt} Nothing was saved. To go on with this book, add {ways}.") from None
     new = new if source.nav is None else new.with_value(source.nav)
     scenarios = [open_scenario(file) for file in files_in(scenario)] or refreshing.scenarios_of(shelves, new)
     setup = Setup(new, new.estimation, refreshing.settings_of(shelves, new))
-    with progress_bar() as progress:
-        chapters = None if answers is None else wanted(setup, answers)
-        found = refreshing.refresh(shelves, setup, scenarios, level, "stressboard refresh", chapters, progress, old)
-        document = reports.backtested(found.setup, found.report, progress) if backtest else found.report
-    write_report(document, out)
+    chapters = None if answers is None else wanted(setup, answers)
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            with progress_bar() as progress:
+                done = refreshing.refreshed(
+                    shelves, setup, base_of(saved), scenarios, level, _AUTHOR, chapters, progress, old
+                )
+                document = reports.backtested(done.setup, done.report, progress) if backtest else done.report
+            with written_after({file: report_content(document, file.suffix.lower()) for file in out}):
+                refreshing.record(shelves, done, _AUTHOR)
+            break
+        except SaveInDoubt as doubt:
+            raise StressboardError(f"{doubt} Nothing was saved. Run it again to update that version.") from None
+        except refreshing.Overtaken:
+            if not tries_left:
+                raise
+    new, changes = done.setup.book, differences(old, done.setup.book)
     breached, notes = document.comparison.breached, document.warnings
-    record = {"runs": found.runs, "breached": breached, "left_out": list(document.comparison.left_out)}
-    blocks = (
-        refreshed(old, new, found.runs),
+    if prices:
+        notes = [update_sentence(changes, old, new), *notes]
+    record = {"runs": len(done.runs), "breached": breached, "left_out": list(document.comparison.left_out)}
+    blocks: tuple[str | Table, ...] = (
+        refreshed(old, new, len(done.runs)),
+        *([restated_table(changes)] if changes.restated else []),
         " ".join(document.conclusion),
         ranking_table(document.comparison),
         wrote(out),
     )
-    print_either(as_json, document.record() | record, *blocks, notes=notes)
+    print_either(as_json, document.record() | record | {"update": update_record(changes)}, *blocks, notes=notes)
     if document.comparison.left_out:
         sys.exit(FAILED)
     sys.exit(BREACH if breached else 0)

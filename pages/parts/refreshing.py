@@ -7,11 +7,14 @@ from engine.desk import refreshing
 from engine.desk.files import GivenFile
 from engine.desk.refreshing import Refreshed
 from engine.desk.saved import Shelves
+from engine.desk.saving import SaveInDoubt
 from engine.desk.setup import Setup
+from engine.desk.updates import Differences, UpdateInDoubt, differences
 from engine.desk.values import Question
 from engine.report.comparison import ranking_table
 from engine.report.coverage import warnings_beside_coverage
 from engine.report.notices import refreshed
+from engine.report.updates import restated_table, update_sentence
 from pages.parts.downloads import report_downloads
 from pages.parts.running import progress_shown
 from pages.parts.sign_in import author, require_admitted
@@ -22,9 +25,9 @@ from pages.parts.widgets import show_table
 
 def refresh_form() -> None:
     state, shelves = session(), Shelves()
-    found = st.session_state.get("refreshed")
-    if found and found.setup.book.table is state.book.table:
-        _outcome(found)
+    done, changes = st.session_state.get("refreshed", (None, None))
+    if done and done.setup.book.table is state.book.table:
+        _outcome(done, changes)
     scenarios = refreshing.scenarios_of(shelves, state.book)
     st.markdown(
         plain(f'"{state.book.name}" has the prices of {state.book.prices.last_date}. Add what is new, if anything.')
@@ -48,25 +51,36 @@ def refresh_form() -> None:
     files = [GivenFile(file.name, file.getvalue()) for file in prices]
     try:
         book = refreshing.updated(shelves, state.book, files, GivenFile(held.name, held.getvalue()) if held else None)
-    except Question as question:
-        raise StressboardError(f"{question.question} To answer that, upload it on the Portfolio page.") from None
-    with progress_shown("Rerunning the scenarios") as progress:
-        setup, chosen = Setup(book, state.estimation, state.settings), [scenarios[place] for place in names]
-        found = refreshing.refresh(shelves, setup, chosen, state.level, author(), progress=progress, before=state.book)
-    state.notices.append(refreshed(state.book, book, found.runs))
-    state.open_book(found.setup.book)
-    st.session_state["refreshed"], st.session_state["refresh-turn"] = found, turn + 1
+    except (Question, UpdateInDoubt) as doubt:
+        question = doubt.question if isinstance(doubt, Question) else doubt
+        raise StressboardError(f"{question} To answer that, upload it on the Portfolio page.") from None
+    before, base = state.book, state.draft.bases.book
+    setup, chosen = Setup(book, state.estimation, state.settings), [scenarios[place] for place in names]
+    try:
+        with progress_shown("Rerunning the scenarios") as progress:
+            done = refreshing.refreshed(shelves, setup, base, chosen, state.level, author(), None, progress, before)
+    except SaveInDoubt as doubt:
+        raise StressboardError(f"{doubt} Save the book on the Portfolio page first, to settle that.") from None
+    book = done.setup.book
+    state.saved_as("book", book, refreshing.record(shelves, done, author()), is_changed=True)
+    state.notices.append(refreshed(before, book, len(done.runs)))
+    changes = differences(before, book)
+    if files:
+        state.notices.append(update_sentence(changes, before, book))
+    st.session_state["refreshed"], st.session_state["refresh-turn"] = (done, changes), turn + 1
     st.rerun()
 
 
-def _outcome(found: Refreshed) -> None:
-    report = found.report
+def _outcome(done: Refreshed, changes: Differences) -> None:
+    report = done.report
     changed = [
         paragraph for chapter in report.chapters if chapter.sheet == "Changes" for paragraph in chapter.paragraphs
     ]
     st.markdown("\n\n".join(map(plain, [*report.conclusion, *changed])))
-    show_warnings(warnings_beside_coverage(found.setup.book))
+    show_warnings(warnings_beside_coverage(done.setup.book))
     with st.container(horizontal=True):
         report_downloads(report)
     show_table(ranking_table(report.comparison))
+    if changes.restated:
+        show_table(restated_table(changes), most_rows=6)
     st.divider()

@@ -1,11 +1,12 @@
 """`stressboard refresh`, as a scheduler would call it."""
 
+import errno
 import json
 
 import pytest
 
 from engine import Portfolio, Scenario, Settings
-from engine.desk import results
+from engine.desk import refreshing, results
 from engine.desk.saved import Shelves
 from engine.desk.setup import Setup
 from engine.positions.book import Book
@@ -44,7 +45,76 @@ def test_it_saves_the_book_records_the_runs_and_explains_the_change(cli, refresh
     assert cli.json("workspace", "compare", rows[2].saved.id, rows[1].saved.id)["parts"] == found["changes"]["parts"]
     assert cli.json("workspace", "repeat", rows[1].saved.id)["largest_change"] == 0
     assert "Why is it different" in (tmp_path / "report.html").read_text()
-    assert "hold nothing that Fund does not have" in cli.refusal(*refresh)
+    (tmp_path / "report.html").unlink()
+    again = cli.json(*refresh)
+    assert (again["scenarios"], again["changes"]) == (found["scenarios"], found["changes"])
+    assert (shelves.saved("book")[0].number, len(shelves.runs()), (tmp_path / "report.html").exists()) == (2, 3, True)
+    assert (found["update"]["added_days"], again["update"]["added_days"]) == (20, 0)
+    assert "hold nothing new" in again["notes"][0]
+
+
+def saved_book():
+    return Shelves().open(Shelves().saved("book")[0])
+
+
+def test_a_correction_is_merged_and_listed_in_full(cli, refresh):
+    year = TABLE[100:350].copy()
+    year.iloc[10:70:2, 0] *= 1.01
+    year.to_csv(refresh[1])
+    restated = cli.json(*refresh, "--no-answers")["update"]["restated"]
+    assert [row["now"] for row in restated] == pytest.approx(year["A"][10:70:2].tolist())
+    assert (len(saved_book().table), saved_book().table["A"].iloc[110]) == (600, pytest.approx(year["A"].iloc[10]))
+
+
+def test_prices_that_do_not_match_replace_the_history_only_on_request(cli, refresh):
+    (known_table(620, seed=5)[20:] ** 2).to_csv(refresh[1])
+    assert "would drop 20 days of A, B and C. Nothing was saved" in cli.refusal(*refresh)
+    assert cli.json(*refresh, "--in-doubt", "replace", "--no-answers", code=3)["update"]["dropped_days"]["A"] == 20
+
+
+@pytest.mark.parametrize("failing", ["pathlib.Path.write_bytes", "engine.workspace.records.Run.record"])
+def test_a_full_disk_leaves_nothing_half_done(cli, refresh, tmp_path, monkeypatch, failing):
+    def no_space(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        record = refreshing.record
+        if "Run" in failing:  # once the book is written, and before the runs are
+            patch.setattr(refreshing, "record", lambda *given: patch.setattr(failing, no_space) or record(*given))
+        else:
+            patch.setattr(failing, no_space)
+        assert "space" in cli.refusal(*refresh, "--no-answers")
+    assert (len(saved_book().table), len(Shelves().runs()), list(tmp_path.glob("*report*"))) == (600, 1, [])
+    assert cli.json(*refresh, "--no-answers")["runs"] == 2
+
+
+def saving_meanwhile(monkeypatch, change):
+    """Someone saves the book after the scenarios have run."""
+    record, changes = refreshing.record, [change]
+
+    def overtaken(*given):
+        if changes:
+            Shelves().save(changes.pop()(saved_book()), "Ann")
+        return record(*given)
+
+    monkeypatch.setattr(refreshing, "record", overtaken)
+
+
+def test_a_save_that_comes_between_is_taken_in_and_the_scenarios_run_again(cli, refresh, monkeypatch):
+    saving_meanwhile(monkeypatch, lambda book: book.with_amounts("weight", {"A": 0.2, "B": 0.8}))
+    cli.json(*refresh, "--no-answers")
+    run = Shelves().run(Shelves().runs()[0].saved.id)
+    for book in (saved_book(), run.book):
+        assert (len(book.table), book.held.weights) == (620, {"A": 0.2, "B": 0.8})
+    assert len(Shelves().runs()) == 3
+
+
+def test_other_positions_that_come_between_are_not_overwritten(cli, refresh, monkeypatch, tmp_path):
+    saving_meanwhile(monkeypatch, lambda book: book.with_amounts("weight", {"A": 0.2, "B": 0.8}))
+    (tmp_path / "positions.csv").write_text("Ticker,Weight\nA,0.7\nB,0.3\n")
+    refusal = cli.refusal(*refresh, "--positions", tmp_path / "positions.csv", "--no-answers")
+    assert 'Ann saved version 2 of "Fund" meanwhile, and you both changed the position in A' in refusal
+    assert (saved_book().held.weights["A"], len(Shelves().runs())) == (0.2, 1)
 
 
 def test_a_breach_exits_3_and_its_report_says_what_to_sell(cli, refresh, tmp_path):
@@ -69,7 +139,7 @@ def test_a_scenario_that_cannot_run_exits_1_and_is_named_on_page_one(cli, refres
     ("table", "words"),
     [
         (TABLE.rename(columns=str.lower).add_suffix("x"), "are not those of Fund"),
-        (TABLE[:500], "hold nothing that Fund does not have"),
+        (TABLE[300:310].assign(A=lambda table: table["A"].mask(table.index == table.index[5], 9999)), "--trust"),
         (TABLE[595:].drop(columns="B"), "nothing after 2008-04-18 for B"),
         (TABLE[595:].assign(A=lambda table: table["A"].mask(table.index > "2008-04-30", 100 * table["A"])), "--trust"),
     ],
