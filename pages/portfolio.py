@@ -5,7 +5,6 @@ import streamlit as st
 from engine import demo_book
 from engine.desk import choices
 from engine.desk.holdings import charted
-from engine.desk.saved import is_unsaved
 from engine.report.coverage import warnings_beside_coverage
 from engine.report.figures.prices import asset_colours, prices_figure
 from engine.report.sentences import book_sentence
@@ -21,7 +20,7 @@ from pages.parts.saving import open_book
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
-from pages.parts.unsaved import save
+from pages.parts.unsaved import has_changes, name_book, save
 from pages.parts.updates import show_update
 from pages.parts.uploads import fixed, positions_uploader, uploader
 from pages.parts.widgets import bound, chart, contained, folded, guarded
@@ -49,13 +48,13 @@ with left:
     uploader()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
-            "Book (unsaved)" if is_unsaved(book) else "Book",
+            "Book (unsaved)" if has_changes(book) else "Book",
             help="The book's name.",
-            **bound("book-name", book.name, lambda name: state.change(book=book.named(name))),
+            **bound("book-name", book.name, name_book),
         )
         st.button(
             "Save book",
-            on_click=guarded(lambda: save(state.book)),
+            on_click=guarded(save, "book"),
             icon=":material/save:",
             help="Keep its prices, positions and limits in the workspace.",
         )

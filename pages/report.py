@@ -43,12 +43,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         "or else over a month; the window last replayed on the History page; and a path near ES.",
         persist_state="session",
     )
-comment = state.comments.get(state.book.name, "")
+comment = state.comments.get(state.draft.book_key, "")
 st.text_area(
     "Your comment",
     height=80,
     help="It stands on the first page, and is kept with your draft for this book.",
-    **bound("report-comment", comment, lambda words: state.comments.update({state.book.name: words})),
+    **bound("report-comment", comment, lambda words: state.comments.update({state.draft.book_key: words})),
 )
 comparison = compared(scenarios)
 

@@ -6,7 +6,8 @@ from functools import partial
 
 import streamlit as st
 
-from engine.desk.saved import Shelves, is_unsaved, repeat_run
+from engine.desk.saved import Shelves, repeat_run
+from engine.desk.tabs import book_key
 from engine.desk.values import Kind, Saved
 from engine.report.assumptions import assumptions, window_name
 from engine.report.formats import method_name, percent
@@ -15,12 +16,12 @@ from engine.report.sentences import book_sentence, repeat_sentence
 from engine.report.tables import Table
 from engine.report.trades import list_sentence
 from pages.parts.running import full_result, progress_shown
-from pages.parts.saving import link_to, open_book, open_version
+from pages.parts.saving import link_to, open_version
 from pages.parts.sign_in import author, require_admitted
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
-from pages.parts.unsaved import replace_with
+from pages.parts.unsaved import has_changes, replace_with
 from pages.parts.widgets import bound, guarded, show_table, tabbed, take_file
 
 state, workspace = session(), Shelves()
@@ -36,13 +37,8 @@ def title(saved: Saved) -> str:
 
 
 def rename(saved: Saved, name: str) -> None:
-    """What is open follows, so that the next save is its next version."""
     require_admitted()
     workspace.rename(saved.id, name)
-    if saved.kind == "scenario" and state.scenario.name == saved.name:
-        state.change(scenario=state.scenario.replace(name=name.strip()))
-    if saved.kind == "book" and state.book.name == saved.name:
-        state.change(book=state.book.named(name))
 
 
 def duplicate(saved: Saved) -> None:
@@ -70,7 +66,7 @@ def restore(saved: Saved) -> None:
 
 def listing(kind: Kind, everything: Iterable[Saved]) -> Table:
     names = {}
-    if kind in ("scenario", "book") and is_unsaved(draft := getattr(state, kind)):
+    if kind in ("scenario", "book") and has_changes(draft := getattr(state, kind)):
         names[draft.name] = f"{draft.name} (open, with unsaved changes)"
     rows = ((names.get(saved.name, saved.name), saved.number, saved.author, when(saved)) for saved in everything)
     return Table.from_rows(f"Saved {kind}s", {"Name": None, "Versions": "count", "By": None, "Saved, UTC": None}, rows)
@@ -154,7 +150,7 @@ def open_run(saved: Saved) -> None:
     run = workspace.open(saved)
 
     def load() -> None:
-        state.change(book=run.book, scenario=run.scenario, matlab=False)
+        state.open_run(run.book, run.scenario, book_key(workspace, run.book.name))
         state.settings = run.settings
         state.notices.append(opened(saved))
 
@@ -190,7 +186,7 @@ def runs() -> None:
 
 
 def open_trades(saved: Saved) -> None:
-    state.change(trades=workspace.open(saved))
+    open_version(saved)
     state.notices.append(f'"{saved.name}" is on the Trades page.')
 
 
@@ -223,7 +219,7 @@ tabbed(
         ),
         "Books": lambda: shelf(
             "book",
-            lambda saved: open_book(workspace.open(saved), opened(saved)),
+            lambda saved: open_version(saved, opened(saved)),
             lambda saved: st.markdown(plain(book_sentence(workspace.open(saved)))),
             "Nothing yet: save a book on the Portfolio page.",
         ),

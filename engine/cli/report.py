@@ -109,10 +109,10 @@ def require_report_files(files: Iterable[Path]) -> None:
 
 def write_report(document: Report, files: Iterable[Path]) -> None:
     for file in files:
-        write_file(file, _content(document, file.suffix.lower()))
+        write_file(file, report_content(document, file.suffix.lower()))
 
 
-def _content(document: Report, suffix: str) -> bytes:
+def report_content(document: Report, suffix: str) -> bytes:
     from engine.report.html import report_html
     from engine.report.slides import report_slides
     from engine.report.workbook import report_workbook

@@ -18,6 +18,7 @@ from engine.report.document import Report
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
 from engine.workspace.records import same_book
+from engine.workspace.runs import RunRow
 
 ANSWERS = tuple(chapters.TITLES)
 
@@ -28,7 +29,7 @@ class Asked:
 
     Without `trades`, a breach gets the least trading. Changes are `since` a day, or else since the book's last earlier
     run on the `shelves`, or else from the book `before`, or else over a month.
-    The `window` to replay is by default the book's worst year.
+    The `window` to replay is by default the book's worst year. `new_runs` are about to be saved.
     """
 
     wanted: Collection[str] = ANSWERS
@@ -37,6 +38,7 @@ class Asked:
     shelves: Shelves | None = None
     before: Book | None = None
     window: tuple[date, date] | None = None
+    new_runs: Sequence[RunRow] = ()
 
 
 def usual_answers(setup: Setup) -> tuple[str, ...]:
@@ -90,7 +92,7 @@ def _changes(setup: Setup, comparison: Comparison, asked: Asked, progress: Progr
         )
     else:
         found = changes.since(now, asked.since or changes.month_before(setup.book), progress)
-    return chapters.changes_chapter(found, comparison.level, rows, notes)
+    return chapters.changes_chapter(found, comparison.level, [*asked.new_runs, *rows], notes)
 
 
 def _replay(setup: Setup, comparison: Comparison, asked: Asked, progress: Progress) -> Chapter:

@@ -1,43 +1,28 @@
-"""What is kept between visits: saved scenarios, books and runs, and each tab's draft."""
+"""What is kept between visits: saved scenarios, books and runs, and whether what is open is among them."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, get_args
+from typing import get_args
 
-from engine.desk.draft import Draft
-from engine.desk.holdings import priced
+from engine.desk.draft import Base, Draft, Part
 from engine.desk.ready import all_ready_scenarios, applies, shipped_library
+from engine.desk.saving import with_name
 from engine.desk.setup import aligned_by
+from engine.desk.tabs import Tab, tab_of, tab_record
 from engine.models.core import estimate
 from engine.positions.book import Book
 from engine.positions.demo import DEMO_BOOKS, demo_book
-from engine.positions.trades import TradeList
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import Result, run_scenario
-from engine.simulation.settings import Settings
-from engine.workspace.records import Run, same_book, scenario_of, scenario_record, trades_of, trades_record
+from engine.workspace.records import Run, same_book
 from engine.workspace.runs import RunRow, run_rows
 from engine.workspace.store import Kind, Saved, Workspace, new_id
 from engine.workspace.transfer import export_workspace, import_workspace
 from engine.workspace.waiting import WaitingFile, keep_waiting, waiting_files
-
-
-class Tab(NamedTuple):
-    """What a reload must not lose. `chosen` are the scenarios to compare, present and report.
-
-    `comments` are the author's own for the report, by the name of the book.
-    """
-
-    draft: Draft
-    settings: Settings
-    level: float
-    log: bool
-    chosen: list[str] | None
-    comments: dict[str, str]
 
 
 class Shelves(Workspace):
@@ -57,11 +42,6 @@ class Shelves(Workspace):
     def books(self) -> dict[str, Callable[[], Book]]:
         """By name, what opens each demo book and each saved one."""
         return demo_openers() | {saved.name: partial(self.open, saved) for saved in self.saved("book")}
-
-    def is_latest(self, book: Book) -> bool:
-        """Whether the last version saved under the name of this `book` is the same as it."""
-        saved = [one for one in self.saved("book") if one.name.casefold() == book.name.casefold()]
-        return bool(saved) and same_book(self.open(saved[0]), book)
 
     def save_run(self, book: Book, result: Result, author: str) -> Saved:
         """Keep the figures of a `result` on this `book`, with all that is needed to repeat it, under this `author`."""
@@ -87,40 +67,18 @@ class Shelves(Workspace):
         return import_workspace(self, content, file)
 
     @staticmethod
-    def new_tab() -> str:
-        """An id to keep a tab under."""
+    def new_key() -> str:
+        """An id to keep a tab under, or a key for a book that is not saved yet."""
         return new_id()
 
     def keep_tab(self, tab_id: str, owner: str, tab: Tab) -> None:
-        """In place of what `owner` had under `tab_id`. These keys are part of the workspace's format."""
-        draft = tab.draft
-        content = {
-            "scenario": scenario_record(draft.scenario),
-            "matlab": draft.matlab,
-            "tail": draft.book.estimation.tail,
-            "settings": asdict(tab.settings),
-            "level": tab.level,
-            "log": tab.log,
-            "chosen": tab.chosen,
-            "trades": trades_record(draft.trades),
-            "comments": tab.comments,
-        }
-        self.keep_draft(tab_id, owner, draft.book, content)
+        """Keep a `tab` in place of what `owner` had under `tab_id`."""
+        self.keep_draft(tab_id, owner, tab.draft.book, tab_record(tab))
 
     def kept_tab(self, owner: str, tab_id: str | None) -> tuple[str, Tab] | None:
         """The tab that `owner` has under `tab_id`, or without one their latest, and its id."""
         stored = self.draft(owner, tab_id)
-        if not stored:
-            return None
-        kept = stored.content
-        try:
-            book = priced(stored.book.estimated(tail=kept["tail"]))
-        except StressboardError as error:
-            raise StressboardError(f'Your draft of "{stored.book.name}" was not opened. {error}') from None
-        trades = trades_of(kept["trades"]) if "trades" in kept else TradeList()
-        draft = Draft(book, scenario_of(kept["scenario"]), kept["matlab"], trades)
-        settings, comments = Settings(**kept["settings"]), kept.get("comments", {})
-        return stored.id, Tab(draft, settings, kept["level"], kept["log"], kept["chosen"], comments)
+        return (stored.id, tab_of(stored, self)) if stored else None
 
     def keep_uploads(self, tab_id: str, files: Sequence[WaitingFile]) -> None:
         """The `files` that still wait for an answer, in place of those kept under `tab_id`."""
@@ -136,30 +94,51 @@ def demo_openers() -> dict[str, Callable[[], Book]]:
     return {title: partial(demo_book, key) for key, title in DEMO_BOOKS.items()}
 
 
-def is_unsaved(thing: Book | Scenario) -> bool:
-    """Whether `thing` could not be opened again as it is: from the workspace, or as a demo book or ready scenario."""
-    if isinstance(thing, Scenario):
-        if thing.replace(name="") == Scenario() or thing in (*all_ready_scenarios(), *shipped_library()):
-            return False
-    elif any(thing.name == title and same_book(thing, demo_book(key)) for key, title in DEMO_BOOKS.items()):
+def is_unsaved(thing: Book | Scenario, base: Base | None = None) -> bool:
+    """Whether `thing` differs from the version that is its `base`.
+
+    Without one, it is unsaved unless it is a demo book, a ready scenario or the latest version under its name.
+    """
+    workspace = Workspace()
+    if base is None and _ships(thing):
         return False
     with suppress(StressboardError):  # the Workspace page says what is wrong
-        return not Workspace().holds(thing)
+        latest = base and workspace.latest(base.item)
+        if base and latest and not latest.deleted and thing.name.casefold() == base.name.casefold():
+            return not workspace.is_version(thing, base.item, base.number)
+        return not workspace.holds(thing)
     return True
 
 
-def at_stake(draft: Draft, book: Book | None, scenario: Scenario | None, loaded: Scenario | None) -> tuple[str, ...]:
+def _ships(thing: Book | Scenario) -> bool:
+    if isinstance(thing, Scenario):
+        return thing.replace(name="") == Scenario() or thing in (*all_ready_scenarios(), *shipped_library())
+    return any(thing.name == title and same_book(thing, demo_book(key)) for key, title in DEMO_BOOKS.items())
+
+
+def renamed(draft: Draft) -> Draft:
+    """The `draft` under the names that its saved book, scenario and trade list have now."""
+    for part in get_args(Part):
+        base, thing = getattr(draft.bases, part), getattr(draft, part)
+        latest = base and Workspace().latest(base.item)
+        if latest and latest.name != base.name:
+            thing = with_name(thing, latest.name) if thing.name == base.name else thing
+            draft = replace(draft, **{part: thing}).based(part, base._replace(name=latest.name))
+    return draft
+
+
+def at_stake(draft: Draft, book: Book | None, scenario: Scenario | None, loaded: Scenario | None) -> tuple[Part, ...]:
     """Which of the "book" and the "scenario" of `draft` would lose unsaved changes if these were opened instead.
 
     A scenario that is still as it was `loaded` has none.
     """
-    kinds = []
-    if book and not same_book(book, draft.book) and is_unsaved(draft.book):
+    kinds: list[Part] = []
+    if book and not same_book(book, draft.book) and is_unsaved(draft.book, draft.bases.book):
         kinds.append("book")
     replaced = scenario is not None and scenario != draft.scenario
     if book and not scenario:
         replaced = not applies(draft.scenario, book.prices, book.nameable)
-    if replaced and draft.scenario != loaded and is_unsaved(draft.scenario):
+    if replaced and draft.scenario != loaded and is_unsaved(draft.scenario, draft.bases.scenario):
         kinds.append("scenario")
     return tuple(kinds)
 

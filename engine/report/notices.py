@@ -32,9 +32,16 @@ def unfit_caption(names: Sequence[str], book: Book) -> str:
 
 
 def would_drop(instead: str, unsaved: Mapping[str, str]) -> str:
-    """`unsaved` has the name of the "book", the "scenario" or both."""
+    """`unsaved` has the name of the "book", the "scenario" or both, and `instead` that of what would be opened."""
     names = listed(f'the {kind} "{name or "Untitled"}"' for kind, name in unsaved.items())
-    return f'Opening "{instead}" would drop your unsaved changes to {names}.'
+    action = f'Opening "{instead}"' if instead else "Starting on an untitled scenario"
+    return f"{action} would drop your unsaved changes to {names}."
+
+
+def was_saved(kind: str, name: str, number: int, is_new: bool) -> str:
+    if is_new:
+        return f'Saved the {kind} "{name}" as version {number}.'
+    return f'The {kind} "{name}" is already saved as it is, as version {number}.'
 
 
 def wrote(files: Iterable[Path]) -> str:

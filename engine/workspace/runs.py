@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from engine.positions.loss_limit import LossLimit
-from engine.workspace.records import Record, scenario_of
+from engine.workspace.records import Record, Run, scenario_of
 from engine.workspace.store import Saved, Workspace
 
 _QUERY = (
@@ -48,11 +48,16 @@ def run_rows(workspace: Workspace) -> list[RunRow]:
         if saved.id in records:
             owner, record = records[saved.id]
             as_of = date.fromisoformat(record["as_of"]) if "as_of" in record else _last_day(workspace, saved)
-            rows.append(run_row(saved, record, owner or record["book"]["name"], as_of))
+            rows.append(_row(saved, record, owner or record["book"]["name"], as_of))
     return sorted(rows, key=lambda row: row.as_of, reverse=True)
 
 
-def run_row(saved: Saved, record: Record, book_name: str, as_of: date) -> RunRow:
+def unsaved_row(run: Run, author: str) -> RunRow:
+    """The row that a `run` will have."""
+    return _row(Saved("", "run", "", 1, author, "", False), run.record(), run.book.name, run.book.prices.last_date)
+
+
+def _row(saved: Saved, record: Record, book_name: str, as_of: date) -> RunRow:
     book, scenario = record["book"], scenario_of(record["scenario"])
     shown = "historical." if scenario.only_replays else "stress."
     figures = {key.removeprefix(shown): x for key, x in record["figures"].items() if key.startswith(shown)}

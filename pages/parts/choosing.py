@@ -8,12 +8,13 @@ import streamlit as st
 from engine import Scenario, StressboardError
 from engine.desk import library, results
 from engine.desk.ready import all_ready_scenarios, ready_scenarios
-from engine.desk.saved import Shelves, is_unsaved
+from engine.desk.saved import Shelves
 from engine.report.comparison import Comparison
 from engine.report.notices import unfit_caption
 from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
+from pages.parts.unsaved import has_changes
 from pages.parts.widgets import bound
 
 _USUAL = 4
@@ -32,7 +33,7 @@ def available() -> dict[str, Option]:
     except StressboardError as error:
         found = {}
         show_warnings([str(error)])
-    status = "being edited, unsaved" if is_unsaved(state.scenario) else "being edited"
+    status = "being edited, unsaved" if has_changes(state.scenario) else "being edited"
     found["draft"] = Option(f"{state.scenario.name or 'Untitled'} ({status})", state.scenario)
     for ready in sorted(ready_scenarios(state.book.prices), key=lambda one: not (one.rates or one.spreads)):
         found[f"ready {ready.name}"] = Option(f"{ready.name} (ready)", ready)

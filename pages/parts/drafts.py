@@ -4,6 +4,7 @@ A tab's address names its draft. A tab without one takes up the user's latest, u
 """
 
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import streamlit as st
@@ -14,7 +15,8 @@ from engine import StressboardError, demo_book
 from engine.desk.draft import Draft
 from engine.desk.files import GivenFile
 from engine.desk.ready import ready_scenarios
-from engine.desk.saved import Shelves, Tab
+from engine.desk.saved import Shelves, renamed
+from engine.desk.tabs import Tab
 from engine.desk.values import WaitingFile
 from pages.parts.sign_in import is_private, signed_in
 from pages.parts.state import Session, session
@@ -42,6 +44,8 @@ def start_session() -> None:
         with st.spinner("Opening the book"):
             st.session_state.kept, st.session_state.session = _start(st.query_params.get("draft"))
             guarded(_take_up, st.session_state.kept.id)()
+    with suppress(StressboardError):  # the Workspace page says what is wrong
+        session().draft = renamed(session().draft)
     st.session_state.pop("refining", None)
     if st.query_params.get("draft") != st.session_state.kept.id:
         st.query_params["draft"] = st.session_state.kept.id
@@ -53,10 +57,11 @@ def _start(asked: str | None) -> tuple[_Kept, Session]:
         found = Shelves().kept_tab(signed_in(), asked) if asked or is_private() else None
         if found:
             tab_id, tab = found
+            taken_up = Session(**tab._asdict())
             if _claim(tab_id):
-                return _Kept(tab_id, tab), Session(**tab._asdict())
+                return _Kept(tab_id, taken_up.tab), taken_up
             if asked:  # a duplicated tab goes on with a copy
-                return _new_draft(None), Session(**tab._asdict())
+                return _new_draft(None), taken_up
     except StressboardError as error:
         errors.append(str(error))
     book = demo_book()
@@ -65,7 +70,7 @@ def _start(asked: str | None) -> tuple[_Kept, Session]:
 
 
 def _new_draft(tab: Tab | None) -> _Kept:
-    draft = Shelves.new_tab()
+    draft = Shelves.new_key()
     _claim(draft)
     return _Kept(draft, tab)
 

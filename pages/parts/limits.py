@@ -5,12 +5,12 @@ from itertools import product
 import streamlit as st
 
 from engine.desk import choices
-from engine.desk.saved import is_unsaved
 from engine.desk.values import Assessment, LossLimit
 from engine.report.formats import measure_name
 from engine.report.limits import limit_name, uses
 from pages.parts.state import session
 from pages.parts.text import plain
+from pages.parts.unsaved import has_changes
 from pages.parts.widgets import guarded
 
 
@@ -36,7 +36,7 @@ def limits_editor() -> None:
         units = {False: "% of value", True: portfolio.currency or "Money"}
         st.selectbox("In", units, format_func=units.__getitem__, key="limit_unit", help="The limit's unit.")
         st.button("Set limit", on_click=guarded(_add_limit))
-    if state.book.limits and is_unsaved(state.book):
+    if state.book.limits and has_changes(state.book):
         st.caption("The book has unsaved changes. Keep the book, in the sidebar, saves its limits too.")
     with st.container(horizontal=True):
         for limit in state.book.limits:

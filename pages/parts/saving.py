@@ -5,8 +5,10 @@ from urllib.parse import urljoin
 import streamlit as st
 
 from engine import Scenario, StressboardError
+from engine.desk.draft import Base
 from engine.desk.holdings import priced
 from engine.desk.saved import Shelves
+from engine.desk.saving import base_of
 from engine.desk.values import Book, Saved
 from engine.report.notices import not_opened
 from pages.parts.state import session
@@ -15,7 +17,7 @@ from pages.parts.uploads import forget_uploads, upload
 from pages.parts.widgets import guarded
 
 
-def open_scenario(scenario: Scenario, notice: str = "") -> None:
+def open_scenario(scenario: Scenario, notice: str = "", base: Base | None = None) -> None:
     """If it names assets that the book lacks, say which, and offer to open it without them."""
     state = session()
     if scenario.missing_assets(state.book.nameable):
@@ -23,18 +25,18 @@ def open_scenario(scenario: Scenario, notice: str = "") -> None:
         raise StressboardError(not_opened(scenario, state.book))
 
     def load() -> None:
-        state.load(scenario)
+        state.load(scenario, base)
         if notice:
             state.notices.append(notice)
 
     replace_with(load, scenario=scenario)
 
 
-def open_book(book: Book, notice: str = "") -> None:
+def open_book(book: Book, notice: str = "", base: Base | None = None) -> None:
     """Another book, in place of the one that is open."""
 
     def load() -> None:
-        session().open_book(book)
+        session().open_another(book, base.item if base else book.name, base)
         if upload().is_waiting or upload().unused:
             session().notices.append(
                 "The upload that was waiting is discarded. Upload it again if it is for this book."
@@ -47,9 +49,15 @@ def open_book(book: Book, notice: str = "") -> None:
 
 
 def open_version(saved: Saved, notice: str = "") -> None:
+    """Open something saved. An earlier version counts as a change to the latest, which the user has passed over."""
     workspace = Shelves()
-    open_scenario(workspace.open(saved), notice)
-    session().seen[saved.id] = workspace.versions(saved.id)[0].number
+    thing, base = workspace.open(saved), base_of(workspace.versions(saved.id)[0])
+    if saved.kind == "book":
+        open_book(thing, notice, base)
+    elif saved.kind == "scenario":
+        open_scenario(thing, notice, base)
+    else:
+        session().change(trades=thing, bases=session().draft.bases._replace(trades=base))
 
 
 def open_saved(item: str) -> None:

@@ -10,7 +10,7 @@ import streamlit as st
 from engine import Scenario, StressboardError
 from engine.desk import choices
 from engine.desk.ready import ready_scenarios
-from engine.desk.saved import Shelves, is_unsaved
+from engine.desk.saved import Shelves
 from engine.report.captions import unusual_settings
 from engine.report.formats import file_name, short_percent
 from pages.parts.books import book_switch
@@ -18,7 +18,7 @@ from pages.parts.saving import open_saved, open_scenario
 from pages.parts.sign_in import signed_in
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.unsaved import save
+from pages.parts.unsaved import has_changes, save
 from pages.parts.widgets import bound, guarded, take_file
 
 PATH_CHOICES = (1_000, 10_000, 25_000, 50_000, 100_000, 200_000, 400_000, 1_000_000)
@@ -43,7 +43,7 @@ def _scenario() -> None:
         **bound("name", state.scenario.name, lambda name: state.edit(state.scenario.replace(name=name.strip()))),
     )
     with st.container():
-        if is_unsaved(state.scenario):
+        if has_changes(state.scenario):
             st.caption("Unsaved changes")
     saved = {}
     with suppress(StressboardError):  # the Workspace page says what is wrong
@@ -51,7 +51,7 @@ def _scenario() -> None:
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.button(
             "Save",
-            on_click=guarded(lambda: save(state.scenario)),
+            on_click=guarded(save, "scenario"),
             icon=":material/save:",
             width="stretch",
             help="Keep this version in the workspace.",

@@ -1,17 +1,17 @@
 """One browser tab's state. Widgets only mirror it: they change it in callbacks and are redrawn from it."""
 
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import streamlit as st
 
 from engine import Scenario, Settings
-from engine.desk.draft import Draft
+from engine.desk.draft import Base, Draft, Part
 from engine.desk.holdings import priced
-from engine.desk.saved import Tab
 from engine.desk.setup import Setup
+from engine.desk.tabs import Tab
 from engine.desk.values import Book, Estimation, Job
 from engine.report.notices import scenario_replaced
 
@@ -25,14 +25,25 @@ class Running(NamedTuple):
     job: Job[Any, Any]
 
 
+class Answer(NamedTuple):
+    label: str
+    action: Callable[[], object] | None = None
+    meaning: str | None = None
+
+
+class Asking(NamedTuple):
+    """A question that stands until it is answered or the draft changes. The first answer is the usual one."""
+
+    question: str
+    answers: Sequence[Answer]
+
+
 @dataclass
 class Session:
     """`errors` and `notices` come from callbacks, and are shown once.
 
-    `chosen` are the scenarios to compare, present and report. `seen` is the version of each saved scenario that this
-    tab last opened or saved. `jobs` are its background work, and `refined` the results it has had in full.
-    `loaded` is the scenario as it last came whole, from a file or a Design page, so with no edits to lose.
-    `comments` are for the report, by the name of the book.
+    `jobs` are its background work, and `refined` the results it has had in full. `loaded` is the scenario as it last
+    came whole, from a file or a Design page, so with no edits to lose. What outlasts a reload is its `Tab`.
     """
 
     draft: Draft
@@ -45,7 +56,9 @@ class Session:
     notices: list[str] = field(default_factory=list)
     chosen: list[str] | None = None
     comments: dict[str, str] = field(default_factory=dict)
-    seen: dict[str, int] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    asking: Asking | None = None
     loaded: Scenario | None = None
     jobs: dict[str, Running] = field(default_factory=dict)
     refined: deque[Hashable] = field(default_factory=lambda: deque(maxlen=32))
@@ -72,7 +85,8 @@ class Session:
 
     @property
     def tab(self) -> Tab:
-        return Tab(self.draft, self.settings, self.level, self.log, self.chosen, dict(self.comments))
+        by_key = dict(self.comments), dict(self.titles), dict(self.options)
+        return Tab(self.draft, self.settings, self.level, self.log, self.chosen, *by_key)
 
     def estimate(self, **changes: Any) -> None:
         """Change how the book's model is fitted."""
@@ -84,23 +98,61 @@ class Session:
     def edit(self, scenario: Scenario) -> None:
         self._take(self.draft.edited(scenario))
 
-    def load(self, scenario: Scenario) -> None:
+    def load(self, scenario: Scenario, base: Base | None = None) -> None:
         """Take a whole scenario exactly as it is."""
-        draft = self.draft.loaded(scenario)
+        draft = self.draft.loaded(scenario, base)
         if draft.matlab != self.draft.matlab:
             self.notices.append("The Matlab editor switch is off: this scenario uses other conventions.")
         self.loaded = scenario
         self._take(draft)
 
     def switch_matlab(self, on: bool) -> None:
-        self._take(self.draft.switched(on, self.past[-1] if self.past else None))
+        self._take(self.draft.switched(on))
 
     def open_book(self, book: Book) -> None:
-        """Change the book. The scenario stays if it applies to it."""
-        draft = self.draft.on(book)
+        """Take a changed version of the book. The scenario stays if it applies to it."""
+        self._take_book(self.draft.on(book))
+
+    def open_another(self, book: Book, key: str, base: Base | None = None) -> None:
+        """Take another book, which has its own trial trades, title and comment under its `key`."""
+        self._take_book(self.draft.on_another(book, key, base))
+
+    def open_run(self, book: Book, scenario: Scenario, key: str) -> None:
+        """Take the book and the scenario of a saved run exactly as they are."""
+        self._take(replace(self.draft.on_another(book, key, None), matlab=False).with_another(scenario, None))
+
+    def _take_book(self, draft: Draft) -> None:
         if draft.scenario is not self.scenario:
-            self.notices.append(scenario_replaced(self.scenario, draft.scenario, book))
+            self.notices.append(scenario_replaced(self.scenario, draft.scenario, draft.book))
         self._take(draft)
+
+    def saved_as(self, part: Part, thing: Any, base: Base, is_changed: bool = False) -> None:
+        """Record that this `part` of the draft was saved, and now stands as `thing`.
+
+        The steps of Undo get the new base too, so that to undo and save is a change like any other. If it `is_changed`
+        by the save, as by another's edits, they keep the old one, so that a later save does not take those back.
+        """
+        before = self.draft
+
+        def is_same(step: Draft) -> bool:
+            same_book = part != "book" or step.book_key == before.book_key
+            same_base = getattr(step.bases, part) == getattr(before.bases, part)
+            return same_book and same_base and getattr(step, part).name == base.name
+
+        for notes in (self.comments, self.titles):
+            if part == "book" and before.book_key in notes:
+                notes[base.item] = notes[before.book_key]
+        if is_changed:
+            if part == "book":
+                self._take_book(before.on(thing).based(part, base))
+            else:
+                self._take(replace(before, **{part: thing}).based(part, base))
+            return
+        for steps in (self.past, self.undone):
+            for at, step in enumerate(list(steps)):
+                if is_same(step):
+                    steps[at] = step.based(part, base)
+        self._become(replace(before, **{part: thing}).based(part, base))
 
     def undo(self) -> None:
         if self.past:
@@ -123,7 +175,7 @@ class Session:
     def _become(self, draft: Draft) -> None:
         if draft.matlab != self.draft.matlab:
             self.log = draft.matlab
-        self.draft = draft
+        self.draft, self.asking = draft, None
 
 
 def session() -> Session:

@@ -1,12 +1,13 @@
 """The top of a page: its title, Undo and Reset, and what the last action has to say."""
 
+from typing import Literal
+
 import streamlit as st
 
-from engine import Scenario
+from engine import Scenario, StressboardError
 from pages.parts.saving import open_scenario
-from pages.parts.state import session
+from pages.parts.state import Answer, session
 from pages.parts.text import plain, show_error, show_warnings
-from pages.parts.unsaved import ask_before_dropping
 from pages.parts.widgets import guarded
 
 
@@ -22,8 +23,7 @@ def toolbar(title: str, reset: bool = True, warnings: bool = False) -> None:
             st.button(
                 "Reset",
                 icon=":material/restart_alt:",
-                on_click=state.load,
-                args=(Scenario(),),
+                on_click=guarded(open_scenario, Scenario()),
                 disabled=state.scenario == Scenario(),
             )
     show_messages()
@@ -45,6 +45,27 @@ def show_messages() -> None:
                 on_click=guarded(open_scenario, state.draft.trimmed(unfit)),
                 help="Its other levers stay as they are.",
             )
-        ask_before_dropping()
+        _ask()
     state.errors.clear()
     state.notices.clear()
+
+
+def _ask() -> None:
+    state = session()
+    if not state.asking:
+        return
+
+    def take(answer: Answer) -> None:
+        asking, state.asking = state.asking, None
+        try:
+            if answer.action:
+                answer.action()
+        except StressboardError:
+            state.asking = asking  # such as for a scenario that needs a name before it can be saved
+            raise
+
+    st.warning(plain(state.asking.question), icon=":material/help:")
+    with st.container(horizontal=True):
+        for at, answer in enumerate(state.asking.answers):
+            kind: Literal["primary", "secondary"] = "secondary" if at else "primary"
+            st.button(answer.label, f"asked-{answer.label}", answer.meaning, guarded(take, answer), type=kind)

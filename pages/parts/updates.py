@@ -27,7 +27,7 @@ def ask_about_update() -> None:
             for way in held.doubt.ways:
                 label, meaning = _WAYS[way]
                 st.button(label, f"way-{way}", meaning, guarded(say_way, way))
-    elif held.unopened and "dropping" not in st.session_state:
+    elif held.unopened and not session().asking:
         st.markdown(plain(f'They make a new book, and "{session().book.name}" is still open.'))
         st.button("Open the new book", on_click=guarded(adopt_files), help="You are asked about unsaved changes.")
 

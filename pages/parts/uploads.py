@@ -16,6 +16,7 @@ from engine.desk.files import (
     told_book,
 )
 from engine.desk.holdings import is_demo, priced
+from engine.desk.saved import Shelves
 from engine.desk.sorting import Role, role_of
 from engine.desk.statements import Layout, positions_in, remember_columns, remembered_columns, tell_columns
 from engine.desk.updates import Differences, UpdateInDoubt, Way, differences, uploaded_book
@@ -354,7 +355,10 @@ def offer(book: Book) -> None:
 
     def load() -> None:
         state, sentences = session(), [sentence for _, sentence in taken]
-        state.open_book(book)
+        if held.continues or is_again:
+            state.open_book(book)
+        else:
+            state.open_another(book, Shelves.new_key())
         if not held.continues:
             held.changes = None
             sentences[:0] = [] if is_again or is_demo(now) else [new_book_sentence(book, now)]

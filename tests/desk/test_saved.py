@@ -5,7 +5,8 @@ import pytest
 from engine import Scenario, StressboardError
 from engine.desk import results
 from engine.desk.draft import Draft
-from engine.desk.saved import Shelves, Tab, at_stake, repeat_run
+from engine.desk.saved import Shelves, at_stake, repeat_run
+from engine.desk.tabs import Tab
 
 FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.1}})
 
@@ -21,12 +22,12 @@ def test_a_saved_run_repeats_and_a_changed_figure_shows(setup):
 
 
 def test_a_tab_comes_back_for_its_owner_only(setup):
-    shelves, tab_id = Shelves(), Shelves.new_tab()
-    rest = setup.settings, 0.95, True, ["draft"], {"Fund": "Hedged"}
+    shelves, tab_id = Shelves(), Shelves.new_key()
+    rest = setup.settings, 0.95, True, ["draft"], {"Fund": "Hedged"}, {"Fund": "Board"}, {"adjustment": 2.5}
     shelves.keep_tab(tab_id, "ann", Tab(Draft(setup.book, FALL, matlab=True), *rest))
     found, tab = shelves.kept_tab("ann", None)
     assert (found, tab.draft.scenario, tab.draft.matlab) == (tab_id, FALL, True)
-    assert (tab.settings, tab.level, tab.log, tab.chosen, tab.comments) == rest
+    assert tab[1:] == rest
     assert shelves.kept_tab("bob", tab_id) is None
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from engine import Portfolio, Scenario
-from engine.desk.saved import Shelves
+from engine.desk.saved import Shelves, is_unsaved
 from engine.desk.saving import SaveInDoubt, base_of, save
 from engine.positions.book import Book
 from engine.positions.loss_limit import LossLimit
@@ -107,3 +107,21 @@ def test_a_name_that_is_taken_is_asked_about_and_an_unchanged_save_adds_no_versi
     with pytest.raises(SaveInDoubt, match='Another book is saved as "Fund"'):
         save(shelves, other, None, "Bob")
     assert save(shelves, other, None, "Bob", "replace").saved.number == 2
+
+
+def test_a_save_follows_a_rename_and_brings_back_what_was_deleted():
+    shelves = Shelves()
+    base = base_of(save(shelves, BOOK, None, "Ann").saved)
+    shelves.rename(base.item, "Pension")
+    shelves.delete(base.item)
+    assert is_unsaved(BOOK, base)
+    saved = save(shelves, BOOK.with_limits([ES]), base, "Bob").saved
+    assert (saved.id, saved.name, saved.number, saved.deleted) == (base.item, "Pension", 2, False)
+
+
+def test_an_earlier_versions_value_is_a_change():
+    shelves = Shelves()
+    first = base_of(save(shelves, BOOK, None, "Ann").saved)
+    second = base_of(save(shelves, BOOK.with_limits([ES]), first, "Ann").saved)
+    assert (is_unsaved(BOOK, second), is_unsaved(BOOK, first)) == (True, False)
+    assert shelves.open(save(shelves, BOOK, second, "Ann").saved).limits == ()

@@ -2,7 +2,10 @@
 
 import pytest
 
-from engine import Scenario
+from engine import Scenario, demo_book
+from engine.desk import results
+from engine.desk.ready import ready_scenarios
+from engine.desk.saved import Shelves
 from engine.positions.loss_limit import LossLimit
 from engine.workspace.store import Workspace
 from tests.pages.test_pages import SCENARIO, opened, words
@@ -79,3 +82,62 @@ def test_a_click_from_a_tab_whose_user_is_no_longer_admitted_saves_nothing(monke
     monkeypatch.setattr("pages.parts.sign_in.is_admitted", lambda: False)
     assert "no longer signed in" in click(app, "Save").error[0].value
     assert not Workspace().saved("scenario")
+
+
+def versions(kind):
+    return [(saved.name, saved.number) for saved in Workspace().saved(kind)]
+
+
+def test_a_ready_scenario_is_saved_edited_and_saved_again_as_one_item():
+    app = opened("overview.py", scenario=Scenario())
+    state, ready = app.session_state.session, ready_scenarios(app.session_state.session.book.prices)[0]
+    state.load(ready)
+    app = click(click(app.run(), "Save"), "Save")
+    assert "already saved as it is" in app.info[0].value
+    state.edit(state.scenario.replace(dependence={"dof": 7}))
+    app = click(app.run(), "Save")
+    assert versions("scenario") == [(ready.name, 2)]
+    state.undo()
+    assert "Unsaved changes" in words(app.run())
+    app = click(app, "Save")
+    assert (Workspace().holds(ready), versions("scenario"), list(app.warning)) == (True, [(ready.name, 3)], [])
+
+
+def test_a_demo_book_edited_back_to_its_default_is_unsaved():
+    app = opened("overview.py", scenario=Scenario())
+    state = app.session_state.session
+    state.open_another(demo_book().with_limits([LossLimit("es", 0.99, 0.3)]), "demo")
+    app = click(app.run(), "Keep the book")
+    state.change(book=demo_book())
+    assert " (unsaved)" in words(app.run())
+
+
+def test_reset_asks_and_a_taken_name_is_asked_about_before_it_goes_on():
+    Workspace().save(SCENARIO.replace(prices=None), "Ann")
+    app = click(click(opened("overview.py"), "Reset"), "Save, then open")
+    assert (app.session_state.session.scenario, "is saved as" in app.warning[0].value) == (SCENARIO, True)
+    click(app, "Save mine as a copy")
+    assert (app.session_state.session.scenario, versions("scenario")) == (Scenario(), [("Test (copy)", 1), ("Test", 1)])
+
+
+def test_a_save_takes_in_anothers_change_and_shows_it():
+    app = click(opened("overview.py"), "Keep the book")
+    state, limit = app.session_state.session, LossLimit("es", 0.99, 0.3)
+    Workspace().save(state.book.with_limits([limit]), "Ann")
+    state.change(book=state.book.with_amounts("weight", {"A": 1}))
+    app = click(app.run(), "Keep the book")
+    assert "changes of version 2" in app.info[0].value
+    assert (state.book.limits, state.book.held.weights, Workspace().holds(state.book)) == ((limit,), {"A": 1}, True)
+
+
+@pytest.mark.parametrize(
+    ("answer", "books", "runs"), [("Rename it", [("New", 1)], 1), ("Save as a new book", [("New", 1), ("Book", 1)], 0)]
+)
+def test_a_new_name_for_a_saved_book_is_asked_about_and_keeps_its_comment(answer, books, runs):
+    app = opened("portfolio.py")
+    state = app.session_state.session
+    state.comments[state.draft.book_key] = "Hedged"
+    Shelves().save_run(state.book, results.run(state.setup, SCENARIO), "x")
+    app = click(click(app, "Save book").text_input("book-name").set_value("New").run(), answer)
+    assert (state.book.name, versions("book"), len(Shelves().runs("New"))) == ("New", books, runs)
+    assert (state.comments[state.draft.book_key], " (unsaved)" in words(app)) == ("Hedged", False)
