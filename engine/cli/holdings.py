@@ -32,11 +32,12 @@ def holdings(
     dates: Annotated[str | None, typer.Option(help=_one_of("dates", "How dates are written"))] = None,
     decimal: Annotated[str | None, typer.Option(help=_one_of("decimal", "The decimal mark"))] = None,
     encoding: Annotated[str | None, typer.Option(help="The encoding of a text file, such as cp1252.")] = None,
+    scale: Annotated[str | None, typer.Option(help=_one_of("scale", "What the values are in"))] = None,
     as_json: AsJson = False,
 ) -> None:
     """Show what a file of positions holds, without any prices."""
     said = {"columns": columns, "sheet": sheet, "table": table, "amounts": amounts, "amount_column": amount_column}
-    said |= {"currencies": currencies, "dates": dates, "decimal": decimal, "encoding": encoding}
+    said |= {"currencies": currencies, "dates": dates, "decimal": decimal, "encoding": encoding, "scale": scale}
     found = statement_in(Source(said=said).open(file), day(as_of))
     sentence, tables = words.statement_sentence(found), words.statement_tables(found)
     print_either(as_json, words.statement_record(found), sentence, *tables, notes=found.notes)

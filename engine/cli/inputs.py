@@ -62,6 +62,7 @@ class _SourceFlags:
     kind: Annotated[str | None, _choice("kind", "What the price files hold")] = None
     rates: Annotated[str | None, _choice("rates", "What series headed like USD 10Y are")] = None
     amounts: Annotated[str | None, _choice("amounts", "What the positions file holds")] = None
+    scale: Annotated[str | None, _choice("scale", "What the positions' values are in")] = None
     sheet: Annotated[str | None, typer.Option(help="The sheet, or Matlab array, to read.")] = None
     column: Annotated[str | None, typer.Option(help="The field that holds the prices, such as Close.")] = None
     amount_column: Annotated[str | None, typer.Option(help="The column that holds the positions.")] = None

@@ -47,6 +47,13 @@ _FILLERS = re.compile(
     r"(?<=\d)(st|nd|rd|th|er)\b|\bde\b|[年月日년월일]|^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\b",
     re.IGNORECASE,
 )
+_MONTH_WORD = r"[^\W\d_]{3,10}"
+WRITTEN_DATE = (
+    rf"\d{{4}}[-/]\d\d[-/]\d\d|\b20\d{{6}}\b|\b\d\d?[./ -]*{_MONTH_WORD}[./ ,-]*\d{{4}}|"
+    rf"{_MONTH_WORD}[ .-]+\d\d?[, -]+\d{{4}}|"
+    rf"\b\d\d?([./-])\d\d?\1\d\d(\d\d)?\b|\b\d\d?-{_MONTH_WORD}-\d\d\b"
+)
+"""Finds a date within a line of text."""
 
 
 class Parts(NamedTuple):

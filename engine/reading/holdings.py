@@ -56,13 +56,14 @@ def statement_of(found: Listed, options: ReadOptions, account: Account) -> State
     kept = _positions(found, money, account)
     if money.sized_by == "weight":
         require_one_fund(table, kept, found.amounts)
-    plain, stated = list(_as_shares(found, money, options)), list(_stated(found, options))
+    figures = Figures(table, options, account)
+    plain, stated = list(_as_shares(found, money, figures)), list(_stated(found, figures, options))
     groups = groups_of(table, kept)
     holdings = [
         described(plain[at]._replace(groups=own), stated[at], money.base) for at, own in zip(kept, groups, strict=True)
     ]
     holdings = with_ids([_valued(_priced(one), money) for one in _with_notionals(holdings, money.base)])
-    day, total = file_day(table, money.base, options, account), printed_total(table, rows, money.values)
+    day, total = file_day(table, money.base, options, account), printed_total(table, rows, money.values, money.factor)
     statement = _weighed(Statement(file, tuple(holdings), money.sized_by, day, money.base, total), account)
     return replace(statement, notes=tuple(f"{file}: {note}" for note in dict.fromkeys(account.notes)))
 
@@ -97,9 +98,9 @@ def _is_a_title(cells: list[str]) -> bool:
     return len(texts) < 2 and not any(re.fullmatch(r"[A-Z][A-Z\d.]{0,5}", text) for text in texts)
 
 
-def _as_shares(found: Listed, money: Money, options: ReadOptions) -> Iterator[Holding]:
+def _as_shares(found: Listed, money: Money, figures: Figures) -> Iterator[Holding]:
     """Each row with its names and size. Its `id` is any code that it has besides a ticker and an ISIN."""
-    table, figures = found.table, Figures(found.table, options)
+    table = found.table
     tickers, names, isins, codes = map(table.cells, ("ticker", "name", "isin", "code"))
     if table.names not in map(table.column, ("ticker", "name", "isin", "code")):
         tickers = tickers if any(tickers) else filled(table.names)
@@ -131,8 +132,8 @@ def _as_shares(found: Listed, money: Money, options: ReadOptions) -> Iterator[Ho
         )
 
 
-def _stated(found: Listed, options: ReadOptions) -> Iterator[Stated]:
-    table, figures = found.table, Figures(found.table, options)
+def _stated(found: Listed, figures: Figures, options: ReadOptions) -> Iterator[Stated]:
+    table = found.table
     texts = map(table.cells, ("underlying", "style", "frequency", "day count"))
     roles = "strike", "multiplier", "coupon", "yield", "duration", "effective duration"
     duration = table.column("duration")

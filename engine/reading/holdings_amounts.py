@@ -40,6 +40,19 @@ def figures_of(table: HoldingsTable, cells: Cells, options: ReadOptions, account
     return cells.values(table.labels[cells] or "amount", mark, account)
 
 
+def unit_factor(table: HoldingsTable, cells: Cells, kind: str, options: ReadOptions, account: Account) -> float:
+    """Return what a column of this `kind` is multiplied by, if the file gives it in thousands or millions."""
+    if kind in ("weight", "percent"):
+        return 1.0
+    is_money = kind in ("value", "notional") or (kind == "quantity" and re.search(FACE, spaced(table.columns[cells])))
+    return (table.units.of_money if is_money else table.units.of_others)(cells.column, options, account)
+
+
+def amounts_of(table: HoldingsTable, cells: Cells, kind: str, options: ReadOptions, account: Account) -> Floats:
+    """Read a column of this `kind` in whole units."""
+    return figures_of(table, cells, options, account) * unit_factor(table, cells, kind, options, account)
+
+
 def _kind(cells: Cells, label: str) -> str | None:
     if names_no_amount(label):
         return None
@@ -109,10 +122,10 @@ def read_amounts(table: HoldingsTable, options: ReadOptions, account: Account) -
         raise Question(f"{file} does not say what its numbers are.", "amounts", list(CHOICES["amounts"]))
     stored = column.holds_fractions and not column.in_percent
     kind = "weight" if stored and kind == "percent" else kind
-    figures = figures_of(table, column, options, account)
+    figures = amounts_of(table, column, kind, options, account)
     if paired:
-        figures = np.nan_to_num(figures_of(table, longs[0], options, account))
-        figures -= np.abs(np.nan_to_num(figures_of(table, shorts[0], options, account)))
+        figures = np.nan_to_num(amounts_of(table, longs[0], kind, options, account))
+        figures -= np.abs(np.nan_to_num(amounts_of(table, shorts[0], kind, options, account)))
     else:
         figures = np.where(shorts_of(table, column), -np.abs(figures), figures)
         if not options.amount_column and sum(kind == kinds[c] and _is_holding(labels[c]) for c in numeric) > 1:

@@ -12,6 +12,7 @@ from engine.reading.holdings_columns import (
     amount_kind,
     names_positions,
 )
+from engine.reading.multiples import is_only_a_multiple
 from engine.reading.options import Account, Question, ReadOptions
 from engine.reading.sheet import Sheet
 from engine.reading.words import folded
@@ -25,7 +26,7 @@ _FIRST_ROWS = 40
 
 
 def _has_numbers(cells: list[str]) -> bool:
-    return any(map(_NUMBER.fullmatch, cells))
+    return any(_NUMBER.fullmatch(text) and not is_only_a_multiple(text) for text in cells)
 
 
 def heading_row(sheet: Sheet) -> int | None:

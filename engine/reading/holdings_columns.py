@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.reading import words
+from engine.reading.multiples import without_multiple
 from engine.reading.words import folded
 from engine.runtime.errors import StressboardError, listed, suggest
 
@@ -111,8 +112,8 @@ def names_a_currency(label: str) -> bool:
 
 @lru_cache(maxsize=2000)
 def spaced(label: str) -> str:
-    """In small letters, with the words of FXRateToBase or market_value apart."""
-    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|_", " ", label[:200])
+    """In small letters, with the words of FXRateToBase or market_value apart, and without "(000)" or the like."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|_", " ", without_multiple(label)[:200])
     return " ".join(apart.lower().split())
 
 
@@ -174,7 +175,9 @@ def relabelled(labels: Sequence[str], said: Mapping[str, str], file: str) -> lis
             raise StressboardError(f'{file} has no column "{heading}". {suggest(heading, headings)}')
         if taken.setdefault(column, role) != role:
             raise StressboardError(f'In {file}, "{heading}" cannot be both the {taken[column]} and the {role}.')
-        unit = re.search(rf"\b({words.CURRENCIES})\b|[$€£¥]" if role == "value" else "%", labels[column])
+        unit = re.search(
+            rf"\b({words.CURRENCIES})\b|[$€£¥]" if role == "value" else "%", without_multiple(labels[column])
+        )
         new[column] = f"{ROLES[role].title} ({unit[0]})" if unit and role in ("value", "weight") else ROLES[role].title
     return new
 

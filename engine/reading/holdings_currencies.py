@@ -11,6 +11,7 @@ from engine.reading.holdings_amounts import Amounts
 from engine.reading.holdings_columns import amount_kind, spaced
 from engine.reading.holdings_rows import Row, currency_columns, is_blank
 from engine.reading.holdings_table import HoldingsTable
+from engine.reading.multiples import without_multiple
 from engine.reading.numbers import Cells
 from engine.reading.options import Account, Question, ReadOptions
 from engine.reading.tickers import ISO_CURRENCIES
@@ -110,7 +111,7 @@ def require_one_currency(
     if len(several) < 2:
         return
     if amounts.kind in ("value", "quantity") and not options.currencies:
-        label = table.labels[amounts.column]
+        label = without_multiple(table.labels[amounts.column])
         # A fund's file has the one Currency of its values, beside each position's Market Currency.
         stated = len(signs) == 1 or len(columns.get("currency", ())) == 1
         in_base = re.search(rf"\b({CURRENCIES})\b|[$€£¥]|(?i:base)", label) or stated

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.market.factors import major
-from engine.reading.holdings_amounts import LOCAL, Amounts, columns_of, figures_of, settle_scale
+from engine.reading.holdings_amounts import LOCAL, Amounts, columns_of, figures_of, settle_scale, unit_factor
 from engine.reading.holdings_columns import FACE, amount_kind, spaced
 from engine.reading.holdings_currencies import (
     currencies_by_use,
@@ -17,6 +17,7 @@ from engine.reading.holdings_currencies import (
 )
 from engine.reading.holdings_rows import Row
 from engine.reading.holdings_table import HoldingsTable
+from engine.reading.multiples import without_multiple
 from engine.reading.numbers import Cells
 from engine.reading.options import Account, ReadOptions
 from engine.reading.tickers import currency_at
@@ -32,7 +33,8 @@ class Money:
     """By row, NaN where the file does not say. `values` are in the `base`, and `weights` are fractions.
 
     `quoted` is each row's currency of exposure as written, and `rates` its whole units for one of the base. `to_base`
-    is what converted the row's own figures, 1 where they came converted.
+    is what converted the row's own figures, 1 where they came converted. The file gave its values in multiples of
+    `factor`.
     """
 
     sized_by: str
@@ -43,33 +45,38 @@ class Money:
     quantities: Floats
     rates: Floats
     to_base: Floats
+    factor: float
 
 
 class Figures:
     """A table's columns as numbers, with NaN where a cell or the whole column is missing."""
 
-    def __init__(self, table: HoldingsTable, options: ReadOptions) -> None:
-        self._table, self._options = table, options
+    def __init__(self, table: HoldingsTable, options: ReadOptions, account: Account) -> None:
+        self._table, self._options, self._account = table, options, account
 
-    def of(self, cells: Cells | None) -> Floats:
+    def of(self, cells: Cells | None, kind: str = "") -> Floats:
+        """Read a column, in whole units if it holds amounts of some `kind`."""
         if cells is None or cells is self._table.names:
             return np.full(len(self._table.rows), np.nan)
-        return figures_of(self._table, cells, self._options, Account())
+        factor = unit_factor(self._table, cells, kind, self._options, self._account) if kind else 1
+        return factor * figures_of(self._table, cells, self._options, Account())
 
     def under(self, role: str) -> Floats:
         """A workbook's percentages are as it shows them."""
         cells = self._table.column(role)
         is_stored_as_fraction = cells is not None and cells.holds_fractions and not cells.in_percent
-        return self.of(cells) * (100 if is_stored_as_fraction else 1)
+        kind = role if role in ("notional", "price", "strike") else ""
+        return self.of(cells, kind) * (100 if is_stored_as_fraction else 1)
 
 
 def read_money(
     table: HoldingsTable, rows: list[Row], amounts: Amounts, base: str, options: ReadOptions, account: Account
 ) -> Money:
     """`base` is the currency that the lines above the table name, if any."""
-    figures, counted = Figures(table, options), np.array([row.meaning != "total" for row in rows])
+    figures, counted = Figures(table, options, account), np.array([row.meaning != "total" for row in rows])
     value_cells, quantity_cells = _value_and_quantity(table, amounts)
-    values, quantities = (_signed(cells, amounts, figures) for cells in (value_cells, quantity_cells))
+    values = _signed(value_cells, "value", amounts, figures)
+    quantities = _signed(quantity_cells, "quantity", amounts, figures)
     values = np.where([row.owed for row in rows], -np.abs(values), values)
     weights = _weights(table, amounts, counted, bool(value_cells), figures, account)
     quoted, of_values = _exposures(table, rows, value_cells, figures)
@@ -77,7 +84,7 @@ def read_money(
         account.notes.append(
             f"Rows in {listed(unread)} count as in the base currency, since that is no known currency."
         )
-    named = currency_in(table.labels[value_cells]) if value_cells else ""
+    named = currency_in(without_multiple(table.labels[value_cells])) if value_cells else ""
     signs = currencies_in(value_cells) if value_cells else []
     distinct = set(signs) - {""}
     if len(distinct) > 1:
@@ -112,7 +119,8 @@ def read_money(
     sized_by = "quantity" if np.isnan(weights).all() else "weight"
     sized_by = sized_by if np.isnan(values).all() else "value"
     rates = _rates(table, quoted, base, values, to_base, figures)
-    return Money(sized_by, base, quoted, values, weights, quantities, rates, to_base)
+    factor = unit_factor(table, value_cells, "value", options, account) if value_cells else 1.0
+    return Money(sized_by, base, quoted, values, weights, quantities, rates, to_base, factor)
 
 
 def _value_and_quantity(table: HoldingsTable, amounts: Amounts) -> tuple[Cells | None, Cells | None]:
@@ -128,11 +136,11 @@ def _value_and_quantity(table: HoldingsTable, amounts: Amounts) -> tuple[Cells |
     return value, next((cells for cells in counts if cells is not value and cells is not amounts.column), None)
 
 
-def _signed(cells: Cells | None, amounts: Amounts, figures: Figures) -> Floats:
+def _signed(cells: Cells | None, kind: str, amounts: Amounts, figures: Figures) -> Floats:
     """A column may leave the sign of a short to the others."""
     if cells is amounts.column:
         return amounts.figures
-    found = figures.of(cells)
+    found = figures.of(cells, kind)
     return found if (found < 0).any() else np.where(amounts.figures < 0, -found, found)
 
 
@@ -222,7 +230,7 @@ def _rates(
         elif (to_base != 1).any():
             rates = 1 / to_base
         elif (local := _local_values(table)) and local not in columns_of(table, "value"):
-            rates = np.abs(figures.of(local) * units / values)
+            rates = np.abs(figures.of(local, "value") * units / values)
         else:
             rates = figures.under("exchange rate")
     is_base = np.array([major(code)[0] in ("", base) for code in quoted])

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.positions.book import Positions
 from engine.reading.holdings import Listed
-from engine.reading.holdings_amounts import Amounts, figures_of, require_one_fund, settle_scale
+from engine.reading.holdings_amounts import Amounts, amounts_of, require_one_fund, settle_scale
 from engine.reading.holdings_columns import amount_kind
 from engine.reading.holdings_currencies import require_one_currency
 from engine.reading.holdings_groups import groups_of
@@ -121,7 +121,7 @@ def _cash(
     figures = amounts.figures
     values = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and cells.is_numeric]
     if amounts.kind == "quantity" and values:
-        worth = figures_of(table, values[-1], options, account)
+        worth = amounts_of(table, values[-1], "value", options, account)
         figures = np.where(np.isnan(worth), figures, worth)
     missing = [rows[at] for at in cash if np.isnan(figures[at]) and rows[at].meaning == "cash"]
     if missing and amounts.kind in ("value", "quantity"):

@@ -22,6 +22,7 @@ from engine.reading.holdings_columns import (
 from engine.reading.numbers import Cells
 from engine.reading.options import Account, ReadOptions
 from engine.reading.sheet import Sheet
+from engine.reading.stated_units import StatedUnits, margin_lines, multiple_around
 from engine.reading.words import folded, is_empty
 from engine.runtime.errors import StressboardError
 from engine.runtime.limits import require_positions
@@ -50,6 +51,15 @@ class HoldingsTable:
     def headings(self) -> list[str]:
         """As the file has them."""
         return [""] * self.sheet.width if self.heading is None else self.sheet.row(self.heading)
+
+    @cached_property
+    def margins(self) -> list[str]:
+        """List the short lines above and below it."""
+        return margin_lines(self.sheet, self.heading, int(self.rows.max()))
+
+    @cached_property
+    def units(self) -> StatedUnits:
+        return StatedUnits(self.sheet.file, self.headings, multiple_around(self.margins))
 
     def place(self, at: int) -> str:
         return self.sheet.place(self.rows[at])

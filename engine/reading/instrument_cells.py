@@ -6,7 +6,11 @@ from datetime import date
 
 from engine.reading.due_dates import due_dates
 from engine.reading.instrument_table import InstrumentTable
+from engine.reading.instrument_words import FLOATING_BOND, MONEY, PER_UNIT, TYPES
+from engine.reading.multiples import multiple_in
 from engine.reading.options import Account, Question, ReadOptions
+from engine.reading.stated_units import StatedUnits, margin_lines, multiple_around
+from engine.reading.words import folded
 from engine.runtime.errors import StressboardError
 
 PERCENTAGES = ("coupon", "volatility", "dividend", "rate")
@@ -40,7 +44,7 @@ class Cell:
         return StressboardError(f'under "{self.label}", "{self.text:.40}" {cause}')
 
 
-def read_cells(table: InstrumentTable, options: ReadOptions) -> list[dict[str, Cell]]:
+def read_cells(table: InstrumentTable, options: ReadOptions, account: Account) -> list[dict[str, Cell]]:
     """Each row's filled cells, by role."""
     sheet = table.sheet
     numbers = {role: table.cells(column) for role, column in table.columns.items() if role in NUMBERS}
@@ -51,12 +55,14 @@ def read_cells(table: InstrumentTable, options: ReadOptions) -> list[dict[str, C
         for row, text in zip(table.rows, table.texts(role), strict=True):
             places.setdefault(text, sheet.place(row))
     days = due_dates(places, options.dates)
+    around = multiple_around(margin_lines(sheet, table.heading, int(table.rows.max())))
+    units = StatedUnits(sheet.file, table.labels, around)
     rows: list[dict[str, Cell]] = [{} for _ in table.rows]
     for role, column in table.columns.items():
         label, figures = table.labels[column], [math.nan] * len(rows)
         if role in numbers:
             mark = options.decimal or numbers[role].proven_mark or usual_mark or ("point" if sheet.plain else None)
-            figures = numbers[role].figures(label, mark).tolist()
+            figures = (numbers[role].figures(label, mark) * _factor(table, role, units, options, account)).tolist()
         for cells, row, text, figure in zip(rows, table.rows.tolist(), table.texts(role), figures, strict=True):
             if not text:
                 continue
@@ -64,6 +70,21 @@ def read_cells(table: InstrumentTable, options: ReadOptions) -> list[dict[str, C
             shown = round(100 * figure, 10) if stored_as_fraction else figure
             cells[role] = Cell(label, text, shown, stored_as_fraction or "%" in text, days.get(text))
     return rows
+
+
+def _factor(table: InstrumentTable, role: str, units: StatedUnits, options: ReadOptions, account: Account) -> float:
+    """Return what a column is multiplied by. A title does not tell whether it means the quantities of cash or bonds."""
+    column = table.columns[role]
+    if role == "quantity" and units.around and options.scale != "units" and not multiple_in(table.labels[column]):
+        kinds = {TYPES.get(folded(kind)) for kind, text in zip(*map(table.texts, ("type", role)), strict=True) if text}
+        if kinds & {"cash", "bond", FLOATING_BOND, "swap", "forward"}:
+            raise StressboardError(
+                f'{units.file} says "{units.around.text:.80}", and "{table.labels[column]}" holds amounts of money. '
+                'Remove that line, and give the unit in each heading that it applies to, as in "quantity (000)".'
+            )
+    if role in MONEY:
+        return units.of_money(column, options, account)
+    return units.of_others(column, options, account) if role in PER_UNIT else 1.0
 
 
 def weights_in_percent(rows: list[dict[str, Cell]], file: str, options: ReadOptions, account: Account) -> bool:

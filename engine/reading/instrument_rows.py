@@ -63,7 +63,7 @@ def read_instruments(
     sheet = table.sheet
     require_positions(sheet.file, len(table.rows))
     _require_clear_headings(table)
-    rows, groups = read_cells(table, options), _groups(table, account)
+    rows, groups = read_cells(table, options, account), _groups(table, account)
     percent = weights_in_percent(rows, sheet.file, options, account)
     series = _Series(assets, aliases, Names(assets), Names(aliases))
     ids = table.cells(table.columns[table.id_role]).text.to_pylist()

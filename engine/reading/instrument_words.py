@@ -3,7 +3,8 @@
 import re
 
 from engine.positions.instruments import INSTRUMENTS
-from engine.reading.words import folded, meanings
+from engine.reading.multiples import without_multiple
+from engine.reading.words import CURRENCIES, folded, meanings
 
 TERMS = tuple(dict.fromkeys(field for instrument in INSTRUMENTS.values() for field in instrument.model_fields))
 COLUMNS = meanings(
@@ -36,6 +37,8 @@ COLUMNS = meanings(
         "rate": "interest rate",
     }
 )
+MONEY, PER_UNIT = ("value", "notional"), ("quantity", "price", "strike")
+"""The columns that may be in thousands or millions."""
 FLOATING_BOND = "floating bond"
 TYPES = meanings(
     dict.fromkeys(INSTRUMENTS, "")
@@ -80,7 +83,10 @@ WORDED_TERMS = {
 
 
 def bare_heading(label: str) -> str:
-    """Folded, and without a unit in brackets, unless that changes what its figures mean."""
+    """Folded, and without a unit in brackets, unless that changes what its figures mean and is not applied."""
+    if (bare := without_multiple(label)) != label:
+        bare = re.sub(rf"\b(in )?({CURRENCIES})$", "", bare)
+        return bare_heading(bare) if COLUMNS.get(bare_heading(bare)) in (*MONEY, *PER_UNIT) else folded(label)
     if re.search(r"(?i)\b(local|bps?|mn?|k|000s?|millions?|thousands?)\b", label):
         return folded(label)
     return folded(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", label))

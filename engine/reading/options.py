@@ -36,6 +36,7 @@ CHOICES = {
         "value": "Money",
         "quantity": "Quantities",
     },
+    "scale": {"units": "Units, as written", "thousands": "Thousands", "millions": "Millions", "billions": "Billions"},
     "price_unit": {"percent": "Percent", "fraction": "Fractions: -0.2 is a fall of 20%", "bp": "Basis points"},
     "rate_unit": {"bp": "Basis points", "percent": "Percentage points"},
     "volatility_unit": {"points": "Volatility points", "percent": "Percent of its level"},
@@ -63,6 +64,7 @@ class ReadOptions:
     price_unit: str | None = None
     rate_unit: str | None = None
     volatility_unit: str | None = None
+    scale: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

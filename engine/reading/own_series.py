@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.reading.files import open_sheet
 from engine.reading.layout import date_columns, find_blocks
+from engine.reading.multiples import factor_of, multiple_in
 from engine.reading.numbers import decimal_mark
 from engine.reading.options import Account, Question, ReadOptions
 from engine.runtime.errors import StressboardError, listed
@@ -58,6 +59,7 @@ def read_own_series(content: bytes, file: str, options: ReadOptions | None = Non
         values = cells.values(label, decimal_mark(cells, block.columns, options.decimal), account)
         table[role] = values / 100 if cells.in_percent else values
         percent = percent or cells.in_percent
+    table = _in_units(table, chosen, file, options, account)
     if not by_role["pnl"]:
         table["pnl"] *= -1
         account.notes.append(f"In {chosen['pnl']}, a positive number was taken as a loss.")
@@ -75,10 +77,27 @@ def read_own_series(content: bytes, file: str, options: ReadOptions | None = Non
     table = table.dropna()
     if len(table) < 2:
         raise StressboardError(f"{file} has fewer than two days with both P&L and VaR.")
-    if not 0.02 < table["pnl"].abs().mean() / max(table["var"].mean(), 1e-300) < 10:
+    if not _alike_in_size(table):
         account.notes.append("P&L and VaR differ greatly in size. Check that they are in the same unit.")
     fractions = percent or table["var"].median() < 0.25
     return OwnSeries(table, level, bool(fractions), tuple(f"{file}: {note}" for note in account.notes))
+
+
+def _alike_in_size(table: pd.DataFrame) -> bool:
+    return bool(0.02 < table["pnl"].abs().mean() / max(table["var"].abs().mean(), 1e-300) < 10)
+
+
+def _in_units(
+    table: pd.DataFrame, labels: dict[str, str], file: str, options: ReadOptions, account: Account
+) -> pd.DataFrame:
+    """Multiply out thousands or millions. If one heading names them, they hold for all figures of that size."""
+    multiples = {role: multiple_in(label) for role, label in labels.items()}
+    shared = (multiples["var"] or multiples["pnl"]) if _alike_in_size(table) else None
+    multiples = {role: multiple or shared for role, multiple in multiples.items()}
+    if "es" in multiples:
+        multiples["es"] = multiples["es"] or multiples["var"]
+    factors = {role: factor_of(multiples[role], options.scale, label, file, account) for role, label in labels.items()}
+    return table * pd.Series(factors)
 
 
 def _role(label: str) -> str | None:

@@ -13,7 +13,7 @@ from engine.positions.listing import Origin
 from engine.reading.files import open_sheet
 from engine.reading.holdings import Listed, find_holdings, statement_of
 from engine.reading.holdings_bonds import with_yields
-from engine.reading.holdings_bounds import heading_row
+from engine.reading.holdings_bounds import heading_row, likely_heading
 from engine.reading.holdings_plain import plain_positions, refuse_typos
 from engine.reading.holdings_positions import Entering
 from engine.reading.holdings_sections import flattened
@@ -23,6 +23,7 @@ from engine.reading.instrument_table import InstrumentTable, find_instruments
 from engine.reading.matching import Matcher
 from engine.reading.options import Account, Question, ReadOptions
 from engine.reading.sheet import Sheet
+from engine.reading.stated_units import with_units_in_headings
 from engine.reading.statement import Statement
 from engine.reading.words import folded
 from engine.runtime.errors import StressboardError, suggest
@@ -48,7 +49,8 @@ def match_asset(name: str, assets: Sequence[str], place: str) -> str:
 
 
 def positions_sheet(content: bytes, file: str, options: ReadOptions, account: Account) -> Sheet:
-    return flattened(open_sheet(content, file, options, account, lambda sheet: heading_row(sheet) is not None))
+    sheet = flattened(open_sheet(content, file, options, account, lambda sheet: heading_row(sheet) is not None))
+    return with_units_in_headings(sheet, likely_heading(sheet))
 
 
 def read_statement(

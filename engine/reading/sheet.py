@@ -1,6 +1,6 @@
 """A grid of cells: what every kind of file is turned into first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any
@@ -68,6 +68,13 @@ class Sheet:
         """Cells beyond the headings show that the row's others have slipped too."""
         if self.lengths[row] > self.lengths[heading] and any(self.row(row)[self.lengths[heading] :]):
             raise StressboardError("the row has more cells than there are headings. Quote cells that hold commas.")
+
+    def with_texts(self, texts: Mapping[tuple[int, int], str]) -> "Sheet":
+        """Return a copy with these `texts` in the cells at (row, column)."""
+        places, changed = sorted(texts), np.zeros(self.typed.shape, bool)
+        changed[tuple(zip(*places, strict=True))] = True
+        new = pa.array([texts[place] for place in places], self.cells.type)
+        return replace(self, cells=pc.replace_with_mask(self.cells, pa.array(changed.ravel()), new))
 
     def transposed(self) -> "Sheet":
         order = np.arange(self.typed.size).reshape(self.typed.shape).T.ravel()

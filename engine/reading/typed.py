@@ -4,7 +4,7 @@ import re
 
 from engine.runtime.errors import StressboardError
 
-_SIZES = {"k": 1e3, "m": 1e6, "bn": 1e9}
+_SIZES = {"k": 1e3, "tsd": 1e3, "mm": 1e6, "m": 1e6, "mn": 1e6, "mio": 1e6, "bn": 1e9, "mrd": 1e9}
 
 
 def typed_number(text: str | None, unit: str = "") -> float | None:
