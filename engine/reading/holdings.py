@@ -17,6 +17,7 @@ from engine.reading.holdings_ids import with_ids
 from engine.reading.holdings_margins import file_day, named_base, printed_total
 from engine.reading.holdings_money import Figures, Money, read_money
 from engine.reading.holdings_rows import RIGHT_HEADINGS, Row, describe_rows, is_blank
+from engine.reading.holdings_strays import with_stray_cash_moved
 from engine.reading.holdings_symbols import is_damaged, is_isin
 from engine.reading.holdings_table import HoldingsTable, filled, find_table
 from engine.reading.holdings_terms import Stated, described
@@ -40,6 +41,8 @@ class Listed:
 def find_holdings(sheet: Sheet, known: set[str], options: ReadOptions, account: Account) -> Listed:
     """`known` are the folded names of the assets that have prices, if any do."""
     table = find_table(sheet, known, options, account)
+    if (mended := with_stray_cash_moved(table, account)) is not table.sheet:
+        table = find_table(mended, known, options, Account())
     amounts = read_amounts(table, options, account)
     is_named = names_positions(table.columns[table.names]) or table.names is table.column("code")
     if not is_named and not known & set(map(folded, filled(table.names))):

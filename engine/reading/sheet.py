@@ -76,6 +76,12 @@ class Sheet:
         new = pa.array([texts[place] for place in places], self.cells.type)
         return replace(self, cells=pc.replace_with_mask(self.cells, pa.array(changed.ravel()), new))
 
+    def with_cell_moved(self, row: int, source: int, target: int) -> "Sheet":
+        """Return a copy in which one cell of a `row` has gone to another column."""
+        moved, typed = self.with_texts({(row, source): "", (row, target): self.row(row)[source]}), self.typed.copy()
+        typed[row, target] = typed[row, source]
+        return replace(moved, typed=typed)
+
     def transposed(self) -> "Sheet":
         order = np.arange(self.typed.size).reshape(self.typed.shape).T.ravel()
         lines, lengths = np.arange(1, self.width + 1), np.full(self.width, self.height)

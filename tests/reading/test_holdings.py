@@ -273,3 +273,21 @@ def test_cells_formatted_in_two_currencies_are_asked_about():
     workbook.save(file := io.BytesIO())
     with pytest.raises(Question, match=r"\$ and ¥"):
         book(file.getvalue())
+
+
+BROKER = "Account,Symbol,Quantity,Last Price,Last Price Change,Current Value\n71,NOR,30,$20.00,+$1.00,$600.00\n"
+
+
+@pytest.mark.parametrize("name", ["Pending Activity", "Pending activity", "Cash"])
+def test_cash_one_column_short_of_the_values_is_taken_with_a_note(name):
+    positions = read(f"{BROKER}71,{name},,,-$40.00,\n71,SUD,15,$20.00,+$1.00,$300.00")
+    assert (dict(positions.amounts), positions.cash) == ({"NOR": 600, "SUD": 300}, -40)
+    assert 'has -$40.00 under "Last Price Change"' in positions.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text", [f"{BROKER}71,SUD,,,+$1.00,", "Symbol,Quantity,Price,Value\nNOR,30,20,600\nCash,,1.00,"]
+)
+def test_a_price_or_its_change_is_never_taken_for_a_missing_value(text):
+    with pytest.raises(StressboardError, match=r"line 3: \w+ has no (value|amount)"):
+        read(text)
