@@ -253,10 +253,22 @@ def _best(columns: list[Column], options: ReadOptions, account: Account) -> list
         if chosen := [column for column in columns if folded(column.field) == folded(options.column)]:
             return chosen
         raise StressboardError(f'There is no column "{options.column}". {suggest(options.column, fields)}')
+    ranked = sorted(columns, key=lambda column: folded(column.field) in words.WITHOUT_DIVIDENDS)
     for field in PRICE_FIELDS:
-        if found := [column for column in columns if field_of(column.field) == field]:
+        if found := [column for column in ranked if field_of(column.field) == field]:
+            _note_unadjusted(found[0], ranked, account)
             return found if len({column.field for column in found}) == 1 else found[:1]
     return []
+
+
+def _note_unadjusted(taken: Column, columns: list[Column], account: Account) -> None:
+    """Returns have no level to value a quantity at, so they are not taken unasked."""
+    returns = [column.field for column in columns if field_of(column.field) == "return"]
+    if returns and folded(taken.field) in words.NEVER_ADJUSTED:
+        account.notes.append(
+            f"{taken.field} is not adjusted, so splits and dividends count as losses. {returns[0]} allows for them: "
+            f'choose it with --column "{returns[0]}".'
+        )
 
 
 def _by_asset(values: pd.Series, key: Column, columns: list[Column], stem: str, account: Account) -> list[pd.Series]:

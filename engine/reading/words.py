@@ -34,7 +34,7 @@ DATE = _words(
 CODE = _words(
     "ticker, symbol, code, ric, tic, asset, instrument, security, isin, permno, id, series, series id, stock, wkn, "
     "valor, cusip, sedol, secid, stkcd, gvkey, permco, symbool, symbole, símbolo, simbolo, ticker symbol, "
-    "emittententicker, ts code, 代码, 銘柄"
+    "emittententicker, ts code, s info windcode, 代码, 证券代码, 銘柄"
 )
 NAME = _words(
     "name, company, fund, titel, wertpapier, nom, nombre, nome, titre, holding, description, asset name, security "
@@ -49,17 +49,26 @@ CURRENCIES = (
     "|TWD|THB|IDR|MYR|PHP|ILS|ILA|ZAc|SAR|AED|QAR|KWD|CLP|COP|PEN|ARS|EGP|RON|ISK|CNH|VND"
 )
 
+WITHOUT_DIVIDENDS = _words(
+    "adjprcnd, 不考虑现金红利的收盘价的可比价格, split adjusted close, split adj close, adjustment close, "
+    "dretnd, 不考虑现金红利的日个股回报率, retx, dlyretx"
+)
+"""Fields that allow for splits only. One with the dividends is taken before them."""
+NEVER_ADJUSTED = _words("prc, dlyprc, dlyclose, prccd, clsprc, 日收盘价")
+"""Closes that their vendors leave as traded."""
 FIELDS = {
     "adjusted": _words(
         "adj close, adjusted close, adjusted, adj, close adj, adj close price, adjusted close price, adjusted price, "
         "adj price, adjusted closing price, close adjusted, total return index, tot return index gross dvds, "
         "bereinigter schlusskurs, ber schlusskurs, adj schluss, adj schlusskurs, cours ajusté, clôture ajustée, "
         "cours de clôture ajusté, cierre ajustado, fechamento ajustado, chiusura aggiustata, chiusura adj, 調整後終値, "
-        "复权收盘价, 수정종가"
+        "复权收盘价, 前复权收盘价, 后复权收盘价, 수정종가, close hfq, close qfq, s dq adjclose, adj prc, adj last, "
+        "adjprcwd, 考虑现金红利再投资的收盘价的可比价格, adjprcnd, 不考虑现金红利的收盘价的可比价格, "
+        "split adjusted close, split adj close, adjustment close"
     ),
     "close": _words(
         "close, closing, close price, closing price, close last, last, last price, px last, prc, prccd, clsprc, "
-        "dlyprc, dlyclose, settle, "
+        "dlyprc, dlyclose, s dq close, 日收盘价, settle, "
         "settlement, settlement price, px settle, official close, schluss, schlusskurs, zuletzt, letzter, "
         "letzter kurs, clôture, cours de clôture, dernier, fermeture, cierre, último, fechamento, chiusura, "
         "slotkoers, slot, laatste, stängningskurs, senaste, zamknięcie, zamkniecie, ostatnio, kapanış, şimdi, "
@@ -71,7 +80,8 @@ FIELDS = {
         "precio, preço, prezzo, koers, цена, 価格, 价格"
     ),
     "return": _words(
-        "return, returns, ret, daily return, simple return, rendite, rendement, retorno, rendimiento, dlyret"
+        "return, returns, ret, daily return, simple return, rendite, rendement, retorno, rendimiento, dlyret, "
+        "dretwd, 考虑现金红利再投资的日个股回报率, dretnd, 不考虑现金红利的日个股回报率, retx, dlyretx"
     ),
     "log return": _words("log ret, log return, log returns, ln return, ln ret"),
     "range": _words(
@@ -81,7 +91,7 @@ FIELDS = {
         "hoch, tief, höchstkurs, tiefstkurs, tageshoch, tagestief, ouverture, ouv, haut, bas, plus haut, plus bas, "
         "apertura, máximo, mínimo, abertura, máxima, mínima, massimo, minimo, hoog, laag, otwarcie, najwyzszy, "
         "najnizszy, max, min, açılış, yüksek, düşük, откр, макс, мин, 始値, 高値, 安値, 开盘, 开盘价, 高, 低, "
-        "最高, 最低, 最高价, 最低价, 시가, 고가, 저가"
+        "日开盘价, 日最高价, 日最低价, 最高, 最低, 最高价, 最低价, 시가, 고가, 저가"
     ),
     "volume": _words(
         "volume, vol, adj volume, px volume, turnover, shares traded, trades, open interest, openint, market cap, "

@@ -156,3 +156,29 @@ def test_a_short_history_names_the_asset_that_shortens_it():
 def test_an_xls_file_that_only_xlrd_opens():
     (prices,) = read_prices(shared_file("cases/xls_directory_order.xls").read_bytes(), "x.xls").values.values()
     assert (len(prices), prices.iloc[0], prices.iloc[-1]) == (40, 100.17, 91.18)
+
+
+def _split_share(*headings):
+    """A share that splits two for one, as traded, adjusted for that, and adjusted for a dividend too."""
+    days = zip((15, 16, 17, 18), (20, 21, 10, 11), (20, 21, 20, 22), (80, 84, 82, 90), strict=True)
+    rows = (f"600001,2024-01-{day},{close},{split},{total}" for day, close, split, total in days)
+    return "\n".join([*headings, *rows]).encode()
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ["Stkcd,Trddt,Clsprc,Adjprcnd,Adjprcwd"],
+        ["证券代码,交易日期,日收盘价,不考虑现金红利的收盘价的可比价格,考虑现金红利再投资的收盘价的可比价格"],
+        ["ts_code,trade_date,close,split_adj_close,close_hfq"],
+    ],
+)
+def test_a_vendors_close_with_dividends_comes_before_its_others(headings):
+    reading = read_prices(_split_share(*headings), "p.csv")
+    assert reading.prices["600001"].tolist() == [80, 84, 82, 90]
+    assert "600001" in reading.traded
+
+
+def test_an_unadjusted_close_beside_returns_is_noted():
+    notes = read_prices(_split_share("Stkcd,Trddt,Clsprc,Dretnd,Dretwd"), "p.csv").notes
+    assert "Clsprc is not adjusted, so splits and dividends count as losses. Dretwd" in notes[0]
