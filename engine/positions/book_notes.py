@@ -21,7 +21,9 @@ _DISTORTING = ("splits", "spikes", "weekdays", "not daily")
 _LONGEST_LAG = 2
 """Trading days by which one market's holiday may hold the figures back."""
 _LEAST_USUAL_EXPOSURE, _MOST_USUAL_EXPOSURE = 0.05, 10
-_WEIGHTY_REMARK = re.compile("may be a yield|nothing is converted|start outside the book|Was it cut off")
+_WEIGHTY_REMARK = re.compile(
+    "may be a yield|is not adjusted|nothing is converted|start outside the book|Was it cut off"
+)
 """Remarks are stored as text, so those that change the figures are known by their words."""
 
 
