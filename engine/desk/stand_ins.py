@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from engine.analyses.proposals import Proposal, proposals
 from engine.desk.files import GivenFile
@@ -9,6 +10,7 @@ from engine.positions import stand_ins
 from engine.positions.book import Book
 from engine.positions.book_state import BookState
 from engine.positions.stand_ins import StandIn
+from engine.reading.names import Names
 from engine.reading.stand_ins import read_stand_ins
 from engine.reading.stand_ins import typed_stand_in as typed_stand_in
 
@@ -21,8 +23,12 @@ def proposed(book: BookState) -> list[Proposal]:
 
 
 def with_rules(book: Book, rules: Iterable[StandIn], instead_of: StandIn | None = None) -> Book:
-    """The `book` with these `rules` added to its own, or `instead_of` one of those."""
-    rules = list(rules)
+    """The `book` with these `rules` added to its own, or `instead_of` one of those.
+
+    A rule may name its series in any case or spacing.
+    """
+    names = Names(book.series)
+    rules = [replace(rule, series=names.find(rule.series) or rule.series) if rule.series else rule for rule in rules]
     for rule in rules:
         rule.require_series(book.series)
     kept = [new for old in book.stand_ins for new in (rules if old == instead_of else [old])]

@@ -4,21 +4,29 @@ from engine.positions.stand_ins import USUAL_SPECIFIC, StandIn
 from engine.reading.faults import Faults
 from engine.reading.files import open_sheet
 from engine.reading.options import Account, ReadOptions
+from engine.reading.sheet import Sheet
 from engine.reading.typed import typed_number
-from engine.reading.words import folded
+from engine.reading.words import folded, meanings
 from engine.runtime.errors import StressboardError, listed, suggest
 
 COLUMNS = ("by", "name", "series", "beta", "specific", "converted")
+_HEADINGS = meanings({"series": "follows", "specific": "specific volatility", "converted": "series has the currency"})
+"""The dashboard's own headings serve too."""
+_FIRST_ROWS = 40
 _YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
 
 
 def read_stand_ins(content: bytes, file: str, options: ReadOptions | None = None) -> list[StandIn]:
     options = ReadOptions(encoding=options.encoding) if options else ReadOptions()
-    sheet = open_sheet(content, file, options, Account(), lambda sheet: True)
-    heading, *rows = [row for row in range(sheet.height) if any(sheet.row(row)) and not sheet.is_remark(row)] or [0]
-    labels = [folded(label) for label in sheet.row(heading)]
-    if not set(COLUMNS[:3]) <= set(labels):
-        raise StressboardError(f"{sheet.place(heading)}: stand-ins need columns headed {listed(COLUMNS[:3])}.")
+    sheet = open_sheet(content, file, options, Account(), lambda sheet: _heading(sheet) is not None)
+    heading = _heading(sheet)
+    if heading is None:
+        raise StressboardError(
+            f'{file}: stand-ins need columns headed {listed(COLUMNS[:3])}. It starts "{", ".join(sheet.row(0)):.80}".'
+        )
+    labels = _labels(sheet, heading)
+    below = (row for row in range(heading + 1, sheet.height) if any(sheet.row(row)) and not sheet.is_remark(row))
+    rows = [row for row in below if _labels(sheet, row) != labels]
     for label in filter(None, labels):
         if label not in COLUMNS or labels.count(label) > 1:
             raise StressboardError(
@@ -33,6 +41,15 @@ def read_stand_ins(content: bytes, file: str, options: ReadOptions | None = None
             )
     faults.refuse()
     return rules
+
+
+def _labels(sheet: Sheet, row: int) -> list[str]:
+    return [_HEADINGS.get(folded(label), folded(label)) for label in sheet.row(row)]
+
+
+def _heading(sheet: Sheet) -> int | None:
+    rows = range(min(sheet.height, _FIRST_ROWS))
+    return next((row for row in rows if set(COLUMNS[:3]) <= set(_labels(sheet, row))), None)
 
 
 def typed_stand_in(by: str, name: str, series: str, beta: str = "", specific: str = "", converted: str = "") -> StandIn:

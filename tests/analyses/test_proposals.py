@@ -85,6 +85,18 @@ def test_rules_go_to_a_file_and_back():
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "Our rules,,,\n,,,\nby,name,series,beta\nclass,equity,SPY,1.25",
+        "Rules;March\nBY;Name;Follows;Beta\nAsset class;equity;spy;1,25\nBY;Name;Follows;Beta",
+    ],
+)
+def test_a_file_of_rules_may_have_titles_and_any_case(text):
+    book = with_rules(indices("SPY"), rules_in(GivenFile("rules.csv", text.encode())))
+    assert book.stand_ins == (StandIn("class", "equity", "SPY", 1.25),)
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("by,name,series,specific\nclass,equity,SPY,0.25", "line 2: The specific volatility for equity is in percent"),
