@@ -89,6 +89,7 @@ def scenarios(
 ) -> None:
     """Turn a spreadsheet of scenarios into scenario files, or those into a spreadsheet."""
     found: list[Scenario] = []
+    notes: list[str] = []
     for path in files_in(scenario):
         if path.suffix.lower() == ".json":
             found.append(open_scenario(path))
@@ -100,8 +101,9 @@ def scenarios(
             ("volatility_unit", volatility_unit),
         ):
             file.say(option, unit)
-        found += scenario_tables.scenarios_in(file, source.positioned if source.files else None)
-    files, notes = [out], scenario_tables.cautions(found, source.positioned) if source.files else []
+        found += scenario_tables.scenarios_in(file, source.positioned if source.files else None, notes)
+    files = [out]
+    notes += scenario_tables.cautions(found, source.positioned) if source.files else []
     if out.suffix.lower() in (".xlsx", ".csv"):
         write_file(out, scenario_tables.as_table(found, out.suffix.lower()))
     else:

@@ -6,6 +6,7 @@ from engine.desk.files import GivenFile
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
 from engine.positions.book import Book
+from engine.reading.options import Account
 from engine.reading.scenario_table import read_scenario_table
 from engine.report.notices import unknown_headings
 from engine.report.scenario_sheet import scenario_csv, scenario_workbook
@@ -18,15 +19,23 @@ from engine.scenarios.schema import Scenario
 _MOST_COLUMNS = 16_000
 
 
-def scenarios_in(file: GivenFile, book: Book | None) -> list[Scenario]:
-    """Those of a table in a `file`. A `book` tells what bare names mean. A number without a unit is a `Question`."""
-    known = Known()
+def scenarios_in(file: GivenFile, book: Book | None, notes: list[str] | None = None) -> list[Scenario]:
+    """Read the table in a `file`. A `book` tells what bare names mean, and `notes` gets what was left out.
+
+    A number without a unit is a `Question`.
+    """
+    known, account = Known(), Account()
     if book:
         groups = {group for column in book.columns_of_groups.values() for group in column.values()}
         credits = {credit for one in book.positions if (credit := one.terms.get("credit"))}
-        known = Known(book.series, groups, credits)
-    rows = read_scenario_table(file.content, file.name, file.options, lambda name: bool(meaning_of(name, known)))
-    return from_table(rows, known, file.options, file.name)
+        known = Known(book.series, groups, credits, [position.id for position in book.positions])
+    rows = read_scenario_table(
+        file.content, file.name, file.options, lambda name: bool(meaning_of(name, known)), account
+    )
+    scenarios = from_table(rows, known, file.options, file.name)
+    if notes is not None:
+        notes += [f"{file.name}: {note}" for note in account.notes]
+    return scenarios
 
 
 def as_table(scenarios: Sequence[Scenario], suffix: str) -> bytes:

@@ -2,15 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
+
+import numpy as np
 
 from engine.reading.files import open_sheet
 from engine.reading.options import Account, ReadOptions
 from engine.reading.sheet import Sheet
+from engine.reading.summary_rows import is_named_total, sums_up
 from engine.reading.typed import typed_number
 from engine.reading.words import folded
-from engine.runtime.errors import StressboardError
+from engine.runtime.arrays import Floats
+from engine.runtime.errors import StressboardError, listed
 
 _UNITS = {
     "percent": r"%|pct|per ?cent",
@@ -58,10 +62,10 @@ class ScenarioRow(NamedTuple):
 
 
 def read_scenario_table(
-    content: bytes, file: str, options: ReadOptions, is_factor: Callable[[str], bool]
+    content: bytes, file: str, options: ReadOptions, is_factor: Callable[[str], bool], account: Account
 ) -> list[ScenarioRow]:
-    """The scenarios may be its rows or its columns. `is_factor` helps to tell which."""
-    sheet = open_sheet(content, file, options, Account(), lambda sheet: sheet.width > 1)
+    """Read scenarios from rows or from columns, which `is_factor` helps to tell. `account` notes what is left out."""
+    sheet = open_sheet(content, file, options, account, lambda sheet: sheet.width > 1)
     rows = [row for row in range(sheet.height) if any(sheet.row(row))]
     top = next((row for row in rows if any(sheet.row(row)[_left(sheet) + 1 :])), None)
     if top is None or top == rows[-1]:
@@ -75,7 +79,50 @@ def read_scenario_table(
     grid = [[_cell(sheet, row, column) for column in range(_left(sheet), sheet.width)] for row in rows]
     if _has_factors_as_rows(grid, is_factor):
         grid = [list(column) for column in zip(*grid, strict=True) if any(cell.text for cell in column)]
-    return _scenarios(_without_thousands(_names_first(grid)), file)
+    grid = _without_thousands(_names_first(grid))
+    is_too_long = len(grid) > 2 * MOST_SCENARIOS
+    return _scenarios(grid if is_too_long else _without_summaries(grid, is_factor, account), file)
+
+
+def _figures(cells: Iterable[Cell]) -> Floats:
+    """Read cells as numbers, with NaN for words and empty cells."""
+    figures = []
+    for cell in cells:
+        try:
+            figures.append(np.nan if cell.text.casefold() in _EMPTY else cell.number)
+        except StressboardError:
+            figures.append(np.nan)
+    return np.array(figures)
+
+
+def _without_summaries(grid: list[list[Cell]], is_factor: Callable[[str], bool], account: Account) -> list[list[Cell]]:
+    """Leave out totals and averages. A scenario or a firm may be called Total too, so a name is not enough.
+
+    A row needs two of three signs: a bare "Total", figures that bear its name out, and no description or other words.
+    """
+    headings, *body = grid
+    kept: list[list[Cell]] = []
+    figures: list[Floats] = []
+    section, left_out = 0, []
+    for row in body:
+        name, own = row[0].text, _figures(row[1:])
+        has_words = any(re.match(r"[^\W\d]{2}", cell.text) for cell in row[1:])
+        adds_up = any(sums_up(name, own, figures[first:]) for first in {0, section})
+        signs = (is_named_total(name) and len(body) > 1, adds_up, not has_words)
+        if sum(signs) >= 2:
+            left_out.append(f'"{name:.40}"' if name else f"the figures without a name ({row[0].place})")
+            section = len(figures)
+            continue
+        kept.append(row)
+        if not np.isnan(own).all():
+            figures.append(own)
+    subject, columns = _split(headings[-1].text)[0], list(np.array(figures).T)
+    if subject and columns and not is_factor(subject) and sums_up(subject, columns[-1], columns[:-1]):
+        left_out.append(f'"{headings[-1].text:.40}"')
+        headings, kept = headings[:-1], [row[:-1] for row in kept]
+    if left_out:
+        account.notes.append(f"Left out, as only a summary of the other figures: {listed(left_out)}.")
+    return [headings, *kept]
 
 
 def _names_first(grid: list[list[Cell]]) -> list[list[Cell]]:

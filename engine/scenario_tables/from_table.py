@@ -87,7 +87,7 @@ def _settled(meaning: Meaning | None, cell: Cell, unit: str, known: Known) -> Me
                 f'{cell.place}: "{cell.subject}" is in basis points, but is no known rate or spread. Head it as in '
                 f'"USD 10Y" or "{cell.subject} spread". {close}'.strip()
             )
-        meaning = Meaning("prices", cell.subject)
+        meaning = Meaning("prices", known.spelling(cell.subject, known.positions) or cell.subject)
     if meaning.lever == "currency":
         return Meaning("rates", meaning.key) if unit == "bp" else Meaning("prices", f"currency:{meaning.key}")
     if meaning.lever in ("level", "prices", "volatility") and unit == "points":

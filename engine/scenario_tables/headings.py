@@ -63,11 +63,12 @@ class Meaning(NamedTuple):
 
 @dataclass(frozen=True)
 class Known:
-    """A book's `series`, its `groups` and its `credits`, as far as there is one."""
+    """A book's `series`, its `groups`, its `credits` and its `positions`, as far as there is one."""
 
     series: Mapping[str, Factor] = field(default_factory=dict)
     groups: Collection[str] = ()
     credits: Collection[str] = ()
+    positions: Collection[str] = ()
 
     def spelling(self, subject: str, among: Collection[str]) -> str | None:
         if subject in among:
@@ -81,6 +82,8 @@ def meaning_of(subject: str, known: Known) -> Meaning | None:
     lowered = subject.casefold()
     if name := known.spelling(subject, known.series):
         return _of_series(known.series[name])
+    if (in_capitals := _with_currencies_in_capitals(subject, known)) != subject:
+        return meaning_of(in_capitals, known)
     if setting := {title.casefold(): key for key, title in SETTINGS.items()}.get(lowered, _ALSO.get(lowered)):
         return Meaning(setting)
     if pair := _CORRELATION.fullmatch(subject):
@@ -88,6 +91,8 @@ def meaning_of(subject: str, known: Known) -> Meaning | None:
     for lever, ending in ENDINGS.items():
         if found := re.fullmatch(rf"(?:(.*) )?(?:{_OTHER_ENDINGS.get(lever, ending)})", subject, re.IGNORECASE):
             rest = found[1] or ""
+            if lever == "spreads" and (credit := known.spelling(rest, known.credits)):
+                return Meaning(lever, credit)
             return _of_curve(rest, known) if lever == "rates" else Meaning(lever, _key(rest, known))
     if credit := known.spelling(subject, known.credits):
         return Meaning("spreads", credit)
@@ -105,6 +110,16 @@ def meaning_of(subject: str, known: Known) -> Meaning | None:
         }
         return Meaning(levers.get(key.casefold(), "prices"), key)
     return Meaning("prices", key) if key == EVERY_OTHER or (subject.isupper() and pair_of(subject)) else None
+
+
+def _with_currencies_in_capitals(subject: str, known: Known) -> str:
+    """Spell "chf", "usd 10y" or "eur/usd" in capitals, unless the book has a group or a position of that name."""
+    first, space, rest = subject.partition(" ")
+    code = f"(?:{_CURRENCY.pattern})"
+    is_own = known.spelling(subject, [*known.groups, *known.positions])
+    return (
+        f"{first.upper()}{space}{rest}" if not is_own and re.fullmatch(f"{code}(/?{code})?", first.upper()) else subject
+    )
 
 
 def _of_series(factor: Factor) -> Meaning:
@@ -130,4 +145,4 @@ def _key(subject: str, known: Known) -> str:
         return EVERY_OTHER
     if group := known.spelling(subject, known.groups):
         return f"group:{group}"
-    return _CLASSES.get(subject.casefold(), subject)
+    return _CLASSES.get(subject.casefold()) or known.spelling(subject, known.positions) or subject

@@ -42,11 +42,12 @@ def spreadsheet() -> None:
 
 def _preview(file: GivenFile) -> None:
     state = session()
-    found = answered(file, lambda file: scenario_tables.scenarios_in(file, state.book))
+    notes: list[str] = []
+    found = answered(file, lambda file: scenario_tables.scenarios_in(file, state.book, notes))
     if not found:
         return
     show_table(meanings_table(found), most_rows=8)
-    show_warnings(scenario_tables.cautions(found, state.book))
+    show_warnings([*notes, *scenario_tables.cautions(found, state.book)])
     meaning = "A scenario whose name is taken becomes its next version."
     st.button("Save them in the workspace", on_click=guarded(_save, found), type="primary", help=meaning)
 

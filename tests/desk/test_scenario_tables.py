@@ -118,3 +118,37 @@ def test_the_command_goes_both_ways(cli, tmp_path):
 )
 def test_thousands_go_by_the_other_figures_and_the_names_need_not_come_first(text):
     assert read(text) == [Scenario(name="Wide", prices={"shocks": {"US": -0.075}}, spreads={"HY": 1200})]
+
+
+TWO = "Scenario,US (%),HY (bp)\nRun,-10.5,120\nRally,4,\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "left_out"),
+    [
+        (f"{TWO}Total,-6.5,120", '"Total"'),
+        (f"{TWO}Summe:,-99,1", '"Summe:"'),
+        (f"{TWO}Total of all scenarios,-6.5,120\nAverage,-3.3,120", '"Total of all scenarios" and "Average"'),
+        (f"{TWO},-6.5,120", "the figures without a name (table.csv, line 4)"),
+        ("Factor,Run,Rally,Total\nUS (%),-10.5,4,-6.5\nHY (bp),120,,120", '"Total"'),
+        ("Factor,Run,Rally\nUS (%),-10.5,4\nHY (bp),120,\nTotal,109.5,4", '"Total"'),
+    ],
+)
+def test_a_total_is_left_out_and_named(text, left_out):
+    notes = []
+    assert scenarios_in(GivenFile("table.csv", text.encode()), FUND, notes) == read(TWO)
+    assert notes == [f"table.csv: Left out, as only a summary of the other figures: {left_out}."]
+
+
+def test_a_scenario_or_a_firm_with_such_a_name_stays():
+    assert [scenario.name for scenario in read(f"{TWO}Total meltdown,-50,900\nMax pain,-60,950")][2:] == [
+        "Total meltdown",
+        "Max pain",
+    ]
+    assert read("Scenario,BP (%),Eni (%),Total (%)\nOil,-10,-12,-11", None)[0].prices.shocks["Total"] == -0.11
+
+
+@pytest.mark.parametrize("book", [FUND, None])
+def test_currencies_and_curves_may_be_in_small_letters(book):
+    text = "Scenario,GBP (%),USD 2Y (bp),EUR rates (bp),EURUSD (%)\nx,-5,10,20,3"
+    assert read(text.lower(), book) == read(text, book)
