@@ -16,7 +16,7 @@ from pages.parts.drivers import drivers_control
 from pages.parts.editor import editor_page
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.selectors import selector_buttons
-from pages.parts.shocks import outcome_caption, precedents, response
+from pages.parts.shocks import ask_about_typed, outcome_caption, precedents, response, take_typed
 from pages.parts.state import session
 from pages.parts.widgets import bound, choose_target, guarded, has_chosen, rows_for
 
@@ -52,17 +52,18 @@ def slider(target: Target, percents: Mapping[str, float]) -> None:
 
 def table(shocks: editing.Shocks, percents: Mapping[str, float], listed: Sequence[str]) -> None:
     def edit(edits: Edits) -> None:
-        shock({listed[row]: value for (row, _), value in edits.items()})
+        take_typed({listed[row]: value for (row, _), value in edits.items()}, shock)
 
     frame = pd.DataFrame({"Asset": shocks.assets, "weight": (100 * shocks.weights).round(4)})
     frame["shock"] = pd.Series([percents.get(asset) for asset in shocks.assets], dtype=float)
     frame["move"] = 100 * shocks.moves
     frame = frame[frame["Asset"].isin(listed)].reset_index(drop=True)
     number = st.column_config.NumberColumn
+    decimals = 2 if frame["shock"].abs().between(0, 1, "neither").any() else 1
     columns = {
         "Asset": st.column_config.TextColumn(disabled=True),
         "weight": number("Weight", format="%.1f%%", disabled=True),
-        "shock": Typed("Shock, %", "+.1f", "%", "Type -20 for a fall of 20%. Empty is no shock."),
+        "shock": Typed("Shock, %", f"+.{decimals}f", "%", "Type -20 for a fall of 20%. Empty is no shock."),
         "move": number(WHEN, format="%+.1f%%", disabled=True, help="The shock, or else the median move."),
     }
     if state.book.is_fund:
@@ -71,6 +72,8 @@ def table(shocks: editing.Shocks, percents: Mapping[str, float], listed: Sequenc
         exposure = "The share of net asset value that moves with it, net of hedges and by delta for options."
         columns["weight"] = number("Exposure", format="%.1f%%", disabled=True, help=exposure)
     grid("shocks", frame, edit, most_rows=8, column_config=columns, alt="Price shocks by asset")
+    with st.container():
+        ask_about_typed(shock)
 
 
 def editor(result: Assessment | None) -> None:

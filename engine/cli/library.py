@@ -85,6 +85,7 @@ def scenarios(
     price_unit: Annotated[str | None, typer.Option(help="Of prices without one: percent, fraction or bp.")] = None,
     rate_unit: Annotated[str | None, typer.Option(help="Of rates and spreads without one: bp or percent.")] = None,
     volatility_unit: Annotated[str | None, typer.Option(help="Of implied volatility: points or percent.")] = None,
+    small_unit: Annotated[str | None, typer.Option(help="Of tiny shocks among others: percent or fraction.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Turn a spreadsheet of scenarios into scenario files, or those into a spreadsheet."""
@@ -99,6 +100,7 @@ def scenarios(
             ("price_unit", price_unit),
             ("rate_unit", rate_unit),
             ("volatility_unit", volatility_unit),
+            ("small_unit", small_unit),
         ):
             file.say(option, unit)
         found += scenario_tables.scenarios_in(file, source.positioned if source.files else None, notes)

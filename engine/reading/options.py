@@ -38,6 +38,7 @@ CHOICES = {
     },
     "scale": {"units": "Units, as written", "thousands": "Thousands", "millions": "Millions", "billions": "Billions"},
     "price_unit": {"percent": "Percent", "fraction": "Fractions: -0.2 is a fall of 20%", "bp": "Basis points"},
+    "small_unit": {"percent": "Percent, as written", "fraction": "Fractions: -0.2 is a fall of 20%"},
     "rate_unit": {"bp": "Basis points", "percent": "Percentage points"},
     "volatility_unit": {"points": "Volatility points", "percent": "Percent of its level"},
 }
@@ -65,6 +66,7 @@ class ReadOptions:
     rate_unit: str | None = None
     volatility_unit: str | None = None
     scale: str | None = None
+    small_unit: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

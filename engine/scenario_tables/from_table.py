@@ -9,6 +9,7 @@ from engine.reading.scenario_table import Cell, ScenarioRow
 from engine.runtime.errors import StressboardError, listed, suggest
 from engine.scenario_tables.headings import SETTINGS, Known, Meaning, meaning_of
 from engine.scenarios.schema import FORMAT, Scenario
+from engine.scenarios.units import likely_fractions
 
 _IN_FRACTIONS = {"percent": 0.01, "bp": 0.0001, "fraction": 1.0}
 _IN_BASIS_POINTS = {"bp": 1.0, "percent": 100.0, "points": 100.0}
@@ -34,13 +35,12 @@ def from_table(rows: Sequence[ScenarioRow], known: Known, options: ReadOptions, 
     meanings = {subject: meaning_of(subject, known) for subject in dict.fromkeys(cell.subject for cell in cells)}
     levers = {subject: meaning.lever if meaning else "" for subject, meaning in meanings.items()}
     units = _units(cells, levers, options, file)
-    in_fractions, scenarios = _are_fractions([x for x in cells if _is_headed_percent(x, levers)], options, file), []
+    in_percent = [cell for cell in cells if _is_bare_percent(cell, levers, units)]
+    fractions, scenarios = _fractions(in_percent, options, file), []
     for row in rows:
         content: dict[str, Any] = {}
         for cell in row.cells:
-            unit = cell.unit or units.get(levers[cell.subject], "")
-            if in_fractions and _is_headed_percent(cell, levers):
-                unit = "fraction"
+            unit = "fraction" if cell in fractions else cell.unit or units.get(levers[cell.subject], "")
             _put(content, cell, _settled(meanings[cell.subject], cell, unit, known), unit)
         whole = _merged(content.pop("more", {}), content) | {"format": FORMAT, "name": row.name}
         scenarios.append(Scenario.from_json(json.dumps(whole), f'{row.place}, "{row.name}"'))
@@ -62,20 +62,31 @@ def _units(cells: Sequence[Cell], levers: dict[str, str], options: ReadOptions, 
     return units
 
 
-def _is_headed_percent(cell: Cell, levers: dict[str, str]) -> bool:
-    """Whether only its heading says that a price's shock is in percent."""
-    is_price = levers[cell.subject] in _QUESTIONS["price_unit"]
-    return is_price and cell.unit == "percent" and cell.scale == 1 and "%" not in cell.text
+def _is_bare_percent(cell: Cell, levers: dict[str, str], units: dict[str, str]) -> bool:
+    """Tell whether a price or a volatility's level is shocked in percent, though the cell itself does not say so."""
+    lever = levers[cell.subject]
+    is_relative = lever in (*_QUESTIONS["price_unit"], *_QUESTIONS["volatility_unit"])
+    return is_relative and (cell.unit or units[lever]) == "percent" and cell.scale == 1 and "%" not in cell.text
 
 
-def _are_fractions(cells: Sequence[Cell], options: ReadOptions, file: str) -> bool:
-    """A workbook's percentages turn into fractions when they are pasted or saved as values."""
-    if not 0 < max((abs(cell.number) for cell in cells), default=0) < 1:
-        return False
-    if options.price_unit is None:
-        question = f"In {file}, every price shock in % is below 1, such as {cells[0].number:g}. What are they in?"
-        raise Question(question, "price_unit", ["percent", "fraction"])
-    return options.price_unit == "fraction"
+def _fractions(cells: Sequence[Cell], options: ReadOptions, file: str) -> set[Cell]:
+    """Ask which shocks in percent are fractions, as a workbook's percentages become when they are pasted as values."""
+    small = likely_fractions({cell: cell.number for cell in cells})
+    if not small:
+        return set()
+    if len(small) == sum(bool(cell.number) for cell in cells):
+        if options.price_unit is None:
+            question = f"In {file}, every price shock in % is below 1, such as {cells[0].number:g}. What are they in?"
+            raise Question(question, "price_unit", ["percent", "fraction"])
+        return set(small) if options.price_unit == "fraction" else set()
+    if options.small_unit is None:
+        named = (f"{size:g} for {cell.subject} ({cell.place.rpartition(', ')[2]})" for cell, size in small.items())
+        question = (
+            f"In {file}, some shocks in % are next to nothing: {listed(named, most=12)}. What are these in? If they "
+            "differ, correct the file, with a % sign in each cell that is right."
+        )
+        raise Question(question, "small_unit", list(CHOICES["small_unit"]))
+    return set(small) if options.small_unit == "fraction" else set()
 
 
 def _settled(meaning: Meaning | None, cell: Cell, unit: str, known: Known) -> Meaning:

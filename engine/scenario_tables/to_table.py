@@ -32,12 +32,13 @@ def _row(scenario: Scenario) -> dict[Column, Any]:
     prices, volatility, dependence = (rest.get(section, {}) for section in ("prices", "volatility", "dependence"))
     row: dict[Column, Any] = {((-1,), SETTINGS["description"]): rest.pop("description", "")}
 
-    def shock(lever: str, key: str, size: float, tenor: str = "") -> None:
+    def shock(lever: str, key: str, size: float | str, tenor: str = "") -> None:
         heading = " ".join(filter(None, [_subject(key), tenor, ENDINGS[lever], f"({_UNITS[lever]})"]))
         row[(_LEVERS.index(lever), key, tenor_years(tenor) if tenor else 0), heading] = size
 
     for key, size in prices.pop("shocks", {}).items():
-        shock("prices", key, round(100 * size, 10))
+        percent = round(100 * size, 10)
+        shock("prices", key, f"{percent}%" if 0 < abs(percent) < 1 else percent)  # the sign shows that it is meant
     for currency, own in rest.pop("rates", {}).items():
         for tenor, size in (own if isinstance(own, dict) else {"": own}).items():
             shock("rates", currency, size, tenor)

@@ -1,7 +1,7 @@
 """Shocks in basis points and volatility points, as the schema checks them."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
@@ -12,8 +12,9 @@ from engine.market.selectors import is_selector
 LARGEST_BASIS_POINTS = 5000.0
 LARGEST_POINTS = 300.0
 SMALLEST_MEANT = 0.5
-"""In basis points or volatility points. A smaller shock was written as a fraction."""
+"""In basis points, volatility points or percent. A smaller shock was written as a fraction."""
 
+Key = TypeVar("Key")
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 BasisPoints = Annotated[Number, Field(ge=-LARGEST_BASIS_POINTS, le=LARGEST_BASIS_POINTS)]
 Points = Annotated[Number, Field(ge=-LARGEST_POINTS, le=LARGEST_POINTS)]
@@ -45,3 +46,13 @@ ShareOfCurve = Annotated[dict[str, Annotated[Number, Field(ge=-1, le=10)]], Befo
 def size_of(shock: float | Mapping[str, float]) -> float:
     """Of a curve's shock, that at the tenor which moves most."""
     return max(map(abs, shock.values())) if isinstance(shock, Mapping) else abs(shock)
+
+
+def likely_fractions(percents: Mapping[Key, float | None]) -> dict[Key, float]:
+    """Pick the price shocks, typed in percent, that look like fractions: all if none reaches 1, or else the tiny ones.
+
+    Unlike a tiny shock to a rate, such a shock may be meant, so it is asked about and not refused.
+    """
+    sizes = {key: size for key, size in percents.items() if size}
+    limit = SMALLEST_MEANT if any(abs(size) >= 1 for size in sizes.values()) else 1
+    return {key: size for key, size in sizes.items() if abs(size) < limit}

@@ -6,11 +6,12 @@ from typing import Any
 import streamlit as st
 
 from engine.desk import editing, kinds
+from engine.desk.small_shocks import Percents, small_shocks
 from engine.desk.values import Assessment, PriceShocks
 from engine.report.similar_days import similar_days_sentence, similar_days_table
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import bound, folded, show_table
+from pages.parts.widgets import bound, folded, guarded, show_table
 
 OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repeat last move"}
 
@@ -22,6 +23,39 @@ def shock_slider(
     shown = round(size, 1) + 0.0
     reach = max(reach, -(-abs(shown) // step) * step)
     st.slider(label, -reach, reach, step=step, **more, **bound(key, shown, apply))
+
+
+def take_typed(percents: Percents, apply: Callable[[Percents], object]) -> None:
+    """Apply typed price shocks, or hold them for `ask_about_typed` if one looks like a fraction."""
+    st.session_state.pop("small-shocks", None)
+    if doubt := small_shocks(percents):
+        st.session_state["small-shocks"] = session().draft, doubt
+    else:
+        apply(percents)
+
+
+def ask_about_typed(apply: Callable[[Percents], object]) -> None:
+    """Ask about the shocks that are held, unless the scenario or the book has changed since."""
+    draft, doubt = st.session_state.get("small-shocks", (None, None))
+    if draft is not session().draft:
+        st.session_state.pop("small-shocks", None)
+        return
+
+    def answer(percents: Percents) -> None:
+        st.session_state.pop("small-shocks", None)
+        apply(percents)
+
+    st.warning(plain(f"{doubt.question} Nothing has changed yet."), icon=":material/help:")
+    with st.container(horizontal=True):
+        for label, percents in doubt.answers.items():
+            st.button(plain(label), on_click=guarded(answer, percents), help="Undo takes it back.")
+
+
+def query_percent(name: str, percent: float) -> float:
+    """Warn beside a field that keeps its figure, if that looks like a fraction. Return the move as a fraction."""
+    if doubt := small_shocks({name: percent}):
+        st.warning(plain(f"{doubt.question} If so, type that."), icon=":material/help:")
+    return percent / 100
 
 
 def response() -> None:

@@ -152,3 +152,13 @@ def test_a_scenario_or_a_firm_with_such_a_name_stays():
 def test_currencies_and_curves_may_be_in_small_letters(book):
     text = "Scenario,GBP (%),USD 2Y (bp),EUR rates (bp),EURUSD (%)\nx,-5,10,20,3"
     assert read(text.lower(), book) == read(text, book)
+
+
+def test_a_tiny_shock_among_others_is_asked_about_unless_its_cell_has_the_sign():
+    text = "Scenario,US (%),GBP (%),UK (%)\nRun,-20,-0.15,0.8"
+    with pytest.raises(Question, match=r"next to nothing: -0.15 for GBP \(line 2\)\."):
+        read(text)
+    as_written = {"US": -0.2, "currency:GBP": -0.0015, "UK": 0.008}
+    assert read(text, small_unit="fraction")[0].prices.shocks == as_written | {"currency:GBP": -0.15}
+    assert read(text, small_unit="percent")[0].prices.shocks == as_written
+    assert read(text.replace("-0.15", "-0.15%"))[0].prices.shocks == as_written
