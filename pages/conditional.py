@@ -13,6 +13,7 @@ from engine.report.formats import percent, short_percent
 from engine.report.moves import move_unit
 from pages.parts.designing import SIDES, adopt_button, side_caution
 from pages.parts.running import progress_shown
+from pages.parts.shocks import query_percent
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
@@ -31,7 +32,7 @@ def ask_shock(name: str) -> float:
     if factor.in_basis_points:
         return st.number_input(title, -5000.0, 5000.0, 25.0, 5.0, "%g", help=meaning, width=150)
     usual = {"volatility": 50.0, "fx": -3.0}.get(factor.kind, -10.0)
-    return st.number_input(title, -99.0, 1000.0, usual, 1.0, "%.1f", help=meaning, width=150) / 100
+    return query_percent(name, st.number_input(title, -99.0, 1000.0, usual, 1.0, "%g", help=meaning, width=150))
 
 
 toolbar("Conditional stress", reset=False, warnings=True)

@@ -11,6 +11,7 @@ from engine.report.tables import grid_table
 from pages.parts.designing import adopt_button
 from pages.parts.results import why_it_moved
 from pages.parts.running import current_result, progress_shown
+from pages.parts.shocks import query_percent
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
@@ -51,7 +52,7 @@ def pick(label: str, index: int, count: int) -> sensitivity.Axis:
     if lever.kind in SHOCK_ENDS:
         unit, low, high, usual, click = SHOCK_ENDS[lever.kind]
         end = st.number_input(f"Up to, {unit}", low, high, usual, click, "%g", key=key, help=meaning, width=140)
-        end /= 100 if unit == "%" else 1
+        end = query_percent("the range", end) if unit == "%" else end
     else:
         end = st.number_input("Up to", *ENDS[lever.kind], 0.1, "%g", key=key, help=meaning, width=140)
     return sensitivity.Axis(lever, lever.steps(count, end))
