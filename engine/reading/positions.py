@@ -14,6 +14,7 @@ from engine.reading.files import open_sheet
 from engine.reading.holdings import Listed, find_holdings, statement_of
 from engine.reading.holdings_bonds import with_yields
 from engine.reading.holdings_bounds import heading_row, likely_heading
+from engine.reading.holdings_margins import file_day
 from engine.reading.holdings_plain import plain_positions, refuse_typos
 from engine.reading.holdings_positions import Entering
 from engine.reading.holdings_sections import flattened
@@ -89,7 +90,8 @@ def read_positions(
     try:
         found = find_holdings(sheet, set(map(folded, (*assets, *aliases))), options, account)
         if plain := plain_positions(found, assets, aliases, options, deepcopy(account)):
-            return replace(plain, origin=_origin(found, options))
+            origin = _origin(found, options)
+            return replace(plain, origin=origin, notes=(*plain.notes, *_about_the_day(found, origin, options)))
     except StressboardError as refusal:
         if not instruments or (isinstance(refusal, Question) and instruments.is_a_brokers_shares):
             raise
@@ -118,6 +120,14 @@ def _origin(found: Listed, options: ReadOptions) -> Origin | None:
         if origin.day or origin.currency or origin.stated_total is not None:
             return origin
     return None
+
+
+def _about_the_day(found: Listed, origin: Origin | None, options: ReadOptions) -> list[str]:
+    """Say so if the order of day and month in the date that is kept was only assumed."""
+    account = Account()
+    if origin and origin.day:
+        file_day(found.table, origin.currency, options, account)
+    return [f"{found.table.sheet.file}: {note}" for note in account.notes]
 
 
 def _listed(

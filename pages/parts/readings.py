@@ -1,6 +1,6 @@
 """What is said about uploads: why they wait, how each was read, and the data check."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import pandas as pd
@@ -8,7 +8,7 @@ import streamlit as st
 
 from engine import StressboardError
 from engine.desk import choices
-from engine.desk.files import UnknownCurrencies
+from engine.desk.files import GivenFile, UnknownCurrencies
 from engine.desk.series import priced_in
 from engine.desk.statements import UnknownColumns
 from engine.desk.values import Finding, Question, Reading
@@ -25,6 +25,7 @@ from pages.parts.uploads import SideFile, discard, discard_prices, fixed, offer,
 from pages.parts.widgets import bound, chart, contained, folded, guarded
 
 _MOST_FINDINGS = 8
+_LABELS = {"kind": "Values", "decimal": "Numbers", "scale": "Amounts in"}
 _ENCODINGS = (
     "utf-8",
     "utf-16",
@@ -94,6 +95,8 @@ def _waiting_file(role: str, file: SideFile) -> None:
     elif fault:
         show_error(fault)
     if role == "positions" and fault and not isinstance(fault, UnknownColumns):
+        if file.options.dates or file.options.decimal or file.options.scale:  # so that a wrong choice can be undone
+            _correct_positions(file)
         folded_picker(file)
     with st.container(horizontal=True):
         if isinstance(fault, UnknownCurrencies) and not upload().is_waiting:
@@ -139,6 +142,35 @@ def show_findings(findings: Sequence[Finding], fix: Callable[[Finding | list[str
                 )
 
 
+def _corrections(
+    file: GivenFile, options: Mapping[str, Mapping[str, str]], key: str, correct: Callable[[str, str | None], object]
+) -> None:
+    """Offer a choice for each of the `options`, whose titles are by value."""
+    with st.container(horizontal=True):
+        for option, titles in options.items():
+            st.selectbox(
+                _LABELS.get(option, option.capitalize()),
+                titles,
+                None,
+                titles.__getitem__,
+                placeholder="As found",
+                help="Correct the reading here.",
+                width=240,
+                **bound(f"reading-{key}-{option}", getattr(file.options, option), partial(correct, option), None),
+            )
+
+
+def _correct_positions(file: SideFile) -> None:
+    def read_again(option: str, value: str | None) -> None:
+        file.used = False
+        say(file, option, value)
+
+    options = {option: choices.READINGS[option] for option in ("dates", "decimal", "scale")}
+    options["dates"] = {order: options["dates"][order] for order in ("dmy", "mdy")}
+    st.markdown(plain(f"The positions in {file.name} are read again if you change one of these."))
+    _corrections(file, options, "positions", read_again)
+
+
 def show_readings() -> None:
     """How one of the files was read, with a chart and the means to correct it."""
     files, positions = upload().files, upload().positions
@@ -147,6 +179,7 @@ def show_readings() -> None:
     if positions and positions.used:
         if positions.recalled:
             st.markdown(plain(f"{positions.name}. {RECALLED}"))
+        _correct_positions(positions)
         folded_picker(positions)
     if not files:
         return
@@ -163,20 +196,7 @@ def show_readings() -> None:
         options |= {option: {name: name for name in names} for option, names in file.account.others.items()}
         if "Format" not in file.account.facts:
             options["encoding"] = {name: name for name in _ENCODINGS}
-        with st.container(horizontal=True):
-            for option, titles in options.items():
-                st.selectbox(
-                    {"kind": "Values", "decimal": "Numbers"}.get(option, option.capitalize()),
-                    titles,
-                    None,
-                    titles.__getitem__,
-                    placeholder="As found",
-                    help="Correct the reading here.",
-                    width=240,
-                    **bound(
-                        f"reading-{number}-{option}", getattr(file.options, option), partial(say, file, option), None
-                    ),
-                )
+        _corrections(file, options, str(number), partial(say, file))
     if isinstance(file.outcome, Reading):
         with right:
             first = {name: s[~s.index.duplicated()] for name, s in list(file.outcome.prices.items())[:7]}

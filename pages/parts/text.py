@@ -5,13 +5,16 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from engine.report.page_words import in_page_words
+
 _MARKUP = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit makes icons, emoji, arrows and links of these even when escaped. An invisible joiner breaks them up.
 _REWRITTEN = re.compile(r"(:(?=\S)|-(?=[->])|<(?=[-=])|[>~](?==)|@|(?<=www)\.)", re.IGNORECASE)
 
 
 def plain(text: str) -> str:
-    """Markdown that shows exactly this text, on one line."""
+    """Markdown that shows exactly this text, on one line, with the engine's advice in the dashboard's words."""
+    text = in_page_words(text)
     return _MARKUP.sub(r"\\\1", _REWRITTEN.sub("\\1\u2060", " ".join(text.split())))
 
 

@@ -32,3 +32,16 @@ def test_unknown_headings_are_asked_about_once():
     app = drop(app, "prices.csv", "march.csv", files=FILES)
     assert dict(state.book.portfolio.weights) == {"NOR": 0.2, "SUD": 0.8}
     assert "as you said for an earlier file" in words(app)
+
+
+def test_the_advice_on_a_files_date_names_a_control_that_works():
+    files = FILES | {"held.csv": "As of 03/04/2011\nasset,value (USD 000)\nNOR,600\nSUD,400"}
+    app, state = start()
+    app = drop(app, "prices.csv", "held.csv", files=files)
+    advice = " ".join(warning.value for warning in app.warning).replace("\\", "")
+    assert "If not, set Dates to Day first" in advice
+    assert (str(state.book.origin.day), state.book.portfolio.value) == ("2011-03-04", 1e6)
+    app.selectbox("reading-positions-dates").set_value("dmy").run()
+    app.selectbox("reading-positions-scale").set_value("units").run()
+    assert (str(state.book.origin.day), state.book.portfolio.value) == ("2011-04-03", 1000)
+    assert not any("Dates" in warning.value for warning in app.warning)
