@@ -13,6 +13,7 @@ from engine.positions.coverage_notes import coverage_sentence
 from engine.positions.coverage_notes import share_text as share_text
 from engine.positions.stand_ins import BY, StandIn
 from engine.report.formats import money
+from engine.report.page_words import in_page_words
 from engine.report.tables import Kind, Table, in_currency, inert
 from engine.runtime.errors import counted
 
@@ -56,7 +57,7 @@ def coverage_text(book: Book) -> str:
 def warnings_beside_coverage(book: Book) -> list[str]:
     """For a page that says in another place how much is modelled."""
     covered = coverage_text(book)
-    return [warning for warning in book.warnings if warning != covered]
+    return [in_page_words(warning) for warning in book.warnings if warning != covered]
 
 
 def shares_of(book: Book) -> dict[str, float]:

@@ -28,6 +28,7 @@ from engine.report.evidence import (
 from engine.report.formats import method_name, money, window_title
 from engine.report.holdings import Holdings
 from engine.report.moves import BACKTEST_CAPTION
+from engine.report.page_words import in_page_words
 from engine.report.records import estimation_record, range_record, result_record
 from engine.report.sentences import range_sentence
 from engine.report.tables import Table, in_currency
@@ -121,7 +122,7 @@ class Report:
     @property
     def warnings(self) -> list[str]:
         """About the data and the fit."""
-        return [*self.book.notes, *self.comparison.results[0].model.notes]
+        return [*map(in_page_words, self.book.notes), *self.comparison.results[0].model.notes]
 
     @property
     def inputs(self) -> Table:
