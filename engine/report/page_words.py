@@ -8,9 +8,9 @@ import re
 
 _WHEN_UPLOADING = 'under "How your files were read", after uploading the file on the Portfolio page'
 PAGE_WORDS = {
-    r"add --dates dmy": f"set Dates to Day first {_WHEN_UPLOADING}",
-    r"Say which with --dates": f"Set Dates {_WHEN_UPLOADING}",
-    r'choose it with --column "[^"]*"': f"set Column to it {_WHEN_UPLOADING}",
+    r"add --dates dmy": f"set its Dates to Day first {_WHEN_UPLOADING}",
+    r"Say which with --dates": f"Set its Dates {_WHEN_UPLOADING}",
+    r'choose it with --column "[^"]*"': f"choose it as the Column {_WHEN_UPLOADING}",
     r"in a factors file(, with --factors| \(--factors\))": "in a factors file that you upload with the prices",
     r"or add( --fix \w+)+": "or upload it on the Portfolio page, which offers a fix",
     r"on the Portfolio page or with --(stand-ins|fix or --trust)": "on the Portfolio page",
