@@ -59,7 +59,8 @@ def read_own_series(content: bytes, file: str, options: ReadOptions | None = Non
         values = cells.values(label, decimal_mark(cells, block.columns, options.decimal), account)
         table[role] = values / 100 if cells.in_percent else values
         percent = percent or cells.in_percent
-    table = _in_units(table, chosen, file, options, account)
+    if not percent:
+        table = _in_units(table, chosen, file, options, account)
     if not by_role["pnl"]:
         table["pnl"] *= -1
         account.notes.append(f"In {chosen['pnl']}, a positive number was taken as a loss.")

@@ -93,3 +93,8 @@ def test_another_systems_figures_come_out_in_one_unit(headings, pnl, var):
     rows = "".join(f"2024-01-{day},{pnl},{var}\n" for day in (15, 16, 17))
     series = read_own_series(f"Date,{headings}\n{rows}".encode(), "own.csv")
     assert (series.table.iloc[0].tolist(), series.fractions) == ([100_000, 200_000], False)
+
+
+def test_cells_in_percent_overrule_a_heading_in_thousands():
+    rows = "".join(f"2024-01-{day},1%,2%\n" for day in (15, 16, 17))
+    assert read_own_series(f"Date,P&L (000),VaR (000)\n{rows}".encode(), "own.csv").table["var"].iloc[0] == 0.02
