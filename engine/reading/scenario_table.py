@@ -12,7 +12,7 @@ from engine.reading.options import Account, ReadOptions
 from engine.reading.sheet import Sheet
 from engine.reading.summary_rows import is_named_total, sums_up
 from engine.reading.typed import typed_number
-from engine.reading.words import folded
+from engine.reading.words import REMARKS, folded
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError, listed
 
@@ -32,6 +32,7 @@ _NAME_HEADINGS = ("scenario", "scenarios", "scenarioname", "name")
 _THOUSANDS = re.compile(r"[-+−(]?[1-9]\d{0,2}[.,]\d{3}\D{0,14}")
 _DECIMALS = re.compile(r"[-+−(]?\d+([.,])\d+\D{0,14}")
 _EMPTY = ("", "-", "–", "—", "n/a")
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff05", "()%")
 MOST_SCENARIOS = 500
 
 
@@ -79,9 +80,19 @@ def read_scenario_table(
     grid = [[_cell(sheet, row, column) for column in range(_left(sheet), sheet.width)] for row in rows]
     if _has_factors_as_rows(grid, is_factor):
         grid = [list(column) for column in zip(*grid, strict=True) if any(cell.text for cell in column)]
-    grid = _without_thousands(_names_first(grid))
+    grid = _without_thousands(_without_remarks(_names_first(grid), account))
     is_too_long = len(grid) > 2 * MOST_SCENARIOS
     return _scenarios(grid if is_too_long else _without_summaries(grid, is_factor, account), file)
+
+
+def _without_remarks(grid: list[list[Cell]], account: Account) -> list[list[Cell]]:
+    """Leave out columns of remarks beside a description. Without one, they serve as that."""
+    headings = [folded(cell.text) for cell in grid[0]]
+    remarks = [column for column, heading in enumerate(headings) if column and heading in REMARKS]
+    if not remarks or "description" not in headings:
+        return grid
+    account.notes.append(f"Left out, since there is a description: {listed(grid[0][at].text for at in remarks)}.")
+    return [[cell for column, cell in enumerate(row) if column not in remarks] for row in grid]
 
 
 def _figures(cells: Iterable[Cell]) -> Floats:
@@ -160,7 +171,7 @@ def _cell(sheet: Sheet, row: int, column: int) -> Cell:
 
 
 def _split(heading: str) -> tuple[str, str]:
-    found = _HEADING.fullmatch(heading)
+    found = _HEADING.fullmatch(heading.translate(_FULL_WIDTH))
     return (found["subject"].strip(), _unit(found)) if found else (heading, "")
 
 

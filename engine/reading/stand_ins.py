@@ -6,7 +6,7 @@ from engine.reading.files import open_sheet
 from engine.reading.options import Account, ReadOptions
 from engine.reading.sheet import Sheet
 from engine.reading.typed import typed_number
-from engine.reading.words import folded, meanings
+from engine.reading.words import REMARKS, folded, meanings
 from engine.runtime.errors import StressboardError, listed, suggest
 
 COLUMNS = ("by", "name", "series", "beta", "specific", "converted")
@@ -27,7 +27,8 @@ def read_stand_ins(content: bytes, file: str, options: ReadOptions | None = None
     labels = _labels(sheet, heading)
     below = (row for row in range(heading + 1, sheet.height) if any(sheet.row(row)) and not sheet.is_remark(row))
     rows = [row for row in below if _labels(sheet, row) != labels]
-    for label in filter(None, labels):
+    used = ["" if label in REMARKS else label for label in labels]
+    for label in filter(None, used):
         if label not in COLUMNS or labels.count(label) > 1:
             raise StressboardError(
                 f'{sheet.place(heading)}: the column "{label}" is unknown or repeated. {suggest(label, COLUMNS)}'
@@ -37,7 +38,7 @@ def read_stand_ins(content: bytes, file: str, options: ReadOptions | None = None
         with faults.on(row):
             sheet.require_within(row, heading)
             rules.append(
-                typed_stand_in(**{label: cell for label, cell in zip(labels, sheet.row(row), strict=True) if label})
+                typed_stand_in(**{label: cell for label, cell in zip(used, sheet.row(row), strict=True) if label})
             )
     faults.refuse()
     return rules

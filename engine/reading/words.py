@@ -43,6 +43,7 @@ NAME = _words(
 ABOUT = _words(
     "start, end, frequency, currency, unit, units, source, multiplier, type, sector, währung, devise, datatype"
 )
+REMARKS = _words("remark, remarks, comment, comments, note, notes, bemerkung, bemerkungen, kommentar, commentaire")
 COUNTER = _words("no, nr, n, row, index, id, obs, number, unnamed 0, line")
 CURRENCIES = (
     "USD|EUR|GBP|GBp|GBX|CHF|JPY|CAD|AUD|NZD|CNY|RMB|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|INR|KRW|ZAR|TRY|RUB"

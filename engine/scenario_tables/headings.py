@@ -30,8 +30,7 @@ SETTINGS = {
 _ALSO = {
     "story": "description",
     "narrative": "description",
-    "notes": "description",
-    "comment": "description",
+    **dict.fromkeys(("notes", "comment", "comments", "remark", "remarks"), "description"),
     "others": "others",
 }
 _OTHER_ENDINGS = {

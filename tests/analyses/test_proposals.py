@@ -87,7 +87,7 @@ def test_rules_go_to_a_file_and_back():
 @pytest.mark.parametrize(
     "text",
     [
-        "Our rules,,,\n,,,\nby,name,series,beta\nclass,equity,SPY,1.25",
+        "Our rules,,,\n,,,\nby,name,series,beta,Remarks\nclass,equity,SPY,1.25,checked",
         "Rules;March\nBY;Name;Follows;Beta\nAsset class;equity;spy;1,25\nBY;Name;Follows;Beta",
     ],
 )

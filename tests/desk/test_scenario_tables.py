@@ -162,3 +162,10 @@ def test_a_tiny_shock_among_others_is_asked_about_unless_its_cell_has_the_sign()
     assert read(text, small_unit="fraction")[0].prices.shocks == as_written | {"currency:GBP": -0.15}
     assert read(text, small_unit="percent")[0].prices.shocks == as_written
     assert read(text.replace("-0.15", "-0.15%"))[0].prices.shocks == as_written
+
+
+def test_remarks_beside_a_description_are_left_out_and_brackets_may_be_full_width():
+    notes, text = [], "Scenario,Remarks,Description,US \uff08%\uff09\nRun,checked,Deposits leave,-20"
+    (scenario,) = scenarios_in(GivenFile("table.csv", text.encode()), FUND, notes)
+    assert (scenario.description, scenario.prices.shocks) == ("Deposits leave", {"US": -0.2})
+    assert notes == ["table.csv: Left out, since there is a description: Remarks."]
