@@ -44,10 +44,9 @@ def loop_paths(model, weights, rebalance, normals, prices=None):
                     )
                     mean[i] = garch.mu + garch.phi * r
             pnl = holdings * moves
-            if value + pnl.sum() <= 0:
-                gains, value = gains + pnl * value / -pnl.sum(), 0.0
-                break
             gains, value = gains + pnl, value + pnl.sum()
+            if rebalance and value <= 0:
+                break
             holdings = value * np.asarray(weights) if rebalance else holdings + pnl
         totals.append(value - 1)
         parts.append(gains)

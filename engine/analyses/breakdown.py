@@ -95,8 +95,7 @@ def _margins(result: Result, rows: Sequence[tuple[str, Sequence[str]]], level: f
 
     def figures(gains: Floats) -> Floats:
         book, own = gains[:, 0], gains[:, 1:]
-        returns = np.vstack([compounded(book), compounded(book[:, None] - own)])
-        return np.vstack([np.maximum(returns, -1) if result.valuer.linear else returns, slopes(book, own)])
+        return np.vstack([compounded(book), compounded(book[:, None] - own), slopes(book, own)])
 
     found = of_mixes(result.model, result.portfolio, result.scenario, settings, mixes, figures, progress)
     (returns,), without, more = np.split(found, [1, 1 + len(rows)])

@@ -8,6 +8,7 @@ import numpy as np
 from engine.market.estimation import WINDOWS
 from engine.models.core import estimate
 from engine.positions.loss_limit import LEVELS
+from engine.positions.valuer import Valuer
 from engine.runtime.compute import Progress, part_of, silent
 from engine.runtime.errors import StressboardError
 from engine.simulation.run import Result, stress_measures
@@ -52,13 +53,21 @@ def model_range(result: Result, progress: Progress = silent) -> ModelRange:
             continue
         fitted.append(resample)
 
+    most = _largest_possible_loss(result.valuer)
+
     def span(measure: str, level: float) -> Span:
         shift = getattr(result.stress.measures, measure)[level] - getattr(reference, measure)[level]
         figures = [getattr(measures, measure)[level] + shift for measures in found]
-        return min(figures), min(max(figures), 1.0 if result.valuer.linear else np.inf)
+        return min(figures), min(max(figures), most)
 
     var, es = ({level: span(measure, level) for level in LEVELS} for measure in ("var", "es"))
     return ModelRange(var, es, 1 + fitted.count(0), len(fitted) - fitted.count(0), len(variants) - len(fitted))
+
+
+def _largest_possible_loss(valuer: Valuer) -> float:
+    """Return the whole value for a book that neither borrows nor is short. Any other can lose more."""
+    unleveraged = valuer.linear and valuer.weights.min() >= 0 and valuer.weights.sum() <= 1 + 1e-9
+    return 1.0 if unleveraged else np.inf
 
 
 def model_ranges(results: Mapping[str, Result], progress: Progress = silent) -> dict[str, ModelRange]:

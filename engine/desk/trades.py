@@ -75,7 +75,7 @@ def bench(
     found: dict[str, Result] = dict(Comparison(runs.results, level).scenarios)
     if baseline or not scenarios:
         found[BASELINE] = results.run(wide, Scenario(), progress)
-    return Bench(wide, fitting, found, (*misfits, *runs.left_out), tuple(_differences(setup, wide, found.values())))
+    return Bench(wide, fitting, found, (*misfits, *runs.left_out), tuple(_differences(setup, wide)))
 
 
 def _fitting(book: Book, trades: TradeList) -> tuple[TradeList, list[str]]:
@@ -94,7 +94,7 @@ def _fitting(book: Book, trades: TradeList) -> tuple[TradeList, list[str]]:
     return trades.sized(dict.fromkeys(faults)), sentences
 
 
-def _differences(setup: Setup, wide: Setup, before: Iterable[Result]) -> Iterable[str]:
+def _differences(setup: Setup, wide: Setup) -> Iterable[str]:
     if added := [name for name in wide.book.assets if name not in setup.book.assets]:
         yield (
             f"{listed(added)} had to be modelled too, so the figures before the trades differ a little from those "
@@ -107,9 +107,6 @@ def _differences(setup: Setup, wide: Setup, before: Iterable[Result]) -> Iterabl
             "A book with derivatives is held, not rebalanced daily. So is the book before the trades here, which "
             "differs from other pages."
         )
-    ended = setup.portfolio.fund is None or setup.portfolio.rebalance
-    if ended and any(not (one.valuer.linear or one.valuer.rebalance) and one.stress.wiped_out for one in before):
-        yield "With derivatives, a path does not end when all is lost, so the figures before the trades are higher."
 
 
 def with_trade(book: Book, trades: TradeList, new: Trade) -> TradeList:

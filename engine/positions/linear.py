@@ -70,25 +70,23 @@ class LinearValuer(Valuer):
 
 @compiled_in_place
 def book_day(moves: Floats, weights: Floats, rebalance: bool, value: Floats, gains: Floats, work: Floats) -> None:
-    """Add a day of simple returns (assets, paths) to each path's value and each asset's gain. Overwrites `moves`.
+    """Add a day of simple returns (assets, paths) to each path's value and each asset's gain.
 
-    A path whose value reaches zero ends there, and its last day's P&L is scaled to the value that was left.
+    A value can fall below zero. A rebalanced book then has nothing to restore its weights on, so its positions are
+    closed and its debt stays. A held book goes on as if it were funded.
     """
     work[:] = 0.0
     for i in range(len(weights)):
         weight = weights[i]
         if rebalance:
             for p in range(len(value)):
-                moves[i, p] *= weight * value[p]
-                work[p] += moves[i, p]
+                gain = moves[i, p] * (weight * (value[p] if value[p] > 0 else 0.0))
+                gains[i, p] += gain
+                work[p] += gain
         else:
             for p in range(len(value)):
-                moves[i, p] *= weight + gains[i, p]
-                work[p] += moves[i, p]
+                gain = moves[i, p] * (weight + gains[i, p])
+                gains[i, p] += gain
+                work[p] += gain
     for p in range(len(value)):
-        before, after = value[p], value[p] + work[p]
-        value[p] = after if before > 0 and after > 0 else 0.0
-        work[p] = 0.0 if before <= 0 else (1.0 if after > 0 else before / (before - after))
-    for i in range(len(weights)):
-        for p in range(len(value)):
-            gains[i, p] += moves[i, p] * work[p]
+        value[p] += work[p]

@@ -44,7 +44,7 @@ def tryout_sentence(found: Tryout, level: float, limits: Sequence[LossLimit]) ->
         rises = (f"{quoted(name)} from {percent(figures[name][0])} to {percent(figures[name][1])}" for name in hurt)
         sentences.append(f"It rises in {listed(rises, most=3)}.")
     if any(effect.after.worst >= 1 > effect.before.stress.measures.worst for effect in found.effects.values()):
-        sentences.append("Some paths then lose the whole net asset value, and the book could owe more.")
+        sentences.append("Some paths then lose more than the whole net asset value.")
     return " ".join([*sentences, *_limits(found, limits, "then ")])
 
 

@@ -9,7 +9,7 @@ from engine.market.paths import Stretches
 from engine.models.core import Model
 from engine.positions.portfolio import Portfolio
 from engine.positions.valuer import Valuer
-from engine.runtime.arrays import Floats
+from engine.runtime.arrays import Flags, Floats
 from engine.runtime.compute import Progress, silent
 from engine.scenarios.calibration import window_prices
 from engine.scenarios.schema import Scenario
@@ -52,20 +52,29 @@ def of_mixes(
 
 
 def compounded(steps: Floats) -> Floats:
-    """From the gains of each step, along the first axis, to the whole P&L. A rebalanced book ends at zero."""
-    return steps[0] if len(steps) == 1 else np.maximum(1 + steps, 0).prod(axis=0) - 1
+    """Compound the gains of each step, along the first axis, to the whole P&L."""
+    return steps[0] if len(steps) == 1 else np.prod(1 + steps, axis=0, where=_invested(steps)) - 1
 
 
 def slopes(book: Floats, mixes: Floats) -> Floats:
-    """Shape (mixes, paths): what a little more of each mix adds to the P&L of a book with these gains (steps, paths).
+    """Return what a little more of each mix adds to the P&L of a book with these gains (steps, paths).
 
-    A path that ends at zero has no slope, which would hide that less of a loser helps. There the gains are summed.
+    The shape is (mixes, paths).
     """
     if len(book) == 1:
         return mixes[0]
-    growth = np.maximum(1 + book, 1e-12)
-    other_steps = np.where((book > -1).all(axis=0), growth.prod(axis=0) / growth, 1.0)
+    invested = _invested(book)
+    growth = np.where(book == -1, 1e-12, 1 + book)
+    other_steps = np.where(invested, growth.prod(axis=0, where=invested) / growth, 0.0)
     return np.einsum("tp,tmp->mp", other_steps, mixes)
+
+
+def _invested(steps: Floats) -> Flags:
+    """Mark the steps of a rebalanced book up to the first that costs its whole value, after which it holds nothing."""
+    invested = np.ones(steps.shape, bool)
+    for step in range(1, len(steps)):
+        invested[step] = invested[step - 1] & (steps[step - 1] > -1)
+    return invested
 
 
 def worst_paths(returns: Floats, level: float) -> np.ndarray:

@@ -262,13 +262,11 @@ def _beyond_history(prices: Prices, valuer: Valuer, stress: Distribution, horizo
 
 def _cautions(name: str, distribution: Distribution, stressed: StressedModel, valuer: Valuer) -> list[str]:
     count, notes, cap = distribution.measures.count, [], stressed.cap_returns
-    if distribution.wiped_out and not (valuer.linear or valuer.rebalance):
-        notes.append(f"{distribution.wiped_out:,} of {count:,} {name} paths lose more than the whole net asset value.")
-    elif distribution.wiped_out:
-        notes.append(
-            f"{distribution.wiped_out:,} of {count:,} {name} paths lose the whole net asset value and end there. "
-            "A leveraged or short book could owe more."
-        )
+    if distribution.wiped_out:
+        note = f"{distribution.wiped_out:,} of {count:,} {name} paths lose the whole net asset value or more."
+        if valuer.rebalance and name != "historical":
+            note += " With no value left to rebalance, their positions are closed there. Held, they could lose more."
+        notes.append(note)
     if distribution.capped > count / 1000:  # a tenth of the paths behind ES 99%
         for_rates = f", or for a rate {1e4 * stressed.caps.min():,.0f} bp" if stressed.caps.min() < stressed.cap else ""
         notes.append(

@@ -122,7 +122,7 @@ def test_a_bought_option_loses_at_most_its_premium(style):
 def test_a_sold_option_can_lose_more_than_everything():
     result = run(fund(CASH, position("Put", "put", -1e5, **OPTION | {"strike": 80})), CRASH)
     assert result.stress.measures.es[0.99] > 1
-    assert any("lose more than the whole" in note for note in result.notes)
+    assert any("lose the whole net asset value or more" in note for note in result.notes)
     assert not replace(result.portfolio, rebalance=True).rebalance
 
 

@@ -68,7 +68,7 @@ def test_kernel_matches_a_plain_loop_on_the_same_draws(model, levers, leverage, 
     assert found.returns == pytest.approx(returns, abs=tolerance)
     assert found.by_position == pytest.approx(by_asset, abs=tolerance)
     assert np.median(np.abs(found.returns - returns)) < 1e-4 * returns.std()
-    assert (found.returns.min() == -1) == (leverage > 1)
+    assert (found.returns.min() < -1) == (leverage > 1)
     assert (found.capped > 0) == (leverage < 1)
 
 
@@ -193,7 +193,7 @@ def test_a_wild_short_book_stays_finite_and_says_so(method):
     result = run_scenario(model, Portfolio({"A": -1.0}), wild, Settings(250, 2000))
     assert np.isfinite(result.stress.returns).all()
     assert np.isfinite(result.stress.es_by_asset[0.9]).all()
-    assert result.stress.measures.es[0.99] == 1
+    assert result.stress.measures.es[0.99] > 1
     assert result.stress.in_logs is None
     assert any("met the cap" in note for note in result.notes)
     assert any("lose the whole" in note for note in result.notes)

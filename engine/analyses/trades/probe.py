@@ -51,11 +51,6 @@ def probe_of(portfolio: Portfolio) -> Probe:
     return Probe(portfolio)
 
 
-def ended(returns: Floats, result: Result) -> Floats:
-    """A book of plain prices ends when it is worth nothing."""
-    return np.maximum(returns, -1) if result.valuer.linear else returns
-
-
 def linearised(result: Result, start: Changes, trades: Sequence[Changes], progress: Progress) -> tuple[Floats, Floats]:
     """On the first paths of a `result`: the book's P&L after `start`, and what each of the `trades` adds to that.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.trades.probe import Changes, ended, probe_of
+from engine.analyses.trades.probe import Changes, probe_of
 from engine.positions.sizing import resized
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
@@ -77,7 +77,7 @@ def _returns(result: Result, changes: Changes, near: Changes, progress: Progress
     gains = book.copy()
     for difference, unit in zip(apart.values(), units, strict=True):
         gains += np.float32(difference) * unit
-    return ended(compounded(gains), result).astype(float)
+    return compounded(gains).astype(float)
 
 
 def _kept_gains(result: Result, near: Changes, names: Sequence[str], progress: Progress) -> list[Floats]:

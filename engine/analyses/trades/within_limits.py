@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analyses.trades.allowances import Allowance, Move, moves_of
-from engine.analyses.trades.probe import Changes, ended, linearised
+from engine.analyses.trades.probe import Changes, linearised
 from engine.analyses.trades.programme import Target, cheapest
 from engine.positions.loss_limit import LossLimit
 from engine.positions.sizing import resized
@@ -136,7 +136,7 @@ def _search(
                 returns, slopes[name] = linearised(result, changes, [move.changes for move in moves], progress)
             if len(returns) < result.stress.measures.count:
                 returns = _returns(result, changes, result.settings, progress)
-            measures[name] = measure(np.sort(ended(returns, result).astype(float)))
+            measures[name] = measure(np.sort(returns.astype(float)))
             targets += [
                 _target(result, limit, margin, measures[name], returns, slopes[name], shares) for limit in limits
             ]
