@@ -149,5 +149,7 @@ def repeat_run(run: Run, progress: Progress = silent) -> float:
     if run.data_hash == book.prices.unfilled.digest != book.prices.digest:  # it was made on the days that all share
         book = aligned_by(book, "classic")
     model = estimate(book.prices, run.book.estimation, progress)
-    again = Run.of(book, run_scenario(model, book.portfolio, run.scenario, run.settings, progress))
-    return max(abs(again.figures[key] - figure) for key, figure in run.figures.items())
+    result = run_scenario(model, book.portfolio, run.scenario, run.settings, progress)
+    # A replay's "stress" is stored as a copy of its history, or in older runs of its baseline.
+    again, copies = Run.of(book, result), ("stress.",) if result.scenario.only_replays else ()
+    return max(abs(again.figures[key] - figure) for key, figure in run.figures.items() if not key.startswith(copies))
