@@ -66,7 +66,7 @@ def current_result(scenario: Scenario | None = None) -> Assessment:
     if key in state.refined:
         return _result(setup, scenario)
     result = _result(setup.quick(), scenario)
-    measures = result.stress.measures
+    measures = (result.baseline if result.replayed else result.stress).measures  # a replay has no paths
     notice.info(
         f"First answer from {result.settings.paths:,} paths. Its standard error is "
         f"±{percent(measures.var_error[state.level])} of value for VaR and "
