@@ -110,7 +110,8 @@ def editor(result: Assessment | None) -> None:
         scenario.historical,
         "The hybrid scenario's window" if calibration else "The whole history",
         lambda window: state.edit(state.scenario.replace(historical=window)),
-        f"Today's {'positions' if state.book.is_fund else 'weights'} are held through every stretch of this window.",
+        f"Today's {'positions' if state.book.is_fund else 'weights'} are held through every stretch of this window. "
+        "If nothing else is stressed, that replay is the scenario's result, and is drawn in red.",
     )
     window_picker(
         "Hybrid scenario (red): refit the model on",

@@ -58,6 +58,10 @@ def pick(label: str, index: int, count: int) -> sensitivity.Axis:
     return sensitivity.Axis(lever, lever.steps(count, end))
 
 
+def why() -> None:
+    why_it_moved(current_result())
+
+
 def tornado() -> None:
     answer, setup = st.container(), choose_paths()
     with progress_shown("Shocking each asset") as progress:
@@ -108,7 +112,8 @@ def heatmap() -> None:
 
 
 toolbar(f"Sensitivity: {marked(state.scenario)}", reset=False, warnings=True)
-tabbed(
-    "sensitivity",
-    {"Why it moved": lambda: why_it_moved(current_result()), "Tornado": tornado, "Ladder": ladder, "Heatmap": heatmap},
-)
+if sensitivity.has_levers(state.setup, state.scenario):
+    tabbed("sensitivity", {"Why it moved": why, "Tornado": tornado, "Ladder": ladder, "Heatmap": heatmap})
+else:
+    st.info(sensitivity.NO_LEVERS, icon=":material/info:")
+    why()

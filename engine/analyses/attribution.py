@@ -17,6 +17,8 @@ from engine.simulation.settings import Settings
 LEVERS = ("calibration", "volatility", "prices", "dependence")
 WITH_RATES = ("calibration", "volatility", "prices", "rates", "dependence")
 """For a scenario that shocks rates or spreads, which count as one lever."""
+REPLAY = "replay"
+"""The only lever of a scenario that only replays history."""
 _SECTIONS: dict[str, tuple[str, ...]] = {
     "calibration": ("calibration",),
     "volatility": ("volatility", "implied"),
@@ -47,7 +49,12 @@ class Attribution:
     def parts(self, measure: str, level: float) -> dict[str, float]:
         """Each lever's effect, averaged over every order of switching them on. They sum to the whole change."""
         figures = {levers: self.figure(levers, measure, level) for levers in self.runs}
-        return {lever: shapley(figures, lever) for lever in (WITH_RATES if "rates" in self.active else LEVERS)}
+        usual = WITH_RATES if "rates" in self.active else LEVERS
+        return {lever: shapley(figures, lever) for lever in (self.active if self.replays else usual)}
+
+    @property
+    def replays(self) -> bool:
+        return self.active == (REPLAY,)
 
 
 def subsets(causes: Sequence[str]) -> list[frozenset[str]]:
@@ -73,6 +80,11 @@ def attribute(
         progress(done / 2 ** len(active), "Running each combination of levers")
         runs[levers] = stress_measures(model, portfolio, _only(levers, scenario, model.prices), settings)
     return Attribution(active, runs, bool(scenario.implied or _shocks_of("volatility", scenario, model.prices)))
+
+
+def attribute_to_replay(baseline: Measures, replay: Measures) -> Attribution:
+    """Put the whole change down to history, which takes the model's place."""
+    return Attribution((REPLAY,), {frozenset(): baseline, frozenset([REPLAY]): replay})
 
 
 def _is_used(lever: str, scenario: Scenario, prices: Prices) -> bool:

@@ -110,7 +110,7 @@ def stand(setup: Setup, entry: Scenario, progress: Progress = silent) -> Standin
     try:
         if reason := why_not(setup, entry):
             raise StressboardError(reason)
-        return standing(results.run(on_book(setup, entry), entry, progress).as_named())
+        return standing(results.run(on_book(setup, entry), entry, progress))
     except StressboardError as error:
         return Standing(entry, why_not=str(error))
 

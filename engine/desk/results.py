@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from engine.analyses.assessment import Assessment, assess
-from engine.analyses.attribution import Attribution, attribute
+from engine.analyses.attribution import Attribution, attribute, attribute_to_replay
 from engine.analyses.bad_outcomes import BadOutcomes, bad_outcomes
 from engine.analyses.model_range import ModelRange, model_range
 from engine.desk.fitting import fit
@@ -19,8 +19,11 @@ from engine.simulation.run import Result, run_key, run_scenario
 
 
 def run(setup: Setup, scenario: Scenario, progress: Progress = silent) -> Assessment:
-    """The `scenario` against the baseline and history, and how plausible its shocks are."""
-    return assess(run_scenario(fit(setup, progress), setup.portfolio, scenario, setup.settings, progress))
+    """Run the `scenario` against the baseline and history, and assess how plausible its shocks are.
+
+    The stress of a scenario that only replays history is that replay.
+    """
+    return assess(run_scenario(fit(setup, progress), setup.portfolio, scenario, setup.settings, progress).as_named())
 
 
 def run_by_name(setup: Setup, scenario: Scenario, progress: Progress = silent) -> Assessment:
@@ -71,6 +74,8 @@ def scale(setup: Setup, scenario: Scenario, severity: float, progress: Progress 
 
 def why(result: Result, progress: Progress = silent) -> Attribution:
     """The change from baseline in `result`, split among its levers."""
+    if result.replayed:
+        return attribute_to_replay(result.baseline.measures, result.stress.measures)
     return attribute(result.model, result.portfolio, result.scenario, result.settings, progress)
 
 

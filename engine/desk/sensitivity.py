@@ -9,10 +9,15 @@ from engine.desk.fitting import fit
 from engine.desk.setup import Setup
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
+from engine.runtime.errors import StressboardError
 from engine.scenarios.schema import Scenario
 from engine.simulation.measures import Measures
 
 MOST_PATHS = 10_000
+NO_LEVERS = (
+    "This scenario replays history as it happened, so it has no levers to vary. To vary that period, refit the model "
+    "on its window on the History page."
+)
 
 
 class Axis(NamedTuple):
@@ -33,6 +38,11 @@ class Ladder:
 def levers(setup: Setup, scenario: Scenario) -> list[Lever]:
     """What can be varied in `scenario`."""
     return levers_of(setup.portfolio, scenario)
+
+
+def has_levers(setup: Setup, scenario: Scenario) -> bool:
+    """Tell whether `scenario` can be varied. Any lever would turn a replay into a simulation of today's model."""
+    return not setup.resolved(scenario).run.only_replays
 
 
 def on_fewer_paths(setup: Setup) -> Setup:
@@ -62,4 +72,6 @@ def heatmap(
 
 
 def _study(setup: Setup, scenario: Scenario, progress: Progress) -> Study:
+    if not has_levers(setup, scenario):
+        raise StressboardError(NO_LEVERS)
     return Study(fit(setup, progress), setup.portfolio, setup.resolved(scenario).run, setup.settings)

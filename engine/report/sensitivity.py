@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from engine.analyses.attribution import Attribution
+from engine.analyses.attribution import REPLAY, Attribution
 from engine.analyses.levers import Lever
 from engine.models.copulas import Candidate, family_title
 from engine.positions.portfolio import Portfolio
@@ -18,6 +18,7 @@ LEVER_TITLES = {
     "prices": "Prices",
     "rates": "Rates and spreads",
     "dependence": "Dependence",
+    REPLAY: "History instead of the model",
 }
 
 
@@ -36,7 +37,8 @@ def attribution_sentence(found: Attribution, level: float) -> str:
 
 
 def step_titles(found: Attribution, level: float) -> list[str]:
-    return ["Baseline", *(LEVER_TITLES[lever] for lever in found.parts("es", level)), "Stress"]
+    last = "Replay" if found.replays else "Stress"
+    return ["Baseline", *(LEVER_TITLES[lever] for lever in found.parts("es", level)), last]
 
 
 def attribution_table(found: Attribution, level: float) -> Table:

@@ -157,10 +157,12 @@ def run_scenario(
         *fund_cautions(portfolio, scenario, settings.horizon),
         *_pegs(model, portfolio),
     ]
-    for name, distribution in (("stress", stress), ("baseline", baseline), ("historical", historical)):
+    simulated = {"baseline": baseline} if scenario.only_replays else {"stress": stress, "baseline": baseline}
+    for name, distribution in (simulated | {"historical": historical}).items():
         notes.extend(_cautions(name, distribution, stressed, valuer))
-    notes.extend(_extrapolation(model.prices, valuer, stress, settings.horizon))
-    notes.extend(_beyond_history(model.prices, valuer, stress, settings.horizon))
+    if not scenario.only_replays:  # these speak of the simulated stress, and a replay is itself the data
+        notes.extend(_extrapolation(model.prices, valuer, stress, settings.horizon))
+        notes.extend(_beyond_history(model.prices, valuer, stress, settings.horizon))
     unique = tuple(note for note in dict.fromkeys(notes) if note not in model.notes)
     distributions = baseline, stress, historical
     return Result(model, portfolio, scenario, settings, stressed, *distributions, history, unique, valuer, resolution)

@@ -28,9 +28,10 @@ def why_it_moved(result: Assessment) -> None:
     for column, measure in zip(st.columns(2, gap="medium"), ("var", "es"), strict=True):
         with column:
             chart(waterfall_figure(found, measure, level), f"waterfall-{measure}", "From baseline to stress, by lever")
-    st.caption(
-        "Each lever's effect is averaged over every order of applying them (Shapley values), so they sum exactly."
-    )
+    if len(found.active) > 1:
+        st.caption(
+            "Each lever's effect is averaged over every order of applying them (Shapley values), so they sum exactly."
+        )
     show_table(attribution_table(found, level))
 
 
