@@ -47,7 +47,7 @@ def breaks_table(found: Replay, limits: Sequence[LossLimit], book: Portfolio, ho
     """A limit is on a forecast. Here it is set against the loss that came."""
     within, rows = f"Lost within {counted(horizon, 'day')}", []
     for limit in limits:
-        days = (found.first_loss_of(limit.fraction(book.value), span) for span in (None, horizon))
+        days = (found.first_breach(limit, book.value, span) for span in (None, horizon))
         rows.append((limit_name(limit, book), *(str(day or "Never") for day in days)))
     return Table.from_rows(
         "The day each limit would have broken", dict.fromkeys(("Limit", "Lost since the start", within)), rows
@@ -107,7 +107,7 @@ def replay_record(found: Replay, limits: Sequence[LossLimit], book: Portfolio, h
     depth, peak, trough = found.worst_drawdown
 
     def broken(limit: LossLimit, within: int | None) -> str | None:
-        day = found.first_loss_of(limit.fraction(book.value), within)
+        day = found.first_breach(limit, book.value, within)
         return str(day) if day else None
 
     return {

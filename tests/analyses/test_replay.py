@@ -10,7 +10,8 @@ from engine.analyses.bad_outcomes import bad_outcomes
 from engine.desk import holdings, replays
 from engine.desk.setup import Setup
 from engine.positions.book import Book
-from engine.report.replay import replay_cautions
+from engine.positions.loss_limit import LossLimit
+from engine.report.replay import breaks_table, replay_cautions, replay_record
 from tests.funds import CASH, EVERYTHING, OPTION, fund, market, position
 from tests.samples import known_table, shared_file, shared_table
 
@@ -35,6 +36,22 @@ def test_the_pnl_the_drawdown_and_the_day_a_limit_breaks():
     within = next(at for at, x in enumerate(value) if x < 0.95 * max(value[max(at - 10, 0) : at + 1]))
     assert found.first_loss_of(0.05, within=10) == pnl.index[within].date()
     assert found.first_loss_of(0.01 - pnl.min()) is None
+
+
+@pytest.mark.parametrize(
+    ("trend", "fall", "in_money", "in_percent"), [(0.5, 0.15, False, True), (2, 0.08, True, False)]
+)
+def test_a_limit_in_money_does_not_move_with_the_value(trend, fall, in_money, in_percent):
+    table = known_table(300, 1)
+    table["A"] = 100 * np.append(np.geomspace(1, trend, len(table) - 1), trend * (1 - fall))
+    setup = Setup(Book("Book", table, Portfolio({"A": 1.0}, value=1e6)))
+    limits = [LossLimit("es", 0.99, 1e5, in_money=True), LossLimit("es", 0.99, 0.1)]
+    replay, last = replays.replay(setup, None, None), str(table.index[-1].date())
+    expected = [last if broken else None for broken in (in_money, in_percent)]
+    record = replay_record(replay, limits, setup.portfolio, 5)
+    assert [limit["broken_within_horizon"] for limit in record["limits"]] == expected
+    days = breaks_table(replay, limits, setup.portfolio, 5).frame["Lost within 5 days"]
+    assert list(days) == [day or "Never" for day in expected]
 
 
 def test_a_put_pays_at_its_expiry_and_then_protects_no_more():
