@@ -26,7 +26,8 @@ def as_of(book: Book, day: date) -> Book:
 def carried(book: Book, onto: Book) -> Book:
     """The quantities of a `book`, or its weights if it has only those, in the market of the book `onto`.
 
-    A bond or an option that both hold takes the quote that it has there.
+    A bond or an option that both hold takes the quote that it has there. A position whose quantity both holdings
+    files state alike takes its value there, which may be the only price that it has.
     """
     day = onto.prices.last_date
     if set(book.used) <= set(onto.table):
@@ -49,7 +50,9 @@ def same_positions(one: Book, other: Book) -> bool:
         return (one.positions, one.stand_ins, values[0]) == (other.positions, other.stand_ins, values[1])
     kind = "quantity" if one.entered == other.entered == "quantity" else "weight"
     first, second = one.amounts(kind), other.amounts(kind)
-    return first.keys() == second.keys() and all(math.isclose(first[name], second[name]) for name in first)
+    if first.keys() != second.keys() or not all(math.isclose(first[name], second[name]) for name in first):
+        return False
+    return kind == "weight" or math.isclose(other.requantified(one).held.value, other.held.value)  # the same cash
 
 
 def _held(book: Book) -> list[tuple[Position, Holding]]:
@@ -80,4 +83,15 @@ def _quoted(position: Position, other: Position | None) -> Position:
     def terms(one: Position) -> object:
         return one.type, {term: value for term, value in one.terms.items() if term not in _QUOTES}
 
+    if (
+        other
+        and _same_stated_quantity(position, other)
+        and (terms(other) == terms(position) or other.type == "duration")
+    ):
+        return other
     return replace(position, instrument=other.instrument) if other and terms(other) == terms(position) else position
+
+
+def _same_stated_quantity(position: Position, other: Position) -> bool:
+    quantity, other_quantity = (held.listing and held.listing.quantity for held in (position, other))
+    return bool(quantity) and quantity == other_quantity and position.type == other.type != "cash"
