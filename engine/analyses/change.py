@@ -23,6 +23,8 @@ from engine.simulation.settings import Settings
 CAUSES = ("positions", "market levels", "volatility", "dependence", "scenario or settings")
 POSITIONS, LEVELS, VOLATILITY, DEPENDENCE, SETTINGS = CAUSES
 _MOST_SERIES = 10
+_SMALLEST_TRADE = 5e-5
+"""Of net asset value. Less is taken for rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,14 @@ class SeriesChange(NamedTuple):
     now: float
 
 
+class Traded(NamedTuple):
+    """A position's size `then` and `now`, each a share of that book's value, and the `amount` bought in money."""
+
+    then: float
+    now: float
+    amount: float
+
+
 @dataclass(frozen=True, eq=False)
 class Change:
     """From `then` to `now`: some `steps` of one cause each, and the `market`'s step, which is split three ways.
@@ -76,6 +86,8 @@ class Change:
     mixes: dict[frozenset[str], Measures]
     assumed: bool = False
     """Whether the earlier positions are not known, and taken to have been today's."""
+    by_weight: frozenset[str] = frozenset()
+    """The positions that were entered as weights, so that only their weights can be compared."""
 
     def ends(self, measure: str, level: float) -> tuple[float, float]:
         return self._figure(self.then, measure, level), self._figure(self.now, measure, level)
@@ -92,15 +104,27 @@ class Change:
         return getattr(self.figures[case], measure)[level]
 
     @property
-    def traded(self) -> dict[str, tuple[float, float]]:
-        """The positions that changed most first, with their sizes before and after in one day's market."""
-        step = next((step for step in self.steps if step.cause == POSITIONS), None)
-        if step is None:
+    def books(self) -> tuple[Portfolio, Portfolio] | None:
+        """Return the old and the new positions in one day's market, if they differ."""
+        steps = (step for step in self.steps if step.cause == POSITIONS)
+        return next(((step.start.portfolio, step.end.portfolio) for step in steps), None)
+
+    @property
+    def traded(self) -> dict[str, Traded]:
+        """List the positions that were bought or sold, the largest amount first.
+
+        Cash that comes or goes changes every position's share of net asset value, so amounts are compared in money.
+        """
+        if self.books is None:
             return {}
-        old, new = sizes_of(step.start.portfolio), sizes_of(step.end.portfolio)
-        found = {name: (old.get(name, 0.0), new.get(name, 0.0)) for name in {**old, **new}}
-        changed = (item for item in found.items() if abs(item[1][1] - item[1][0]) > 5e-5)
-        return dict(sorted(changed, key=lambda item: -abs(item[1][1] - item[1][0])))
+        old, new = self.books
+        old_sizes, new_sizes, trades = sizes_of(old), sizes_of(new), {}
+        for name in {**old_sizes, **new_sizes}:
+            then, now = old_sizes.get(name, 0.0), new_sizes.get(name, 0.0)
+            amount = (now - then) * new.value if name in self.by_weight else now * new.value - then * old.value
+            if abs(amount) > _SMALLEST_TRADE * new.value:
+                trades[name] = Traded(then, now, amount)
+        return dict(sorted(trades.items(), key=lambda item: -abs(item[1].amount)))
 
     @property
     def correlations(self) -> tuple[float, float] | None:

@@ -95,7 +95,14 @@ def _chain(then: Side, now: Side, middle: Side, positions_first: bool | None, pr
         late = narrow
     if apart := set(early.model.assets) ^ set(late.model.assets):
         raise StressboardError(f"Only one of the two days has {listed(sorted(apart))}.")
-    return change.explain(*ends, steps, Step(LEVELS, early, late), progress)
+    by_weight = _entered_by_weight(then.setup.book) | _entered_by_weight(now.setup.book)
+    return replace(change.explain(*ends, steps, Step(LEVELS, early, late), progress), by_weight=by_weight)
+
+
+def _entered_by_weight(book: Book) -> frozenset[str]:
+    if book.positions:
+        return frozenset(position.id for position in book.positions if position.sized_by == "weight")
+    return frozenset(() if book.entered in ("value", "quantity") else book.held.weights)
 
 
 def _like(side: Side, book: Book) -> Side:

@@ -4,12 +4,15 @@ from typing import Any
 
 from engine.analyses.change import DEPENDENCE, POSITIONS, VOLATILITY, Case, Change, SeriesChange
 from engine.positions.portfolio import holding
-from engine.report.formats import measure_name, method_name, move_text, percent
+from engine.positions.sizing import sizes_of
+from engine.report.formats import measure_name, method_name, money, move_text, percent
 from engine.report.sensitivity import points
-from engine.report.tables import Kind, Table
+from engine.report.tables import Kind, Table, in_currency
 from engine.runtime.errors import counted, listed
 
 _NOTHING = 5e-5
+_LARGE_FLOW = 0.01
+"""A change in net asset value that is worth naming beside trades, whose own timing moves it a little."""
 CAPTION = (
     "Every step is run on the same draws, and the parts add up. Market levels are what prices and time do to the same "
     "holdings: a book that keeps its weights has none. Volatility includes the tails, and dependence is the copula."
@@ -34,9 +37,8 @@ def change_sentence(found: Change, level: float, measure: str = "es") -> str:
 def detail_sentences(found: Change, level: float) -> list[str]:
     """What lies behind each part that matters."""
     parts, sentences = found.parts("es", level), []
-    if abs(parts[POSITIONS]) >= _NOTHING and found.traded:
-        name, (old, new) = next(iter(found.traded.items()))
-        sentences.append(f"The largest change of position is {name}, from {percent(old)} to {percent(new)}.")
+    if abs(parts[POSITIONS]) >= _NOTHING:
+        sentences += _position_sentences(found)
     alike = [one for one in found.series if (one.now - one.then) * parts[VOLATILITY] > 0]
     if abs(parts[VOLATILITY]) >= _NOTHING and alike:
         then, now = _volatilities(alike[0])
@@ -48,6 +50,25 @@ def detail_sentences(found: Change, level: float) -> list[str]:
         sentences.append("The positions are taken to have been today's.")
     if settings := _settings(found):
         sentences.append(f"Also changed: {listed(settings)}.")
+    return sentences
+
+
+def _position_sentences(change: Change) -> list[str]:
+    if change.books is None:
+        return []
+    (old, new), traded, sentences = change.books, change.traded, []
+    if traded:
+        name, trade = next(iter(traded.items()))
+        sentences.append(
+            f"The largest change of position is {name}, from {percent(trade.then)} to {percent(trade.now)}: "
+            f"{money(abs(trade.amount), new.currency)} was {'bought' if trade.amount > 0 else 'sold'}."
+        )
+    is_in_money = not change.by_weight.issuperset(sizes_of(new))
+    if is_in_money and abs(new.value / old.value - 1) > (_LARGE_FLOW if traded else _NOTHING):
+        sentences.append(
+            f"At one day's prices, net asset value {'rose' if new.value > old.value else 'fell'} by "
+            f"{money(abs(new.value - old.value), new.currency)}, which changes the weight of what was not traded."
+        )
     return sentences
 
 
@@ -92,10 +113,11 @@ def detail_tables(found: Change) -> list[Table]:
         rows = ((x.factor.name, move_text(x.factor, x.move), *_volatilities(x)) for x in found.series)
         kinds: dict[str, Kind | None] = dict.fromkeys(("Series", "Its move", "Volatility then", "Volatility now"))
         tables.append(Table.from_rows("Where volatility changed most", kinds, rows))
-    if traded := found.traded:
-        kinds = {"Position": None, "Size then": "percent", "Size now": "percent", "Change": "change"}
-        changes = ((name, old, new, new - old) for name, (old, new) in traded.items())
-        tables.append(Table.from_rows("Changes of position, at one day's prices", kinds, changes).largest(8, "Change"))
+    if found.books and (traded := found.traded):
+        bought = in_currency("Bought or sold", found.books[1].currency)
+        kinds = {"Position": None, "Size then": "percent", "Size now": "percent", bought: "money"}
+        trades = ((name, *trade) for name, trade in traded.items())
+        tables.append(Table.from_rows("Changes of position, at one day's prices", kinds, trades).largest(8, bought))
     return tables
 
 

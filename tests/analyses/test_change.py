@@ -12,8 +12,12 @@ from engine.desk import changes, results
 from engine.desk.changes import Side
 from engine.desk.setup import Setup
 from engine.positions.book import Book
+from engine.positions.listing import Listing
+from engine.positions.position import Position
+from engine.positions.stand_ins import StandIn
+from engine.report.change import detail_sentences
 from engine.runtime.compute import silent
-from tests.funds import CASH, EVERYTHING, OPTION, fund, position
+from tests.funds import BOND, CASH, EVERYTHING, OPTION, fund, position
 from tests.samples import known_table
 
 SETTINGS = Settings(10, 10_000)
@@ -89,7 +93,42 @@ def test_drift_is_market_levels_and_a_sale_is_positions():
     sold = BOOK.with_amounts("value", values | {"A": 0.5 * values["A"]}, cash=1e4 + 0.5 * values["A"])
     found = changes.between(side(then), side(sold))
     assert found.parts("es", 0.99)["positions"] < -0.01
-    assert next(iter(found.traded)) == "A"
+    assert list(found.traded) == ["A"]
+    assert found.traded["A"].amount == pytest.approx(-450 * BOOK.table["A"][str(EARLIER)])
+
+
+def test_cash_that_comes_in_trades_nothing():
+    quantities = {"A": 900.0, "B": 500.0, "C": 100.0}
+    then, now = (side(BOOK.with_amounts("quantity", quantities, cash=cash)) for cash in (1e4, 9e4))
+    change = changes.between(then, now)
+    assert change.parts("es", 0.99)["positions"] < -0.001
+    assert change.traded == {}
+    assert "net asset value rose by 80" in " ".join(detail_sentences(change, 0.99))
+
+
+def test_a_fund_lists_only_what_it_traded():
+    shares, bond = position("US", "share", 5000), position("Government", "bond", 5e5, **BOND)
+    then, now = fund(CASH, shares, bond), fund(CASH, shares.scaled(2), bond)
+    settings = Settings(5, 1000)
+    change = changes.between(side(then, Scenario(), settings), side(now, Scenario(), settings))
+    assert {name: trade.amount for name, trade in change.traded.items()} == pytest.approx({"US": 5000 * 100})
+
+
+def test_a_new_value_for_the_same_quantity_on_a_stand_in_is_no_trade():
+    def held(value, shares):
+        unlisted = Position.of("Acme", "share", value, {}, sized_by="value", listing=Listing(quantity=5000))
+        book = replace(fund(CASH), stand_ins=(StandIn("position", "Acme", "US"),))
+        return side(book.with_typed([CASH, position("US", "share", shares), unlisted]), Scenario(), Settings(5, 1000))
+
+    assert list(changes.between(held(5e5, 1000), held(6e5, 900)).traded) == ["US"]
+    assert set(between(held(5e5, 1000), held(6e5, 1000))) == {"market levels"}
+
+
+def test_weights_are_compared_as_weights_whatever_the_value():
+    now = BOOK.with_amounts("weight", {"A": 0.4, "B": 0.3, "C": 0.2}, value=5e6)
+    change = changes.between(side(BOOK), side(now))
+    assert list(change.traded) == ["A"]
+    assert change.traded["A"] == pytest.approx((0.5, 0.4, -5e5))
 
 
 def test_a_scenario_or_a_share_that_the_earlier_day_lacks_changes_last():
