@@ -13,6 +13,7 @@ from engine.desk.files import content_of
 from engine.desk.ready import shipped_library
 from engine.desk.setup import Setup, Work
 from engine.market.crises import covers
+from engine.report.formats import unused_name
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed
 from engine.scenarios.schema import About, Scenario
@@ -72,10 +73,7 @@ def library(more: Sequence[Path] = (), adjustment: float = 0.0) -> Library:
                 faults.append(str(error))
     entries: dict[str, Scenario] = {}
     for entry in (*shipped_library(), *own):
-        name, count = entry.name, 1
-        while name in entries:
-            count += 1
-            name = f"{entry.name} ({count})"
+        name = unused_name(entry.name, entries)
         entries[name] = _adjusted(entry if name == entry.name else entry.replace(name=name), adjustment)
     return Library(entries, tuple(faults))
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,15 @@ from engine.models.copulas import family_title
 from engine.positions.loss_limit import LossLimit
 from engine.positions.portfolio import Portfolio, holding
 from engine.report.assumptions import PART_NAMES, window_name
-from engine.report.formats import basis_points, cost, measure_name, short_percent
+from engine.report.formats import basis_points, cost, measure_name, short_percent, unused_name
 from engine.report.limits import limit_name
 from engine.report.selectors import worded
 from engine.report.tables import Kind, Table, in_currency
 from engine.runtime.errors import counted, listed
 from engine.scenarios.schema import Scenario, by_asset
 from engine.simulation.distribution import Distribution
+
+UNTITLED = "Untitled scenario"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,28 +53,24 @@ class Comparison:
 
     @cached_property
     def scenarios(self) -> dict[str, Assessment]:
-        """By a name of its own, the worst first."""
+        """Give each a name that no other entry has, and put the worst first."""
         named: dict[str, Assessment] = {}
+        fixed = {"Baseline", *(_history_name(result) for result in self.results)}
         for result in self.results:
-            stem = result.scenario.name or "Untitled scenario"
-            names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
-            named[next(name for name in names if name not in named and name != "Baseline")] = result.as_named()
+            named[unused_name(result.scenario.name or UNTITLED, {*fixed, *named})] = result.as_named()
         return dict(sorted(named.items(), key=lambda item: -item[1].stress.measures.es[self.level]))
 
     @cached_property
     def entries(self) -> list[Entry]:
         """The scenarios, the baseline, and each window of history that they use and that is not a scenario itself."""
         history = {
-            window_name(result.scenario.historical_window).removeprefix("the "): result.historical
+            _history_name(result): result.historical
             for result in self.scenarios.values()
             if not any(result.historical is other.stress for other in self.scenarios.values())
         }
         entries = [Entry(name, "stress", result.stress) for name, result in self.scenarios.items()]
         entries.append(Entry("Baseline", "baseline", self.results[0].baseline))
-        for window, distribution in history.items():
-            name = "Whole history" if window == "whole history" else f"History: {window}"
-            entries.append(Entry(name, "historical", distribution))
-        return entries
+        return entries + [Entry(name, "historical", distribution) for name, distribution in history.items()]
 
     @cached_property
     def idle(self) -> list[str]:
@@ -94,6 +91,11 @@ class Comparison:
 
     def breaches(self, entry: Entry) -> list[LossLimit]:
         return [x for x in self.limits if entry.figure(x.measure, x.level) > x.fraction(self.portfolio.value)]
+
+
+def _history_name(result: Assessment) -> str:
+    window = result.scenario.historical_window
+    return "Whole history" if window.is_open else f"History: {window_name(window).removeprefix('the ')}"
 
 
 def _misses(result: Assessment) -> bool:

@@ -1,7 +1,9 @@
 """Numbers as people read them."""
 
+import itertools
 import math
 import re
+from collections.abc import Container
 
 from engine.market.estimation import Estimation
 from engine.market.factors import Factor
@@ -121,3 +123,9 @@ def file_name(title: str, suffix: str) -> str:
     """A name that is safe on every system."""
     stem = re.sub(r"\W+", "-", title).strip("-")[:80].lower()
     return f"{stem or 'stressboard'}.{suffix}"
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """Return the `name`, with a number added if it is `taken`."""
+    candidates = (name if number == 1 else f"{name} ({number})" for number in itertools.count(1))
+    return next(candidate for candidate in candidates if candidate not in taken)

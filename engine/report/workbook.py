@@ -13,6 +13,7 @@ from engine.report.coverage import warnings_beside_coverage
 from engine.report.document import Report, assumptions_table
 from engine.report.evidence import crashes_table
 from engine.report.figures.pnl import PROBABILITIES, cdf_range, comparison_styles
+from engine.report.formats import unused_name
 from engine.report.library import story_in
 from engine.report.tables import Kind, Table
 from engine.report.valuation import SENSITIVITIES_CAPTION, currency_sentence
@@ -149,10 +150,9 @@ def report_workbook(report: Report) -> bytes:
 def _distributions(book: Any, compared: comparison.Comparison) -> Any:
     """A sheet of the CDFs, and the chart that draws on it."""
     chances = PROBABILITIES[(PROBABILITIES >= 0.001) & (PROBABILITIES <= 0.995)]
-    columns: dict[str, tuple[Kind | None, Any]] = {"Chance of this P&L or worse": ("fine percent", chances)}
-    columns |= {
-        entry.name: ("fine percent", quantile(entry.distribution.returns, chances)) for entry in compared.entries
-    }
+    curves = {entry.name: quantile(entry.distribution.returns, chances) for entry in compared.entries}
+    figures = {unused_name("Chance of this P&L or worse", curves): chances} | curves
+    columns: dict[str, tuple[Kind | None, Any]] = {name: ("fine percent", cells) for name, cells in figures.items()}
     top = _Sheet(book, "CDFs", "P&L distributions").table(Table.of("P&L as a share of net asset value", columns))
     chart = book.add_chart({"type": "scatter", "subtype": "straight"})
     for column, style in enumerate(comparison_styles(compared)[: len(columns) - 1], 1):
