@@ -1,6 +1,5 @@
 """How far a scenario's figures move if the model is fitted to another window, or to a bootstrap sample of history."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -68,8 +67,3 @@ def _largest_possible_loss(valuer: Valuer) -> float:
     """Return the whole value for a book that neither borrows nor is short. Any other can lose more."""
     unleveraged = valuer.linear and valuer.weights.min() >= 0 and valuer.weights.sum() <= 1 + 1e-9
     return 1.0 if unleveraged else np.inf
-
-
-def model_ranges(results: Mapping[str, Result], progress: Progress = silent) -> dict[str, ModelRange]:
-    """By name. A replay of history rests on no model, so it has none."""
-    return {name: model_range(result, progress) for name, result in results.items() if not result.replayed}

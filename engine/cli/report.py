@@ -1,5 +1,6 @@
 """`stressboard report`"""
 
+import sys
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime
@@ -25,7 +26,7 @@ from engine.cli.inputs import (
 )
 from engine.cli.output import print_either, progress_bar
 from engine.desk import answers as answering
-from engine.desk import reports, results
+from engine.desk import fitting, reports, results
 from engine.desk.drivers import named_by
 from engine.desk.ready import ready_scenarios
 from engine.desk.setup import Setup
@@ -72,7 +73,10 @@ def report(
     hold: Hold = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write a report as HTML, as an Excel workbook, as slides, or its ranking as CSV."""
+    """Write a report as HTML, as an Excel workbook, as slides, or its ranking as CSV.
+
+    A scenario that cannot run is named in the report, the rest are given, and the exit code is 1.
+    """
     require_report_files(out)
     level = checked_level(level)
     settings, limits = Settings(horizon, paths, seed), [loss_limit(text) for text in limit or ()]
@@ -80,10 +84,12 @@ def report(
     book = source.book(also=[name for one in scenarios for name in named_by(one)])
     setup = Setup(book, estimation, settings, rebalance=not hold)
     with progress_bar() as progress:
-        found = [results.run_by_name(setup, one, progress) for one in scenarios or ready_scenarios(setup.prices)]
-        document = reports.write_up(
-            setup, Comparison(found, level, limits), title, progress, ranged=ranged, headings=by or None
-        )
+        fitting.fit(setup, progress)  # a book that cannot be modelled is refused once, and not for each scenario
+        runs = results.run_each(setup, scenarios or ready_scenarios(setup.prices), progress)
+        if not runs.results:
+            raise StressboardError(" ".join(["No scenario can run on this book.", *runs.left_out]))
+        comparison = Comparison(runs.results, level, limits, runs.left_out)
+        document = reports.write_up(setup, comparison, title, progress, ranged=ranged, headings=by or None)
         document = answering.answered(
             setup, document, answering.Asked(wanted(setup, answers), since=day(since)), progress
         )
@@ -93,6 +99,8 @@ def report(
     write_report(document, out)
     blocks = " ".join(document.conclusion), ranking_table(document.comparison), wrote(out)
     print_either(as_json, document.record(), *blocks, notes=document.warnings)
+    if runs.left_out:
+        sys.exit(1)
 
 
 def wanted(setup: Setup, answers: bool | None) -> Collection[str]:

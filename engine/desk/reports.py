@@ -6,10 +6,11 @@ from dataclasses import replace
 from engine.analyses.backtest.crashes import replay_crashes
 from engine.analyses.backtest.run import review_book
 from engine.analyses.backtest.stretches import review_scenario_model
-from engine.analyses.model_range import model_ranges
+from engine.analyses.breakdown import Margins
 from engine.analyses.valuation import valuation
-from engine.desk import groups
+from engine.desk import groups, results
 from engine.desk.backtests import League
+from engine.desk.failures import FAILURES, reason_for
 from engine.desk.setup import Setup
 from engine.desk.trials import Evidence, trial_of
 from engine.report.chapter import Split
@@ -17,9 +18,7 @@ from engine.report.comparison import Comparison
 from engine.report.document import Report
 from engine.report.holdings import Holdings
 from engine.runtime.compute import Progress, silent
-from engine.runtime.errors import StressboardError
 from engine.simulation.fund_notes import stand_ins
-from engine.simulation.run import Result
 
 
 def write_up(
@@ -33,18 +32,26 @@ def write_up(
 ) -> Report:
     """A `comparison` under this `title` and `author`. If `ranged`, with how far its figures move with the fit.
 
-    Losses are split by position, and under these `headings` or else the book's first.
+    Losses are split by position, and under these `headings` or else the book's first. What cannot be worked out for
+    one scenario is named among the report's omissions.
     """
-    ranges = model_ranges(comparison.scenarios, progress) if ranged else {}
     holdings = Holdings(setup.book, valuation(setup.prices, setup.portfolio)) if setup.portfolio.fund else None
     headings = list(groups.groupings(setup.book))[:1] if headings is None else headings
-
-    def split(result: Result, heading: str) -> Split:
-        parts = groups.split(setup.book, result, comparison.level, heading)
-        return Split(parts, groups.margins_of(result, parts, progress, quick=True))
-
-    splits = {name: [split(one, by) for by in ("", *headings)] for name, one in comparison.scenarios.items()}
-    return Report(setup.book, comparison, title=title, author=author, ranges=ranges, holdings=holdings, splits=splits)
+    ranges, splits, omissions = {}, {}, []
+    for name, result in comparison.scenarios.items():
+        breakdowns = [groups.split(setup.book, result, comparison.level, heading) for heading in ("", *headings)]
+        try:
+            splits[name] = [Split(x, groups.margins_of(result, x, progress, quick=True)) for x in breakdowns]
+        except FAILURES as error:
+            splits[name] = [Split(parts, Margins({}, {}, 0)) for parts in breakdowns]
+            omissions.append(f'"{name}" has no marginal or incremental ES. {reason_for(error)}')
+        try:
+            if ranged and (model_range := results.range_of(result, progress)):
+                ranges[name] = model_range
+        except FAILURES as error:
+            omissions.append(f'"{name}" has no range over other fits of the model. {reason_for(error)}')
+    report = Report(setup.book, comparison, title=title, author=author, holdings=holdings)
+    return replace(report, ranges=ranges, splits=splits, omissions=omissions)
 
 
 def stand_ins_of(setup: Setup) -> list[str]:
@@ -54,13 +61,24 @@ def stand_ins_of(setup: Setup) -> list[str]:
 
 def backtested(setup: Setup, report: Report, progress: Progress = silent) -> Report:
     """The `report` with every backtest, run now. One that cannot be run is named in it."""
-    reviews, untested = review_book(setup.prices, setup.portfolio, setup.estimation.tail, progress)
-    report, trial = replace(report, reviews=reviews, untested=untested), trial_of(setup)
-    try:
-        report = replace(report, evidence=review_scenario_model(trial, report.comparison.level, progress))
-        return replace(report, crashes=replay_crashes(trial, progress))
-    except StressboardError as error:
-        return replace(report, untested=[str(error), *untested])
+
+    def one_day_models(report: Report) -> Report:
+        reviews, untested = review_book(setup.prices, setup.portfolio, setup.estimation.tail, progress)
+        return replace(report, reviews=reviews, untested=[*report.untested, *untested])
+
+    def stretches(report: Report) -> Report:
+        return replace(report, evidence=review_scenario_model(trial_of(setup), report.comparison.level, progress))
+
+    def crashes(report: Report) -> Report:
+        return replace(report, crashes=replay_crashes(trial_of(setup), progress))
+
+    tests = {"The scenarios' model": stretches, "Large falls": crashes, "The one-day models": one_day_models}
+    for subject, test in tests.items():
+        try:
+            report = test(report)
+        except FAILURES as error:
+            report = replace(report, untested=[*report.untested, f"{subject} could not be tested. {reason_for(error)}"])
+    return report
 
 
 def with_evidence(report: Report, found: Evidence) -> Report:

@@ -8,8 +8,10 @@ from engine.analyses.assessment import Assessment, assess
 from engine.analyses.attribution import Attribution, attribute, attribute_to_replay
 from engine.analyses.bad_outcomes import BadOutcomes, bad_outcomes
 from engine.analyses.model_range import ModelRange, model_range
+from engine.desk.failures import FAILURES, reason_for
 from engine.desk.fitting import fit
 from engine.desk.setup import Setup, Work
+from engine.report.comparison import UNTITLED
 from engine.runtime import limits
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed
@@ -24,14 +26,6 @@ def run(setup: Setup, scenario: Scenario, progress: Progress = silent) -> Assess
     The stress of a scenario that only replays history is that replay.
     """
     return assess(run_scenario(fit(setup, progress), setup.portfolio, scenario, setup.settings, progress).as_named())
-
-
-def run_by_name(setup: Setup, scenario: Scenario, progress: Progress = silent) -> Assessment:
-    """A `run` of one `scenario` among several, whose refusal says which it is."""
-    try:
-        return run(setup, scenario, progress)
-    except StressboardError as error:
-        raise StressboardError(f'"{scenario.name}" cannot run. {error}') from error
 
 
 def identify(setup: Setup, scenario: Scenario, progress: Progress = silent) -> Hashable:
@@ -56,8 +50,8 @@ def run_each(setup: Setup, scenarios: Iterable[Scenario], progress: Progress = s
             if missing := scenario.missing_assets(setup.book.nameable):
                 raise StressboardError(f"It names {listed(missing, most=20)}, which {setup.book.name} does not hold.")
             results.append(run(setup, scenario, progress))
-        except StressboardError as error:
-            left_out.append(f'"{scenario.name}" is left out. {error}')
+        except FAILURES as error:
+            left_out.append(f'"{scenario.name or UNTITLED}" is left out. {reason_for(error)}')
     return Runs(tuple(results), tuple(left_out))
 
 

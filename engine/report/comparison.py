@@ -143,11 +143,11 @@ def _horizon(comparison: Comparison) -> str:
 
 def limits_sentence(comparison: Comparison) -> str:
     tested = [entry for entry in comparison.entries if entry.kind != "historical"]
-    sentences = []
+    sentences, every = [], "every scenario that could run" if comparison.left_out else "every scenario"
     for limit in comparison.limits:
         breaching = [entry for entry in tested if limit in comparison.breaches(entry)]
         names = ["the baseline" if entry.kind == "baseline" else f'"{entry.name}"' for entry in breaching]
-        outcome = f"is breached by {listed(names, most=4)}" if names else "holds in every scenario"
+        outcome = f"is breached by {listed(names, most=4)}" if names else f"holds in {every}"
         sentences.append(f"The limit of {limit_name(limit, comparison.portfolio)} {outcome}.")
     return " ".join(sentences)
 

@@ -44,7 +44,7 @@ class Report:
     """`reviews` are the one-day backtests and `evidence` and `crashes` those of the scenarios' model, if they were run.
 
     `untested` says why any is missing. `ranges` and `splits` are by scenario name, and the first split is by
-    position. Only a fund has `holdings`.
+    position. Only a fund has `holdings`. `omissions` say which ranges, splits and further answers are missing, and why.
     """
 
     book: Book
@@ -61,6 +61,12 @@ class Report:
     splits: Mapping[str, Sequence[Split]] = field(default_factory=dict)
     chapters: Sequence[Chapter] = ()
     comment: str = ""
+    omissions: Sequence[str] = ()
+
+    @property
+    def missing(self) -> list[str]:
+        """Name each scenario that could not run, and then what else could not be worked out."""
+        return [*self.comparison.left_out, *self.omissions]
 
     @property
     def comments(self) -> list[str]:
@@ -93,11 +99,7 @@ class Report:
             surety.append(scenario_verdict(self.evidence))
         if self.crashes and self.crashes.faults:
             surety.append(crash_faults(self.crashes))
-        return list(
-            filter(
-                None, [worst, coverage_text(self.book), " ".join(surety).strip(), *limits, *self.comparison.left_out]
-            )
-        )
+        return list(filter(None, [worst, coverage_text(self.book), " ".join(surety).strip(), *limits, *self.missing]))
 
     def range_of(self, scenario: str) -> str:
         return range_sentence(self.ranges[scenario], self.comparison.level) if scenario in self.ranges else ""
@@ -178,6 +180,8 @@ class Report:
             "scenario_backtest": self.evidence and scenario_record(self.evidence),
             "crash_replays": self.crashes and crashes_record(self.crashes),
             **{chapter.key: chapter.record for chapter in self.chapters},
+            "left_out": list(comparison.left_out),
+            "omissions": [*self.omissions, *self.untested],
             "comment": self.comment,
             "notes": self.warnings,
             "coverage": coverage_record(self.book.coverage),

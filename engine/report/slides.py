@@ -45,11 +45,8 @@ def _ranking(deck: Any, report: Report) -> None:
     lead = f'Of {count} scenarios, "{name}" is the worst.' if count > 1 else f'"{name}":'
     said = [Text(f"{lead} {sentences.headline(worst, compared.level)}", bold=True)]
     said += [Text(limits_sentence(compared) or "No loss limits are set.", _BREACH if compared.breached else INK)]
-    said += [
-        Text(report.range_of(name)),
-        *_cautions(report),
-        *(Text(one, _CAUTION) for one in (*compared.left_out, idle_sentence(compared))),
-    ]
+    said += [Text(sentence, _CAUTION) for sentence in report.missing]
+    said += [Text(report.range_of(name)), *_cautions(report), Text(idle_sentence(compared), _CAUTION)]
     height = 260 if report.comments else 410
     slide.text(Box(MARGIN, 104, 370, height), 17, said)
     if report.comments:
