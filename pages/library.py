@@ -14,6 +14,7 @@ from engine.report.formats import file_name
 from pages.parts.choosing import add_to_chosen, current_library
 from pages.parts.designing import adopt_button
 from pages.parts.limits import limits_popover
+from pages.parts.ranked_choice import ranked_choice
 from pages.parts.running import background
 from pages.parts.spreadsheet import spreadsheet
 from pages.parts.state import session
@@ -116,12 +117,8 @@ def shelves() -> None:
             f"{len(found.entries)} scenarios fit any book. One click runs them all, and ranks them against the limits."
         )
         show_table(words.entries_table(entries.values()).without("Source"), most_rows=10)
-    name = st.selectbox(
-        "Look at",
-        names or list(entries),
-        key="library-entry",
-        help="Its story, its source and what it does.",
-        width=520,
+    name = ranked_choice(
+        "Look at", names or list(entries), "library-entry", "Its story, its source and what it does.", width=520
     )
     contained(lambda: details(entries[name]))
     st.caption(plain(f"{words.NOT_A_FILING} Scenario files in {library.own_folders()[0]} join the library."))

@@ -13,6 +13,7 @@ from engine.desk.values import Allowance, Rules, Solution, Trade
 from engine.report import hedges as words
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.limits import limits_editor
+from pages.parts.ranked_choice import ranked_choice
 from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
@@ -45,7 +46,7 @@ def best_hedges(on: Bench, scenarios: Sequence[Scenario]) -> None:
         state.change(trades=trades.with_trade(state.book, state.draft.trades, new))
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox("Hedge", titles, key="hedge-chosen", help="One of the table's.")
+        ranked_choice("Hedge", list(titles), "hedge-chosen", "One of the table's.")
         st.button("Try it", on_click=guarded(add), type="primary", help="Add it to the trial trades.")
 
 

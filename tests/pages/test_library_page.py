@@ -1,8 +1,9 @@
 """The Library page, and blocks of correlations."""
 
+import re
 from dataclasses import replace
 
-from engine import Portfolio
+from engine import Portfolio, Scenario
 from engine.positions.book import Book
 from tests.pages.test_pages import assert_sound, opened, words
 from tests.pages.test_trades_page import press
@@ -16,6 +17,18 @@ def test_one_click_ranks_the_library_and_another_compares_its_worst():
     assert "not a regulatory filing" in words(app)
     press(app, "Compare the worst 4")
     assert 'Of 4 scenarios, "Solvency II: type 2 equities" is the worst' in words(app)
+
+
+def test_the_button_adopts_the_entry_that_the_headline_names_until_another_is_chosen():
+    app = press(opened("library.py", scenario=Scenario()), "Run the library on this book")
+    assert_sound(app)
+    worst = re.search(r'"([^"]+)" is the worst', words(app.run()))[1]
+    assert app.selectbox(key="library-entry").value == worst
+    other = app.selectbox(key="library-entry").options[1]
+    assert app.selectbox(key="library-entry").select(other).run().run().selectbox(key="library-entry").value == other
+    app.selectbox(key="library-entry").select(worst).run()
+    press(app, "Make this the scenario")
+    assert app.session_state.session.scenario.name == worst
 
 
 def test_a_chosen_scenario_that_another_book_cannot_run_is_named_and_not_dropped():

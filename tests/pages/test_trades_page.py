@@ -2,6 +2,7 @@
 
 import pytest
 
+from engine import Scenario
 from engine.desk.saved import Shelves
 from engine.positions.loss_limit import LossLimit
 from tests.pages.test_pages import assert_sound, opened, words
@@ -53,3 +54,13 @@ def test_the_search_fills_the_list_and_shows_the_fresh_figure():
     assert "Every limit then holds" in words(app)
     assert any("On fresh draws" in table.value for table in app.dataframe)
     assert all(change < 0 for change in state.draft.trades.changes.values())
+
+
+def test_the_hedge_on_offer_is_the_one_that_the_sentence_names():
+    app = opened("trades.py")
+    state = app.session_state.session
+    for asset in "AB":
+        state.edit(Scenario(name="Fall", prices={"shocks": {asset: -0.9}, "others": "flat"}))
+        state.chosen, app.session_state.trading = ["draft"], "Best single hedges"
+        assert f"is to sell {asset}" in words(app.run())
+        assert app.selectbox(key="hedge-chosen").value == f"Sell 5.0% {asset}"
