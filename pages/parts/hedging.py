@@ -17,6 +17,7 @@ from pages.parts.ranked_choice import ranked_choice
 from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
+from pages.parts.trade_list import apply_button
 from pages.parts.widgets import folded, guarded, show_table
 
 _MOST_ROWS = 300
@@ -92,19 +93,23 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
         lambda: _own(rules, hedging.allowed(state.setup, rules, instruments)),
     )
     meaning = "Starts from the real book, and replaces the trial trades. Undo brings those back."
-    if st.button("Find the least trading", type="primary", help=meaning):
+    solution = found_solution(scenarios)
+    is_solved = bool(solution and solution.holds and solution.changes)
+    if st.button("Find the least trading", type="secondary" if is_solved else "primary", help=meaning):
         with progress_shown("Searching") as progress:
             found = hedging.get_within(state.setup, scenarios, state.book.limits, rules, instruments, progress)
         unused = (Trade(name, 0.0, one) for name, one in instruments.items() if name not in found.solution.changes)
         state.change(trades=replace(found.bench.trades, trades=(*found.bench.trades.trades, *unused)))
         st.session_state["solved"] = _asked(scenarios), found.solution
         st.rerun()
-    if solution := found_solution(scenarios):
+    if solution:
         sentence = words.solution_sentence(solution, state.book.portfolio)
         if solution.holds:
             st.success(plain(sentence), icon=":material/check:")
         else:
             show_warnings([sentence])
+        if solution.changes:
+            apply_button(primary=is_solved)
 
 
 def _own(rules: Rules, allowed: dict[str, Allowance]) -> None:

@@ -66,6 +66,17 @@ def _apply() -> None:
     state.notices.append("The trades are now part of the book, which is not saved yet. Undo takes them back.")
 
 
+def apply_button(primary: bool = False) -> None:
+    """Offer to make the trial trades in the open book."""
+    st.button(
+        "Apply to the book",
+        on_click=guarded(_apply),
+        type="primary" if primary else "secondary",
+        disabled=not session().draft.trades.changes,
+        help="Make these trades in the open book. Undo takes them back.",
+    )
+
+
 def _save() -> None:
     require_admitted()
     state = session()
@@ -78,8 +89,7 @@ def _save() -> None:
 def _actions(listed: TradeList, on: Bench) -> None:
     state, shelves, empty = session(), Shelves(), not listed.trades
     with st.container(horizontal=True):
-        meaning = "Make these trades in the open book. Undo takes them back."
-        st.button("Apply to the book", on_click=guarded(_apply), disabled=not listed.changes, help=meaning)
+        apply_button()
         st.download_button(
             "CSV",
             tickets_table(on.tickets, on.setup.portfolio).to_csv,

@@ -42,7 +42,7 @@ def test_a_derivative_on_a_book_of_shares_is_saved_and_survives_a_reload(way):
     assert shelves.kept_tab("", "test")[1].draft.trades == listed
 
 
-def test_the_search_fills_the_list_and_shows_the_fresh_figure():
+def test_the_search_fills_the_list_shows_the_fresh_figure_and_is_applied_in_place():
     app = opened("trades.py", paths=10_000)
     state = app.session_state.session
     state.change(book=state.book.with_limits([LossLimit("es", 0.99, 0.1)]))
@@ -53,7 +53,15 @@ def test_the_search_fills_the_list_and_shows_the_fresh_figure():
     press(app, "Find the least trading")
     assert "Every limit then holds" in words(app)
     assert any("On fresh draws" in table.value for table in app.dataframe)
-    assert all(change < 0 for change in state.draft.trades.changes.values())
+    book, changes = state.book, state.draft.trades.changes
+    assert all(change < 0 for change in changes.values())
+    app.session_state.trading = "Get within limits"
+    press(app, "Apply to the book")
+    assert state.book.portfolio.weights == pytest.approx({name: 1 / 3 + changes.get(name, 0) for name in "ABC"})
+    assert not state.draft.trades.trades
+    assert "Every limit holds" in words(app)
+    press(app, "Undo")
+    assert (state.book, state.draft.trades.changes) == (book, changes)
 
 
 def test_the_hedge_on_offer_is_the_one_that_the_sentence_names():
