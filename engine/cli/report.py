@@ -27,7 +27,6 @@ from engine.cli.inputs import (
 from engine.cli.output import print_either, progress_bar
 from engine.desk import answers as answering
 from engine.desk import fitting, reports, results
-from engine.desk.drivers import named_by
 from engine.desk.ready import ready_scenarios
 from engine.desk.setup import Setup
 from engine.desk.source import Source
@@ -81,14 +80,15 @@ def report(
     level = checked_level(level)
     settings, limits = Settings(horizon, paths, seed), [loss_limit(text) for text in limit or ()]
     scenarios = [open_scenario(file) for file in files_in(scenario)]
-    book = source.book(also=[name for one in scenarios for name in named_by(one)])
+    book, served, unserved = results.book_for(scenarios, source.book)
     setup = Setup(book, estimation, settings, rebalance=not hold)
     with progress_bar() as progress:
         fitting.fit(setup, progress)  # a book that cannot be modelled is refused once, and not for each scenario
-        runs = results.run_each(setup, scenarios or ready_scenarios(setup.prices), progress)
+        runs = results.run_each(setup, served if scenarios else ready_scenarios(setup.prices), progress)
+        left_out = [*unserved, *runs.left_out]
         if not runs.results:
-            raise StressboardError(" ".join(["No scenario can run on this book.", *runs.left_out]))
-        comparison = Comparison(runs.results, level, limits, runs.left_out)
+            raise StressboardError(" ".join(["No scenario can run on this book.", *left_out]))
+        comparison = Comparison(runs.results, level, limits, left_out)
         document = reports.write_up(setup, comparison, title, progress, ranged=ranged, headings=by or None)
         document = answering.answered(
             setup, document, answering.Asked(wanted(setup, answers), since=day(since)), progress
@@ -99,7 +99,7 @@ def report(
     write_report(document, out)
     blocks = " ".join(document.conclusion), ranking_table(document.comparison), wrote(out)
     print_either(as_json, document.record(), *blocks, notes=document.warnings)
-    if runs.left_out:
+    if left_out:
         sys.exit(1)
 
 

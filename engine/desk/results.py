@@ -1,6 +1,6 @@
 """What a scenario costs, why, and how sure that is."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,9 +8,12 @@ from engine.analyses.assessment import Assessment, assess
 from engine.analyses.attribution import Attribution, attribute, attribute_to_replay
 from engine.analyses.bad_outcomes import BadOutcomes, bad_outcomes
 from engine.analyses.model_range import ModelRange, model_range
+from engine.desk.drivers import named_by
 from engine.desk.failures import FAILURES, reason_for
 from engine.desk.fitting import fit
+from engine.desk.holdings import priced
 from engine.desk.setup import Setup, Work
+from engine.positions.book import Book
 from engine.report.comparison import UNTITLED
 from engine.runtime import limits
 from engine.runtime.compute import Progress, silent
@@ -51,8 +54,31 @@ def run_each(setup: Setup, scenarios: Iterable[Scenario], progress: Progress = s
                 raise StressboardError(f"It names {listed(missing, most=20)}, which {setup.book.name} does not hold.")
             results.append(run(setup, scenario, progress))
         except FAILURES as error:
-            left_out.append(f'"{scenario.name or UNTITLED}" is left out. {reason_for(error)}')
+            left_out.append(_left_out(scenario, error))
     return Runs(tuple(results), tuple(left_out))
+
+
+def book_for(
+    scenarios: Iterable[Scenario], with_series: Callable[[list[str]], Book]
+) -> tuple[Book, list[Scenario], list[str]]:
+    """Build a book `with_series` that the `scenarios` name, as far as those can be modelled.
+
+    Return it, the scenarios that it serves, and a sentence for each of the others.
+    """
+    book, names, served, left_out = priced(with_series([])), list[str](), [], []
+    for scenario in scenarios:
+        try:
+            if new := [name for name in named_by(scenario) if name not in (*names, *book.assets)]:
+                book = priced(with_series([*names, *new]))
+                names += new
+            served.append(scenario)
+        except StressboardError as error:
+            left_out.append(_left_out(scenario, error))
+    return book, served, left_out
+
+
+def _left_out(scenario: Scenario, error: Exception) -> str:
+    return f'"{scenario.name or UNTITLED}" is left out. {reason_for(error)}'
 
 
 def scale(setup: Setup, scenario: Scenario, severity: float, progress: Progress = silent) -> Scenario:

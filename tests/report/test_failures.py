@@ -59,6 +59,19 @@ def test_the_command_writes_every_file_and_names_the_scenario_that_cannot_run(cl
     assert "No scenario can run" in cli.refusal(*command, "--scenario", folder / "Early.json")
 
 
+def test_a_series_that_cannot_be_modelled_costs_only_the_scenario_that_names_it(cli, tmp_path):
+    table = known_table(530, 4)
+    table.assign(D=table["D"].iloc[-30:]).to_csv(prices := tmp_path / "prices.csv")
+    (positions := tmp_path / "positions.csv").write_text("asset,weight\nA,0.5\nB,0.5\n")
+    (folder := tmp_path / "scenarios").mkdir()
+    for name in "CD":
+        (folder / f"{name}.json").write_text(Scenario(name=name, prices={"shocks": {name: -0.1}}).to_json())
+    brief = "--paths", 1000, "--no-backtest", "--no-range", "--no-answers", "--out", tmp_path / "report.csv"
+    record = cli.json("report", prices, "--positions", positions, "--scenario", folder, *brief, code=1)
+    assert [scenario["scenario"] for scenario in record["scenarios"]] == ["C"]
+    assert record["left_out"][0].startswith('"D" is left out. D cannot drive the book')
+
+
 def test_a_numerical_failure_costs_only_its_own_scenario(monkeypatch):
     break_for_the_crash(monkeypatch, results, "run", lambda setup, scenario, progress: [scenario])
     runs = results.run_each(SETUP, [CRASH, FALL])
