@@ -1,10 +1,10 @@
 """Answers kept on disk, so that a restart does not work them out again. Any of them may be lost at no harm."""
 
 import hashlib
+import io
 import json
 import os
-import tempfile
-import zipfile
+import shutil
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -13,7 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from engine.runtime.sealed import read_sealed, write_sealed
+
 MOST_BYTES = 500_000_000
+SPARE_BYTES = 100_000_000
+"""Left free on the disk, for the workspace's own saves."""
 Arrays = dict[str, np.ndarray]
 
 
@@ -33,33 +37,41 @@ class Disk:
         self.folder: Path | None = None
 
     def read(self, key: str) -> tuple[Any, Arrays] | None:
+        """Return the answer, or None if it was not kept or its file is damaged."""
         if self.folder is None:
             return None
         file = self.folder / _name(key)
-        try:
-            with file.open("rb") as opened, np.load(opened) as stored:
-                arrays = dict(stored)
-            file.touch()
-            return json.loads(arrays.pop("facts").tobytes()), arrays
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        content = read_sealed(file)
+        if content is None:
             return None
+        with suppress(OSError):
+            os.utime(file)
+        with np.load(io.BytesIO(content)) as stored:
+            arrays = dict(stored)
+        return json.loads(arrays.pop("facts").tobytes()), arrays
 
     def write(self, key: str, facts: Any, arrays: Arrays) -> None:
-        """Those read longest ago make room."""
+        """Keep the answer if the disk has space to spare. Those read longest ago make room."""
         if self.folder is None:
             return
         text = json.dumps(facts, default=np.generic.item)
         named: dict[str, Any] = arrays | {"facts": np.frombuffer(text.encode(), np.uint8)}
+        content = io.BytesIO()
+        np.savez(content, **named)
         with suppress(OSError):
             self.folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.NamedTemporaryFile(dir=self.folder, suffix=".npz", delete=False) as file:
-                np.savez(file, **named)
-            os.replace(file.name, self.folder / _name(key))
-            used = 0
-            for kept in sorted(self.folder.glob("*.npz"), key=lambda one: -one.stat().st_mtime):
-                used += kept.stat().st_size
-                if used > MOST_BYTES:
-                    kept.unlink()
+            if shutil.disk_usage(self.folder).free >= len(content.getbuffer()) + SPARE_BYTES:
+                write_sealed(self.folder / _name(key), content.getvalue())
+            _make_room(self.folder)
+
+
+def _make_room(folder: Path) -> None:
+    """Remove the oldest files beyond `MOST_BYTES`, counting those that a killed process left half written."""
+    used = 0
+    for file in sorted(folder.glob("*.npz*"), key=lambda file: -file.stat().st_mtime):
+        used += file.stat().st_size
+        if used > MOST_BYTES:
+            file.unlink()
 
 
 def _name(key: str) -> str:

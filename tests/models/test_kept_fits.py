@@ -1,5 +1,8 @@
 """Fits on disk, which outlast a restart."""
 
+import shutil
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -7,6 +10,7 @@ from engine import Portfolio, Scenario, Settings, demo_book, fit_model, run_scen
 from engine.models import core
 from engine.runtime import disk
 from engine.runtime.memory import MEMORY
+from tests.runtime.full_disk import files_limited_to
 from tests.samples import known_prices
 
 
@@ -60,3 +64,31 @@ def test_the_folder_stays_within_its_size_and_may_be_unwritable(fits, monkeypatc
     (tmp_path / "file").touch()
     monkeypatch.setattr(disk.DISK, "folder", tmp_path / "file" / "fits")
     assert fit_model(known_prices(410, 2)).assets == ("A", "B")
+
+
+def test_a_file_with_any_one_byte_damaged_is_not_read(fits):
+    """The array is longer than zip reads ahead, so zip's own checksum would miss a shape that was made smaller."""
+    disk.DISK.write("key", {"dof": 4.5}, {"variance": np.arange(600.0)})
+    (file,) = disk.DISK.folder.iterdir()
+    with file.open("r+b", buffering=0) as opened:
+        for place, byte in enumerate(file.read_bytes()):
+            for written in (byte ^ 4, byte):
+                opened.seek(place)
+                opened.write(bytes([written]))
+                assert written == byte or disk.DISK.read("key") is None, place
+    facts, arrays = disk.DISK.read("key")
+    assert (facts, arrays["variance"].tolist()) == ({"dof": 4.5}, list(range(600)))
+
+
+def test_a_write_that_fails_gives_its_space_back(fits):
+    with files_limited_to(5000):
+        disk.DISK.write("key", {}, {"variance": np.ones(1000)})
+    assert list(disk.DISK.folder.iterdir()) == []
+
+
+def test_the_last_space_on_the_disk_is_left_to_the_workspace(fits, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=disk.SPARE_BYTES + 5000))
+    disk.DISK.write("large", {}, {"variance": np.ones(1000)})
+    disk.DISK.write("small", {}, {"variance": np.ones(10)})
+    assert disk.DISK.read("large") is None
+    assert disk.DISK.read("small") is not None
