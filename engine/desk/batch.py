@@ -27,6 +27,7 @@ from engine.report.evidence import scenario_record
 from engine.report.records import estimation_record
 from engine.runtime.compute import WORKER_ENVIRONMENT, Progress, in_processes
 from engine.runtime.errors import StressboardError
+from engine.runtime.sealed import read_sealed, write_sealed
 from engine.runtime.version import VERSION
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import run_scenario
@@ -159,7 +160,7 @@ def run_batch(plan: Plan, folder: Path, scheduler: str | None, progress: Progres
 
 def forget_batch(folder: Path) -> None:
     """Remove what was kept in `folder` for resuming."""
-    for file in folder.glob("?" * 32 + ".json"):
+    for file in folder.glob("?" * 32 + ".json*"):
         file.unlink()
     with suppress(OSError):
         folder.rmdir()
@@ -170,16 +171,14 @@ def _run_missing(
 ) -> tuple[list[Row], int]:
     files, rows = [folder / f"{unit.key}.json" for unit in units], {}
     for number, file in enumerate(files):
-        try:
-            rows[number] = json.loads(file.read_bytes())
-        except (FileNotFoundError, ValueError):  # not done, or cut off as it was written
-            continue
+        if content := read_sealed(file):
+            rows[number] = json.loads(content)
     waiting, resumed = [number for number in range(len(units)) if number not in rows], len(rows)
     todo = [units[number] for number in waiting]
     for at, found in _on_cluster(todo, scheduler) if scheduler else enumerate(in_processes(run_unit, todo)):
         rows[waiting[at]] = found
         if "error" not in found[0]:
-            files[waiting[at]].write_text(json.dumps(found))
+            write_sealed(files[waiting[at]], json.dumps(found).encode())
         progress(len(rows) / len(units), f"{len(rows)} of {len(units)}: {todo[at].book}, {found[0]['name']}")
     return [row for number in range(len(units)) for row in rows[number]], resumed
 

@@ -64,6 +64,8 @@ def test_an_interrupted_batch_resumes_and_a_bad_book_stops_no_other(cli, argumen
     wait_for_parts(process, out, 4)
     os.killpg(process.pid, signal.SIGKILL)
     process.wait()
+    damaged = next(part for part in Path(f"{out}.parts").glob("*.json") if "stress_var" in part.read_text())
+    damaged.write_text(damaged.read_text().replace('"stress_var_0.99": 0', '"stress_var_0.99": 1'))
     (tmp_path / "bad.csv").write_text("nothing")
     found = cli.json(*arguments, "--book", tmp_path / "bad.csv", "--out", out, code=1)
     assert 3 <= found["resumed"] < 21
