@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from engine.runtime.cores import core_count
 from engine.runtime.errors import StressboardError
+from engine.runtime.kernel_files import KernelFiles
 from engine.runtime.memory import MEMORY
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -48,8 +49,8 @@ def compiled(function: Function, **more: Any) -> Function:
     except RuntimeError:  # no folder can be written to, so compile at each start
         return cast(Function, numba.njit(**options)(function))
     # numba's disk cache notices changes in the kernel's own file only, and would go on running an old imported step.
-    stored = kernel._cache._cache_file
-    stored._source_stamp = stored._source_stamp, _imported_sources(function)
+    stamp = kernel._cache._cache_file._source_stamp, _imported_sources(function)
+    kernel._cache._cache_file = KernelFiles(kernel._cache.cache_path, kernel._cache._impl.filename_base, stamp)
     return cast(Function, kernel)
 
 
