@@ -9,11 +9,12 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from pages.parts.host_check import HostCheck
+from pages.parts.return_trip import ReturnTrip
 from pages.parts.server import show_unexpected_error, start
 
 app = st.App(
     Path(__file__).parent / "pages" / "shell.py",
     lifespan=start,
-    middleware=[Middleware(HostCheck)],
+    middleware=[Middleware(HostCheck), Middleware(ReturnTrip)],
     on_script_error=show_unexpected_error,
 )

@@ -103,6 +103,6 @@ page = st.navigation(
     },
     position="top",
 )
-admit(keep_last_edit)
+admit(keep_last_edit, page.url_path)
 wait_for_engine()
 run(page, hidden)

@@ -15,7 +15,7 @@ from engine.report.captions import unusual_settings
 from engine.report.formats import file_name, short_percent
 from pages.parts.books import book_switch
 from pages.parts.saving import open_saved, open_scenario
-from pages.parts.sign_in import signed_in
+from pages.parts.sign_in import sign_out, signed_in
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.unsaved import has_changes, save
@@ -31,7 +31,7 @@ def sidebar() -> None:
         _simulation()
         if name := signed_in():
             st.caption(f"Signed in as {plain(name)}")
-            st.button("Sign out", on_click=st.logout, type="tertiary")
+            st.button("Sign out", on_click=sign_out, type="tertiary")
 
 
 def _scenario() -> None:

@@ -17,6 +17,9 @@ from engine import StressboardError
 from engine.desk.server import access
 from engine.desk.server.access import Refusal
 from engine.desk.server.secrets_files import SECRETS_SETTING, read_secrets
+from engine.desk.server.sign_outs import SignOuts, sign_in_id
+from pages.parts.open_tabs import OpenTab, note_tab, redraw_other_tabs, sign_ins_in
+from pages.parts.return_trip import OUTCOME, RETURNED, UNREACHABLE, leave_for_provider, this_browser
 from pages.parts.text import plain, show_error
 
 RECHECK_SECONDS = 30
@@ -34,7 +37,23 @@ _EXPLANATIONS = {
         "check its clock and the provider's."
     ),
 }
+_INVITATIONS = {
+    Refusal.NOT_SIGNED_IN: "This server is for your team only.",
+    Refusal.EXPIRED: "Your sign-in has run out. Sign in again to go on with your draft.",
+    Refusal.SIGNED_OUT: "You have signed out. Sign in again to go on with your draft.",
+}
+_FAILURES = {
+    UNREACHABLE: (
+        "The sign-in provider does not answer. Try again in a few minutes. If it goes on, tell the server's "
+        "administrator, who will find the cause in the server's log."
+    ),
+    RETURNED: (
+        "The sign-in was cancelled, or the provider did not confirm it. Try again. If it goes on, tell the server's "
+        "administrator, who will find the cause in the server's log."
+    ),
+}
 
+_sign_outs = SignOuts()
 _asked_for = threading.Event()
 """Set once this server has had sign-in. From then on only a restart can do without."""
 
@@ -61,7 +80,12 @@ def safe_secrets() -> dict[str, Any]:
 
 def _refusal() -> Refusal | None:
     rules = access.rules_in(safe_secrets())
-    return rules.refusal(st.user.to_dict(), time.time()) if rules else None
+    if rules is None:
+        return None
+    claims = st.user.to_dict()
+    if claims.get("is_logged_in") and _sign_outs.has_ended(sign_in_id(claims)):
+        return Refusal.SIGNED_OUT
+    return rules.refusal(claims, time.time())
 
 
 def is_admitted() -> bool:
@@ -83,8 +107,11 @@ def require_sign_in() -> None:
         st.rerun()
 
 
-def admit(keep_work: Callable[[], None]) -> None:
-    """Stops the script at the sign-in page unless this user may go on. A lapsed sign-in first gets to `keep_work`."""
+def admit(keep_work: Callable[[], None], page: str = "") -> None:
+    """Stops the script at the sign-in page unless this user may go on. A lapsed sign-in first gets to `keep_work`.
+
+    Signing in leads back to `page`, which is a path in the dashboard's address.
+    """
     try:
         refusal = _refusal()
     except StressboardError as error:
@@ -94,27 +121,41 @@ def admit(keep_work: Callable[[], None]) -> None:
         st.stop()
     if refusal is None:
         if _asked_for.is_set():  # so that a tab left open closes too
+            st.query_params.pop(OUTCOME, None)
+            note_tab(OpenTab(this_browser(), sign_in_id(st.user.to_dict())))
             st.fragment(require_sign_in, run_every=RECHECK_SECONDS)()
         return
     if refusal is Refusal.EXPIRED:
         keep_work()
-    _sign_in_page(refusal)
+    _sign_in_page(refusal, page)
     st.stop()
 
 
-def _sign_in_page(refusal: Refusal) -> None:
+def _sign_in_page(refusal: Refusal, page: str) -> None:
     st.title("Sign in to Stressboard", anchor=False)
     if refusal in _EXPLANATIONS:
         explanation = _EXPLANATIONS[refusal].format(user=signed_in() or "This account")
         logging.getLogger(__name__).warning("A sign-in was refused. %r", explanation)
         show_error(explanation)
-        st.button("Sign out", on_click=st.logout)
+        st.button("Sign out", on_click=sign_out)
         return
-    if refusal is Refusal.EXPIRED:
-        st.markdown(plain("Your sign-in has run out. Sign in again to go on with your draft."))
-    else:
-        st.markdown(plain("This server is for your team only."))
-    st.button("Sign in", on_click=st.login, type="primary")
+    st.markdown(plain(_INVITATIONS[refusal]))
+    if failure := _FAILURES.get(st.query_params.get(OUTCOME, "")):
+        show_error(failure)
+    st.button("Sign in", on_click=leave_for_provider, args=(page,), type="primary")
+
+
+def sign_out() -> None:
+    """End this tab's sign-in and any other in its browser, for every tab and every copy of the cookie."""
+    if st.user.get("is_logged_in"):
+        sign_ins = {sign_in_id(st.user.to_dict()), *sign_ins_in(this_browser())}
+        for sign_in in sign_ins:
+            try:
+                _sign_outs.record(sign_in)
+            except StressboardError as error:
+                logging.getLogger(__name__).error("%s", error)
+        redraw_other_tabs(sign_ins)
+    st.logout()
 
 
 def signed_in() -> str:

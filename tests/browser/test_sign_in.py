@@ -6,6 +6,8 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
+from engine import Scenario
+from engine.desk.saved import Shelves
 from engine.workspace.store import Workspace
 from tests.browser.driver import PATIENCE, Tab, free_port, serving
 
@@ -32,9 +34,9 @@ def guarded_server(provider, folder, named=True):
     )
     environment = {"STRESSBOARD_SECRETS": str(secrets)} if named else {"HOME": str(folder)}
     with serving(port=port, env=environment | {"STRESSBOARD_WORKSPACE": str(folder)}) as server:
-        server.secrets = secrets
+        server.secrets, server.log_checked = secrets, 0
         yield server
-        assert "Traceback" not in server.log.read_text()
+        assert "Traceback" not in server.log.read_text()[server.log_checked :]
 
 
 def visit(browser, server, path=""):
@@ -57,10 +59,49 @@ def authorize(tab, server, email):
 
 
 def signed_in(browser, server, email):
-    tab = visit(browser, server, "workspace")
+    tab = visit(browser, server)
     go_to_provider(tab)
     authorize(tab, server, email)
     return tab
+
+
+def signed_in_by_link(browser, server, folder):
+    """The link outlasts a first try that is cancelled at the provider."""
+    saved = Shelves(folder).save(Scenario(name="Sent by a colleague", dependence={"dof": 3}), "colleague")
+    tab = visit(browser, server, f"dependence?scenario={saved.id}")
+    go_to_provider(tab)
+    tab.page.get_by_role("button", name="Deny").click()
+    expect(tab.page.get_by_text("The sign-in was cancelled")).to_be_visible(timeout=PATIENCE)
+    go_to_provider(tab)
+    authorize(tab, server, "risk@example.com")
+    assert float(tab.widget("dof-exact").locator("input").input_value()) == 3
+    assert "sign_in" not in tab.page.url
+    return tab
+
+
+def signing_out_closes_every_tab(tab, server, provider):
+    """The other tab has a later sign-in of its own, as when both had run out."""
+    context = tab.page.context
+    context.clear_cookies(name=re.compile("_streamlit_user"))
+    other = Tab(context, f"{server.url}/workspace")
+    go_to_provider(other)
+    authorize(other, server, "risk@example.com")
+    copied_cookies = context.cookies()
+    other.click("Export and import", role="tab")
+    export = other.page.get_by_role("button", name="Export the workspace")
+    expect(export).to_be_visible()
+
+    tab.page.get_by_role("button", name="Sign out").click()
+    expect(other.page.get_by_text("You have signed out")).to_be_visible()
+    expect(export).to_have_count(0)
+    tab.page.wait_for_url(f"{provider.url}/**")
+    context.add_cookies(copied_cookies)
+    other.reload()
+    assert "You have signed out" in other.text()
+
+    go_to_provider(other)
+    authorize(other, server, "risk@example.com")
+    assert other.text().startswith("Workspace")
 
 
 def test_sign_in_guards_every_page_and_names_the_author(browser, provider, tmp_path):
@@ -79,15 +120,17 @@ def test_sign_in_guards_every_page_and_names_the_author(browser, provider, tmp_p
         expect(unvouched.widget("distribution")).to_have_count(1)
         unvouched.page.context.close()
 
-        member = signed_in(browser, server, "risk@example.com")
+        member = signed_in_by_link(browser, server, tmp_path)
+        member.fill("dof-exact", "4")
         member.click("Save")
+        signing_out_closes_every_tab(member, server, provider)
         member.page.context.close()
     assert [saved.author for saved in Workspace(tmp_path).saved("scenario")] == ["risk@example.com"]
 
 
 def test_secrets_that_break_while_the_server_runs_shut_the_door_until_mended(browser, provider, tmp_path):
     with guarded_server(provider, tmp_path, named=False) as server:
-        sound, tab = server.secrets.read_text(), visit(browser, server)
+        sound, tab = server.secrets.read_text(), visit(browser, server, "report?scenario=sent")
 
         def page_after(change):
             change()
@@ -97,6 +140,13 @@ def test_secrets_that_break_while_the_server_runs_shut_the_door_until_mended(bro
 
         assert re.match("Stressboard is closed.*not a TOML file", page_after(lambda: server.secrets.write_text("[")))
         assert page_after(lambda: server.secrets.write_text(sound)).startswith("Sign in")
+        nobody_there = sound.replace(provider.url, f"http://127.0.0.1:{free_port()}")
+        page_after(lambda: server.secrets.write_text(nobody_there))
+        tab.page.get_by_role("button", name="Sign in").click()
+        expect(tab.page.get_by_text("The sign-in provider does not answer")).to_be_visible()
+        assert tab.page.url.startswith(f"{server.url}/report?scenario=sent&")
+        assert "ConnectError" in server.log.read_text()
+        server.log_checked = len(server.log.read_text())
         assert re.match("Stressboard is closed.*have gone", page_after(lambda: server.secrets.write_text("")))
         assert re.match("Stressboard is closed.*have gone", page_after(server.secrets.unlink))
         tab.page.context.close()

@@ -22,6 +22,7 @@ class Refusal(Enum):
     VERIFICATION_MISSING = auto()
     UNDATED = auto()
     EXPIRED = auto()
+    SIGNED_OUT = auto()
 
 
 @dataclass(frozen=True)
