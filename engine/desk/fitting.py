@@ -63,6 +63,8 @@ def among(matrix: Floats, assets: Sequence[str], names: Sequence[str]) -> Floats
 
 def second_opinion(model: Model) -> Work[str, TCopula] | None:
     """A refit of the copula of `model` by an independent library, unless it has too many assets for that."""
-    if len(model.assets) > MOST_ASSETS:
+    if len(model.twins.distinct) > MOST_ASSETS:
         return None
-    return Work(model.key, {"Fitting with copulae": lambda progress: copulae_fit(model.uniforms, progress)})
+    return Work(
+        model.key, {"Fitting with copulae": lambda progress: copulae_fit(model.uniforms, progress, model.twins)}
+    )

@@ -17,13 +17,13 @@ from engine.models.garch import Garch, fit_garch
 from engine.models.margin import Margin, fit_margin
 from engine.models.packing import packed, unpacked
 from engine.models.steady import as_simulated, simulated_persistence
+from engine.models.twins import SAME_SERIES, Twins
 from engine.runtime.arrays import Floats, fingerprint, frozen
 from engine.runtime.compute import Progress, in_processes, silent, use_one_blas_thread
 from engine.runtime.disk import DISK
 from engine.runtime.errors import StressboardError, listed
 from engine.runtime.memory import Shelf, remembered
 
-_SAME_SERIES = 0.99999
 _WORTH_PROCESSES = 40
 """Fewer assets than this are fitted before other processes could start."""
 _OUTLIER = 5
@@ -83,6 +83,11 @@ class Model:
         return find_pegs(self.prices)
 
     @cached_property
+    def twins(self) -> Twins:
+        """The series that moved identically in the sample, and so count as one in the copula."""
+        return Twins.in_correlation(self.copula.correlation)
+
+    @cached_property
     def key(self) -> Hashable:
         """Tells models apart in a cache, without holding on to them."""
         fitted = fingerprint(self.deviations, self.copula.correlation), self.copula.dof
@@ -90,7 +95,7 @@ class Model:
 
     @cached_property
     def uniforms(self) -> Floats:
-        """What the copula was fitted to, shape (days, assets)."""
+        """Shape (days, assets). The copula was fitted to the columns that are distinct among `twins`."""
         return synchronised(_uniforms(self.filters, self.margins), self.lags)
 
     def run_over(self, prices: Prices) -> "Model":
@@ -165,13 +170,15 @@ def estimate_afresh(prices: Prices, estimation: Estimation, progress: Progress =
             f"The model cannot be fitted from {sample.first_date} to {sample.last_date}. {' '.join(failures[:10])} "
             "Check those prices for errors, choose another window, or leave the asset out of the book."
         )
-    _require_distinct(sample)
+    _refuse_inverses(sample)
     progress(len(fits) / (len(fits) + 1), "Fitting the copula")
     filters, margins = zip(*fits, strict=True)
     uniforms = _uniforms(filters, margins)
-    found = find_lags(uniforms) if estimation.robust else ()
+    twins = Twins.in_returns(sample.changes)
+    found = _lags_of_all(uniforms, twins) if estimation.robust else ()
     lags = found if estimation.synchronise else ()
-    copula = fit_t_copula(synchronised(uniforms, lags))
+    copula = fit_t_copula(synchronised(uniforms, lags).take(twins.distinct, axis=1))
+    copula = replace(copula, correlation=frozen(twins.expanded(copula.correlation)))
     notes = fit_notes(sample, filters, margins, copula, found, estimation)
     return Model(prices, estimation, filters, margins, copula, long_run_deviations(sample.changes), lags, notes)
 
@@ -212,12 +219,23 @@ def _uniforms(filters: tuple[Garch, ...], margins: tuple[Margin, ...]) -> Floats
     return np.column_stack([margin.cdf(garch.residuals) for garch, margin in zip(filters, margins, strict=True)])
 
 
-def _require_distinct(prices: Prices) -> None:
+def _lags_of_all(uniforms: Floats, twins: Twins) -> tuple[Lag, ...]:
+    """Find the lags among the distinct series, and give each to its twins too."""
+    distinct = twins.distinct
+    return tuple(
+        Lag(column, tuple(distinct[leader] for leader in lag.leaders), lag.slopes)
+        for lag in find_lags(uniforms.take(distinct, axis=1))
+        for column in twins.group_of(distinct[lag.column])
+    )
+
+
+def _refuse_inverses(prices: Prices) -> None:
+    """A fall and a rise have different effects on volatility, so the model would not keep such a pair opposite."""
     correlation = np.atleast_2d(np.corrcoef(prices.changes, rowvar=False))
-    twins = np.argwhere(np.triu(np.abs(correlation) > _SAME_SERIES, 1))
-    if len(twins):
-        pairs = listed(f"{prices.assets[i]} with {prices.assets[j]}" for i, j in twins)
+    inverses = np.argwhere(np.triu(correlation < -SAME_SERIES, 1))
+    if len(inverses):
+        pairs = listed(f"{prices.assets[i]} with {prices.assets[j]}" for i, j in inverses)
         raise StressboardError(
-            f"Some series are identical, or one is the other's inverse: {pairs}. "
-            "Leave one of each pair out of the book, and give its exposure to the other."
+            f"From {prices.first_date} to {prices.last_date}, one series is another's inverse: {pairs}. "
+            "Leave one of each pair out of the book, and give the opposite of its exposure to the other."
         )

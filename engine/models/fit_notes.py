@@ -8,6 +8,7 @@ from engine.models.closing_hours import Lag
 from engine.models.copulas.t_fit import TCopula
 from engine.models.garch import Garch
 from engine.models.margin import HEAVIEST_WITH_VARIANCE, Margin
+from engine.models.twins import Twins
 from engine.runtime.errors import listed
 
 AMPLE_RETURNS = 500
@@ -28,6 +29,8 @@ def fit_notes(
             f"The fit {period} rests on {len(prices.changes)} returns, with about {margins[0].lower.count} in "
             "each tail, so its extreme losses are uncertain."
         )
+    if twins := Twins.in_correlation(copula.correlation):
+        notes.append(_modelled_as_one(twins, prices.assets, period))
     if copula.shrinkage:
         notes.append(
             f"The {len(prices.changes):,} returns {period} are few for {len(prices.assets)} assets, so the "
@@ -62,6 +65,15 @@ def fit_notes(
                 f"{abs(garch.residuals[at]):.0f} times its volatility then. The model treats the move as real."
             )
     return tuple(notes)
+
+
+def _modelled_as_one(twins: Twins, assets: tuple[str, ...], period: str) -> str:
+    first, *others = (listed(assets[column] for column in group) for group in twins.groups)
+    also = f" The same goes for {'; '.join(others)}." if others else ""
+    return (
+        f"{first} moved identically {period}, so the fit to those days models them as one series, with no risk that "
+        f"they move apart.{also}"
+    )
 
 
 def _closing_hours(assets: tuple[str, ...], lags: tuple[Lag, ...], synchronise: bool) -> str:

@@ -1,11 +1,13 @@
 """A scenario's correlation matrix: the edits written in, and repaired."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from engine.market.prices import EVERY_OTHER, Prices
 from engine.models.repair import repair_correlation
+from engine.models.twins import Twins
 from engine.runtime.arrays import Flags, Floats, fingerprint, frozen
 from engine.runtime.memory import remembered
 from engine.scenarios.schema import Dependence
@@ -47,18 +49,37 @@ class Correlations:
         return f"The correlations entered cannot all hold at once, so they were repaired. Largest changes: {changes}."
 
 
+def _twins_kept(fitted: Floats, dependence: Dependence, assets: tuple[str, ...]) -> Twins:
+    """Return the fitted twins, less any whose own correlation the scenario lowers by name."""
+    twins = Twins.in_correlation(fitted)
+    lowered = {frozenset((first, second)) for first, second, value in dependence.correlations if value < 1}
+    pairs = (pair for group in twins.groups for pair in combinations(group, 2))
+    return twins.without({later for earlier, later in pairs if {assets[earlier], assets[later]} in lowered})
+
+
 def entered_correlations(fitted: Floats, dependence: Dependence, prices: Prices) -> tuple[Floats, Flags]:
-    """The fitted matrix with the edits written in, and which cells they are. A named pair outranks a "*"."""
+    """The fitted matrix with the edits written in, and which cells they are. A named pair outranks a "*".
+
+    An edit of one twin goes for the others too, unless they have an edit of their own.
+    """
     matrix, edited = fitted.copy(), np.zeros(fitted.shape, dtype=bool)
-    rows = {asset: [row] for row, asset in enumerate(prices.assets)}
+    twins = _twins_kept(fitted, dependence, prices.assets)
+    own_rows = {asset: [row] for row, asset in enumerate(prices.assets)}
+    rows = own_rows | {prices.assets[row]: group for group in twins.groups for row in group}
     rows[EVERY_OTHER] = [row for asset in prices.priced for row in rows[asset]]
+
+    def write(down: list[int], across: list[int], value: float) -> None:
+        for cells in (np.ix_(down, across), np.ix_(across, down)):
+            matrix[cells], edited[cells] = value, True
+
     pairs = sorted(dependence.correlations, key=lambda edit: -edit.count(EVERY_OTHER))
     for first, second, value in (*dependence.blocks, *(((one,), (other,), value) for one, other, value in pairs)):
         down, across = ([row for name in names for row in rows[name]] for names in (first, second))
-        for cells in (np.ix_(down, across), np.ix_(across, down)):
-            matrix[cells], edited[cells] = value, True
-    np.fill_diagonal(matrix, 1)
-    np.fill_diagonal(edited, False)
+        write(down, across, value)
+    for name, other, value in pairs if twins else ():
+        write(own_rows.get(name, []), own_rows.get(other, []), value)
+    same_series = np.equal.outer(twins.places, twins.places)
+    matrix[same_series], edited[same_series] = 1, False
     return matrix, edited
 
 
@@ -75,5 +96,8 @@ def entered_correlations(fitted: Floats, dependence: Dependence, prices: Prices)
 def edit_correlations(fitted: Floats, dependence: Dependence, prices: Prices) -> Correlations:
     """The edited matrix, repaired if it is invalid."""
     entered, edited = entered_correlations(fitted, dependence, prices)
-    used = repair_correlation(entered, dependence.repair, zip(*np.nonzero(edited), strict=True), prices.assets)
+    twins = _twins_kept(fitted, dependence, prices.assets)
+    held = zip(*np.nonzero(twins.reduced(edited.astype(float))), strict=True)
+    names = [prices.assets[row] for row in twins.distinct]
+    used = twins.expanded(repair_correlation(twins.reduced(entered), dependence.repair, held, names))
     return Correlations(frozen(entered), frozen(used), frozen(edited, bool))

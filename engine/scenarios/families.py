@@ -6,6 +6,7 @@ from engine.models.copulas import FAMILIES, Candidate, family_title, fit_family,
 from engine.models.copulas.base import Copula
 from engine.models.copulas.elliptical import Elliptical
 from engine.models.core import Model
+from engine.runtime.arrays import frozen
 from engine.runtime.compute import Progress, collected, silent
 from engine.runtime.errors import StressboardError
 from engine.runtime.memory import remembered
@@ -16,9 +17,11 @@ from engine.runtime.memory import remembered
     size=lambda found: getattr(found.copula, "correlation", np.empty(0)).nbytes,
 )
 def _candidate(model: Model, family: str) -> Candidate:
+    """Fit the family to the distinct series: twins count once."""
     if family == "t":
-        return Candidate("t", Elliptical(model.copula.correlation, model.copula.dof), model.copula.loglik)
-    return fit_family(family, FAMILIES[family], model.uniforms)
+        fitted = Elliptical(model.twins.reduced(model.copula.correlation), model.copula.dof)
+        return Candidate("t", fitted, model.copula.loglik)
+    return fit_family(family, FAMILIES[family], model.uniforms.take(model.twins.distinct, axis=1))
 
 
 def rank_families(model: Model, progress: Progress = silent) -> list[Candidate]:
@@ -28,8 +31,10 @@ def rank_families(model: Model, progress: Progress = silent) -> list[Candidate]:
 
 
 def fitted_copula(model: Model, family: str) -> Copula:
-    """With one asset there is no dependence, and every family is the fitted t."""
-    found = _candidate(model, family if len(model.assets) > 1 else "t")
+    """With one distinct series there is no dependence, and every family is the fitted t."""
+    found = _candidate(model, family if len(model.twins.distinct) > 1 else "t")
     if found.copula is None:
         raise StressboardError(f"The {family_title(family)} copula cannot be fitted: {found.failed}")
+    if isinstance(found.copula, Elliptical):
+        return Elliptical(frozen(model.twins.expanded(found.copula.correlation)), found.copula.dof)
     return found.copula

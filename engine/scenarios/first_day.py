@@ -7,6 +7,7 @@ from scipy import special
 
 from engine.models.copulas.archimedean import Frailty
 from engine.models.margin import Margin
+from engine.models.twins import Twins, lower_root
 from engine.runtime.arrays import Flags, Floats
 from engine.runtime.errors import listed
 from engine.scenarios.schema import PriceShocks, by_asset
@@ -64,14 +65,15 @@ def first_day(
     if section.others != "conditional" or shocked.all():
         return FirstDay(np.ones_like(shocked), returns, shift, loading, dof, section.aftershock)
 
-    given, free = np.flatnonzero(shocked), np.flatnonzero(~shocked)
+    twins = Twins.in_correlation(correlation)
+    given, free = twins.standing_for(shocked), np.flatnonzero(~shocked)
     deviation = np.sqrt(variance)
-    residuals = (np.log1p(returns) - mean) / deviation
+    residuals = twins.averaged((np.log1p(returns) - mean) / deviation)
     uniforms = np.array([margins[i].cdf(residuals[i]) for i in given])
     scores = special.stdtrit(dof, np.clip(uniforms, EDGE, 1 - EDGE))
     # With the shocked assets first, the Cholesky factor holds both the regression and the conditional covariance.
     order, k = np.concatenate([given, free]), len(given)
-    root = np.linalg.cholesky(correlation[np.ix_(order, order)])
+    root = lower_root(correlation[np.ix_(order, order)])
     whitened = np.linalg.solve(root[:k, :k], scores)
     distance = float(whitened @ whitened)
     shift[free] = root[k:, :k] @ whitened

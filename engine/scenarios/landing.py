@@ -7,6 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from engine.market.prices import Prices
+from engine.models.twins import Twins, lower_root
 from engine.runtime.arrays import Flags, Floats, fingerprint, frozen
 from engine.runtime.errors import listed
 from engine.runtime.memory import remembered
@@ -49,7 +50,7 @@ def landing(
         variance = min(float(np.max(sizes**2)) / SCATTER_DOF, WIDEST_SCATTER)
         scale = np.sqrt(variance * (SCATTER_DOF - 2) / SCATTER_DOF)
         loading[np.ix_(~shocked, ~shocked)] = scale * deviations[~shocked, None] * root
-        notes = _extrapolations(prices, shocked, shift, sizes, correlation, relief)
+        notes = _extrapolations(prices, shocked, shift, deviations, correlation, relief)
     return FirstDay(shocked, returns, shift, loading, SCATTER_DOF, section.aftershock, tuple(notes), at_once=True)
 
 
@@ -61,15 +62,18 @@ def _regression(correlation: Floats, shocked: Flags) -> tuple[Floats, Floats]:
     """The others' slopes on the shocked assets, and the Cholesky factor of what the shocks leave open.
 
     No slope has the opposite sign to its pair's correlation. Plain least squares on two like assets gives large slopes
-    of opposite signs, by which a deeper fall in one bank would lift the rest of the market.
+    of opposite signs, by which a deeper fall in one bank would lift the rest of the market. Twins share a slope.
     """
-    order, k = np.argsort(~shocked, kind="stable"), int(shocked.sum())
-    root = np.linalg.cholesky(correlation[np.ix_(order, order)])
+    twins = Twins.in_correlation(correlation)
+    given = twins.standing_for(shocked)
+    order, k = np.concatenate([given, np.flatnonzero(~shocked)]), len(given)
+    root = lower_root(correlation[np.ix_(order, order)])
     slopes = np.linalg.solve(root[:k, :k].T, root[k:, :k].T).T
-    signs = np.where(correlation[np.ix_(~shocked, shocked)] < 0, -1.0, 1.0)
+    signs = np.where(correlation[np.ix_(~shocked, given)] < 0, -1.0, 1.0)
     for row in np.flatnonzero((slopes * signs < 0).any(axis=1)):
         slopes[row] = signs[row] * optimize.nnls(root[:k, :k].T * signs[row], root[k + row, :k], maxiter=100 * k)[0]
-    return frozen(slopes), frozen(root[k:, k:])
+    shares = twins.averaged(np.eye(len(shocked)))[np.ix_(given, shocked)]
+    return frozen(slopes @ shares), frozen(root[k:, k:])
 
 
 def _unfounded_relief(
@@ -90,7 +94,7 @@ def _unfounded_relief(
 
 
 def _extrapolations(
-    prices: Prices, shocked: Flags, moves: Floats, sizes: Floats, correlation: Floats, relief: Floats
+    prices: Prices, shocked: Flags, moves: Floats, deviations: Floats, correlation: Floats, relief: Floats
 ) -> list[str]:
     lowest, highest = prices.extremes
     records = np.expm1(np.where(moves < 0, lowest, highest))
@@ -112,7 +116,10 @@ def _extrapolations(
                 f" Beyond the record, the rise in rates brings no more good news for {listed(spared, most=3)}, "
                 "since shares have also fallen in long rises."
             )
-    distance = np.sqrt(sizes @ np.linalg.solve(correlation[np.ix_(shocked, shocked)], sizes))
+    twins = Twins.in_correlation(correlation)
+    given = twins.standing_for(shocked)
+    sizes = twins.averaged(moves / deviations)[given]
+    distance = np.sqrt(sizes @ np.linalg.solve(correlation[np.ix_(given, given)], sizes))
     if distance > 10 + np.sqrt(2 * sizes @ sizes):
         notes.append(
             f"Together, the shocks to {listed(np.array(prices.assets)[shocked])} are all but impossible under these "

@@ -15,6 +15,7 @@ from engine.market.prices import Prices
 from engine.models.copulas.shrinkage import shrunk_correlation
 from engine.models.copulas.t_fit import DAYS_AN_ASSET, squared_distances
 from engine.models.rarity import HistoryTail, Rarity
+from engine.models.twins import Twins
 from engine.runtime.arrays import Flags, Floats
 from engine.runtime.errors import StressboardError
 from engine.runtime.memory import remembered
@@ -24,6 +25,8 @@ from engine.scenarios.stressed import StressedModel
 
 _NU_RANGE = (2.5, 200.0)
 _FEWEST_REAL = 100
+_LEAST_OWN_VARIANCE = 1e-8
+"""The share of a twin's variance that is its own, so that moving twins apart is far off, but not infinitely."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,7 @@ class MarketDays:
     days_a_year: float
     real: Flags
     filled: tuple[FilledPart, ...]
+    twins: Twins
 
     def plausibility(self, moves: dict[str, float], named: Sequence[str] = ()) -> Plausibility:
         """Of some assets' moves, whatever the rest do. The `named` ones are checked against each other.
@@ -69,9 +73,10 @@ class MarketDays:
         surprise, precision = self._surprise(moves)
         distance = float(np.sqrt(max(float(surprise @ precision @ surprise), 0)))
         square = distance**2 * self.nu / (self.nu - 2)
-        any_way = float(special.fdtrc(len(moves), self.nu, square / len(moves)))
-        direction = precision @ surprise
         columns = [self.assets.index(asset) for asset in moves]
+        directions = len(set(self.twins.places[columns]))
+        any_way = float(special.fdtrc(directions, self.nu, square / directions))
+        direction = precision @ surprise
         projected, real = self.returns[:, columns] @ direction, self.real[:, columns].all(axis=1)
         filled = tuple(part for part in self.filled if part.asset in moves)
         if real.sum() >= max(len(projected) / 2, _FEWEST_REAL):
@@ -97,12 +102,38 @@ class MarketDays:
 
 @remembered(key=lambda prices: prices.digest, size=lambda days: days.covariance.nbytes + days.returns.nbytes, wait=True)
 def market_days(prices: Prices) -> MarketDays:
-    """Maximum likelihood by EM, with the correlations shrunk if there are few days for the assets."""
+    """Fit the t to the distinct series, and tie each twin to its first."""
     prices.require_returns(100)
     returns = np.expm1(prices.changes)
-    (days, assets), weights, nu, previous = returns.shape, np.ones(len(returns)), 0.0, np.inf
     if returns.std(axis=0).min() < 1e-10:
         raise StressboardError(f"{prices.assets[returns.std(axis=0).argmin()]} never moves. Leave it out of the book.")
+    twins = Twins.in_returns(prices.changes)
+    mean, covariance, nu = _fit_t(returns.take(twins.distinct, axis=1))
+    if twins:
+        mean, covariance = _with_twins(mean, covariance, returns, twins)
+    parts = tuple(filled_parts(prices))
+    return MarketDays(
+        prices.assets, mean, covariance, nu, returns, prices.days_a_year, prices.real_changes, parts, twins
+    )
+
+
+def _with_twins(mean: Floats, covariance: Floats, returns: Floats, twins: Twins) -> tuple[Floats, Floats]:
+    """Extend the distinct series' moments to all, by each twin's regression on its first."""
+    mean, covariance = mean[twins.places], twins.expanded(covariance)
+    for first, *later in twins.groups:
+        for column in later:
+            slope, intercept = np.polyfit(returns[:, first], returns[:, column], 1)
+            own = np.var(returns[:, column] - slope * returns[:, first]) / np.var(returns[:, column])
+            mean[column] = intercept + slope * mean[first]
+            covariance[column] *= slope
+            covariance[:, column] *= slope
+            covariance[column, column] *= 1 + max(own, _LEAST_OWN_VARIANCE)
+    return mean, covariance
+
+
+def _fit_t(returns: Floats) -> tuple[Floats, Floats, float]:
+    """Return the mean, covariance and ν, by EM. The correlations are shrunk if there are few days for the assets."""
+    (days, assets), weights, nu, previous = returns.shape, np.ones(len(returns)), 0.0, np.inf
     for _ in range(60):
         mean = weights @ returns / weights.sum()
         weighted = (returns - mean) * np.sqrt(weights / weights.sum())[:, None]
@@ -110,7 +141,7 @@ def market_days(prices: Prices) -> MarketDays:
         if days < DAYS_AN_ASSET * assets:
             scatter = shrunk_correlation(weighted)[0] * np.outer(deviations, deviations)
         if deviations.min() < 1e-10 or np.linalg.eigvalsh(scatter / np.outer(deviations, deviations))[0] < 1e-10:
-            raise StressboardError("Some assets are stale, identical or combinations of others. Leave one of them out.")
+            raise StressboardError("Some assets are stale, or combinations of others. Leave one of them out.")
         squares, log_root = squared_distances(returns - mean, scatter)
         size = _size_and_nu(squares, assets)
         (stretch, nu), misfit = np.exp(size.x), days * (size.fun + log_root)
@@ -118,10 +149,7 @@ def market_days(prices: Prices) -> MarketDays:
         if previous - misfit < 1e-4:
             break
         previous = misfit
-    covariance, parts = scatter * stretch * nu / (nu - 2), tuple(filled_parts(prices))
-    return MarketDays(
-        prices.assets, mean, covariance, float(nu), returns, prices.days_a_year, prices.real_changes, parts
-    )
+    return mean, scatter * stretch * nu / (nu - 2), float(nu)
 
 
 def _size_and_nu(squares: Floats, assets: int) -> optimize.OptimizeResult:

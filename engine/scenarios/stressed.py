@@ -14,8 +14,10 @@ from engine.models.core import Model
 from engine.models.garch import Garch
 from engine.models.margin import Margin
 from engine.models.steady import as_simulated, simulated_persistence
+from engine.models.twins import Twins
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
+from engine.runtime.errors import listed
 from engine.scenarios.calibration import calibrate
 from engine.scenarios.correlations import Correlations, edit_correlations
 from engine.scenarios.edits import set_family
@@ -23,6 +25,7 @@ from engine.scenarios.first_day import FirstDay, first_day
 from engine.scenarios.landing import landing
 from engine.scenarios.schema import Scenario, Volatility, by_asset
 from engine.scenarios.shocks import factor_shocks, shifts_of
+from engine.scenarios.twin_shocks import shared_with_twins
 
 SMALLEST_CAP = float(np.log(4))
 SMALLEST_RATE_CAP = 0.02
@@ -36,6 +39,8 @@ class StressedModel:
 
     An `archimedean` copula takes the place of `dof` and `correlations`. If there is a `rest`, only a `share` of the
     paths come from this model, and the others from that.
+
+    `twins` move as one under the scenario, and `usual_twins` would without it.
 
     The mean of eʳ grows with half the variance of r. So that more volatility promises no gain, a price's mean log
     return falls by half of any variance above `usual_variance`.
@@ -58,6 +63,8 @@ class StressedModel:
     usual_outlook: Outlook
     usual_variance: Floats
     notes: tuple[str, ...]
+    twins: Twins
+    usual_twins: Twins
     archimedean: Frailty | None = None
     rest: "StressedModel | None" = None
     share: float = 1.0
@@ -101,11 +108,13 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
     in_basis_points = np.array([factor.in_basis_points for factor in model.prices.factors])
     traded = np.array([factor.kind in ("price", "fx") for factor in model.prices.factors])
     cap = max(SMALLEST_CAP, 2 * float(records.max(initial=0, where=traded)))
-    shocks = factor_shocks(scenario, model.prices)
+    twins = Twins.in_correlation(correlations.used)
+    shocks, twin_notes = shared_with_twins(factor_shocks(scenario, model.prices), assets, twins, base.deviations)
+    twin_notes += _parted(Twins.in_correlation(base.correlation), twins, assets)
     if robust:
         links = correlations.used
         if archimedean and base.archimedean:
-            links = _tightened(links, base.archimedean.tau, archimedean.tau)
+            links = twins.expanded(_tightened(twins.reduced(links), base.archimedean.tau, archimedean.tau))
         day_one = landing(shocks, model.prices, base.last_return, base.deviations, links, cap)
     else:
         state = margins, mean, variance, base.last_return
@@ -140,12 +149,24 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
         mixed=len(model.prices.priced) < len(assets),
         shifts=shifts_of(scenario).landing(assets, day_one.returns),
         usual_outlook=model.outlook,
-        notes=tuple(filter(None, (*base.notes, correlations.repair_note(assets), alike, *day_one.notes))),
+        notes=tuple(filter(None, (*base.notes, correlations.repair_note(assets), alike, *twin_notes, *day_one.notes))),
+        twins=twins,
+        usual_twins=model.twins,
         archimedean=archimedean,
         usual_variance=np.where(traded & robust, base.deviations**2, np.inf),
         rest=rest,
         share=section.strength,
     )
+
+
+def _parted(fitted: Twins, used: Twins, assets: tuple[str, ...]) -> list[str]:
+    """Note each group of twins that the scenario's correlations break up."""
+    return [
+        f"This scenario sets a correlation between {listed(assets[column] for column in group)}, so here they can "
+        "move apart."
+        for group in fitted.groups
+        if group not in used.groups
+    ]
 
 
 def _volatility(

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.runtime.arrays import Floats
 from engine.runtime.memory import MEMORY, Shelf, remembered
+from engine.scenarios.stressed import StressedModel
 from engine.simulation.normals import fill_with_normals
 
 BLOCK = 256
@@ -18,9 +19,13 @@ _kept = Shelf(size=lambda normals: normals.nbytes)
 
 
 class Draws:
-    """Standard normals of shape (blocks, days, assets + 1, BLOCK). The last row is the score of the chi-square."""
+    """Standard normals of shape (blocks, days, assets + 1, BLOCK). The last row is the score of the chi-square.
 
-    def __init__(self, seed: int, paths: int, days: int, assets: int) -> None:
+    With `rows`, `take` gives those rows in that order, so that several series can share one.
+    """
+
+    def __init__(self, seed: int, paths: int, days: int, assets: int, rows: list[int] | None = None) -> None:
+        self._rows = rows
         self.blocks = -(-paths // BLOCK)
         self.block_size = days * (assets + 1) * BLOCK
         self._seed = seed
@@ -40,12 +45,24 @@ class Draws:
         if not self._filled:
             for block, out in zip(blocks, normals, strict=True):
                 fill_with_normals(np.random.SeedSequence(self._seed, spawn_key=(block,)), out)
-        return normals
+        return normals if self._rows is None else normals.take(self._rows, axis=2)
 
     def keep(self) -> None:
         """Cache the draws, once every block has been taken."""
         if self._normals is not None:
             _kept[self._key] = self._normals
+
+
+def draws_for(model: StressedModel, seed: int, paths: int, days: int) -> Draws:
+    """Return a row of draws for each of the model's series. Twins share theirs.
+
+    Those that are twins only under the scenario leave a row unused, so that all other series keep the baseline's draws.
+    """
+    if not model.twins:
+        return Draws(seed, paths, days, len(model.assets))
+    always = model.twins.shared_with(model.usual_twins)
+    count = len(always.distinct)
+    return Draws(seed, paths, days, count, [*always.places[list(model.twins.firsts)].tolist(), count])
 
 
 @remembered(size=lambda draws: draws.nbytes)

@@ -14,7 +14,7 @@ from engine.runtime.arrays import Flags, Floats
 from engine.runtime.compute import Progress, in_threads, silent
 from engine.runtime.cores import core_count
 from engine.scenarios.stressed import StressedModel
-from engine.simulation.draws import BLOCK, Draws, specific_draws
+from engine.simulation.draws import BLOCK, Draws, draws_for, specific_draws
 from engine.simulation.kernel import run_factors, run_linear_book
 from engine.simulation.plan import plan_of
 from engine.simulation.settings import Settings
@@ -168,7 +168,7 @@ def _run(
 
 def _draws(model: StressedModel, settings: Settings) -> Draws:
     days = settings.horizon + 1 if model.first_day.at_once else settings.horizon
-    return Draws(settings.seed, settings.paths, days, len(model.assets))
+    return draws_for(model, settings.seed, settings.paths, days)
 
 
 def _tasks(draws: Draws, threads: int) -> list[range]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.models.garch import as_arrays
+from engine.models.twins import lower_root
 from engine.positions.valuer import Valuer
 from engine.runtime.arrays import frozen
 from engine.scenarios.stressed import StressedModel
@@ -22,7 +23,7 @@ def plan_of(model: StressedModel, valuer: Valuer) -> Plan:
     if day_one.at_once:
         scales[0] = scale_table(day_one.dof)
     return Plan(
-        loading=frozen([day_one.loading, np.linalg.cholesky(model.correlations.used)]),
+        loading=frozen([day_one.loading, lower_root(model.correlations.used)]),
         shift=frozen([day_one.shift, np.zeros(len(model.assets))]),
         scales=frozen(scales),
         own=own,

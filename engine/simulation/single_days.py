@@ -5,7 +5,7 @@ import numpy as np
 from engine.positions.valuer import Valuer
 from engine.runtime.arrays import Floats, frozen
 from engine.scenarios.stressed import StressedModel
-from engine.simulation.draws import BLOCK, Draws
+from engine.simulation.draws import BLOCK, draws_for
 from engine.simulation.kernel import draw_day, run_single_days
 from engine.simulation.plan import plan_of
 from engine.simulation.settings import Settings
@@ -15,7 +15,7 @@ def simulate_single_days(
     model: StressedModel, valuer: Valuer, means: Floats, variances: Floats, settings: Settings
 ) -> Floats:
     """Shape (states, paths): the book's one-day simple returns from each row of `means` and `variances`."""
-    draws, plan = Draws(settings.seed, settings.paths, 1, len(valuer.factors)), plan_of(model, valuer)
+    draws, plan = draws_for(model, settings.seed, settings.paths, 1), plan_of(model, valuer)
     normals, deviations = draws.take(range(draws.blocks)), np.sqrt(variances)
     returns = np.zeros((len(means), draws.blocks * BLOCK))
     if valuer.linear:

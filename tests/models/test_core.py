@@ -109,7 +109,6 @@ def test_an_absurd_fit_is_retried_then_reported_by_asset(monkeypatch):
         (lambda t: t.assign(B=7.0), "B: its price is constant"),
         (lambda t: t.assign(B=1.0001 ** np.arange(len(t))), "B: its price is constant or grows at a fixed rate"),
         (lambda t: t.assign(B=t.B.iloc[::20].reindex(t.index).ffill()), "B: its price is unchanged on 95% of days"),
-        (lambda t: t.assign(C=3 * t.A), "identical.*A with C"),
         (lambda t: t.assign(C=1 / t.A), "inverse: A with C"),
     ],
 )

@@ -1,10 +1,12 @@
 """The t copula fitted again by the copulae library, for a validator who wants a fit that is not ours."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
 from engine.models.copulas.t_fit import EDGE, TCopula
+from engine.models.twins import Twins
 from engine.runtime.arrays import Floats, frozen
 from engine.runtime.compute import Progress, in_processes, silent
 from engine.runtime.errors import StressboardError
@@ -13,8 +15,11 @@ MOST_ASSETS = 8
 """copulae searches over every correlation at once, which takes minutes beyond this."""
 
 
-def copulae_fit(uniforms: Floats, progress: Progress = silent) -> TCopula:
-    """Its estimates and its own log-likelihood, on the same uniforms (days, assets) as ours."""
+def copulae_fit(uniforms: Floats, progress: Progress = silent, twins: Twins | None = None) -> TCopula:
+    """Its estimates and its own log-likelihood, on the same uniforms (days, assets) as ours. `twins` count once."""
+    if twins:
+        distinct = copulae_fit(uniforms[:, twins.distinct], progress)
+        return replace(distinct, correlation=frozen(twins.expanded(distinct.correlation)))
     if not 2 <= uniforms.shape[1] <= MOST_ASSETS:
         raise StressboardError(f"copulae's fit is offered for 2 to {MOST_ASSETS} assets, not {uniforms.shape[1]}.")
     progress(0, "Fitting with copulae")

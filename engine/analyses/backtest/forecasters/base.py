@@ -12,6 +12,7 @@ from engine.analyses.backtest.scope import Tested
 from engine.market.estimation import DEFAULT_TAIL
 from engine.market.prices import Prices
 from engine.models.copulas.base import Copula
+from engine.models.twins import Twins
 from engine.positions.valuer import Valuer
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress
@@ -81,6 +82,25 @@ class Task:
     @cached_property
     def data_key(self) -> Hashable:
         return self.prices.digest, self.valuer.held().key, self.window
+
+
+@dataclass(frozen=True, eq=False)
+class DistinctSeries:
+    """The `columns` of a window's returns that are no earlier column's twin, and the book's `weights` in them."""
+
+    columns: list[int]
+    weights: Floats
+
+    @classmethod
+    def of(cls, returns: Floats, weights: Floats) -> "DistinctSeries":
+        """Give each twin's weight to the first of its group, in proportion to its deviation."""
+        twins, deviations, merged = Twins.in_returns(np.log1p(returns)), returns.std(axis=0), weights.copy()
+        for group in twins.groups:
+            merged[group[0]] = weights[group] @ (deviations[group] / deviations[group[0]])
+        return cls(twins.distinct, merged[twins.distinct])
+
+    def among(self, returns: Floats) -> Floats:
+        return returns.take(self.columns, axis=1)
 
 
 @dataclass(frozen=True, eq=False)

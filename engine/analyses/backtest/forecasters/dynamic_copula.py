@@ -10,6 +10,7 @@ from engine.analyses.backtest.forecasters.periodic import periodic
 from engine.analyses.backtest.forecasters.risk import Risk, empirical_risk
 from engine.models.copulas import best_copula
 from engine.models.copulas.base import Copula
+from engine.models.twins import Twins
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress
 from engine.runtime.errors import StressboardError
@@ -35,13 +36,16 @@ def best_margin(returns: Floats) -> Any:
 def _fit(task: Task) -> tuple[Risk, Copula | None]:
     """The risk stays as it is until the next window, since the model has no daily state."""
     returns, rng = task.prices.changes, np.random.default_rng(task.prices.last_date.toordinal())
-    days, assets = returns.shape
+    twins = Twins.in_returns(returns)
+    days, assets = len(returns), len(twins.distinct)
     margins = [best_margin(series) for series in returns.T]
-    copula = best_copula(pd.DataFrame(returns).rank().to_numpy() / (days + 1)) if assets > 1 else None
+    copula = (
+        best_copula(pd.DataFrame(returns[:, twins.distinct]).rank().to_numpy() / (days + 1)) if assets > 1 else None
+    )
     pnl = []
     for _ in range(PATHS // _BATCH):
         uniforms = np.clip(copula.sample(_BATCH, assets, rng) if copula else rng.random((_BATCH, 1)), 1e-12, 1 - 1e-12)
-        changes = np.array([margin.ppf(u) for margin, u in zip(margins, uniforms.T, strict=True)])
+        changes = np.array([margin.ppf(u) for margin, u in zip(margins, uniforms.T[twins.places], strict=True)])
         pnl.append(task.valuer.pnl(np.expm1(changes.T)))
     return empirical_risk(np.concatenate(pnl)[None], task.chances), copula
 
