@@ -20,7 +20,7 @@ from pages.parts.spreadsheet import spreadsheet
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.toolbar import toolbar
-from pages.parts.widgets import bound, chart, contained, folded, show_table, tabbed
+from pages.parts.widgets import chart, contained, folded, kept, show_table, tabbed
 
 state = session()
 _WORST = 4
@@ -95,9 +95,9 @@ def shelves() -> None:
             help="Empty is all.",
             persist_state="session",
         )
-        most, points = 100 * library.LARGEST_ADJUSTMENT, st.session_state.get("adjustment", 0.0)
+        most = 100 * library.LARGEST_ADJUSTMENT
         meaning = "Solvency II adds this to its fall in equities. EIOPA publishes it each month."
-        binding = bound("library-adjustment", points, lambda new: st.session_state.update(adjustment=new))
+        binding = kept("library-adjustment", 0.0, option="adjustment")
         st.number_input("Symmetric adjustment, points", -most, most, step=0.5, help=meaning, width=210, **binding)
     entries, names = found.found(query, chosen), None
     show_warnings(found.faults)

@@ -19,7 +19,7 @@ from pages.parts.state import session
 from pages.parts.text import plain, show_error
 from pages.parts.toolbar import show_messages
 from pages.parts.unsaved import marked
-from pages.parts.widgets import chart
+from pages.parts.widgets import chart, kept
 
 state = session()
 
@@ -33,8 +33,8 @@ def chosen() -> Scenario:
     title, steps = top.container(), top.container(horizontal=True, vertical_alignment="center", width="content")
     with top.popover("List", icon=":material/list:"), st.container(width=420):
         scenarios = choose_scenarios()
-    if st.session_state.get("presented") != state.book.name:
-        st.session_state.presented, st.session_state.slide = state.book.name, 0
+    if st.session_state.get("presented") != state.draft.book_key:
+        st.session_state.presented, st.session_state.slide = state.draft.book_key, 0
     at = st.session_state.slide = max(min(st.session_state.slide, len(scenarios) - 1), 0)
     title.title(plain((scenarios[at].name if scenarios else "") or "Presentation"), anchor=False)
     show_messages()
@@ -61,7 +61,9 @@ def slide(scenario: Scenario) -> None:
     )
     severity = 100  # history cannot be scaled
     if not scenario.only_replays:
-        severity = left.slider("Severity", 0, 200, 100, 10, "%d%%", f"severity-{st.session_state.slide}", meaning)
+        with left:
+            binding = kept("severity", 100, option=state.of_book(f"severity of {scenario.name}"))
+            severity = st.slider("Severity", 0, 200, step=10, format="%d%%", help=meaning, **binding)
     with left, progress_shown("Fitting the model") as progress:
         result = current_result(results.scale(state.setup, scenario, severity / 100, progress))
     if scenario.only_replays:

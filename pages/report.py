@@ -1,6 +1,8 @@
 """Report: the document to leave behind."""
 
 from dataclasses import replace
+from functools import partial
+from operator import setitem
 
 import streamlit as st
 
@@ -17,46 +19,39 @@ from pages.parts.sign_in import signed_in
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.toolbar import toolbar
-from pages.parts.widgets import bound, show_table
+from pages.parts.widgets import bound, kept, show_table
 
 state = session()
 toolbar("Report", reset=False)
 scenarios = choose_scenarios()
+book_key = state.draft.book_key
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    title = st.text_input(
-        "Title", Report.title, key="report-title", help="The report's heading.", persist_state="session"
-    )
-    tested = st.toggle(
-        "Include the backtest",
-        True,
-        key="report-backtest",
-        help="The verdict on the scenarios' model and on fourteen one-day models.",
-        persist_state="session",
-    )
+    binding = bound("report-title", state.titles.get(book_key, Report.title), partial(setitem, state.titles, book_key))
+    st.text_input("Title", help="The report's heading.", **binding)
+    meaning = "The verdict on the scenarios' model and on fourteen one-day models."
+    tested = st.toggle("Include the backtest", help=meaning, **kept("report-backtest", True))
+    usual = list(answers.usual_answers(state.setup))
     wanted = st.pills(
         "Also answer",
         answers.ANSWERS,
         selection_mode="multi",
-        default=answers.usual_answers(state.setup),
-        key=f"report-answers-{state.setup.is_slow}",
         help="The trial trades, or else the least trading that meets the limits; the change since the last saved run, "
         "or else over a month; the window last replayed on the History page; and a path near ES.",
-        persist_state="session",
+        **kept("report-answers", usual, "default", state.of_book("answers")),
     )
-comment = state.comments.get(state.draft.book_key, "")
 st.text_area(
     "Your comment",
     height=80,
     help="It stands on the first page, and is kept with your draft for this book.",
-    **bound("report-comment", comment, lambda words: state.comments.update({state.draft.book_key: words})),
+    **bound("report-comment", state.comments.get(book_key, ""), partial(setitem, state.comments, book_key)),
 )
 comparison = compared(scenarios)
 
 with progress_shown("Refitting the model") as progress:
-    report = reports.write_up(state.setup, comparison, title.strip() or Report.title, progress, signed_in())
+    report = reports.write_up(state.setup, comparison, Report.title, progress, signed_in())
 with progress_shown("Answering the further questions") as progress:
-    asked = answers.Asked(wanted, state.draft.trades, shelves=Shelves(), window=st.session_state.get("replayed"))
-    report = answers.answered(state.setup, replace(report, comment=comment), asked, progress)
+    asked = answers.Asked(wanted, state.draft.trades, shelves=Shelves(), window=state.replayed)
+    report = answers.answered(state.setup, report, asked, progress)
 waiting, working = False, st.container()
 try:
     if tested:
@@ -71,8 +66,14 @@ try:
 except StressboardError as error:
     report = replace(report, untested=[*report.untested, str(error)])
 
+
+def with_own_words(report: Report) -> Report:
+    title = state.titles.get(book_key, "").strip() or Report.title
+    return replace(report, title=title, comment=state.comments.get(book_key, ""))
+
+
 with st.container(horizontal=True, vertical_alignment="center"):
-    report_downloads(report, waiting)
+    report_downloads(report, waiting, with_own_words)
     st.caption("Waiting for the backtest. Switch it off to download now." if waiting else "")
 
 st.subheader("What page one says", anchor=False)

@@ -1,5 +1,6 @@
 """A user's save. It knows the version that it was based on, and never hides another's work unasked."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar, cast
 
@@ -62,6 +63,12 @@ def save(workspace: Workspace, thing: Thing, base: Base | None, author: str, way
         if latest and shelves.is_version(thing, latest.id, latest.number):
             return Kept(thing, latest, False, merged)
         return Kept(thing, shelves.save(thing, author), True, merged)
+
+
+def names_taken(workspace: Workspace, scenarios: Sequence[Scenario]) -> list[str]:
+    """List the names of those `scenarios` under which something else is saved."""
+    holders = ((scenario, workspace.named("scenario", scenario.name)) for scenario in scenarios)
+    return [x.name for x, saved in holders if saved and not workspace.is_version(x, saved.id, saved.number)]
 
 
 def caught_up(

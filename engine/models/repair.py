@@ -127,22 +127,27 @@ def _nearest(matrix: Floats, held: Flags) -> Floats:
     return _tidy(np.where(held, matrix, projected(best.x)))
 
 
+def can_hold(matrix: Floats, held: Flags) -> bool:
+    """Tell whether some valid matrix has the `held` cells of this one. The diagonal is among them."""
+    block, free = matrix.copy(), ~held
+
+    def negativity(cells: Floats) -> tuple[float, Floats]:
+        block[free] = cells
+        symmetric = (block + block.T) / 2
+        negative = symmetric - _positive_part(symmetric)
+        return float(np.sum(negative**2) / 2), negative[free]
+
+    if not free.any():
+        return negativity(np.empty(0))[0] <= 1e-13
+    options = {"ftol": 0, "gtol": 1e-12, "maxiter": 2000}
+    return bool(optimize.minimize(negativity, block[free], jac=True, method="L-BFGS-B", options=options).fun <= 1e-13)
+
+
 def _contradiction(matrix: Floats, held: Flags) -> list[int]:
     """Assets whose held cells fit no valid matrix, of which none can be spared; empty if all cells can be held."""
 
     def impossible(rows: list[int]) -> bool:
-        block, free = matrix[np.ix_(rows, rows)], ~held[np.ix_(rows, rows)]
-
-        def negativity(cells: Floats) -> tuple[float, Floats]:
-            block[free] = cells
-            symmetric = (block + block.T) / 2
-            negative = symmetric - _positive_part(symmetric)
-            return float(np.sum(negative**2) / 2), negative[free]
-
-        if not free.any():
-            return negativity(np.empty(0))[0] > 1e-13
-        options = {"ftol": 0, "gtol": 1e-12, "maxiter": 2000}
-        return optimize.minimize(negativity, block[free], jac=True, method="L-BFGS-B", options=options).fun > 1e-13
+        return not can_hold(matrix[np.ix_(rows, rows)], held[np.ix_(rows, rows)])
 
     rows = np.flatnonzero(held.sum(axis=1) > 1).tolist()
     if len(rows) < 3 or not impossible(rows):

@@ -6,7 +6,7 @@ from engine.market.estimation import Estimation
 from engine.models.copulas.second_opinion import MOST_ASSETS
 from engine.models.garch import BOUND
 from engine.positions.portfolio import holding
-from engine.report.formats import method_name
+from engine.report.formats import method_name, window_title
 from engine.report.sentences import history_caption
 from engine.simulation.run import Result
 from engine.simulation.settings import Settings
@@ -55,6 +55,9 @@ def unusual_settings(estimation: Estimation, settings: Settings, matlab: bool, l
     found = {
         "Matlab editor": matlab,
         "classic method": not (estimation.robust or matlab),
+        f"fitted to the {window_title(estimation.window)}": estimation.window is not None,
+        f"tails of {estimation.tail:.0%}": estimation.tail != Estimation.tail,
+        "closing times not synchronised": estimation.robust and not estimation.synchronise,
         f"{settings.paths:,} paths": settings.paths != Settings.paths,
         f"seed {settings.seed}": settings.seed != Settings.seed,
         "log returns": log,

@@ -124,3 +124,8 @@ def refreshed(old: Book, new: Book, runs: int) -> str:
     sentence = f'"{new.name}" is saved with the prices of {new.prices.last_date}, and {counted(runs, "run")} of it.'
     was, now = (money(book.portfolio.value, new.portfolio.currency) for book in (old, new))
     return f"{sentence} Net asset value {f'stays at {now}' if was == now else f'went from {was} to {now}'}."
+
+
+def names_in_use(names: Sequence[str]) -> str:
+    """Say that a table's scenarios have the `names` of other saved ones."""
+    return f"Nothing is saved yet. Other scenarios are saved under these names already: {listed(names)}."

@@ -6,11 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from engine.market.prices import EVERY_OTHER, Prices
-from engine.models.repair import repair_correlation
+from engine.models.repair import can_hold, repair_correlation
 from engine.models.twins import Twins
 from engine.runtime.arrays import Flags, Floats, fingerprint, frozen
 from engine.runtime.memory import remembered
 from engine.scenarios.schema import Dependence
+
+_MOST_TRIED = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,15 @@ class Correlations:
         if self.edited is None or not (np.abs(self.used - self.entered)[self.edited] >= 0.005).any():
             return None
         return float(self.used[self.edited].min()), float(self.used[self.edited].max())
+
+    @property
+    def could_keep_edits(self) -> bool:
+        """Whether the repair moved edits that a valid matrix could have. Among very many assets it is not tried."""
+        if self.edited is None or not self.edits_moved_to:
+            return False
+        rows = np.flatnonzero(self.edited.any(axis=1))
+        held = (self.edited | np.eye(len(self.edited), dtype=bool))[np.ix_(rows, rows)]
+        return len(rows) <= _MOST_TRIED and can_hold(self.entered[np.ix_(rows, rows)], held)
 
     def largest_changes(self, count: int = 3) -> list[tuple[int, int]]:
         """The (row, column) cells that the repair moved most."""

@@ -24,6 +24,7 @@ from engine.market.selectors import is_selector, normal
 from engine.models.copulas.archimedean import STRONGEST_TAU, WEAKEST_TAU
 from engine.models.repair import RepairMethod
 from engine.runtime.errors import StressboardError, listed, suggest
+from engine.scenarios.refusals import explain_edit, explain_file
 from engine.scenarios.units import (
     SMALLEST_MEANT,
     BasisPoints,
@@ -92,7 +93,7 @@ class Section(BaseModel):
         try:
             return self.model_validate(dict(self) | changes)
         except ValidationError as error:
-            raise StressboardError(_explain(error)) from None
+            raise StressboardError(explain_edit(error)) from None
 
 
 class Window(Section):
@@ -308,7 +309,7 @@ class Scenario(Section):
         try:
             return cls.model_validate(data)
         except ValidationError as error:
-            raise StressboardError(f"{source}: {_explain(error)}") from None
+            raise StressboardError(f"{source}: {explain_file(error)}") from None
 
     def to_json(self) -> str:
         """The scenario file's content, without what is at its default."""
@@ -391,20 +392,3 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if count > 1:
             raise ValueError(f'the key "{key}" is given twice')
     return dict(pairs)
-
-
-def _explain(error: ValidationError) -> str:
-    sentences = []
-    for fault in error.errors()[:5]:
-        if fault["type"] == "value_error":
-            reason = str(fault["ctx"]["error"])
-        elif fault["loc"][-2:-1] == ("correlations",) or fault["type"] == "missing":
-            reason = 'each correlation is written as ["first asset", "second asset", 0.9]'
-        elif fault["type"] in ("model_type", "dict_type"):
-            reason = "this must be an object in braces" + (', such as {"*": 2}' if fault["type"] == "dict_type" else "")
-        else:
-            reason = f"{fault['msg'].replace('Input should', 'the value must')}, not {fault['input']!r:.60}"
-        place = ".".join(str(step) for step in fault["loc"] if step not in ("parallel", "tenors", "[key]"))
-        sentence = f"{place}: {reason}" if place else reason
-        sentences.append(sentence if sentence.endswith((".", "?")) else sentence + ".")
-    return " ".join(sentences)

@@ -46,18 +46,25 @@ def available() -> dict[str, Option]:
 
 
 def current_library() -> library.Library:
-    return library.library(adjustment=st.session_state.get("adjustment", 0.0) / 100)
+    return library.library(adjustment=session().options.get("adjustment", 0.0) / 100)
 
 
 def usual_keys(options: dict[str, Option]) -> list[str]:
-    """Until the user chooses: the latest saved ones that fit the book, or else the draft and ready ones."""
+    """Until the user chooses: the open scenario, then the latest saved ones that fit the book, or else ready ones."""
     state = session()
     if state.chosen is not None:
         return [key for key in state.chosen if key in options]
-    own = {key: one for key, (_, one) in options.items() if not key.startswith("library ")}
-    fitting = {key: one for key, one in own.items() if not one.missing_assets(state.book.nameable)}
+    fitting = {
+        key: option.scenario
+        for key, option in options.items()
+        if not (key.startswith("library ") or option.scenario.missing_assets(state.book.nameable))
+    }
     saved = [key for key in fitting if key != "draft" and not key.startswith("ready ")]
-    return (saved or [key for key, one in fitting.items() if key == "draft" or one != state.scenario])[:_USUAL]
+    ready = [key for key in fitting if key.startswith("ready ")]
+    is_blank = state.scenario == Scenario()
+    opened = [] if is_blank and saved else [key for key in (*saved, "draft") if fitting.get(key) == state.scenario][:1]
+    others = [key for key in saved or ready if fitting[key].name.casefold() != state.scenario.name.casefold()]
+    return [*opened, *others][:_USUAL]
 
 
 def add_to_chosen(key: str) -> None:
@@ -83,10 +90,15 @@ def choose_scenarios() -> list[Scenario]:
 
 
 def draft_caution(scenarios: list[Scenario]) -> None:
-    """Say so if a saved version stands under the name of the scenario that is being edited."""
+    """Say so if the open scenario is not among these, or another version stands under its name."""
     state = session()
     draft = state.scenario
-    if draft in scenarios or not any(one.name.casefold() == draft.name.casefold() for one in scenarios):
+    if draft in scenarios or draft == Scenario():
+        return
+    if not any(scenario.name.casefold() == draft.name.casefold() for scenario in scenarios):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(plain(f'The open scenario, "{draft.name or "Untitled"}", is not counted here.'), width="content")
+            st.button("Add it", on_click=add_to_chosen, args=("draft",), type="tertiary")
         return
 
     def swap() -> None:

@@ -96,7 +96,7 @@ def matrix(copula: dependence.Pairwise, result: Assessment | None, chosen: Seque
             if view == "colours"
             else " The cells are as entered, before the repair."
         )
-        if state.scenario.dependence.repair != "keep-edits":
+        if result.stressed.correlations.could_keep_edits:
             caption += " Keep my edits, below, would hold what you entered."
     st.caption(plain(caption))
 

@@ -1,5 +1,9 @@
 """The report's three files."""
 
+import time
+from collections.abc import Callable
+from copy import copy
+
 import streamlit as st
 
 from engine.report.document import Report
@@ -8,13 +12,22 @@ from engine.report.html import report_html
 from engine.report.slides import report_slides
 from engine.report.workbook import report_workbook
 
+_LAST_EDIT = 0.5
+"""Seconds for the edit to arrive that a field reports as the click takes its focus away."""
 
-def report_downloads(report: Report, waiting: bool = False) -> None:
-    """Call it in a horizontal container."""
+
+def report_downloads(report: Report, waiting: bool = False, worded: Callable[[Report], Report] = copy) -> None:
+    """Call it in a horizontal container. `worded` adds what the user has typed, at the time of the click."""
+    title = worded(report).title
+
+    def at_the_click() -> Report:
+        time.sleep(_LAST_EDIT)
+        return worded(report)
+
     st.download_button(
         "Download the report",
-        lambda: report_html(report),
-        file_name(report.title, "html"),
+        lambda: report_html(at_the_click()),
+        file_name(title, "html"),
         "text/html",
         on_click="ignore",
         disabled=waiting,
@@ -24,8 +37,8 @@ def report_downloads(report: Report, waiting: bool = False) -> None:
     )
     st.download_button(
         "Download the workbook",
-        lambda: report_workbook(report),
-        file_name(report.title, "xlsx"),
+        lambda: report_workbook(at_the_click()),
+        file_name(title, "xlsx"),
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         on_click="ignore",
         disabled=waiting,
@@ -34,8 +47,8 @@ def report_downloads(report: Report, waiting: bool = False) -> None:
     )
     st.download_button(
         "Download the slides",
-        lambda: report_slides(report),
-        file_name(report.title, "pptx"),
+        lambda: report_slides(at_the_click()),
+        file_name(title, "pptx"),
         "application/vnd.openxmlformats-officedocument.presentationml.presentation",
         on_click="ignore",
         disabled=waiting,

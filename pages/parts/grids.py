@@ -9,7 +9,7 @@ import streamlit as st
 
 from engine import StressboardError
 from engine.desk.files import number_in
-from pages.parts.widgets import guarded
+from pages.parts.widgets import guarded, show_refusal
 
 Edits = dict[tuple[int, str], Any]
 """New values by (row, column)."""
@@ -64,10 +64,12 @@ def grid(
     columns = {column: kind for column, kind in column_config.items() if not isinstance(kind, Typed)}
     for column, kind in typed.items():
         columns[column] = st.column_config.TextColumn(kind.label, help=kind.help, width=kind.width, alignment="right")
+    with st.container():  # always there, so that a message does not redraw the table
+        show_refusal(name)
     st.data_editor(
         frame.assign(**{column: frame[column].map(kind.shown).astype(str) for column, kind in typed.items()}),
         key=key,
-        on_change=guarded(lambda: (edits := pending(key)) and apply(edits)),
+        on_change=guarded(lambda: (edits := pending(key)) and apply(edits), beside=name),
         column_config=columns,
         hide_index=True,
         row_height=30,

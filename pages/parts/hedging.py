@@ -1,6 +1,6 @@
 """The best single hedges, and the search for trades that get within the limits."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -18,13 +18,26 @@ from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.trade_list import apply_button
-from pages.parts.widgets import folded, guarded, show_table
+from pages.parts.widgets import bound, folded, guarded, kept, show_table
 
 _MOST_ROWS = 300
 
 
 def _number(label: str, key: str, usual: float, most: float, meaning: str, least: float = 0.0) -> float:
-    return st.number_input(label, least, most, usual, format="%g", key=key, help=meaning, persist_state="session")
+    return st.number_input(label, least, most, format="%g", help=meaning, **kept(key, usual))
+
+
+def _some(label: str, key: str, among: Collection[str], placeholder: str, meaning: str) -> list[str]:
+    """Let the user choose some names, which stay with the open book."""
+    options, option = session().options, session().of_book(key)
+    chosen = [name for name in options.get(option, []) if name in among]
+    binding = bound(key, chosen, lambda names: options.update({option: names}), "default")
+    return st.multiselect(label, among, placeholder=placeholder, help=meaning, width=340, **binding)
+
+
+def _own_allowances() -> dict[str, Allowance]:
+    state = session()
+    return {name: Allowance(*figures) for name, figures in state.options.get(state.of_book("rules-own"), {}).items()}
 
 
 def best_hedges(on: Bench, scenarios: Sequence[Scenario]) -> None:
@@ -60,31 +73,15 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
     members, offered = hedging.members(state.book), hedging.hedges_on_offer(state.setup, state.draft.trades)
     with st.container(horizontal=True):
         meaning = "Positions or groups. Leave it empty for all."
-        reduced = st.multiselect(
-            "May reduce",
-            members,
-            key="rules-among",
-            placeholder="Any position",
-            help=meaning,
-            width=340,
-            persist_state="session",
-        )
+        reduced = _some("May reduce", "rules-among", members, "Any position", meaning)
         share = _number("By at most, %", "rules-share", 100.0, 100.0, "Of each position. With 0, only hedges trade.")
     with st.container(horizontal=True):
         meaning = "These may be bought or sold. To offer a put, add it to the trial trades first."
-        hedges = st.multiselect(
-            "May also hedge with",
-            offered,
-            key="rules-hedges",
-            placeholder="Nothing",
-            help=meaning,
-            width=340,
-            persist_state="session",
-        )
+        hedges = _some("May also hedge with", "rules-hedges", offered, "Nothing", meaning)
         most = _number("Up to, %", "rules-most", 100.0, 5000.0, "Of net asset value, for each hedge.")
     cost = _number("Cost of trading, bp", "rules-cost", 10.0, 1e4, "The search keeps the sum of the costs lowest.")
     among = {name for title in reduced for name in members.get(title, ())} if reduced else None
-    rules = Rules(share / 100, among, hedges, most / 100, cost / 1e4, st.session_state.setdefault("rules-own", {}))
+    rules = Rules(share / 100, among, hedges, most / 100, cost / 1e4, _own_allowances())
     instruments = {name: instrument for name in hedges if (instrument := offered.get(name))}
     count = f" ({len(rules.own)} set by hand)" if rules.own else ""
     folded(
@@ -115,6 +112,7 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
 def _own(rules: Rules, allowed: dict[str, Allowance]) -> None:
     names = sorted(allowed, key=lambda name: (name not in rules.own, -allowed[name].sell - allowed[name].buy))
     names = list(allowed) if len(names) <= _MOST_ROWS else names[:_MOST_ROWS]
+    options, option = session().options, session().of_book("rules-own")
     units = {"sell": 100.0, "buy": 100.0, "cost": 1e4}
     figures = {key: [unit * getattr(allowed[name], key) for name in names] for key, unit in units.items()}
 
@@ -122,7 +120,7 @@ def _own(rules: Rules, allowed: dict[str, Allowance]) -> None:
         own = dict(rules.own)
         for (row, key), figure in edits.items():
             own[names[row]] = own.get(names[row], allowed[names[row]])._replace(**{key: (figure or 0) / units[key]})
-        st.session_state["rules-own"] = replace(rules, own=own).own
+        options[option] = dict(replace(rules, own=own).own)
 
     columns = {
         "Position": st.column_config.TextColumn(disabled=True),
@@ -132,7 +130,7 @@ def _own(rules: Rules, allowed: dict[str, Allowance]) -> None:
     }
     grid("allowances", pd.DataFrame({"Position": names, **figures}), apply, columns, most_rows=7)
     if rules.own:
-        st.button("Forget these edits", on_click=st.session_state.pop, args=("rules-own",), help="Back to the above.")
+        st.button("Forget these edits", on_click=options.pop, args=(option,), help="Back to the above.")
 
 
 def _asked(scenarios: Sequence[Scenario]) -> object:

@@ -20,14 +20,14 @@ _OWN_DATES = "Dates of my own"
 
 
 def _keep(window: tuple[date, date]) -> None:
-    st.session_state["replayed"] = window
+    session().options["replayed"] = [day.isoformat() for day in window]
 
 
 def _window() -> tuple[date, date]:
     """Call it in a horizontal container."""
     setup = session().setup
     prices, named = setup.prices, replays.windows(setup)
-    first, last = replays.usual_window(setup, st.session_state.get("replayed"))
+    first, last = replays.usual_window(setup, session().replayed)
     title = next((title for title, window in named.items() if window == (first, last)), _OWN_DATES)
     titles = [*named, _OWN_DATES]
     binding = bound(

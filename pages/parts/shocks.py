@@ -67,7 +67,9 @@ def response() -> None:
             state.edit(editing.respond(state.scenario, **{name: value}))
 
         locked = not state.scenario.has_shocks or state.draft.matlab
-        return bound(name, getattr(state.scenario.prices or PriceShocks(), name), change, start) | {"disabled": locked}
+        is_idle = not (state.scenario.has_shocks or state.draft.matlab)
+        shown = state.draft.response if is_idle else state.scenario.prices or PriceShocks()
+        return bound(name, getattr(shown, name), change, start) | {"disabled": locked}
 
     st.segmented_control(
         "Everything without a shock, on any page" if kinds.is_mixed(state.book) else "The assets without a shock",

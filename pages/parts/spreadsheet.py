@@ -5,14 +5,16 @@ from functools import partial
 import streamlit as st
 
 from engine import Scenario
-from engine.desk import scenario_tables
+from engine.desk import saving, scenario_tables
 from engine.desk.files import GivenFile
 from engine.desk.saved import Shelves
+from engine.desk.saving import Way
 from engine.report.library import meanings_table
+from engine.report.notices import names_in_use
 from pages.parts.choosing import available, usual_keys
 from pages.parts.questions import answered
 from pages.parts.sign_in import author, require_admitted
-from pages.parts.state import session
+from pages.parts.state import Answer, Asking, session
 from pages.parts.text import show_warnings
 from pages.parts.widgets import contained, guarded, show_table, take_file
 
@@ -48,14 +50,25 @@ def _preview(file: GivenFile) -> None:
         return
     show_table(meanings_table(found), most_rows=8)
     show_warnings([*notes, *scenario_tables.cautions(found, state.book)])
-    meaning = "A scenario whose name is taken becomes its next version."
-    st.button("Save them in the workspace", on_click=guarded(_save, found), type="primary", help=meaning)
+    st.button("Save them in the workspace", on_click=guarded(_save, found), type="primary")
 
 
-def _save(scenarios: list[Scenario]) -> None:
+def _save(scenarios: list[Scenario], way: Way | None = None) -> None:
+    """Save them all or none. If that would hide saved scenarios of the same names, ask which `way` first."""
     require_admitted()
     state, shelves = session(), Shelves()
-    state.chosen = [shelves.save(one, author()).id for one in scenarios][:_MOST_CHOSEN]
+    taken = saving.names_taken(shelves, scenarios)
+    if taken and not way:
+        answers = [
+            Answer("Save these as copies", partial(_save, scenarios, "copy"), "They get names of their own."),
+            Answer("Replace them", partial(_save, scenarios, "replace"), "They stay as earlier versions."),
+            Answer("Cancel"),
+        ]
+        state.asking = Asking(names_in_use(taken), answers)
+        return
+    with shelves.together() as together:
+        saves = [saving.save(together, x, None, author(), way if x.name in taken else None) for x in scenarios]
+    state.chosen = [kept.saved.id for kept in saves][:_MOST_CHOSEN]
     state.notices.append(
         f"Saved {len(scenarios)} scenarios. The first {len(state.chosen)} are chosen on the Compare page."
     )

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -40,7 +41,7 @@ class Asking(NamedTuple):
 
 @dataclass
 class Session:
-    """`errors` and `notices` come from callbacks, and are shown once.
+    """`errors`, `notices` and the `refusals` of controls, by their keys, come from callbacks and are shown once.
 
     `jobs` are its background work, and `refined` the results it has had in full. `loaded` is the scenario as it last
     came whole, from a file or a Design page, so with no edits to lose. What outlasts a reload is its `Tab`.
@@ -54,6 +55,7 @@ class Session:
     undone: list[Draft] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    refusals: dict[str, str] = field(default_factory=dict)
     chosen: list[str] | None = None
     comments: dict[str, str] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
@@ -87,6 +89,16 @@ class Session:
     def tab(self) -> Tab:
         by_key = dict(self.comments), dict(self.titles), dict(self.options)
         return Tab(self.draft, self.settings, self.level, self.log, self.chosen, *by_key)
+
+    def of_book(self, option: str) -> str:
+        """The key in `options` of an `option` that belongs to the open book."""
+        return f"{option} @{self.draft.book_key}"
+
+    @property
+    def replayed(self) -> tuple[date, date] | None:
+        """The window that was last chosen on the History page."""
+        first, last = self.options.get("replayed", (None, None))
+        return (date.fromisoformat(first), date.fromisoformat(last)) if first else None
 
     def estimate(self, **changes: Any) -> None:
         """Change how the book's model is fitted."""
@@ -139,9 +151,8 @@ class Session:
             same_base = getattr(step.bases, part) == getattr(before.bases, part)
             return same_book and same_base and getattr(step, part).name == base.name
 
-        for notes in (self.comments, self.titles):
-            if part == "book" and before.book_key in notes:
-                notes[base.item] = notes[before.book_key]
+        if part == "book":
+            self._carry_settings(base.item)
         if is_changed:
             if part == "book":
                 self._take_book(before.on(thing).based(part, base))
@@ -153,6 +164,16 @@ class Session:
                 if is_same(step):
                     steps[at] = step.based(part, base)
         self._become(replace(before, **{part: thing}).based(part, base))
+
+    def _carry_settings(self, key: str) -> None:
+        """Give the open book's title, comment and options to its new `key` as well."""
+        for notes in (self.comments, self.titles):
+            if self.draft.book_key in notes:
+                notes[key] = notes[self.draft.book_key]
+        suffix = self.of_book("")
+        for option, value in list(self.options.items()):
+            if option.endswith(suffix):
+                self.options[f"{option.removesuffix(suffix)} @{key}"] = value
 
     def undo(self) -> None:
         if self.past:

@@ -10,6 +10,11 @@ from pages.parts.state import Answer, session
 from pages.parts.text import plain, show_error, show_warnings
 from pages.parts.widgets import guarded
 
+_IN_SIGHT = """<style>
+:has(> .st-key-messages) { position: sticky; top: 4rem; z-index: 99; background: Canvas; padding-block: 0.25rem }
+</style>"""
+"""A button far down the page can cause an error or a question, which must then not scroll out of sight."""
+
 
 def toolbar(title: str, reset: bool = True, warnings: bool = False) -> None:
     """`warnings` are the book's, for a page that shows them nowhere else."""
@@ -34,7 +39,10 @@ def toolbar(title: str, reset: bool = True, warnings: bool = False) -> None:
 
 def show_messages() -> None:
     state = session()
-    with st.container():  # always there, so that a message does not move, and so redraw, everything below it
+    # It is always there, so that a message does not move, and so redraw, everything below it.
+    with st.container(key="messages"):
+        if state.errors or state.asking:
+            st.html(_IN_SIGHT)
         for message in state.errors:
             show_error(message)
         for message in state.notices:

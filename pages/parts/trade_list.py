@@ -13,10 +13,11 @@ from engine.report.formats import file_name, percent
 from engine.report.tables import in_currency
 from engine.report.trades import SIZES_CAPTION, cash_sentence, tickets_table
 from pages.parts.grids import Edits, Typed, grid
-from pages.parts.sign_in import author, require_admitted
+from pages.parts.saving import open_version
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.trade_form import trade_form
+from pages.parts.unsaved import save
 from pages.parts.widgets import bound, guarded, shown_column
 
 
@@ -77,15 +78,6 @@ def apply_button(primary: bool = False) -> None:
     )
 
 
-def _save() -> None:
-    require_admitted()
-    state = session()
-    listed = replace(state.draft.trades, name=st.session_state["trades-name"].strip())
-    saved = Shelves().save(listed, author())
-    state.change(trades=listed)
-    state.notices.append(f'Saved the trade list "{saved.name}", version {saved.number}.')
-
-
 def _actions(listed: TradeList, on: Bench) -> None:
     state, shelves, empty = session(), Shelves(), not listed.trades
     with st.container(horizontal=True):
@@ -103,9 +95,11 @@ def _actions(listed: TradeList, on: Bench) -> None:
         st.button("Clear", on_click=lambda: state.change(trades=TradeList()), disabled=empty, help="Empty the list.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if not empty:
-            binding = bound("trades-name", listed.name, lambda name: state.change(trades=replace(listed, name=name)))
+            binding = bound(
+                "trades-name", listed.name, lambda name: state.change(trades=replace(listed, name=name.strip()))
+            )
             st.text_input("The list's name", help="What it is saved under.", **binding)
-            st.button("Save the list", on_click=guarded(_save), help="Keep it in the workspace.")
+            st.button("Save the list", on_click=guarded(save, "trades"), help="Keep it in the workspace.")
         if saved := {one.id: one for one in shelves.saved("trade list")}:
             st.selectbox(
                 "Open a saved list",
@@ -116,7 +110,7 @@ def _actions(listed: TradeList, on: Bench) -> None:
                 **bound(
                     "trades-open",
                     None,
-                    lambda item: state.change(trades=shelves.open(saved[item]) if item else listed),
+                    lambda item: item and open_version(saved[item]),
                     None,
                 ),
             )

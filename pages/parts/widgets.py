@@ -17,16 +17,25 @@ from pages.parts.state import session
 from pages.parts.text import plain, show_error
 
 
-def guarded(action: Callable[..., object], *arguments: Any) -> Callable[[], None]:
-    """A callback whose refusal is shown on the page, with the session left as it was."""
+def guarded(action: Callable[..., object], *arguments: Any, beside: str | None = None) -> Callable[[], None]:
+    """A callback whose refusal leaves the session as it was, and is shown `beside` the control of that key."""
 
     def callback() -> None:
         try:
             action(*arguments)
         except StressboardError as error:
-            session().errors.append(str(error))
+            if beside:
+                session().refusals[beside] = str(error)
+            else:
+                session().errors.append(str(error))
 
     return callback
+
+
+def show_refusal(key: str) -> None:
+    """Say why the last edit of the control with this `key` was refused, if it was."""
+    if refusal := session().refusals.pop(key, None):
+        show_error(refusal)
 
 
 def bound(
@@ -39,11 +48,12 @@ def bound(
     also the widget's `start`: the name of that argument, a selectbox's options, or `None` for a widget that can be
     emptied, which is written in every run. Otherwise it is not, since that would overwrite what is being typed.
     """
+    show_refusal(key)
     unsent = st.session_state.setdefault("unsent", set())
     if start is None or key in unsent or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
         unsent.add(key)
-    arguments: dict[str, Any] = {"key": key, "on_change": guarded(lambda: apply(st.session_state[key]))}
+    arguments: dict[str, Any] = {"key": key, "on_change": guarded(lambda: apply(st.session_state[key]), beside=key)}
     if isinstance(start, list):
         arguments["index"] = start.index(value)
     elif start:
@@ -51,9 +61,18 @@ def bound(
     return arguments
 
 
+def kept(key: str, usual: Any, start: str | list[Any] | None = "value", option: str | None = None) -> dict[str, Any]:
+    """The arguments of a widget whose setting outlasts a reload, in the session's `option` of that or another name."""
+    options, option = session().options, option or key
+    return bound(key, options.get(option, usual), lambda value: options.update({option: value}), start)
+
+
 def all_sent() -> None:
-    """Say that a run has finished."""
+    """Say that a run has finished. A refusal whose control has left the page is shown now."""
     st.session_state.pop("unsent", None)
+    refusals = session().refusals
+    while refusals:
+        st.toast(plain(refusals.popitem()[1]), icon=":material/error:", duration="long")
 
 
 def choose_target(

@@ -53,7 +53,7 @@ def test_from_an_upload_to_a_report_that_opens_offline(open_tab, browser, tmp_pa
     tab.click("Next")
     assert tab.curves()["Stress"] == compared["Crash"]
     assert "Limit breached" in tab.text()
-    tab.widget("severity-1").get_by_role("slider").press("Shift+ArrowRight")
+    tab.widget("severity").get_by_role("slider").press("Shift+ArrowRight")
     expect(tab.page.get_by_text("A falls 48%")).to_be_visible()
 
     tab.go("Report", "Show")

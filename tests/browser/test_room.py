@@ -23,7 +23,7 @@ def test_a_clicker_steps_through_slides_that_fill_the_screen(open_tab):
         assert 0.93 * height < last["y"] + last["height"] <= height
         assert not tab.clipped()
 
-    tab.widget("severity-0").get_by_role("slider").press("Shift+ArrowRight")
+    tab.widget("severity").get_by_role("slider").press("Shift+ArrowRight")
     expect(tab.page.get_by_text("S&P 500 falls 8.4%")).to_be_visible()
     for key, slide in (("ArrowRight", 2), ("PageDown", 3), ("ArrowLeft", 2), ("PageUp", 1)):
         tab.page.keyboard.press(key)

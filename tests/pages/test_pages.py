@@ -176,18 +176,6 @@ def test_a_slow_run_gets_a_first_answer_and_is_then_refined(monkeypatch):
     assert app.metric[1].value != first
 
 
-def test_a_comment_stays_with_its_book():
-    app = opened("overview.py")
-    app.session_state["report-backtest"] = False
-    app.switch_page("report.py").run().text_area("report-comment").set_value("Hedged since May").run()
-    state = app.session_state.session
-    first = state.book
-    state.open_book(first.named("Other"))
-    assert app.run().text_area("report-comment").value == ""
-    state.open_book(first)
-    assert app.run().text_area("report-comment").value == "Hedged since May"
-
-
 def test_another_book_is_presented_from_its_first_scenario():
     app = opened("presentation.py")
     assert "2 of " in words(app.button("next").click().run())

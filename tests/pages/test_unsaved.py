@@ -54,8 +54,9 @@ def test_a_link_asks_before_it_drops_an_edited_scenario():
 
 
 def test_compare_says_when_it_shows_the_saved_version():
-    Workspace().save(SCENARIO.replace(prices=None), "x")
+    saved = Workspace().save(SCENARIO.replace(prices=None), "x")
     app = opened("compare.py")
+    app.multiselect(key="chosen").set_value([saved.id]).run()
     assert "is shown here as it was saved" in app.warning[0].value
     assert click(app, "Show the edited version").session_state.session.chosen == ["draft"]
     assert not [warning for warning in app.warning if "as it was saved" in warning.value]
