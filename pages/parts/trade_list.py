@@ -110,7 +110,7 @@ def _actions(listed: TradeList, on: Bench) -> None:
                 **bound(
                     "trades-open",
                     None,
-                    lambda item: item and open_version(saved[item]),
+                    lambda item: open_version(saved[item]) if item else None,
                     None,
                 ),
             )

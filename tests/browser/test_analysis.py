@@ -60,6 +60,7 @@ def test_from_an_upload_to_a_report_that_opens_offline(open_tab, browser, tmp_pa
     button = tab.page.get_by_role("button", name="Download the report").locator("visible=true")
     expect(button).to_be_enabled(timeout=PATIENCE)
     tab.settle()
+    tab.widget("report-comment").locator("textarea").fill("Typed just before the click")
     with tab.page.expect_download() as download:
         button.click()
     download.value.save_as(tmp_path / "report.html")
@@ -72,6 +73,7 @@ def test_from_an_upload_to_a_report_that_opens_offline(open_tab, browser, tmp_pa
     expect(page.locator(".chart .main-svg").first).to_be_visible()
     assert page.locator(".chart").nth(1).evaluate("chart => chart.data[0].x") == compared["Crash"]
     assert 'Of 2 scenarios, "Crash" is the worst' in page.inner_text("body")
+    assert "Typed just before the click" in page.inner_text("body")
     assert "of the 14 one-day models" in page.inner_text("body")
     assert "By the robust method on the whole history" in page.inner_text("body")
     assert "refits on resampled history, VaR runs from" in page.inner_text("body")

@@ -69,7 +69,7 @@ def test_the_rules_for_trading_stay_with_their_book_when_it_is_saved():
 def test_the_sidebar_names_an_estimation_window():
     app = opened("overview.py")
     app.session_state.session.estimate(window=500)
-    assert "Set: fitted to the last 500 days" in [caption.value for caption in app.run().sidebar.caption]
+    assert "Set: fitted to the last 500 days, 1,000 paths" in [caption.value for caption in app.run().sidebar.caption]
 
 
 @pytest.mark.parametrize("page", ["trades.py", "compare.py"])
