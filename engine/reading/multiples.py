@@ -75,8 +75,10 @@ def multiple_in(text: str) -> Multiple | None:
         _multiple(word[0].lower().rstrip("."), text, apart[: word.start()], apart[word.end() :])
         for word in _CANDIDATE.finditer(apart)
     )
-    first, *others = [multiple for multiple in candidates if multiple] or [None]
-    return first._replace(factor=None) if first and others else first
+    multiples = [multiple for multiple in candidates if multiple]
+    if len(multiples) > 1:
+        return multiples[0]._replace(factor=None)
+    return multiples[0] if multiples else None
 
 
 def _multiple(word: str, text: str, before: str, after: str) -> Multiple | None:
