@@ -144,7 +144,7 @@ def test_conditional_stress_takes_a_rate_in_basis_points():
     found = design.conditional(setup, ["USD 10Y"], shocks={"USD 10Y": 100})
     assert found.answers["long"]["normal"].simple_loss == pytest.approx(1 - np.exp(-0.1), rel=1e-3)
     assert "USD 10Y moves +100 bp and the book loses 9.5%" in conditional_sentence(found, setup.portfolio)
-    with pytest.raises(StressboardError, match=r"rates: shocks are in basis points.*write 100"):
+    with pytest.raises(StressboardError, match=r"Shocks are in basis points.*write 100"):
         design.conditional(setup, ["USD 10Y"], shocks={"USD 10Y": 0.01})
 
 

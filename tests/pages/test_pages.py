@@ -180,5 +180,5 @@ def test_another_book_is_presented_from_its_first_scenario():
     app = opened("presentation.py")
     assert "2 of " in words(app.button("next").click().run())
     state = app.session_state.session
-    state.open_book(state.book.named("Other"))
+    state.open_another(state.book.named("Other"), "Other")
     assert "1 of " in words(app.run())
