@@ -19,7 +19,7 @@ from engine.analyses.backtest.run import review_book
 from engine.desk import backtests, trials
 from engine.desk.setup import Setup
 from engine.models.rolling_garch import fit_rolling
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import silent
 from tests.samples import known_table

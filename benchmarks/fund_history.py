@@ -7,7 +7,7 @@ from engine.analyses.backtest.stretches import RIVALS_REFIT, review_scenario_mod
 from engine.analyses.backtest.trial import Trial
 from engine.desk.source import Source
 from engine.market.estimation import METHODS, Estimation
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.position import Position
 from tests.samples import SHARED
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import Scoreboard, seconds
-from engine.positions.book import Book
-from engine.reading import read_prices
+from engine.positions.book.book import Book
+from engine.reading.price_file import read_prices
 
 
 def table(days: int, assets: int) -> pd.DataFrame:

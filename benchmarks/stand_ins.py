@@ -12,7 +12,7 @@ from engine import Portfolio, Scenario, Settings
 from engine.desk import results
 from engine.desk.setup import Setup
 from engine.desk.stand_ins import proposed, with_rules
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from tests.listed import listed_fund, share
 from tests.samples import SHARED
 

@@ -12,9 +12,9 @@ from engine.analyses.trades.allowances import Rules
 from engine.desk import hedging, results, trades
 from engine.desk.ready import ready_scenarios
 from engine.desk.setup import Setup
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
-from engine.positions.trades import Trade, TradeList
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.trade_list import Trade, TradeList
 from tests.samples import known_table
 
 _turns = count(1)

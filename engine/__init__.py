@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from engine.market.prices import Prices as Prices
     from engine.models.core import fit_model as fit_model
     from engine.models.repair import repair_correlation as repair_correlation
-    from engine.positions.demo import demo_book as demo_book
-    from engine.positions.portfolio import Portfolio as Portfolio
+    from engine.positions.book.demo import demo_book as demo_book
+    from engine.positions.valuation.portfolio import Portfolio as Portfolio
     from engine.runtime.errors import StressboardError as StressboardError
     from engine.scenarios.schema import Scenario as Scenario
     from engine.simulation.run import run_scenario as run_scenario

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine import Portfolio
 from engine.market.factors import Factor
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.position import Position
 from tests.samples import known_table
 

@@ -7,7 +7,7 @@ from math import comb
 
 from engine.market.prices import Prices
 from engine.models.core import Model
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.compute import Progress, silent
 from engine.scenarios.schema import Scenario
 from engine.simulation.measures import Measures

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.positions.sizing import sizes_of
+from engine.positions.valuation.sizing import sizes_of
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.memory import remembered

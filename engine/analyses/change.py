@@ -11,8 +11,8 @@ from engine.analyses.attribution import shapley, subsets
 from engine.market.factors import Factor
 from engine.models.core import Model
 from engine.models.garch import annualised
-from engine.positions.portfolio import Portfolio
-from engine.positions.sizing import sizes_of
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.sizing import sizes_of
 from engine.runtime.compute import Progress
 from engine.scenarios.schema import Scenario
 from engine.simulation.measures import Measures, measure

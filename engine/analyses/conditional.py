@@ -15,8 +15,8 @@ from engine.market.factors import Factor
 from engine.market.prices import Prices
 from engine.models.rarity import HistoryTail, Rarity
 from engine.models.regimes import hectic_probabilities, weighted_moments
-from engine.positions.portfolio import Portfolio
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError, listed
 from engine.scenarios.schema import PriceShocks, Scenario

@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.market.prices import EVERY_OTHER, Prices
 from engine.models.core import Model
-from engine.positions.fund import Fund
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.fund import Fund
+from engine.positions.valuation.portfolio import Portfolio
 from engine.scenarios.edits import set_dependence, set_shocks, set_volatility
 from engine.scenarios.schema import ELLIPTICAL, Scenario
 from engine.scenarios.units import SMALLEST_MEANT

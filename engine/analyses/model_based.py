@@ -11,7 +11,7 @@ from engine.market.prices import Prices
 from engine.models.garch_step import next_log_variance, next_variance
 from engine.models.rarity import Rarity, move_rarity
 from engine.models.rolling_garch import fit_rolling
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError
 from engine.scenarios.schema import Calibration, Scenario

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.market.estimation import WINDOWS
 from engine.models.core import estimate
-from engine.positions.loss_limit import LEVELS
-from engine.positions.valuer import Valuer
+from engine.positions.book.loss_limit import LEVELS
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.compute import Progress, part_of, silent
 from engine.runtime.errors import StressboardError
 from engine.simulation.run import Result, stress_measures

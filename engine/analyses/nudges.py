@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.analyses.levers import Lever, single_levers, with_moves
 from engine.market.prices import EVERY_OTHER, Prices
-from engine.positions.fund import Fund
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.fund import Fund
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats
 from engine.scenarios.edits import set_volatility
 from engine.scenarios.first_day import given_moves

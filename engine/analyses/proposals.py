@@ -13,11 +13,11 @@ import pandas as pd
 from engine.market import indices
 from engine.market.curves import curve_of
 from engine.market.factors import Factor, major
-from engine.positions.book_state import BookState
-from engine.positions.fund_names import is_fund
+from engine.positions.book.state import BookState
 from engine.positions.legs import Flows
 from engine.positions.position import Position
-from engine.positions.stand_ins import MOST_SPECIFIC, StandIn, class_of, duration_of, names_of
+from engine.positions.stand_ins.fund_names import is_fund
+from engine.positions.stand_ins.rules import MOST_SPECIFIC, StandIn, class_of, duration_of, names_of
 
 FEWEST_PEERS, _MOST_PEERS = 3, 200
 _WEEKS, _FEWEST_WEEKS = 156, 50

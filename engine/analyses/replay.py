@@ -10,8 +10,8 @@ import numpy as np
 from engine.market.filled_parts import FilledPart, filled_parts
 from engine.market.paths import Stretches
 from engine.market.prices import Prices
-from engine.positions.loss_limit import LossLimit
-from engine.positions.valuer import Valuer
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Flags, Floats
 from engine.runtime.memory import remembered
 

@@ -9,8 +9,8 @@ from engine.market.factors import Factor
 from engine.market.prices import Prices
 from engine.models.core import Model
 from engine.models.rarity import HistoryTail
-from engine.positions.portfolio import Portfolio
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats, frozen
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError

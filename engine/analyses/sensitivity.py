@@ -10,7 +10,7 @@ from engine.analyses.levers import levers_of as levers_of
 from engine.analyses.levers import volatility_lever
 from engine.analyses.nudges import STEPS, VOLATILITY_STEP, Nudges, weightiest
 from engine.models.core import Model
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, collected, silent
 from engine.runtime.errors import StressboardError

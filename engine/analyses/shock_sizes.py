@@ -9,7 +9,7 @@ from engine.market.calendars import MOST_UNCHANGED
 from engine.market.prices import Prices
 from engine.models.distributions import FAMILIES, Fitted, fit_distribution
 from engine.models.rarity import HistoryTail, Rarity
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.arrays import Floats, fingerprint
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.scenarios.schema import Scenario
 from engine.simulation.fund_notes import offset_caution
 from engine.simulation.measures import Measures

@@ -9,11 +9,11 @@ from engine.market.estimation import Estimation
 from engine.market.prices import Prices
 from engine.market.snapshot import Snapshot
 from engine.models.core import estimate
-from engine.positions.coverage import coverage_of
-from engine.positions.fund import Fund, Holding
-from engine.positions.fund_valuer import fund_valuer
 from engine.positions.legs import Contract, Flows, Units, worth
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.coverage import coverage_of
+from engine.positions.valuation.fund import Fund, Holding
+from engine.positions.valuation.fund_valuer import fund_valuer
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.compute import Progress, silent
 from engine.runtime.memory import remembered
 from engine.scenarios.first_day import given_moves

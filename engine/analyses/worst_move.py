@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize
 
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError
 from engine.scenarios.plausibility import MarketDays

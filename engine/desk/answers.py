@@ -12,8 +12,8 @@ from engine.desk.drivers import driven, named_by
 from engine.desk.failures import FAILURES, reason_for
 from engine.desk.saved import Shelves
 from engine.desk.setup import Setup
-from engine.positions.book import Book
-from engine.positions.trades import TradeList
+from engine.positions.book.book import Book
+from engine.positions.book.trade_list import TradeList
 from engine.report import chapters
 from engine.report.chapter import Chapter
 from engine.report.comparison import Comparison

@@ -23,7 +23,7 @@ from engine.analyses.backtest.run import (
 )
 from engine.desk.setup import Setup, Work
 from engine.models.copulas.base import Copula
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.runtime.arrays import Dates, Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError

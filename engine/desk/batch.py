@@ -21,7 +21,7 @@ from engine.desk.source import Source
 from engine.market.estimation import Estimation
 from engine.market.prices import Prices
 from engine.models.core import estimate
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.backtest import review_record
 from engine.report.evidence import scenario_record
 from engine.report.records import estimation_record

@@ -11,7 +11,7 @@ from engine.desk.dependence import Pairwise
 from engine.desk.targets import Target
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError
 from engine.scenarios.blocks import side_of

@@ -11,8 +11,8 @@ from engine.analyses.change import LEVELS, POSITIONS, SETTINGS, Case, Change, St
 from engine.desk.drivers import driven, named_by
 from engine.desk.fitting import fit
 from engine.desk.setup import Setup
-from engine.positions.book import Book
-from engine.positions.carrying import as_of, carried, same_positions
+from engine.positions.book.book import Book
+from engine.positions.book.carrying import as_of, carried, same_positions
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed
 from engine.runtime.memory import remembered

@@ -8,8 +8,8 @@ from engine.desk.drivers import driven, named_by
 from engine.desk.holdings import priced
 from engine.desk.ready import all_ready_scenarios, applies, ready_scenarios
 from engine.market.estimation import Estimation
-from engine.positions.book import Book
-from engine.positions.trades import TradeList
+from engine.positions.book.book import Book
+from engine.positions.book.trade_list import TradeList
 from engine.runtime.three_way import Merge
 from engine.scenarios.edits import for_assets, set_correlations, set_response, settled, with_conventions
 from engine.scenarios.merging import merged_scenario

@@ -10,7 +10,7 @@ from engine.desk.files import with_more_series
 from engine.market import indices
 from engine.market.demo_series import SHIPPED, shipped
 from engine.market.factors import Factor
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.scenarios.edits import for_assets
 from engine.scenarios.schema import Scenario
 

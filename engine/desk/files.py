@@ -13,11 +13,11 @@ from engine.desk.series import in_doubt, with_kinds
 from engine.market.appending import continued
 from engine.market.factors import Factor
 from engine.market.joining import join_readings, respelled
-from engine.positions.book import Book, Positions
-from engine.reading import Reading, read_prices
+from engine.positions.book.book import Book, Positions
 from engine.reading.factors import match_factors, read_factors
 from engine.reading.options import Account, Question, ReadOptions
 from engine.reading.own_series import OwnSeries, read_own_series
+from engine.reading.price_file import Reading, read_prices
 from engine.reading.typed import typed_number
 from engine.runtime import limits
 from engine.runtime.errors import StressboardError, listed

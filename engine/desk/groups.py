@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from engine.analyses.breakdown import Breakdown, Margins, breakdown, margins
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.coverage import BASES
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, suggest

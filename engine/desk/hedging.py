@@ -9,10 +9,10 @@ from engine.analyses.trades.within_limits import Solution, within_limits
 from engine.desk import groups, new_trades
 from engine.desk.setup import Setup
 from engine.desk.trades import Bench, bench, sizes, with_room
-from engine.positions.book import Book
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.trade_list import Instruments, Trade, TradeList, instruments_of
 from engine.positions.instruments.base import Instrument
-from engine.positions.loss_limit import LossLimit
-from engine.positions.trades import Instruments, Trade, TradeList, instruments_of
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, suggest
 from engine.scenarios.schema import Scenario

@@ -2,8 +2,8 @@
 
 from engine.analyses.valuation import Valuation, shocked_valuation, valuation
 from engine.desk.setup import Setup
-from engine.positions.book import Book
-from engine.positions.demo import DEMO_BOOKS
+from engine.positions.book.book import Book
+from engine.positions.book.demo import DEMO_BOOKS
 from engine.runtime.compute import Progress, silent
 from engine.scenarios.schema import Scenario
 from engine.simulation.fund_notes import idle_shocks

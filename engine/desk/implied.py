@@ -11,7 +11,7 @@ from engine.desk.editing import as_run, first_moves
 from engine.desk.setup import Setup
 from engine.market.prices import EVERY_OTHER
 from engine.positions.legs import Contract
-from engine.positions.scene import VOLATILITY_RANGE
+from engine.positions.valuation.scene import VOLATILITY_RANGE
 from engine.scenarios.edits import set_implied, set_shocks
 from engine.scenarios.schema import Scenario, by_asset
 from engine.scenarios.shocks import shifts_of

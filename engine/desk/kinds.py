@@ -1,6 +1,6 @@
 """Which of a book's factors each editor deals with."""
 
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 
 
 def is_mixed(book: Book) -> bool:

@@ -7,14 +7,14 @@ from engine.desk.trades import with_room
 from engine.market.snapshot import Snapshot
 from engine.models.garch import annualised
 from engine.positions import hedges
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.hedges import Hedge, OptionTerms
 from engine.positions.instruments.base import Instrument
 from engine.positions.instruments.forward import Forward
 from engine.positions.instruments.share import Share
 from engine.positions.instruments.swap import Swap
 from engine.positions.legs import Units
-from engine.positions.sizing import sizes_of
+from engine.positions.valuation.sizing import sizes_of
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
 

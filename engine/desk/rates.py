@@ -14,8 +14,8 @@ from engine.desk import kinds
 from engine.desk.editing import as_run, first_moves
 from engine.desk.setup import Setup
 from engine.market.factors import tenor_years
-from engine.positions.fund import Fund
 from engine.positions.legs import Flows
+from engine.positions.valuation.fund import Fund
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError
 from engine.scenarios import curve_edits

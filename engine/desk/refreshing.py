@@ -17,8 +17,8 @@ from engine.desk.setup import Setup
 from engine.desk.statements import positions_in, remembered_columns
 from engine.desk.updates import Way, uploaded_book
 from engine.market.checks import Finding
-from engine.positions.aligning import lagging
-from engine.positions.book import Book
+from engine.positions.book.aligning import lagging
+from engine.positions.book.book import Book
 from engine.reading.options import Account
 from engine.report.comparison import Comparison
 from engine.report.document import Report

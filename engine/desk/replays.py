@@ -8,7 +8,7 @@ from engine.analyses.replay import Replay, Stretch
 from engine.desk import groups
 from engine.desk.setup import Setup
 from engine.market.crises import crises_in
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.assumptions import window_name
 from engine.scenarios.calibration import window_prices
 from engine.scenarios.schema import Scenario, Window

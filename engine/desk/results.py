@@ -13,7 +13,7 @@ from engine.desk.failures import FAILURES, reason_for
 from engine.desk.fitting import fit
 from engine.desk.holdings import priced
 from engine.desk.setup import Setup, Work
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.comparison import UNTITLED
 from engine.runtime import limits
 from engine.runtime.compute import Progress, silent

@@ -12,8 +12,8 @@ from engine.desk.saving import with_name
 from engine.desk.setup import aligned_by
 from engine.desk.tabs import Tab, tab_of, tab_record
 from engine.models.core import estimate
-from engine.positions.book import Book
-from engine.positions.demo import DEMO_BOOKS, demo_book
+from engine.positions.book.book import Book
+from engine.positions.book.demo import DEMO_BOOKS, demo_book
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
 from engine.scenarios.schema import Scenario

@@ -6,9 +6,9 @@ from typing import Any, Generic, Literal, TypeVar, cast
 
 from engine.desk.draft import Base
 from engine.desk.holdings import priced
-from engine.positions.book import Book
-from engine.positions.merging import merged_book
-from engine.positions.trades import TradeList
+from engine.positions.book.book import Book
+from engine.positions.book.merging import merged_book
+from engine.positions.book.trade_list import TradeList
 from engine.runtime.errors import StressboardError, listed
 from engine.runtime.three_way import Merge
 from engine.scenarios.merging import merged_scenario

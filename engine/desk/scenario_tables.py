@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from engine.desk.files import GivenFile
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.reading.options import Account
 from engine.reading.scenario_table import read_scenario_table
 from engine.report.notices import unknown_headings

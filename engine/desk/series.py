@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from engine.market.factors import KINDS as KINDS
 from engine.market.factors import Factor as Factor
 from engine.market.factors import major
-from engine.positions.aligning import without_short_histories
-from engine.positions.book import Book
+from engine.positions.book.aligning import without_short_histories
+from engine.positions.book.book import Book
 from engine.runtime.errors import StressboardError
 
 _USUAL_BASES = ("USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD")

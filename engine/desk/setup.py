@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 from engine.market.estimation import Estimation
 from engine.market.prices import Prices
-from engine.positions.book import Book
-from engine.positions.portfolio import Portfolio
+from engine.positions.book.book import Book
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.compute import Progress
 from engine.runtime.jobs import Answer, Key
 from engine.scenarios.resolving import Resolution

@@ -12,12 +12,12 @@ from engine.desk.stand_ins import proposed, rules_in, with_rules
 from engine.desk.statements import positions_in
 from engine.market.checks import FIXES
 from engine.market.factors import Factor
-from engine.positions.book import Book
-from engine.positions.demo import demo_book
-from engine.reading import Reading
+from engine.positions.book.book import Book
+from engine.positions.book.demo import demo_book
 from engine.reading.factors import match_factors, read_factors
 from engine.reading.options import Account, ReadOptions
 from engine.reading.positions import match_asset
+from engine.reading.price_file import Reading
 from engine.runtime.errors import StressboardError, suggest
 
 PROPOSED = "proposed"

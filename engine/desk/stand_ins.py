@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from engine.analyses.proposals import Proposal, proposals
 from engine.desk.files import GivenFile
-from engine.positions import stand_ins
-from engine.positions.book import Book
-from engine.positions.book_state import BookState
-from engine.positions.stand_ins import StandIn
+from engine.positions.book.book import Book
+from engine.positions.book.state import BookState
+from engine.positions.stand_ins import rules as stand_ins
+from engine.positions.stand_ins.rules import StandIn
 from engine.reading.names import Names
 from engine.reading.stand_ins import read_stand_ins
 from engine.reading.stand_ins import typed_stand_in as typed_stand_in

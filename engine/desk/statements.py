@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date
 
 from engine.desk.files import GivenFile
-from engine.positions.book import Book, Positions
+from engine.positions.book.book import Book, Positions
 from engine.positions.position import SIZES
 from engine.reading.holdings_columns import ROLES, columns_text, said_columns
 from engine.reading.holdings_columns import UnknownColumns as UnknownColumns

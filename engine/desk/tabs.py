@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from engine.desk.draft import Base, Bases, Draft
 from engine.desk.holdings import priced
 from engine.desk.saving import base_of
-from engine.positions.book import Book
-from engine.positions.trades import TradeList
+from engine.positions.book.book import Book
+from engine.positions.book.trade_list import TradeList
 from engine.runtime.errors import StressboardError
 from engine.scenarios.schema import PriceShocks, Scenario
 from engine.simulation.settings import Settings

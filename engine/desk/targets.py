@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from engine.desk import kinds
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.selectors import worded
 from engine.runtime.memory import remembered
 

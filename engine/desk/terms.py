@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 import numpy as np
 
 from engine.desk.series import currency_choices
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.instruments import INSTRUMENTS
 from engine.positions.position import Position, about
 from engine.reading.typed import typed_number

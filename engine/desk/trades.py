@@ -8,10 +8,19 @@ from engine.analyses.trades.tryout import Tryout, try_out
 from engine.desk import drivers, results
 from engine.desk.holdings import priced
 from engine.desk.setup import Setup
-from engine.positions.book import Book
+from engine.positions.book.book import Book
+from engine.positions.book.trade_list import (
+    Instruments,
+    Ticket,
+    Trade,
+    TradeList,
+    instruments_of,
+    tickets,
+    traded,
+    widened,
+)
 from engine.positions.instruments.base import Instrument
-from engine.positions.sizing import sizes_of
-from engine.positions.trades import Instruments, Ticket, Trade, TradeList, instruments_of, tickets, traded, widened
+from engine.positions.valuation.sizing import sizes_of
 from engine.report.comparison import Comparison
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.runtime.errors import StressboardError
 

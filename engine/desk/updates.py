@@ -9,9 +9,9 @@ from engine.desk.holdings import is_demo
 from engine.desk.series import with_kinds
 from engine.market.factors import Factor
 from engine.market.joining import SeriesFile, join_readings, respelled
-from engine.positions.book import Book
-from engine.positions.differences import Differences as Differences
-from engine.positions.differences import differences as differences
+from engine.positions.book.book import Book
+from engine.positions.book.differences import Differences as Differences
+from engine.positions.book.differences import differences as differences
 from engine.report.updates import differing_question, dropping_question, sharing_question
 from engine.runtime import limits
 from engine.runtime.errors import StressboardError, listed

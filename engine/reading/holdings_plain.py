@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from engine.positions.book import Positions
+from engine.positions.book.book import Positions
 from engine.reading.holdings import Listed
 from engine.reading.holdings_amounts import Amounts, amounts_of, require_one_fund, settle_scale
 from engine.reading.holdings_columns import amount_kind

@@ -1,6 +1,6 @@
 """A file of stand-ins: by, name, series, and perhaps beta, specific and converted."""
 
-from engine.positions.stand_ins import USUAL_SPECIFIC, StandIn
+from engine.positions.stand_ins.rules import USUAL_SPECIFIC, StandIn
 from engine.reading.faults import Faults
 from engine.reading.files import open_sheet
 from engine.reading.options import Account, ReadOptions

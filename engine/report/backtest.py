@@ -14,7 +14,7 @@ from engine.analyses.backtest.review import Review, league
 from engine.market.crises import CRISES
 from engine.models.copulas import family_title
 from engine.models.copulas.base import Copula
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.filling import days_judged, scope_record, without_positions
 from engine.report.formats import measure_name, short_percent
 from engine.report.tables import Kind, Table

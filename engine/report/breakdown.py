@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.analyses.breakdown import Breakdown, Margins
-from engine.positions.portfolio import holding
+from engine.positions.valuation.portfolio import holding
 from engine.report.formats import cost, measure_name, percent
 from engine.report.tables import Kind, Table, in_currency
 from engine.runtime.arrays import Floats

@@ -5,7 +5,7 @@ from engine.analyses.backtest.stretches import RIVALS_REFIT
 from engine.market.estimation import Estimation
 from engine.models.copulas.second_opinion import MOST_ASSETS
 from engine.models.garch import BOUND
-from engine.positions.portfolio import holding
+from engine.positions.valuation.portfolio import holding
 from engine.report.formats import method_name, window_title
 from engine.report.sentences import history_caption
 from engine.simulation.run import Result

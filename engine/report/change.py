@@ -3,8 +3,8 @@
 from typing import Any
 
 from engine.analyses.change import DEPENDENCE, POSITIONS, VOLATILITY, Case, Change, SeriesChange
-from engine.positions.portfolio import holding
-from engine.positions.sizing import sizes_of
+from engine.positions.valuation.portfolio import holding
+from engine.positions.valuation.sizing import sizes_of
 from engine.report.formats import measure_name, method_name, money, move_text, percent
 from engine.report.sensitivity import points
 from engine.report.tables import Kind, Table, in_currency

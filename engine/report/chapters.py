@@ -8,9 +8,9 @@ from engine.analyses.replay import Replay, Stretch
 from engine.analyses.trades.ranking import SingleHedge
 from engine.analyses.trades.tryout import Tryout
 from engine.analyses.trades.within_limits import Solution
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio
-from engine.positions.trades import Ticket
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.trade_list import Ticket
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report import bad_outcomes, change, hedges, replay, trades
 from engine.report.chapter import Chapter
 from engine.report.figures.bad_outcomes import outcome_figure

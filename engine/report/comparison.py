@@ -12,8 +12,8 @@ from engine.analyses.assessment import Assessment
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
 from engine.models.copulas import family_title
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio, holding
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.assumptions import PART_NAMES, window_name
 from engine.report.formats import basis_points, cost, measure_name, short_percent, unused_name
 from engine.report.limits import limit_name

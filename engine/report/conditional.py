@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.analyses.conditional import ConditionalStress
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import comes, cost, move_text
 from engine.report.moves import AT_ONCE, in_units, move_unit, options_cautions, shocks_record, units_record, unlike
 from engine.report.tables import Kind, Table, in_currency

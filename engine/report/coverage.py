@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from engine.analyses.proposals import Proposal
-from engine.positions.book import Book
-from engine.positions.coverage import Coverage
-from engine.positions.coverage_notes import coverage_sentence
-from engine.positions.coverage_notes import share_text as share_text
-from engine.positions.stand_ins import BY, StandIn
+from engine.positions.book.book import Book
+from engine.positions.book.coverage_notes import coverage_sentence
+from engine.positions.book.coverage_notes import share_text as share_text
+from engine.positions.stand_ins.rules import BY, StandIn
+from engine.positions.valuation.coverage import Coverage
 from engine.report.formats import money
 from engine.report.page_words import in_page_words
 from engine.report.tables import Kind, Table, in_currency, inert

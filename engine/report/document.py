@@ -9,8 +9,8 @@ from engine.analyses.backtest.crashes import CrashReplays
 from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.stretches import ScenarioReview
 from engine.analyses.model_range import ModelRange
-from engine.positions.book import Book
-from engine.positions.portfolio import holding
+from engine.positions.book.book import Book
+from engine.positions.valuation.portfolio import holding
 from engine.report.assumptions import span
 from engine.report.backtest import review_record, verdict
 from engine.report.breakdown import breakdown_record

@@ -9,7 +9,7 @@ from engine.market.estimation import Estimation
 from engine.market.factors import Factor
 from engine.models.garch import TRADING_DAYS
 from engine.models.rarity import Rarity
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 
 _MONEY_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 

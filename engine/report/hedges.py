@@ -6,7 +6,7 @@ from typing import Any
 from engine.analyses.trades.allowances import MOST_MOVES
 from engine.analyses.trades.ranking import SingleHedge
 from engine.analyses.trades.within_limits import Check, Solution
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import cost, decimals, measure_name, money, percent
 from engine.report.limits import limit_name
 from engine.report.tables import Kind, Table

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from engine.analyses.valuation import Valuation, Valued
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.report import coverage
 from engine.report import valuation as words

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from engine.analyses.standing import Standing, ranked
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.assumptions import assumptions
 from engine.report.formats import cost, measure_name
 from engine.report.selectors import worded

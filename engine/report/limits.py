@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import measure_name, money, percent, short_percent
 from engine.simulation.measures import Measures
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.analyses.backtest.forecasters import model_title
 from engine.analyses.model_based import ModelStress
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import cost, how_often, percent, short_percent
 from engine.report.tables import Kind, Table, in_currency
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.market.factors import Factor
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.arrays import Floats
 
 AT_ONCE = "Every position is priced again on the day's moves, with no time passing."

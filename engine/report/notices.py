@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.formats import money
 from engine.runtime.errors import counted, listed
 from engine.scenarios.schema import Scenario

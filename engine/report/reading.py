@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from engine.positions.book import Book, Positions
-from engine.positions.portfolio import holding
-from engine.reading import Reading
+from engine.positions.book.book import Book, Positions
+from engine.positions.valuation.portfolio import holding
+from engine.reading.price_file import Reading
 from engine.report.tables import Kind, Table
 from engine.runtime.errors import StressboardError, counted
 

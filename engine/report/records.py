@@ -7,7 +7,7 @@ from engine.analyses.assessment import Assessment
 from engine.analyses.model_range import ModelRange
 from engine.market.estimation import Estimation
 from engine.models.core import Model
-from engine.positions.coverage import coverage_of
+from engine.positions.valuation.coverage import coverage_of
 from engine.report.coverage import coverage_record
 from engine.report.filling import filled_record
 from engine.report.sentences import plausibility_sentence, summary

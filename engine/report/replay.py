@@ -8,8 +8,8 @@ import numpy as np
 from engine.analyses.replay import Replay, Stretch
 from engine.market.crises import CRISES
 from engine.market.filled_parts import filled_window
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.breakdown import rest_caption
 from engine.report.formats import cost, percent
 from engine.report.limits import limit_name

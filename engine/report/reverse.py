@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.analyses.reverse import FEWEST_PATHS, NEAR, ReverseStress, SimilarPaths
-from engine.positions.portfolio import Portfolio, holding
+from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.formats import comes, cost, how_often, move_text, percent
 from engine.report.moves import in_units, move_unit, shocks_record, units_record
 from engine.report.tables import Kind, Table, in_currency

@@ -6,7 +6,7 @@ from typing import Any
 from engine.analyses.attribution import REPLAY, Attribution
 from engine.analyses.levers import Lever
 from engine.models.copulas import Candidate, family_title
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import basis_points, measure_name, percent, short_percent
 from engine.report.tables import Kind, Table, in_currency
 from engine.runtime.errors import listed

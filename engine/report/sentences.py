@@ -5,8 +5,8 @@ from engine.analyses.model_range import ModelRange
 from engine.market.filled_parts import filled_parts, filled_window
 from engine.models.core import Model
 from engine.models.diagnostics import Autocorrelation
-from engine.positions.book import Book
-from engine.positions.portfolio import holding
+from engine.positions.book.book import Book
+from engine.positions.valuation.portfolio import holding
 from engine.report.assumptions import assumptions, window_name
 from engine.report.formats import comes, cost, method_name, money, move_text, p_value, percent, short_percent
 from engine.runtime.errors import counted, listed

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.models.core import Model
 from engine.models.garch import annualised
-from engine.positions.loss_limit import LEVELS
+from engine.positions.book.loss_limit import LEVELS
 from engine.report.formats import measure_name, money, p_value, percent
 from engine.simulation.measures import Measures
 from engine.simulation.run import Result

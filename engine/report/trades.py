@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.analyses.trades.tryout import Effect, Tryout
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.trade_list import Ticket, TradeList
 from engine.positions.instruments.swap import Swap
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio, holding
-from engine.positions.trades import Ticket, TradeList
+from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.formats import cost, measure_name, money, percent
 from engine.report.limits import limit_name
 from engine.report.tables import Kind, Table, in_currency

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from engine.positions.aligning import lagging
-from engine.positions.book import Book
-from engine.positions.differences import Differences
+from engine.positions.book.aligning import lagging
+from engine.positions.book.book import Book
+from engine.positions.book.differences import Differences
 from engine.report.tables import Kind, Table
 from engine.runtime.errors import counted, listed
 

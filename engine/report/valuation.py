@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.analyses.valuation import Valuation, Valued
 from engine.market.factors import KINDS, Factor
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.report.formats import cost, measure_name, money, percent
 from engine.report.long_tables import WHOLE_BOOK

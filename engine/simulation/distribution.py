@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.positions.loss_limit import LEVELS
-from engine.positions.valuer import Paths
+from engine.positions.book.loss_limit import LEVELS
+from engine.positions.valuation.valuer import Paths
 from engine.runtime.arrays import Floats
 from engine.simulation.measures import Measures, measure, quantile, tail_count
 

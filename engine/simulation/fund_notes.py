@@ -6,10 +6,10 @@ from difflib import get_close_matches
 import numpy as np
 
 from engine.market.prices import EVERY_OTHER, Prices
-from engine.positions.fund import Fund
-from engine.positions.portfolio import Portfolio
-from engine.positions.scene import VOLATILITY_RANGE
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.fund import Fund
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.scene import VOLATILITY_RANGE
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.errors import StressboardError, listed, suggest
 from engine.scenarios.schema import Scenario
 from engine.scenarios.shocks import shifts_of

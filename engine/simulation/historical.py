@@ -2,7 +2,7 @@
 
 from engine.market.paths import Stretches
 from engine.market.prices import Prices
-from engine.positions.valuer import Paths, Valuer
+from engine.positions.valuation.valuer import Paths, Valuer
 
 
 def replay(prices: Prices, valuer: Valuer, horizon: int, window: Prices | None = None) -> Paths:

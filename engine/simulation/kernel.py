@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.models.garch import Filters
 from engine.models.garch_step import next_variance, reaction
-from engine.positions.linear import book_day
+from engine.positions.valuation.linear import book_day
 from engine.runtime.arrays import Flags, Floats
 from engine.runtime.compute import compiled, compiled_in_place
 

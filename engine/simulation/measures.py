@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.positions.loss_limit import LEVELS
+from engine.positions.book.loss_limit import LEVELS
 from engine.runtime.arrays import Floats
 
 

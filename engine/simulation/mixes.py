@@ -7,8 +7,8 @@ from scipy import sparse
 
 from engine.market.paths import Stretches
 from engine.models.core import Model
-from engine.positions.portfolio import Portfolio
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Flags, Floats
 from engine.runtime.compute import Progress, silent
 from engine.scenarios.calibration import window_prices

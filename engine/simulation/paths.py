@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from engine.market.paths import FactorPaths, MarkedPaths, Marks
-from engine.positions.valuer import Paths, StoredPaths, Valuer
+from engine.positions.valuation.valuer import Paths, StoredPaths, Valuer
 from engine.runtime import limits
 from engine.runtime.arrays import Flags, Floats
 from engine.runtime.compute import Progress, in_threads, silent

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.models.garch import as_arrays
 from engine.models.twins import lower_root
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import frozen
 from engine.scenarios.stressed import StressedModel
 from engine.simulation.kernel import Plan

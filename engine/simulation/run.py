@@ -12,8 +12,8 @@ from engine.market.pegs import MOST_NOTED
 from engine.market.prices import Prices
 from engine.market.selectors import Selection
 from engine.models.core import Model
-from engine.positions.portfolio import Portfolio, holding
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.portfolio import Portfolio, holding
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.memory import remembered

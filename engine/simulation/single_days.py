@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats, frozen
 from engine.scenarios.stressed import StressedModel
 from engine.simulation.draws import BLOCK, draws_for

@@ -12,13 +12,13 @@ import pandas as pd
 
 from engine.market.estimation import Estimation
 from engine.market.factors import Factor
-from engine.positions.book import Book
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.trade_list import Trade, TradeList
 from engine.positions.listing import Listing, Origin
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio
 from engine.positions.position import Position
-from engine.positions.stand_ins import StandIn
-from engine.positions.trades import Trade, TradeList
+from engine.positions.stand_ins.rules import StandIn
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.version import VERSION
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import Result

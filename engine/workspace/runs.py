@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from datetime import date
 
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.workspace.records import Record, Run, scenario_of
 from engine.workspace.store import Saved, Workspace
 

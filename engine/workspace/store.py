@@ -11,8 +11,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from engine.positions.book import Book
-from engine.positions.trades import TradeList
+from engine.positions.book.book import Book
+from engine.positions.book.trade_list import TradeList
 from engine.runtime.errors import StressboardError
 from engine.scenarios.schema import Scenario
 from engine.workspace import records

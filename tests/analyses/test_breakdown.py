@@ -4,7 +4,7 @@ import pytest
 
 from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
 from engine.analyses.breakdown import breakdown, margins
-from engine.positions.sizing import resized, sizes_of
+from engine.positions.valuation.sizing import resized, sizes_of
 from tests.funds import EVERYTHING, fund, position
 
 SETTINGS = Settings(10, 6000)

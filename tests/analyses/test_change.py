@@ -11,10 +11,10 @@ from engine import Portfolio, Scenario, Settings
 from engine.desk import changes, results
 from engine.desk.changes import Side
 from engine.desk.setup import Setup
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.listing import Listing
 from engine.positions.position import Position
-from engine.positions.stand_ins import StandIn
+from engine.positions.stand_ins.rules import StandIn
 from engine.report.change import detail_sentences
 from engine.runtime.compute import silent
 from tests.funds import BOND, CASH, EVERYTHING, OPTION, fund, position

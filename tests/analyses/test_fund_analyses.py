@@ -19,9 +19,9 @@ from engine.desk import design, holdings, reports, results
 from engine.desk.fitting import fit
 from engine.desk.setup import Setup
 from engine.market.factors import Factor
-from engine.positions.book import Book
-from engine.positions.portfolio import Portfolio
+from engine.positions.book.book import Book
 from engine.positions.position import Position
+from engine.positions.valuation.portfolio import Portfolio
 from engine.report.comparison import Comparison
 from engine.report.conditional import conditional_record, conditional_sentence
 from engine.report.figures.design import moves_figure

@@ -9,8 +9,8 @@ from engine import Portfolio, StressboardError
 from engine.desk.files import GivenFile
 from engine.desk.stand_ins import proposed, rules_in, with_rules
 from engine.market.factors import Factor
-from engine.positions.book import Book
-from engine.positions.stand_ins import StandIn
+from engine.positions.book.book import Book
+from engine.positions.stand_ins.rules import StandIn
 from engine.report.coverage import rules_csv
 from engine.workspace.records import book_of, book_record
 from tests.funds import BOND, TODAY

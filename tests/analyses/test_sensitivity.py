@@ -9,7 +9,7 @@ from engine.analyses.attribution import LEVERS, attribute
 from engine.analyses.levers import Lever
 from engine.analyses.sensitivity import Study
 from engine.models.copulas import FAMILIES
-from engine.positions.linear import LinearValuer
+from engine.positions.valuation.linear import LinearValuer
 from engine.scenarios.edits import for_assets, set_family
 from engine.scenarios.families import fitted_copula, rank_families
 from engine.scenarios.severity import at_severity

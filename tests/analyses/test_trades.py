@@ -11,9 +11,9 @@ from engine.analyses.trades.ranking import rank_hedges
 from engine.analyses.trades.tryout import try_out
 from engine.desk import new_trades, trades
 from engine.desk.setup import Setup
-from engine.positions.book import Book
+from engine.positions.book.book import Book
+from engine.positions.book.trade_list import Trade, TradeList
 from engine.positions.hedges import OptionTerms
-from engine.positions.trades import Trade, TradeList
 from engine.report.trades import tickets_table
 from tests.funds import EVERYTHING, fund
 from tests.samples import known_table

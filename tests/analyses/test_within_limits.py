@@ -14,9 +14,9 @@ from engine.analyses.trades.programme import Target, cheapest
 from engine.analyses.trades.within_limits import within_limits
 from engine.desk import hedging, new_trades, results
 from engine.desk.setup import Setup
-from engine.positions.book import Book
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
 from engine.positions.hedges import OptionTerms
-from engine.positions.loss_limit import LossLimit
 from tests.analyses.test_trades import FALL, REPLAY, RISE
 from tests.funds import EVERYTHING, fund
 from tests.samples import known_prices, known_table

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Portfolio, Scenario, Settings, demo_book, fit_model, run_scenario
-from engine.positions.linear import LinearValuer
+from engine.positions.valuation.linear import LinearValuer
 from engine.scenarios.stressed import apply_scenario
 from engine.simulation.paths import simulate
 from tests.samples import known_prices

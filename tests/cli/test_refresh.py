@@ -9,8 +9,8 @@ from engine import Portfolio, Scenario, Settings
 from engine.desk import refreshing, results
 from engine.desk.saved import Shelves
 from engine.desk.setup import Setup
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
 from tests.samples import known_table
 
 TABLE = known_table(620)

@@ -2,7 +2,7 @@ import pytest
 
 from engine import Settings
 from engine.desk.setup import Setup
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from tests.samples import known_table
 
 

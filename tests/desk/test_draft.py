@@ -6,7 +6,7 @@ from engine import Scenario
 from engine.desk.draft import Base, Draft
 from engine.desk.saved import Shelves
 from engine.desk.tabs import Tab
-from engine.positions.trades import Trade, TradeList
+from engine.positions.book.trade_list import Trade, TradeList
 from engine.scenarios.edits import set_dependence, set_shocks
 from engine.workspace.records import scenario_record
 

@@ -10,7 +10,7 @@ from engine.desk import drivers, kinds, results
 from engine.desk.draft import Draft
 from engine.desk.files import GivenFile, with_series_in
 from engine.desk.setup import Setup
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from tests.funds import FACTORS, market
 
 

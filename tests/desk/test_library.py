@@ -13,7 +13,7 @@ from engine.desk.draft import Draft
 from engine.desk.setup import Setup
 from engine.market.crises import CRISES
 from engine.market.exchange import ecb_rates
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.scenarios.shocks import shifts_of
 from tests.funds import EVERYTHING, fund, position
 from tests.samples import known_table, shared_file, shared_table

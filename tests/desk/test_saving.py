@@ -8,10 +8,10 @@ import pytest
 from engine import Portfolio, Scenario
 from engine.desk.saved import Shelves, is_unsaved
 from engine.desk.saving import SaveInDoubt, base_of, save
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
-from engine.positions.stand_ins import StandIn
-from engine.positions.trades import Trade, TradeList
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.trade_list import Trade, TradeList
+from engine.positions.stand_ins.rules import StandIn
 from tests.funds import EVERYTHING, fund
 from tests.samples import known_table
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from tests.pages.test_pages import opened, words
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from engine import Portfolio, Scenario
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from tests.pages.test_pages import assert_sound, opened, words
 from tests.pages.test_trades_page import press
 from tests.samples import known_table

@@ -13,7 +13,7 @@ from engine.desk.draft import Draft
 from engine.desk.files import GivenFile
 from engine.desk.server.locations import DASHBOARD
 from engine.market.estimation import Estimation
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.workspace.store import Workspace
 from pages.parts.drafts import _Kept
 from pages.parts.state import Session

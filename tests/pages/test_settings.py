@@ -5,7 +5,7 @@ import pytest
 from engine import Scenario
 from engine.desk.files import GivenFile
 from engine.desk.saved import Shelves
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.workspace.store import Workspace
 from tests.pages.test_pages import SCENARIO, opened, words
 from tests.pages.test_unsaved import click

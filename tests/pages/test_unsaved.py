@@ -6,7 +6,7 @@ from engine import Scenario, demo_book
 from engine.desk import results
 from engine.desk.ready import ready_scenarios
 from engine.desk.saved import Shelves
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.workspace.store import Workspace
 from tests.pages.test_pages import SCENARIO, opened, words
 

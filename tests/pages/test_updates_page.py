@@ -4,8 +4,8 @@ import pytest
 
 from engine import Portfolio
 from engine.desk.saved import Shelves
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
 from tests.pages.test_fund_portfolio import _no_fitting, drop, start  # noqa: F401
 from tests.pages.test_pages import words
 from tests.pages.test_unsaved import click

@@ -10,8 +10,8 @@ from engine.desk import results
 from engine.desk.draft import Draft
 from engine.desk.saved import repeat_run
 from engine.desk.setup import Setup
-from engine.positions.aligning import without_short_histories
-from engine.positions.book import Book
+from engine.positions.book.aligning import without_short_histories
+from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.workspace.records import Run
 from tests.gappy import listed_late, with_holidays

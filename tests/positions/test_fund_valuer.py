@@ -8,8 +8,8 @@ from engine import Portfolio, Prices, Scenario, Settings, fit_model, run_scenari
 from engine.market.factors import Factor
 from engine.market.paths import Stretches
 from engine.market.shifts import Shifts
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
 from engine.positions.position import Position
 from engine.scenarios.stressed import apply_scenario
 from engine.simulation.paths import simulate

@@ -7,7 +7,7 @@ import pytest
 from engine import Scenario, StressboardError
 from engine.desk.setup import Setup
 from engine.positions.listing import Origin
-from engine.positions.stand_ins import StandIn
+from engine.positions.stand_ins.rules import StandIn
 from tests.listed import listed_fund, share
 
 RULE = StandIn("currency", "USD", "US")

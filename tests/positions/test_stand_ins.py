@@ -7,8 +7,8 @@ from scipy import stats
 
 from engine import Scenario, Settings, StressboardError, demo_book, fit_model, run_backtest, run_scenario
 from engine.analyses.valuation import shocked_valuation, valuation
-from engine.positions.book_state import NothingModelled
-from engine.positions.stand_ins import StandIn
+from engine.positions.book.state import NothingModelled
+from engine.positions.stand_ins.rules import StandIn
 from tests.funds import BOND, CASH, OPTION, fund, market, position
 from tests.listed import ORIGIN, listed_fund, row, share
 

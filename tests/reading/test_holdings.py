@@ -8,11 +8,11 @@ import pytest
 import xlwt
 
 from engine import StressboardError
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.listing import Origin
-from engine.reading import read_prices
 from engine.reading.options import Question, ReadOptions
 from engine.reading.positions import read_positions
+from engine.reading.price_file import read_prices
 from tests.samples import known_table
 
 TABLE = known_table(260, 3, names=["NOR", "SUD", "WEST"])

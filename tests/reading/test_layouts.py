@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from engine import StressboardError, fit_model
-from engine.positions.book import Book
-from engine.reading import read_prices
+from engine.positions.book.book import Book
 from engine.reading.options import Question, ReadOptions
 from engine.reading.positions import read_positions
+from engine.reading.price_file import read_prices
 from tests.samples import known_table, shared_file
 
 TABLE = known_table(260, 3).round(3)

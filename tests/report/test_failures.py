@@ -11,7 +11,7 @@ import pytest
 from engine import Portfolio, Scenario, Settings, StressboardError
 from engine.desk import answers, groups, reports, results, trades
 from engine.desk.setup import Setup
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.comparison import Comparison
 from engine.report.html import report_html
 from engine.report.slides import report_slides

@@ -9,8 +9,8 @@ import pytest
 from engine import Portfolio, Scenario, Settings
 from engine.desk import reports, results
 from engine.desk.setup import Setup
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
 from engine.report.comparison import Comparison, ranking_table
 from engine.report.workbook import report_workbook
 from tests.samples import known_table

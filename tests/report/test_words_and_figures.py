@@ -6,7 +6,7 @@ import pytest
 
 from engine import Scenario, Settings, run_scenario
 from engine.analyses.breakdown import breakdown
-from engine.positions.demo import demo_book
+from engine.positions.book.demo import demo_book
 from engine.report.assumptions import assumptions
 from engine.report.breakdown import breakdown_table, largest, rest_caption
 from engine.report.comparison import Comparison, conclusion, differences_table, ranking_table

@@ -10,9 +10,9 @@ from engine import Portfolio, Scenario, Settings, StressboardError, run_scenario
 from engine.desk import holdings, results
 from engine.desk.setup import Setup
 from engine.market.factors import Factor
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
-from engine.positions.stand_ins import StandIn
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.stand_ins.rules import StandIn
 from engine.report.assumptions import assumptions
 from engine.report.comparison import Comparison, conclusion, ranking_table
 from engine.report.sentences import summary

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
-from engine.positions.linear import LinearValuer
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.linear import LinearValuer
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.memory import MEMORY
 from engine.scenarios.stressed import apply_scenario
 from engine.simulation import draws

@@ -13,7 +13,7 @@ from engine.analyses.trades.tryout import try_out
 from engine.analyses.trades.within_limits import within_limits
 from engine.desk import results
 from engine.desk.setup import Setup
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.simulation.mixes import compounded, slopes
 from tests.funds import CASH, fund, position
 

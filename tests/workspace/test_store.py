@@ -14,8 +14,8 @@ import pytest
 from engine import Portfolio, Scenario, Settings, StressboardError, fit_model, run_scenario
 from engine.desk.saved import repeat_run
 from engine.market.estimation import Estimation
-from engine.positions.book import Book
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.book import Book
+from engine.positions.book.loss_limit import LossLimit
 from engine.runtime.memory import MEMORY
 from engine.scenarios import landing, schema
 from engine.workspace import database
@@ -159,7 +159,7 @@ import os, resource, signal
 from pathlib import Path
 import numpy as np, pandas as pd
 from engine import Portfolio, StressboardError
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.workspace.store import Workspace
 workspace = Workspace(Path({str(folder)!r}))
 books = [Book("Big", pd.DataFrame(np.random.rand(20000, 100), pd.date_range("1970", periods=20000)).add_prefix("S"),

@@ -26,7 +26,7 @@ from engine.analyses.backtest.trial import Trial
 from engine.market.estimation import DEFAULT_TAIL, Estimation
 from engine.market.prices import Prices
 from engine.models.copulas.base import Copula
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.compute import Progress, part_of, silent
 from engine.runtime.errors import StressboardError
 from engine.runtime.memory import remembered

@@ -12,8 +12,8 @@ from engine.analyses.backtest.scope import Tested, real_part
 from engine.market.estimation import Estimation
 from engine.market.prices import Prices
 from engine.models.core import Model, estimate_afresh
-from engine.positions.portfolio import Portfolio
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.compute import Progress, collected, in_processes
 from engine.runtime.errors import StressboardError
 from engine.scenarios.schema import Scenario

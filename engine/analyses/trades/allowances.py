@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.positions.portfolio import MOST_LEVERAGE, Portfolio
-from engine.positions.sizing import sizes_of
+from engine.positions.valuation.portfolio import MOST_LEVERAGE, Portfolio
+from engine.positions.valuation.sizing import sizes_of
 from engine.runtime.errors import StressboardError
 from engine.simulation.run import Result
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.positions.portfolio import Portfolio
-from engine.positions.sizing import resized, sizes_of
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.sizing import resized, sizes_of
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress
 from engine.runtime.memory import remembered

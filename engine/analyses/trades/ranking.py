@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analyses.trades.probe import Changes, linearised
-from engine.positions.sizing import sizes_of
+from engine.positions.valuation.sizing import sizes_of
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.memory import remembered

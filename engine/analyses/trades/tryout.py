@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analyses.trades.probe import Changes, probe_of
-from engine.positions.sizing import resized
+from engine.positions.valuation.sizing import resized
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.memory import Shelf

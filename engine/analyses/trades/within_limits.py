@@ -8,8 +8,8 @@ import numpy as np
 from engine.analyses.trades.allowances import Allowance, Move, moves_of
 from engine.analyses.trades.probe import Changes, linearised
 from engine.analyses.trades.programme import Target, cheapest
-from engine.positions.loss_limit import LossLimit
-from engine.positions.sizing import resized
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.valuation.sizing import resized
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError

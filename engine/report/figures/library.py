@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from engine.analyses.standing import Standing, ranked
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.report.figures.ranking import limited_measure, ranking_figure
 
 _MOST_BARS = 10

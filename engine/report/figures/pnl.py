@@ -10,7 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import special
 
-from engine.positions.loss_limit import LEVELS
+from engine.positions.book.loss_limit import LEVELS
 from engine.report.comparison import Comparison
 from engine.report.figures.style import (
     LEGEND,

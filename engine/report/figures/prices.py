@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.market.prices import Prices
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.report.figures.style import BLUE, GREY, PALETTE, Trace, axis, figure, label, line, tint
 from engine.runtime.arrays import Dates, Flags, Floats
 

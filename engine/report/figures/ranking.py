@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.report.figures.style import BLUE, GREY, RED, bars, figure, limit_line, percent_axis, whole_name_axis
 from engine.report.formats import measure_name, percent
 

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.analyses.replay import Replay
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.report.figures.parts import parts_figure
 from engine.report.figures.prices import extremes_kept, real_and_filled, with_filled_key
 from engine.report.figures.style import GREY, RED, figure, limit_line, line, percent_axis, tint

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.analyses.trades.tryout import Tryout
-from engine.positions.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit
 from engine.report.figures.pnl import PROBABILITIES
 from engine.report.figures.style import (
     BLUE,

@@ -10,7 +10,7 @@ from engine.analyses.backtest.stretches import review_scenario_model, rival_tria
 from engine.analyses.backtest.trial import Trial
 from engine.market.completing import completed
 from engine.market.estimation import Estimation
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.report.backtest import review_record, verdict
 from engine.report.evidence import scenario_verdict

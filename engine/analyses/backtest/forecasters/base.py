@@ -13,7 +13,7 @@ from engine.market.estimation import DEFAULT_TAIL
 from engine.market.prices import Prices
 from engine.models.copulas.base import Copula
 from engine.models.twins import Twins
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress
 from engine.runtime.errors import StressboardError, suggest

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from engine.positions.coverage import Coverage
-from engine.positions.fund import Fund
 from engine.positions.listing import Origin
-from engine.positions.resolving import Resolved
-from engine.positions.stand_ins import BY, StandIn
+from engine.positions.stand_ins.resolving import Resolved
+from engine.positions.stand_ins.rules import BY, StandIn
+from engine.positions.valuation.coverage import Coverage
+from engine.positions.valuation.fund import Fund
 from engine.runtime.errors import listed
 
 _LONGEST_LAG = 7

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from engine.market.exchange import Route, routes_to
 from engine.market.factors import Factor
 from engine.market.selectors import OTHER_CURRENCIES, Selection
-from engine.positions.fund import Fund
 from engine.positions.legs import Contract, Flows, Units
-from engine.positions.stand_ins import class_of
+from engine.positions.stand_ins.rules import class_of
+from engine.positions.valuation.fund import Fund
 
 if TYPE_CHECKING:
-    from engine.positions.portfolio import Portfolio
+    from engine.positions.valuation.portfolio import Portfolio
 
 CURRENCY_NAMES = {
     "EUR": "Euro",

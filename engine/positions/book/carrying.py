@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from datetime import date
 
-from engine.positions.book import Book
-from engine.positions.fund import Holding
+from engine.positions.book.book import Book
 from engine.positions.legs import Contract
 from engine.positions.position import Position
+from engine.positions.valuation.fund import Holding
 from engine.runtime.errors import StressboardError, listed
 
 _QUOTES = ("price", "volatility")

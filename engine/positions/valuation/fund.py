@@ -7,11 +7,11 @@ from functools import cached_property
 from hashlib import blake2b
 
 from engine.market.snapshot import Snapshot
-from engine.positions.fallbacks import by_duration, not_modelled
 from engine.positions.legs import Contract, Flows, Leg, Units, worth
 from engine.positions.position import Position, each_checked
-from engine.positions.resolving import Resolved
-from engine.positions.stand_ins import StandIn
+from engine.positions.stand_ins.fallbacks import by_duration, not_modelled
+from engine.positions.stand_ins.resolving import Resolved
+from engine.positions.stand_ins.rules import StandIn
 from engine.runtime.arrays import Floats, frozen
 from engine.runtime.errors import StressboardError
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from engine.market.paths import FactorPaths, Marks
-from engine.positions.valuer import StoredPaths, Valuer
+from engine.positions.valuation.valuer import StoredPaths, Valuer
 from engine.runtime.arrays import Floats, frozen
 from engine.runtime.compute import compiled_in_place
 

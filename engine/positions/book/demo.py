@@ -7,10 +7,10 @@ import pandas as pd
 from engine.market.demo_series import SHIPPED, TENORS, arch_series, lengthened_vix, simulated_rates
 from engine.market.exchange import ecb_rates
 from engine.market.factors import Factor
-from engine.positions.book import Book
-from engine.positions.portfolio import Portfolio
+from engine.positions.book.book import Book
 from engine.positions.position import Position
-from engine.positions.selecting import CURRENCY_NAMES
+from engine.positions.valuation.portfolio import Portfolio
+from engine.positions.valuation.selecting import CURRENCY_NAMES
 from engine.runtime.errors import StressboardError, suggest
 
 DEMO_BOOKS = {"macro": "Global macro fund", "currencies": "Currency book", "multi-asset": "Multi-asset fund"}

@@ -8,10 +8,10 @@ import numpy as np
 from engine.market.factors import Factor
 from engine.market.paths import Columns, FactorPaths
 from engine.market.shifts import Shifts
-from engine.positions.fund import Fund
 from engine.positions.legs import Contract, Units
-from engine.positions.pool import curve_left_out, plain_legs_of
-from engine.positions.specific import Single, specific_of
+from engine.positions.valuation.fund import Fund
+from engine.positions.valuation.pool import curve_left_out, plain_legs_of
+from engine.positions.valuation.specific import Single, specific_of
 from engine.runtime.arrays import Floats
 
 SERIES_LIFE = 30 / 365

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.market.restating import Restatement, last_of_each_day, restatement
-from engine.positions.book import Book
+from engine.positions.book.book import Book
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.positions.fund import Fund, Holding
 from engine.positions.legs import Money, notional, worth
-from engine.positions.portfolio import Portfolio
+from engine.positions.valuation.fund import Fund, Holding
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.errors import StressboardError
 from engine.runtime.memory import remembered
 

@@ -15,17 +15,18 @@ from engine.market.pegs import Peg, find_pegs
 from engine.market.prices import Prices
 from engine.market.snapshot import Snapshot
 from engine.market.traded import Steps, as_traded
-from engine.positions import aligning, book_notes
-from engine.positions.coverage import Coverage, coverage_of
-from engine.positions.fund import priced
+from engine.positions.book import aligning
+from engine.positions.book import notes as book_notes
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.sourcing import Quotes, Sources, quotes_from, shares, sources_for
 from engine.positions.instruments.share import Share
 from engine.positions.listing import Origin
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio
 from engine.positions.position import Position
-from engine.positions.resolving import Resolved, resolved
-from engine.positions.sourcing import Quotes, Sources, quotes_from, shares, sources_for
-from engine.positions.stand_ins import StandIn
+from engine.positions.stand_ins.resolving import Resolved, resolved
+from engine.positions.stand_ins.rules import StandIn
+from engine.positions.valuation.coverage import Coverage, coverage_of
+from engine.positions.valuation.fund import priced
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.arrays import fingerprint
 from engine.runtime.errors import StressboardError, listed
 

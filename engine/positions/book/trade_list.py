@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from engine.positions.book import Book
-from engine.positions.fund import Fund, Holding
+from engine.positions.book.book import Book
 from engine.positions.instruments.base import Instrument
 from engine.positions.instruments.share import Share
-from engine.positions.portfolio import MOST_LEVERAGE
 from engine.positions.position import Position
-from engine.positions.sizing import is_base_cash, resized, sizes_of, unit_size, unit_value
+from engine.positions.valuation.fund import Fund, Holding
+from engine.positions.valuation.portfolio import MOST_LEVERAGE
+from engine.positions.valuation.sizing import is_base_cash, resized, sizes_of, unit_size, unit_value
 from engine.runtime.errors import StressboardError
 
 Instruments = Mapping[str, Instrument]

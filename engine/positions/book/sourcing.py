@@ -15,7 +15,7 @@ from engine.positions.instruments.base import Needs
 from engine.positions.instruments.option import Option
 from engine.positions.instruments.share import Share
 from engine.positions.position import Position, each_checked
-from engine.positions.resolving import Resolved
+from engine.positions.stand_ins.resolving import Resolved
 from engine.runtime.errors import StressboardError, listed
 
 _QUOTED_FIRST = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")

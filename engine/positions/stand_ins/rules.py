@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from engine.market.factors import Factor
-from engine.positions.fund_names import unlike_shares
 from engine.positions.position import Position
+from engine.positions.stand_ins.fund_names import unlike_shares
 from engine.runtime.errors import StressboardError, suggest
 
 BY = {"position": "Position", "sector": "Sector", "country": "Country", "currency": "Currency", "class": "Asset class"}

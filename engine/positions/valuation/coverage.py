@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from engine.positions.fund import Fund, Holding
 from engine.positions.instruments.other import Other
 from engine.positions.legs import Flows, Money, notional
+from engine.positions.valuation.fund import Fund, Holding
 from engine.runtime.memory import remembered
 
 Basis = Literal["own", "stand-in", "none", "cash"]

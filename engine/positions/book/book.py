@@ -14,15 +14,15 @@ from engine.market.appending import appended
 from engine.market.checks import Finding, apply_fix, apply_fixes
 from engine.market.factors import Factor, currency_code, major
 from engine.market.joining import SeriesFile, join_readings, respelled
-from engine.positions import aligning
-from engine.positions.book_state import BookState, NothingModelled, table_digest
-from engine.positions.defaults import example_bonds, usual_assets
+from engine.positions.book import aligning
+from engine.positions.book.defaults import example_bonds, usual_assets
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.sourcing import likeliest_base, listed_currencies, shares
+from engine.positions.book.state import BookState, NothingModelled, table_digest
 from engine.positions.listing import Origin
-from engine.positions.loss_limit import LossLimit
-from engine.positions.portfolio import Portfolio
 from engine.positions.position import Position
-from engine.positions.sourcing import likeliest_base, listed_currencies, shares
-from engine.positions.stand_ins import StandIn, distinct
+from engine.positions.stand_ins.rules import StandIn, distinct
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.errors import StressboardError, listed
 from engine.runtime.limits import require_positions
 

@@ -8,11 +8,11 @@ from types import MappingProxyType
 
 from engine.market.factors import Factor
 from engine.market.selectors import Selection
-from engine.positions.fund import DEFAULT_VALUE, Fund
-from engine.positions.fund_valuer import fund_valuer
-from engine.positions.linear import LinearValuer
-from engine.positions.selecting import selection_of
-from engine.positions.valuer import Valuer
+from engine.positions.valuation.fund import DEFAULT_VALUE, Fund
+from engine.positions.valuation.fund_valuer import fund_valuer
+from engine.positions.valuation.linear import LinearValuer
+from engine.positions.valuation.selecting import selection_of
+from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats, frozen
 from engine.runtime.errors import StressboardError, suggest
 

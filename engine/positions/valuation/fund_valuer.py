@@ -10,12 +10,12 @@ from scipy import sparse
 from engine.market.outlook import Outlook
 from engine.market.paths import Chosen, Columns, FactorPaths, Instant, Marks
 from engine.market.shifts import Shifts
-from engine.positions.fund import Fund
-from engine.positions.linear import LinearValuer
-from engine.positions.pool import Pool
-from engine.positions.scene import Apart, Scene, legs_apart
-from engine.positions.specific import specific_of
-from engine.positions.valuer import Paths, StoredPaths, Valuer
+from engine.positions.valuation.fund import Fund
+from engine.positions.valuation.linear import LinearValuer
+from engine.positions.valuation.pool import Pool
+from engine.positions.valuation.scene import Apart, Scene, legs_apart
+from engine.positions.valuation.specific import specific_of
+from engine.positions.valuation.valuer import Paths, StoredPaths, Valuer
 from engine.runtime.arrays import Floats, frozen
 from engine.runtime.compute import in_threads
 from engine.runtime.errors import StressboardError, listed

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.market.paths import FactorPaths
-from engine.positions.fund import Fund, Holding
 from engine.positions.legs import Contract, Flows, Units, worth
+from engine.positions.valuation.fund import Fund, Holding
 from engine.runtime.arrays import Floats
 from engine.runtime.memory import remembered
 

@@ -12,15 +12,15 @@ from engine.market.completing import completed, obstacles
 from engine.market.factors import Factor
 from engine.market.filled_parts import filled_parts
 from engine.market.prices import Prices
-from engine.positions import alignment_notes as words
-from engine.positions.portfolio import Portfolio
+from engine.positions.book import alignment_notes as words
+from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.arrays import fingerprint
 from engine.runtime.errors import StressboardError, listed
 from engine.runtime.memory import remembered
 
 if TYPE_CHECKING:
-    from engine.positions.book import Book
-    from engine.positions.book_state import BookState
+    from engine.positions.book.book import Book
+    from engine.positions.book.state import BookState
 
 _ENOUGH_ALIGNED = 0.8
 _LITTLE_FILLED = 0.02

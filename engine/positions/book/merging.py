@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from engine.market.estimation import Estimation
-from engine.positions.book import Book
-from engine.positions.differences import differences
+from engine.positions.book.book import Book
+from engine.positions.book.differences import differences
 from engine.runtime.three_way import Merge
 
 _POSITIONS = "the positions"

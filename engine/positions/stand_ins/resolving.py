@@ -7,14 +7,14 @@ from datetime import date
 from engine.market.exchange import ecb_reaches, routes_to
 from engine.market.factors import Factor, major, pair_of
 from engine.market.proxies import Proxy
-from engine.positions.fallbacks import by_value, not_modelled
-from engine.positions.fund_names import unlike_shares
 from engine.positions.instruments.bond import credit_label
 from engine.positions.instruments.future import Future
 from engine.positions.instruments.option import Option
 from engine.positions.instruments.share import Share
 from engine.positions.position import Position, each_checked
-from engine.positions.stand_ins import Rules, StandIn, duration_of
+from engine.positions.stand_ins.fallbacks import by_value, not_modelled
+from engine.positions.stand_ins.fund_names import unlike_shares
+from engine.positions.stand_ins.rules import Rules, StandIn, duration_of
 from engine.runtime.errors import StressboardError
 
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from engine.market.pegs import MOST_NOTED
-from engine.positions.aligning import alignment_warnings, lagging
-from engine.positions.coverage_notes import about_listed, coverage_sentence, unreconciled, unused_rules
-from engine.positions.fund import Fund
+from engine.positions.book.aligning import alignment_warnings, lagging
+from engine.positions.book.coverage_notes import about_listed, coverage_sentence, unreconciled, unused_rules
+from engine.positions.valuation.fund import Fund
 from engine.runtime.errors import counted, listed
 
 if TYPE_CHECKING:
-    from engine.positions.book_state import BookState
+    from engine.positions.book.state import BookState
 
 _MOST_FINDINGS_NOTED, _MOST_FINDINGS_WARNED = 12, 3
 _DISTORTING = ("splits", "spikes", "weekdays", "not daily")

@@ -13,10 +13,10 @@ from scipy import sparse
 
 from engine.market.shifts import Shifts
 from engine.market.snapshot import Snapshot
-from engine.positions.fund import Fund
 from engine.positions.legs import Contract, Flows, Money, Underlying, Units, worth
 from engine.positions.pricers.elementary import exponentiate, plain_floats
-from engine.positions.specific import specific_of
+from engine.positions.valuation.fund import Fund
+from engine.positions.valuation.specific import specific_of
 from engine.runtime.arrays import Floats
 from engine.runtime.memory import remembered
 

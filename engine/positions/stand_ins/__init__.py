@@ -1,0 +1,1 @@
+"""How positions without a history of their own are modelled."""
