@@ -16,7 +16,7 @@ from engine.analyses.backtest.scores import SOUND_DEVIATIONS, Scores
 from engine.analyses.backtest.stretches import RIVALS_REFIT, review_scenario_model
 from engine.analyses.backtest.trial import Trial
 from engine.market.estimation import METHODS, Estimation
-from engine.reading.price_file import read_prices
+from engine.reading.prices.reader import read_prices
 from tests.samples import SHARED
 
 Held = tuple[Prices, Portfolio]

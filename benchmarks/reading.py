@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.timing import Scoreboard, seconds
 from engine.positions.book.book import Book
-from engine.reading.price_file import read_prices
+from engine.reading.prices.reader import read_prices
 
 
 def table(days: int, assets: int) -> pd.DataFrame:

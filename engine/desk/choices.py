@@ -9,7 +9,7 @@ from engine.market import checks, estimation, factors
 from engine.models import copulas, repair
 from engine.models.copulas import archimedean
 from engine.positions.book import demo, loss_limit
-from engine.reading import options
+from engine.reading.cells import options
 from engine.scenarios import schema
 from engine.simulation import settings
 

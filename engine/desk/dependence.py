@@ -9,7 +9,7 @@ from engine.desk.setup import Setup
 from engine.models.copulas import Candidate
 from engine.models.core import Model
 from engine.models.repair import repair_correlation
-from engine.reading.matrix import read_matrix
+from engine.reading.tables.matrix import read_matrix
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError

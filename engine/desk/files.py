@@ -14,11 +14,11 @@ from engine.market.appending import continued
 from engine.market.factors import Factor
 from engine.market.joining import join_readings, respelled
 from engine.positions.book.book import Book, Positions
-from engine.reading.factors import match_factors, read_factors
-from engine.reading.options import Account, Question, ReadOptions
-from engine.reading.own_series import OwnSeries, read_own_series
-from engine.reading.price_file import Reading, read_prices
-from engine.reading.typed import typed_number
+from engine.reading.cells.options import Account, Question, ReadOptions
+from engine.reading.cells.typed import typed_number
+from engine.reading.prices.factors import match_factors, read_factors
+from engine.reading.prices.reader import Reading, read_prices
+from engine.reading.tables.own_series import OwnSeries, read_own_series
 from engine.runtime import limits
 from engine.runtime.errors import StressboardError, listed
 

@@ -19,7 +19,7 @@ from engine.desk.updates import Way, uploaded_book
 from engine.market.checks import Finding
 from engine.positions.book.aligning import lagging
 from engine.positions.book.book import Book
-from engine.reading.options import Account
+from engine.reading.cells.options import Account
 from engine.report.comparison import Comparison
 from engine.report.document import Report
 from engine.runtime.compute import Progress, silent

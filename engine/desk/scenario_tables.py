@@ -6,8 +6,8 @@ from engine.desk.files import GivenFile
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
 from engine.positions.book.book import Book
-from engine.reading.options import Account
-from engine.reading.scenario_table import read_scenario_table
+from engine.reading.cells.options import Account
+from engine.reading.tables.scenario_table import read_scenario_table
 from engine.report.notices import unknown_headings
 from engine.report.scenario_sheet import scenario_csv, scenario_workbook
 from engine.runtime.errors import StressboardError

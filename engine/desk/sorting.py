@@ -8,18 +8,18 @@ import numpy as np
 
 from engine.desk.files import GivenFile, factors_in
 from engine.positions.position import SIZES
-from engine.reading.dates import date_parts
-from engine.reading.files import open_sheet
-from engine.reading.holdings_bounds import heading_row, likely_heading
-from engine.reading.holdings_columns import amount_kind, has_role, names_positions
-from engine.reading.holdings_sections import is_in_sections
-from engine.reading.instrument_table import find_instruments
-from engine.reading.layout import date_columns
-from engine.reading.numbers import Cells
-from engine.reading.options import Account
-from engine.reading.sheet import Sheet
-from engine.reading.text import read_text
-from engine.reading.words import DATE, field_of, folded
+from engine.reading.cells.dates import date_parts
+from engine.reading.cells.files import open_sheet
+from engine.reading.cells.layout import date_columns
+from engine.reading.cells.numbers import Cells
+from engine.reading.cells.options import Account
+from engine.reading.cells.sheet import Sheet
+from engine.reading.cells.text import read_text
+from engine.reading.cells.words import DATE, field_of, folded
+from engine.reading.holdings.bounds import heading_row, likely_heading
+from engine.reading.holdings.columns import amount_kind, has_role, names_positions
+from engine.reading.holdings.own_format.table import find_instruments
+from engine.reading.holdings.sections import is_in_sections
 from engine.runtime.errors import StressboardError
 
 Role = Literal["prices", "factors", "positions"]

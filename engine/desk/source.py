@@ -14,10 +14,10 @@ from engine.market.checks import FIXES
 from engine.market.factors import Factor
 from engine.positions.book.book import Book
 from engine.positions.book.demo import demo_book
-from engine.reading.factors import match_factors, read_factors
-from engine.reading.options import Account, ReadOptions
-from engine.reading.positions import match_asset
-from engine.reading.price_file import Reading
+from engine.reading.cells.options import Account, ReadOptions
+from engine.reading.holdings.reader import match_asset
+from engine.reading.prices.factors import match_factors, read_factors
+from engine.reading.prices.reader import Reading
 from engine.runtime.errors import StressboardError, suggest
 
 PROPOSED = "proposed"

@@ -10,9 +10,9 @@ from engine.positions.book.book import Book
 from engine.positions.book.state import BookState
 from engine.positions.stand_ins import rules as stand_ins
 from engine.positions.stand_ins.rules import StandIn
-from engine.reading.names import Names
-from engine.reading.stand_ins import read_stand_ins
-from engine.reading.stand_ins import typed_stand_in as typed_stand_in
+from engine.reading.cells.names import Names
+from engine.reading.tables.stand_ins import read_stand_ins
+from engine.reading.tables.stand_ins import typed_stand_in as typed_stand_in
 
 BY = stand_ins.BY
 

@@ -9,16 +9,16 @@ from datetime import date
 from engine.desk.files import GivenFile
 from engine.positions.book.book import Book, Positions
 from engine.positions.position import SIZES
-from engine.reading.holdings_columns import ROLES, columns_text, said_columns
-from engine.reading.holdings_columns import UnknownColumns as UnknownColumns
-from engine.reading.holdings_layout import Layout as Layout
-from engine.reading.holdings_layout import layout_key, layout_of
-from engine.reading.instrument_table import find_instruments
-from engine.reading.options import Account, Question
-from engine.reading.positions import Market, positions_sheet, read_positions, read_statement
-from engine.reading.sheet import Sheet
-from engine.reading.statement import Statement
-from engine.reading.words import folded
+from engine.reading.cells.options import Account, Question
+from engine.reading.cells.sheet import Sheet
+from engine.reading.cells.words import folded
+from engine.reading.holdings.columns import ROLES, columns_text, said_columns
+from engine.reading.holdings.columns import UnknownColumns as UnknownColumns
+from engine.reading.holdings.layout import Layout as Layout
+from engine.reading.holdings.layout import layout_key, layout_of
+from engine.reading.holdings.own_format.table import find_instruments
+from engine.reading.holdings.reader import Market, positions_sheet, read_positions, read_statement
+from engine.reading.holdings.statement import Statement
 from engine.runtime.errors import StressboardError
 from engine.workspace.store import Workspace
 

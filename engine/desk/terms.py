@@ -11,7 +11,7 @@ from engine.desk.series import currency_choices
 from engine.positions.book.book import Book
 from engine.positions.instruments import INSTRUMENTS
 from engine.positions.position import Position, about
-from engine.reading.typed import typed_number
+from engine.reading.cells.typed import typed_number
 from engine.runtime.errors import StressboardError
 
 TYPES = {name: name.capitalize() for name in INSTRUMENTS} | {

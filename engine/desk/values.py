@@ -25,9 +25,9 @@ from engine.positions.hedges import Hedge as Hedge
 from engine.positions.hedges import OptionTerms as OptionTerms
 from engine.positions.position import Position as Position
 from engine.positions.stand_ins.rules import StandIn as StandIn
-from engine.reading.options import Account as Account
-from engine.reading.options import Question as Question
-from engine.reading.price_file import Reading as Reading
+from engine.reading.cells.options import Account as Account
+from engine.reading.cells.options import Question as Question
+from engine.reading.prices.reader import Reading as Reading
 from engine.runtime.arrays import Floats as Floats
 from engine.runtime.compute import Progress as Progress
 from engine.runtime.jobs import Job as Job

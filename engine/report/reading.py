@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from engine.positions.book.book import Book, Positions
 from engine.positions.valuation.portfolio import holding
-from engine.reading.price_file import Reading
+from engine.reading.prices.reader import Reading
 from engine.report.tables import Kind, Table
 from engine.runtime.errors import StressboardError, counted
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
-from engine.reading.statement import Holding, Statement
+from engine.reading.holdings.statement import Holding, Statement
 from engine.report.tables import Kind, Table
 from engine.runtime.errors import counted
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from engine.reading.options import CHOICES, Question, ReadOptions
-from engine.reading.scenario_table import Cell, ScenarioRow
+from engine.reading.cells.options import CHOICES, Question, ReadOptions
+from engine.reading.tables.scenario_table import Cell, ScenarioRow
 from engine.runtime.errors import StressboardError, listed, suggest
 from engine.scenario_tables.headings import SETTINGS, Known, Meaning, meaning_of
 from engine.scenarios.schema import FORMAT, Scenario

@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import closing
 
 from engine.positions.book.state import table_digest
-from engine.reading.holdings_columns import said_columns
+from engine.reading.holdings.columns import said_columns
 from engine.runtime.errors import StressboardError
 from engine.workspace.database import connect, migrate, reading, writing
 from engine.workspace.records import stored_prices

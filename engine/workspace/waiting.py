@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from engine.reading.options import ReadOptions
+from engine.reading.cells.options import ReadOptions
 from engine.runtime.errors import StressboardError
 
 KEPT_FOR = 30 * 86_400

@@ -9,7 +9,7 @@ from engine.desk import statements
 from engine.desk.files import GivenFile
 from engine.desk.saved import Shelves
 from engine.desk.sorting import role_of
-from engine.reading.options import ReadOptions
+from engine.reading.cells.options import ReadOptions
 from tests.samples import known_table
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

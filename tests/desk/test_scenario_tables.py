@@ -10,7 +10,7 @@ from engine.desk.files import GivenFile
 from engine.desk.library import library
 from engine.desk.ready import all_ready_scenarios
 from engine.desk.scenario_tables import as_table, scenarios_in
-from engine.reading.options import Question, ReadOptions
+from engine.reading.cells.options import Question, ReadOptions
 from tests.funds import EVERYTHING, fund
 from tests.scenarios.test_selectors import BOOK
 

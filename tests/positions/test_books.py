@@ -5,11 +5,11 @@ import pytest
 from engine import Portfolio, StressboardError
 from engine.market.checks import check_prices
 from engine.positions.book.book import Book
-from engine.reading.matrix import read_matrix
-from engine.reading.options import Question, ReadOptions
-from engine.reading.own_series import read_own_series
-from engine.reading.positions import read_positions
-from engine.reading.price_file import read_prices
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.holdings.reader import read_positions
+from engine.reading.prices.reader import read_prices
+from engine.reading.tables.matrix import read_matrix
+from engine.reading.tables.own_series import read_own_series
 from tests.samples import known_table, shared_file, shared_table, symmetric
 
 CLEAN = known_table(300, 2, names=["UBS Group", "ABB"])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.positions.book.book import Book
-from engine.reading.price_file import read_prices
+from engine.reading.prices.reader import read_prices
 from tests.samples import known_table
 
 TABLE = known_table(300, 3)

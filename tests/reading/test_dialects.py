@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from engine import StressboardError
 from engine.market.joining import join_readings
 from engine.positions.book.book import Book
-from engine.reading.matrix import read_matrix
-from engine.reading.own_series import read_own_series
-from engine.reading.positions import read_positions
-from engine.reading.price_file import read_prices
+from engine.reading.holdings.reader import read_positions
+from engine.reading.prices.reader import read_prices
+from engine.reading.tables.matrix import read_matrix
+from engine.reading.tables.own_series import read_own_series
 from tests.samples import known_table
 
 TABLE = (known_table(45, 3, names=["Zürich Vers.", "S&P 500", "Société, Paris"]) * [1, 25, 0.1]).round(2)

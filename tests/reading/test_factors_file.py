@@ -2,7 +2,7 @@ import pytest
 
 from engine import StressboardError
 from engine.market.factors import Factor
-from engine.reading.factors import match_factors, read_factors
+from engine.reading.prices.factors import match_factors, read_factors
 from tests.reading.test_reading import workbook
 
 TEXT = (

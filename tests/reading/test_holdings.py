@@ -10,9 +10,9 @@ import xlwt
 from engine import StressboardError
 from engine.positions.book.book import Book
 from engine.positions.listing import Origin
-from engine.reading.options import Question, ReadOptions
-from engine.reading.positions import read_positions
-from engine.reading.price_file import read_prices
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.holdings.reader import read_positions
+from engine.reading.prices.reader import read_prices
 from tests.samples import known_table
 
 TABLE = known_table(260, 3, names=["NOR", "SUD", "WEST"])

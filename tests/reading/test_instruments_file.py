@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from engine import StressboardError
-from engine.reading.options import Question, ReadOptions
-from engine.reading.positions import read_positions
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.holdings.reader import read_positions
 from tests.samples import shared_file
 
 SERIES = ["NOR", "SUD", "VIX_History", "EURUSD=X", "US IG"]

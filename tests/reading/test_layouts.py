@@ -6,9 +6,9 @@ import pytest
 
 from engine import StressboardError, fit_model
 from engine.positions.book.book import Book
-from engine.reading.options import Question, ReadOptions
-from engine.reading.positions import read_positions
-from engine.reading.price_file import read_prices
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.holdings.reader import read_positions
+from engine.reading.prices.reader import read_prices
 from tests.samples import known_table, shared_file
 
 TABLE = known_table(260, 3).round(3)

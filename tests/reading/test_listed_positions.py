@@ -4,7 +4,7 @@ import pytest
 
 from engine.market.factors import Factor
 from engine.positions.listing import Listing, Origin
-from engine.reading.positions import Market, read_positions
+from engine.reading.holdings.reader import Market, read_positions
 from tests.reading.test_statements import DAY, FILES
 
 

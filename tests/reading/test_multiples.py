@@ -3,9 +3,9 @@
 import pytest
 
 from engine import StressboardError
-from engine.reading.options import Question, ReadOptions
-from engine.reading.own_series import read_own_series
-from engine.reading.positions import read_positions, read_statement
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.holdings.reader import read_positions, read_statement
+from engine.reading.tables.own_series import read_own_series
 
 ROWS = "NOR;12\nSUD;8\n"
 HEADINGS = {

@@ -12,8 +12,8 @@ from scipy.io import savemat
 
 from engine import StressboardError
 from engine.market.joining import join_readings
-from engine.reading.options import Question, ReadOptions
-from engine.reading.price_file import read_prices
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.prices.reader import read_prices
 from engine.runtime import limits
 from tests.samples import SHARED, known_table, shared_file
 

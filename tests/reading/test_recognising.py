@@ -9,10 +9,10 @@ import pytest
 
 from engine import StressboardError
 from engine.market.factors import Factor
-from engine.reading.factors import read_factors
-from engine.reading.headings import recognised
-from engine.reading.options import Question, ReadOptions
-from engine.reading.price_file import read_prices
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.prices.factors import read_factors
+from engine.reading.prices.headings import recognised
+from engine.reading.prices.reader import read_prices
 from tests.samples import known_table, shared_file
 
 PRICES = known_table(120, 1, names=["NOR"]).round(2)

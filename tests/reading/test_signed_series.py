@@ -9,7 +9,7 @@ from engine.market.appending import appended, continued
 from engine.market.checks import apply_fixes, check_prices, require_usable
 from engine.market.factors import Factor
 from engine.market.joining import join_readings
-from engine.reading.price_file import read_prices
+from engine.reading.prices.reader import read_prices
 from tests.samples import known_table
 
 PRICE = known_table(200, 1)["A"]

@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 
 from engine import StressboardError
-from engine.reading.holdings_symbols import bond_terms, future_class, option_terms
-from engine.reading.options import Question, ReadOptions
-from engine.reading.positions import read_statement
+from engine.reading.cells.options import Question, ReadOptions
+from engine.reading.holdings.reader import read_statement
+from engine.reading.holdings.symbols import bond_terms, future_class, option_terms
 
 FILES = Path(__file__).parents[1] / "fixtures" / "holdings"
 DAY = date(2025, 3, 3)

@@ -1,7 +1,7 @@
 import pytest
 
 from engine import StressboardError
-from engine.reading.typed import typed_number
+from engine.reading.cells.typed import typed_number
 
 
 @pytest.mark.parametrize(

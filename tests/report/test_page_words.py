@@ -9,7 +9,7 @@ import pytest
 import engine
 from engine import StressboardError
 from engine.market.checks import check_prices, require_usable
-from engine.reading.options import Question
+from engine.reading.cells.options import Question
 from engine.report.page_words import in_page_words
 from tests.samples import known_table
 

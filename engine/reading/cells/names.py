@@ -1,0 +1,29 @@
+"""Finding a name whatever its case or spacing."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from engine.reading.cells.words import folded
+from engine.runtime.errors import StressboardError
+
+
+class Names:
+    def __init__(self, names: Iterable[str]) -> None:
+        self._spellings: dict[str, list[str]] = defaultdict(list)
+        for name in dict.fromkeys(names):
+            self._spellings[folded(name)].append(name)
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and bool(self.like(name))
+
+    def like(self, name: str) -> list[str]:
+        """The name itself if it is there, and otherwise its other spellings."""
+        spellings = self._spellings.get(folded(name), [])
+        return [name] if name in spellings else spellings
+
+    def find(self, name: str) -> str | None:
+        """Refuses a name that could be either of two."""
+        found = self.like(name)
+        if len(found) > 1:
+            raise StressboardError(f'"{name}" could be {" or ".join(found)}. Spell it exactly.')
+        return found[0] if found else None

@@ -1,0 +1,1 @@
+"""Files of instruments under Stressboard's own headings."""

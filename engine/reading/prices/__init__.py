@@ -1,0 +1,1 @@
+"""From a sheet to series of prices, and their kinds."""
