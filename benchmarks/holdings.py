@@ -10,7 +10,7 @@ from engine import Scenario, demo_book
 from engine.desk import holdings, results
 from engine.desk.setup import Setup
 from engine.desk.source import Source
-from engine.report.holdings import Holdings
+from engine.report.documents.holdings import Holdings
 from tests import custodian
 from tests.browser import driver
 from tests.samples import SHARED

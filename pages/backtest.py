@@ -8,10 +8,10 @@ from engine import StressboardError
 from engine.desk import backtests
 from engine.desk.backtests import MODELS
 from engine.desk.saved import Shelves
-from engine.report import backtest as words
 from engine.report.figures import backtest as figures
 from engine.report.formats import short_percent
 from engine.report.moves import BACKTEST_CAPTION
+from engine.report.topics import backtest as words
 from pages.parts import designing
 from pages.parts.evidence import scenario_evidence
 from pages.parts.own_backtest import own_figures

@@ -7,10 +7,10 @@ import streamlit as st
 from engine.desk import changes
 from engine.desk.saved import Shelves
 from engine.desk.values import Change, RunRow
-from engine.report import change as words
-from engine.report.coverage import coverage_text, warnings_beside_coverage
 from engine.report.figures.change import change_figure, runs_figure
-from engine.report.runs import run_title, runs_sentence, runs_table
+from engine.report.topics import change as words
+from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
+from engine.report.topics.runs import run_title, runs_sentence, runs_table
 from pages.parts.refreshing import refresh_form
 from pages.parts.running import progress_shown
 from pages.parts.state import session

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from engine.desk import groups, reports
-from engine.report.breakdown import at_once_table
-from engine.report.comparison import Comparison, conclusion, differences_table, limits_table, ranking_table
 from engine.report.figures.pnl import comparison_figure
 from engine.report.formats import method_name
 from engine.report.long_tables import excerpt
+from engine.report.topics.breakdown import at_once_table
+from engine.report.topics.comparison import Comparison, conclusion, differences_table, limits_table, ranking_table
 from pages.parts.breakdown import heading_choice
 from pages.parts.choosing import choose_scenarios, compared
 from pages.parts.limits import limits_editor

@@ -6,11 +6,17 @@ import streamlit as st
 
 from engine import StressboardError
 from engine.desk import design
-from engine.report.conditional import MODEL_TITLES, conditional_caption, conditional_sentence, losses_table, moves_table
 from engine.report.figures.dependence import matrix_figure
 from engine.report.figures.design import moves_figure
 from engine.report.formats import percent, short_percent
 from engine.report.moves import move_unit
+from engine.report.topics.conditional import (
+    MODEL_TITLES,
+    conditional_caption,
+    conditional_sentence,
+    losses_table,
+    moves_table,
+)
 from pages.parts.designing import SIDES, adopt_button, side_caution
 from pages.parts.running import progress_shown
 from pages.parts.shocks import query_percent

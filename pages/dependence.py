@@ -8,9 +8,9 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.desk import choices, dependence
 from engine.desk.values import Assessment, Family
 from engine.report.captions import RATES_CORRELATIONS_CAPTION
-from engine.report.factors import joint_fall_sentence
 from engine.report.figures.dependence import joint_crash_figure
-from engine.report.sensitivity import families_table
+from engine.report.topics.factors import joint_fall_sentence
+from engine.report.topics.sensitivity import families_table
 from pages.parts.correlations import matrix, move_together
 from pages.parts.editor import editor_page
 from pages.parts.running import current_model, progress_shown

@@ -6,11 +6,11 @@ from streamlit.delta_generator import DeltaGenerator
 from engine import Scenario
 from engine.desk import library
 from engine.desk.values import Standing
-from engine.report import library as words
 from engine.report.assumptions import assumptions
-from engine.report.coverage import coverage_text, warnings_beside_coverage
 from engine.report.figures.library import library_figure
 from engine.report.formats import file_name
+from engine.report.topics import library as words
+from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
 from pages.parts.choosing import add_to_chosen, current_library
 from pages.parts.designing import adopt_button
 from pages.parts.limits import limits_popover

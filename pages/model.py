@@ -4,13 +4,13 @@ import streamlit as st
 
 from engine.desk import choices, fitting, kinds
 from engine.report.captions import NO_SECOND_OPINION, RATES_FILTERS_CAPTION, filters_caption
-from engine.report.factors import filters_in_units
 from engine.report.figures import diagnostics
 from engine.report.figures.dependence import matrix_figure
 from engine.report.formats import window_title
-from engine.report.second_opinion import opinion_sentence, opinion_table
 from engine.report.sentences import ljung_box_sentence, model_sentence
 from engine.report.tables import tails_table
+from engine.report.topics.factors import filters_in_units
+from engine.report.topics.second_opinion import opinion_sentence, opinion_table
 from pages.parts.running import background, current_model
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings

@@ -7,8 +7,8 @@ import streamlit as st
 from engine.desk import backtests, design
 from engine.report.figures.design import model_stress_figure
 from engine.report.formats import short_percent
-from engine.report.model_based import capital_table, days_table, model_stress_sentence
 from engine.report.moves import options_cautions
+from engine.report.topics.model_based import capital_table, days_table, model_stress_sentence
 from pages.parts.designing import SIDES, adopt_button, side_caution
 from pages.parts.running import background, progress_shown
 from pages.parts.state import session

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from engine.report.breakdown import at_once_sentence
 from engine.report.figures.pnl import fan_figure
-from engine.report.library import story_in
 from engine.report.sentences import cap_caption, headline, history_caption, plausibility_sentence
 from engine.report.tables import measures_table
-from engine.report.valuation import currency_sentence
+from engine.report.topics.breakdown import at_once_sentence
+from engine.report.topics.library import story_in
+from engine.report.topics.valuation import currency_sentence
 from pages.parts.bad_outcomes import bad_outcomes
 from pages.parts.breakdown import at_once_bars, chosen_parts, parts_table, shortfall_bars
 from pages.parts.limits import limit_use, limits_popover

@@ -5,9 +5,9 @@ import streamlit as st
 from engine import demo_book
 from engine.desk import choices
 from engine.desk.holdings import charted
-from engine.report.coverage import warnings_beside_coverage
 from engine.report.figures.prices import asset_colours, prices_figure
 from engine.report.sentences import book_sentence
+from engine.report.topics.coverage import warnings_beside_coverage
 from pages.parts.book_settings import currency_control, rebalancing_control, value_control
 from pages.parts.fund import converted_values, typed_positions
 from pages.parts.kinds import kinds_section

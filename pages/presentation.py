@@ -5,12 +5,12 @@ import streamlit as st
 from engine import Scenario, StressboardError
 from engine.desk import results
 from engine.report.captions import method_caption
-from engine.report.comparison import Comparison
 from engine.report.figures.pnl import curves_of, distribution_figure
 from engine.report.figures.style import enlarged
 from engine.report.formats import money
-from engine.report.limits import limit_name
 from engine.report.sentences import headline, plausibility_sentence
+from engine.report.topics.comparison import Comparison
+from engine.report.topics.limits import limit_name
 from pages.parts.choosing import choose_scenarios, draft_caution
 from pages.parts.results import cautions, in_logs, lever_list, measure_cards, show_range
 from pages.parts.running import current_result, progress_shown

@@ -10,8 +10,8 @@ from engine.desk import editing, kinds
 from engine.desk.targets import Target
 from engine.desk.values import Assessment
 from engine.report.captions import PAIRS_CAPTION
-from engine.report.factors import meaning, shocks_sentence
 from engine.report.sentences import first_day_caption
+from engine.report.topics.factors import meaning, shocks_sentence
 from pages.parts.drivers import drivers_control
 from pages.parts.editor import editor_page
 from pages.parts.grids import Edits, Typed, grid

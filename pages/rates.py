@@ -7,7 +7,9 @@ import streamlit as st
 
 from engine.desk import kinds, rates
 from engine.desk.values import Assessment
-from engine.report.factors import (
+from engine.report.figures.curves import curve_figure
+from engine.report.tables import in_currency
+from engine.report.topics.factors import (
     basis_points_text,
     between_caption,
     dv01_text,
@@ -15,8 +17,6 @@ from engine.report.factors import (
     no_series_caption,
     shocks_sentence,
 )
-from engine.report.figures.curves import curve_figure
-from engine.report.tables import in_currency
 from pages.parts.editor import editor_page
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.selectors import selector_buttons

@@ -9,8 +9,8 @@ import streamlit as st
 from engine import StressboardError
 from engine.desk import answers, backtests, reports
 from engine.desk.saved import Shelves
-from engine.report.comparison import ranking_table
-from engine.report.document import Report
+from engine.report.documents.document import Report
+from engine.report.topics.comparison import ranking_table
 from pages.parts.choosing import choose_scenarios, compared
 from pages.parts.downloads import report_downloads
 from pages.parts.evidence import current_evidence

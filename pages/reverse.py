@@ -3,11 +3,11 @@
 import streamlit as st
 
 from engine.desk import design
-from engine.report.breakdown import rest_caption
 from engine.report.figures.design import moves_figure
 from engine.report.figures.parts import parts_figure
 from engine.report.moves import AT_ONCE, options_cautions
-from engine.report.reverse import factor_moves_table, reverse_sentence, reverse_table, similar_sentence
+from engine.report.topics.breakdown import rest_caption
+from engine.report.topics.reverse import factor_moves_table, reverse_sentence, reverse_table, similar_sentence
 from pages.parts.designing import adopt_button
 from pages.parts.running import progress_shown
 from pages.parts.state import session

@@ -6,8 +6,8 @@ from engine.desk import sensitivity
 from engine.desk.setup import Setup
 from engine.report.figures.sensitivity import ladder_figure, levers_figure, tornado_figure
 from engine.report.formats import measure_name, percent
-from engine.report.sensitivity import ladder_table, lever_value, points, tornado_table
 from engine.report.tables import grid_table
+from engine.report.topics.sensitivity import ladder_table, lever_value, points, tornado_table
 from pages.parts.designing import adopt_button
 from pages.parts.results import why_it_moved
 from pages.parts.running import current_result, progress_shown

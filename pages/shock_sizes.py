@@ -6,7 +6,7 @@ from engine.desk import design
 from engine.report.figures.design import densities_figure, quantiles_figure
 from engine.report.formats import percent, short_percent
 from engine.report.moves import AT_ONCE, options_cautions
-from engine.report.shock_sizes import fits_table, shocks_table, sizes_sentence
+from engine.report.topics.shock_sizes import fits_table, shocks_table, sizes_sentence
 from pages.parts.designing import adopt_button
 from pages.parts.running import progress_shown
 from pages.parts.state import session

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from engine.desk import hedging, trades
-from engine.report.coverage import coverage_text, warnings_beside_coverage
 from engine.report.figures.trades import shortfalls_figure, tails_figure
-from engine.report.hedges import checks_table, ranking_sentence, solution_caption
-from engine.report.trades import effects_table, method_caption, ticket_cautions, tickets_table, tryout_sentence
+from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
+from engine.report.topics.hedges import checks_table, ranking_sentence, solution_caption
+from engine.report.topics.tickets import effects_table, method_caption, ticket_cautions, tickets_table, tryout_sentence
 from pages.parts.choosing import choose_scenarios, draft_caution
 from pages.parts.editor import live
 from pages.parts.hedging import best_hedges, found_solution, within_limits

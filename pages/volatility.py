@@ -8,7 +8,7 @@ import streamlit as st
 
 from engine.desk import editing, kinds
 from engine.desk.values import Assessment, VolatilityLever
-from engine.report.factors import volatility_text
+from engine.report.topics.factors import volatility_text
 from pages.parts.editor import editor_page
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.implied import implied_editor

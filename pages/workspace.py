@@ -11,10 +11,10 @@ from engine.desk.tabs import book_key
 from engine.desk.values import Kind, Saved
 from engine.report.assumptions import assumptions, window_name
 from engine.report.formats import method_name, percent
-from engine.report.runs import runs_table
 from engine.report.sentences import book_sentence, repeat_sentence
 from engine.report.tables import Table
-from engine.report.trades import list_sentence
+from engine.report.topics.runs import runs_table
+from engine.report.topics.tickets import list_sentence
 from pages.parts.running import full_result, progress_shown
 from pages.parts.saving import link_to, open_version
 from pages.parts.sign_in import author, require_admitted

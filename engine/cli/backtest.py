@@ -16,10 +16,10 @@ from engine.desk.files import own_series, review_own
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import CrashReplays, Estimation, Review, ScenarioReview
-from engine.report import evidence
-from engine.report.backtest import CAPITAL_CAPTION, TESTS_CAPTION, league_table, review_record, verdict
 from engine.report.moves import BACKTEST_CAPTION
 from engine.report.tables import Table
+from engine.report.topics import evidence
+from engine.report.topics.backtest import CAPITAL_CAPTION, TESTS_CAPTION, league_table, review_record, verdict
 
 
 @dataclass

@@ -13,12 +13,18 @@ from engine.desk import design
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report import conditional as conditional_report
-from engine.report.model_based import capital_table, days_table, model_stress_record, model_stress_sentence
 from engine.report.moves import options_cautions
-from engine.report.reverse import factor_moves_table, reverse_record, reverse_sentence, reverse_table, similar_sentence
-from engine.report.shock_sizes import fits_table, shocks_table, sizes_record, sizes_sentence
 from engine.report.tables import Table
+from engine.report.topics import conditional as conditional_report
+from engine.report.topics.model_based import capital_table, days_table, model_stress_record, model_stress_sentence
+from engine.report.topics.reverse import (
+    factor_moves_table,
+    reverse_record,
+    reverse_sentence,
+    reverse_table,
+    similar_sentence,
+)
+from engine.report.topics.shock_sizes import fits_table, shocks_table, sizes_record, sizes_sentence
 
 Alpha = Annotated[float, typer.Option(help="The daily probability of the shock.")]
 

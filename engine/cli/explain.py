@@ -16,7 +16,7 @@ from engine.desk.drivers import named_by
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Change, Estimation
-from engine.report import change as words
+from engine.report.topics import change as words
 
 
 @with_source

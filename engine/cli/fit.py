@@ -6,10 +6,10 @@ from engine.desk import fitting
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report.factors import filters_in_units
-from engine.report.records import model_record
 from engine.report.sentences import model_sentence
 from engine.report.tables import matrix_table, tails_table
+from engine.report.topics.factors import filters_in_units
+from engine.report.topics.records import model_record
 
 
 @with_source

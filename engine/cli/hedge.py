@@ -15,10 +15,10 @@ from engine.desk.drivers import named_by
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report.coverage import coverage_text
-from engine.report.hedges import checks_table, solution_caption, solution_record, solution_sentence
 from engine.report.tables import Table
-from engine.report.trades import SIZES_CAPTION, tickets_table
+from engine.report.topics.coverage import coverage_text
+from engine.report.topics.hedges import checks_table, solution_caption, solution_record, solution_sentence
+from engine.report.topics.tickets import SIZES_CAPTION, tickets_table
 
 
 @with_source

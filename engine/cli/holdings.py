@@ -11,7 +11,7 @@ from engine.cli.output import print_either
 from engine.desk import choices
 from engine.desk.source import Source
 from engine.desk.statements import statement_in
-from engine.report import statement as words
+from engine.report.topics import statement as words
 
 
 def _one_of(option: str, meaning: str) -> str:

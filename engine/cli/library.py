@@ -25,11 +25,11 @@ from engine.desk import scenario_tables
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report import library as words
-from engine.report.coverage import coverage_text
 from engine.report.formats import file_name
 from engine.report.notices import wrote
 from engine.report.tables import Table
+from engine.report.topics import library as words
+from engine.report.topics.coverage import coverage_text
 
 
 @with_source

@@ -18,10 +18,10 @@ from engine.desk.saving import SaveInDoubt, base_of
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.updates import UpdateInDoubt, differences
-from engine.report.comparison import ranking_table
 from engine.report.notices import refreshed, wrote
 from engine.report.tables import Table
-from engine.report.updates import restated_table, update_record, update_sentence
+from engine.report.topics.comparison import ranking_table
+from engine.report.topics.updates import restated_table, update_record, update_sentence
 
 FAILED = 1
 _AUTHOR = "stressboard refresh"

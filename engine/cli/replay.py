@@ -11,9 +11,9 @@ from engine.desk import replays
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report import replay as words
-from engine.report.coverage import coverage_text
 from engine.report.tables import Table
+from engine.report.topics import replay as words
+from engine.report.topics.coverage import coverage_text
 
 _MOST_ROWS = 20
 

@@ -31,9 +31,9 @@ from engine.desk.ready import ready_scenarios
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report.comparison import Comparison, ranking_table
-from engine.report.document import Report
+from engine.report.documents.document import Report
 from engine.report.notices import wrote
+from engine.report.topics.comparison import Comparison, ranking_table
 
 Out = Annotated[list[Path], typer.Option(help="A file ending in .html, .xlsx, .pptx or .csv. Repeatable.")]
 Backtested = Annotated[bool, typer.Option(help="Include the backtest, which takes the longest.")]
@@ -121,9 +121,9 @@ def write_report(document: Report, files: Iterable[Path]) -> None:
 
 
 def report_content(document: Report, suffix: str) -> bytes:
-    from engine.report.html import report_html
-    from engine.report.slides import report_slides
-    from engine.report.workbook import report_workbook
+    from engine.report.documents.html import report_html
+    from engine.report.documents.slides import report_slides
+    from engine.report.documents.workbook import report_workbook
 
     if suffix == ".csv":
         return ranking_table(document.comparison).to_csv()

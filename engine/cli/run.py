@@ -13,12 +13,18 @@ from engine.desk.drivers import named_by
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report.breakdown import MARGINS_CAPTION, NOT_ADDITIVE, at_once_sentence, breakdown_record, breakdown_table
-from engine.report.coverage import coverage_text
-from engine.report.records import range_record, result_record
 from engine.report.sentences import cap_caption, history_caption, plausibility_sentence, range_sentence, summary
 from engine.report.tables import Table, measures_table
-from engine.report.valuation import currency_sentence
+from engine.report.topics.breakdown import (
+    MARGINS_CAPTION,
+    NOT_ADDITIVE,
+    at_once_sentence,
+    breakdown_record,
+    breakdown_table,
+)
+from engine.report.topics.coverage import coverage_text
+from engine.report.topics.records import range_record, result_record
+from engine.report.topics.valuation import currency_sentence
 
 _MOST_ROWS = 60
 

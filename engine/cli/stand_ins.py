@@ -11,8 +11,8 @@ from engine.cli.inputs import AsJson, with_source
 from engine.cli.output import print_either
 from engine.desk.source import Source
 from engine.desk.stand_ins import proposed, with_rules
-from engine.report import coverage as words
 from engine.report.tables import Table
+from engine.report.topics import coverage as words
 
 
 @with_source

@@ -12,9 +12,9 @@ from engine.desk.drivers import named_by
 from engine.desk.setup import Setup
 from engine.desk.source import Source
 from engine.desk.values import Estimation
-from engine.report import valuation as words
-from engine.report.coverage import coverage_record
 from engine.report.tables import Table
+from engine.report.topics import valuation as words
+from engine.report.topics.coverage import coverage_record
 
 
 @with_source

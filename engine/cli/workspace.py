@@ -14,10 +14,10 @@ from engine.desk import changes
 from engine.desk.files import content_of
 from engine.desk.saved import Shelves, repeat_run
 from engine.report.formats import method_name
-from engine.report.records import estimation_record
-from engine.report.runs import run_record, runs_table
 from engine.report.sentences import repeat_sentence
 from engine.report.tables import Table
+from engine.report.topics.records import estimation_record
+from engine.report.topics.runs import run_record, runs_table
 
 app = typer.Typer(help="List, export or import the workspace, or repeat and compare saved runs.", rich_markup_mode=None)
 

@@ -14,10 +14,10 @@ from engine.desk.saved import Shelves
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.trade_list import TradeList
-from engine.report import chapters
-from engine.report.chapter import Chapter
-from engine.report.comparison import Comparison
-from engine.report.document import Report
+from engine.report.documents import chapters
+from engine.report.documents.chapter import Chapter
+from engine.report.documents.document import Report
+from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
 from engine.workspace.records import same_book
 from engine.workspace.runs import RunRow

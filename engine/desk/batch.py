@@ -22,9 +22,9 @@ from engine.market.estimation import Estimation
 from engine.market.prices import Prices
 from engine.models.core import estimate
 from engine.positions.valuation.portfolio import Portfolio
-from engine.report.backtest import review_record
-from engine.report.evidence import scenario_record
-from engine.report.records import estimation_record
+from engine.report.topics.backtest import review_record
+from engine.report.topics.evidence import scenario_record
+from engine.report.topics.records import estimation_record
 from engine.runtime.compute import WORKER_ENVIRONMENT, Progress, in_processes
 from engine.runtime.errors import StressboardError
 from engine.runtime.sealed import read_sealed, write_sealed

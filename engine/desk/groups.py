@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from engine.analyses.breakdown import Breakdown, Margins, breakdown, margins
 from engine.positions.book.book import Book
-from engine.report.coverage import BASES
+from engine.report.topics.coverage import BASES
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, suggest
 from engine.runtime.memory import remembered

@@ -20,8 +20,8 @@ from engine.market.checks import Finding
 from engine.positions.book.aligning import lagging
 from engine.positions.book.book import Book
 from engine.reading.cells.options import Account
-from engine.report.comparison import Comparison
-from engine.report.document import Report
+from engine.report.documents.document import Report
+from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed, suggest
 from engine.scenarios.schema import Scenario

@@ -13,10 +13,10 @@ from engine.desk.backtests import League
 from engine.desk.failures import FAILURES, reason_for
 from engine.desk.setup import Setup
 from engine.desk.trials import Evidence, trial_of
-from engine.report.chapter import Split
-from engine.report.comparison import Comparison
-from engine.report.document import Report
-from engine.report.holdings import Holdings
+from engine.report.documents.chapter import Split
+from engine.report.documents.document import Report
+from engine.report.documents.holdings import Holdings
+from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
 from engine.simulation.fund_notes import stand_ins
 

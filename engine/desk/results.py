@@ -14,7 +14,7 @@ from engine.desk.fitting import fit
 from engine.desk.holdings import priced
 from engine.desk.setup import Setup, Work
 from engine.positions.book.book import Book
-from engine.report.comparison import UNTITLED
+from engine.report.topics.comparison import UNTITLED
 from engine.runtime import limits
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed

@@ -8,8 +8,8 @@ from engine.market.selectors import is_selector
 from engine.positions.book.book import Book
 from engine.reading.cells.options import Account
 from engine.reading.tables.scenario_table import read_scenario_table
+from engine.report.documents.scenario_sheet import scenario_csv, scenario_workbook
 from engine.report.notices import unknown_headings
-from engine.report.scenario_sheet import scenario_csv, scenario_workbook
 from engine.runtime.errors import StressboardError
 from engine.scenario_tables.from_table import from_table
 from engine.scenario_tables.headings import Known, meaning_of

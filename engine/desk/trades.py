@@ -21,7 +21,7 @@ from engine.positions.book.trade_list import (
 )
 from engine.positions.instruments.base import Instrument
 from engine.positions.valuation.sizing import sizes_of
-from engine.report.comparison import Comparison
+from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed
 from engine.runtime.memory import remembered

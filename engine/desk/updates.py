@@ -12,7 +12,7 @@ from engine.market.joining import SeriesFile, join_readings, respelled
 from engine.positions.book.book import Book
 from engine.positions.book.differences import Differences as Differences
 from engine.positions.book.differences import differences as differences
-from engine.report.updates import differing_question, dropping_question, sharing_question
+from engine.report.topics.updates import differing_question, dropping_question, sharing_question
 from engine.runtime import limits
 from engine.runtime.errors import StressboardError, listed
 

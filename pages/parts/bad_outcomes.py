@@ -4,8 +4,8 @@ import streamlit as st
 
 from engine.desk import results
 from engine.desk.values import Assessment
-from engine.report import bad_outcomes as words
 from engine.report.figures.bad_outcomes import outcome_figure
+from engine.report.topics import bad_outcomes as words
 from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain

@@ -9,9 +9,9 @@ import streamlit as st
 from engine.desk import groups
 from engine.desk.typed import matching
 from engine.desk.values import Assessment, Breakdown, Floats
-from engine.report import breakdown as words
 from engine.report.figures.parts import at_once_figure, shortfall_figure
 from engine.report.long_tables import excerpt
+from engine.report.topics import breakdown as words
 from pages.parts.long_tables import MOST_ROWS
 from pages.parts.running import progress_shown
 from pages.parts.state import session

@@ -9,8 +9,8 @@ from engine import Scenario, StressboardError
 from engine.desk import library, results
 from engine.desk.ready import all_ready_scenarios, ready_scenarios
 from engine.desk.saved import Shelves
-from engine.report.comparison import Comparison
 from engine.report.notices import unfit_caption
+from engine.report.topics.comparison import Comparison
 from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings

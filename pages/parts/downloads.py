@@ -6,11 +6,11 @@ from copy import copy
 
 import streamlit as st
 
-from engine.report.document import Report
+from engine.report.documents.document import Report
+from engine.report.documents.html import report_html
+from engine.report.documents.slides import report_slides
+from engine.report.documents.workbook import report_workbook
 from engine.report.formats import file_name
-from engine.report.html import report_html
-from engine.report.slides import report_slides
-from engine.report.workbook import report_workbook
 
 _LAST_EDIT = 0.5
 """Seconds for the edit to arrive that a field reports as the click takes its focus away."""

@@ -4,10 +4,10 @@ import streamlit as st
 
 from engine.desk import trials
 from engine.desk.values import CrashReplays, Estimation, ScenarioReview
-from engine.report import evidence as words
 from engine.report.captions import CRASHES_CAPTION, RIVALS_CAPTION
 from engine.report.figures.evidence import crashes_figure, stretches_figure, tenths_figure
 from engine.report.formats import method_name
+from engine.report.topics import evidence as words
 from pages.parts.running import background
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings

@@ -10,7 +10,7 @@ from engine.desk.typed import as_weights, beyond_weights
 from engine.report.formats import file_name
 from engine.report.notices import weights_would_drop
 from engine.report.tables import Table
-from engine.report.valuation import (
+from engine.report.topics.valuation import (
     SENSITIVITIES_CAPTION,
     currencies_table,
     dv01_table,

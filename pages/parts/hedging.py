@@ -10,7 +10,7 @@ from engine import Scenario
 from engine.desk import hedging, trades
 from engine.desk.trades import Bench
 from engine.desk.values import Allowance, Rules, Solution, Trade
-from engine.report import hedges as words
+from engine.report.topics import hedges as words
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.limits import limits_editor
 from pages.parts.ranked_choice import ranked_choice

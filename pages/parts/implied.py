@@ -5,7 +5,7 @@ import streamlit as st
 
 from engine.desk import implied
 from engine.desk.values import Assessment
-from engine.report.factors import implied_text, shocks_sentence
+from engine.report.topics.factors import implied_text, shocks_sentence
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.selectors import selector_buttons
 from pages.parts.shocks import response, shock_slider

@@ -7,7 +7,7 @@ import streamlit as st
 from engine.desk import choices
 from engine.desk.values import Assessment, LossLimit
 from engine.report.formats import measure_name
-from engine.report.limits import limit_name, uses
+from engine.report.topics.limits import limit_name, uses
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.unsaved import has_changes

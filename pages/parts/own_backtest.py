@@ -4,8 +4,8 @@ import streamlit as st
 
 from engine.desk import backtests
 from engine.desk.files import GivenFile, own_series, review_own
-from engine.report.backtest import verdict
 from engine.report.formats import short_percent
+from engine.report.topics.backtest import verdict
 from pages.parts.questions import answered
 from pages.parts.reviews import show_league, show_through_time
 from pages.parts.text import plain

@@ -13,7 +13,7 @@ from engine.desk.series import priced_in
 from engine.desk.statements import UnknownColumns
 from engine.desk.values import Finding, Question, Reading
 from engine.report.figures.prices import prices_figure
-from engine.report.reading import RECALLED
+from engine.report.topics.reading import RECALLED
 from pages.parts.columns import columns_picker, folded_picker
 from pages.parts.kinds import kinds_editor, take_kinds
 from pages.parts.questions import ask

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from engine.desk.values import Book, BookState, NothingModelled
-from engine.report import coverage as words
 from engine.report.long_tables import excerpt
+from engine.report.topics import coverage as words
 from pages.parts.long_tables import MOST_ROWS
 from pages.parts.stand_ins import more_series, proposals, rules_editor
 from pages.parts.state import session

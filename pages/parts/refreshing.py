@@ -11,10 +11,10 @@ from engine.desk.saving import SaveInDoubt
 from engine.desk.setup import Setup
 from engine.desk.updates import Differences, UpdateInDoubt, differences
 from engine.desk.values import Question
-from engine.report.comparison import ranking_table
-from engine.report.coverage import warnings_beside_coverage
 from engine.report.notices import refreshed
-from engine.report.updates import restated_table, update_sentence
+from engine.report.topics.comparison import ranking_table
+from engine.report.topics.coverage import warnings_beside_coverage
+from engine.report.topics.updates import restated_table, update_sentence
 from pages.parts.downloads import report_downloads
 from pages.parts.running import progress_shown
 from pages.parts.sign_in import author, require_admitted

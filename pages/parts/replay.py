@@ -7,9 +7,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.desk import replays
-from engine.report import replay as words
-from engine.report.coverage import coverage_text, warnings_beside_coverage
 from engine.report.figures.replay import losers_figure, replay_figure
+from engine.report.topics import replay as words
+from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
 from pages.parts.breakdown import heading_choice
 from pages.parts.designing import adopt_button
 from pages.parts.state import session

@@ -6,13 +6,13 @@ import streamlit as st
 
 from engine.desk import results
 from engine.desk.values import Assessment
-from engine.report.coverage import coverage_text, warnings_beside_coverage
 from engine.report.figures.pnl import View, curves_of, distribution_figure
 from engine.report.figures.sensitivity import waterfall_figure
 from engine.report.formats import measure_name, money, percent, points_from, short_percent
-from engine.report.sensitivity import attribution_sentence, attribution_table
 from engine.report.sentences import history_caption, levers, range_sentence
 from engine.report.tables import measures_shown
+from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
+from engine.report.topics.sensitivity import attribution_sentence, attribution_table
 from pages.parts.running import progress_shown, started
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings

@@ -7,8 +7,8 @@ import streamlit as st
 
 from engine.desk import backtests
 from engine.desk.values import Review
-from engine.report.backtest import CAPITAL_CAPTION, TESTS_CAPTION, exceptions_table, league_table
 from engine.report.figures.backtest import capital_figure, exceptions_figure, light_figure
+from engine.report.topics.backtest import CAPITAL_CAPTION, TESTS_CAPTION, exceptions_table, league_table
 from pages.parts.widgets import chart, folded, show_table
 
 _HELPS = {

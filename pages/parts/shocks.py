@@ -8,7 +8,7 @@ import streamlit as st
 from engine.desk import editing, kinds
 from engine.desk.small_shocks import Percents, small_shocks
 from engine.desk.values import Assessment, PriceShocks
-from engine.report.similar_days import similar_days_sentence, similar_days_table
+from engine.report.topics.similar_days import similar_days_sentence, similar_days_table
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.widgets import bound, folded, guarded, show_table

@@ -9,8 +9,8 @@ from engine.desk import saving, scenario_tables
 from engine.desk.files import GivenFile
 from engine.desk.saved import Shelves
 from engine.desk.saving import Way
-from engine.report.library import meanings_table
 from engine.report.notices import names_in_use
+from engine.report.topics.library import meanings_table
 from pages.parts.choosing import available, usual_keys
 from pages.parts.questions import answered
 from pages.parts.sign_in import author, require_admitted

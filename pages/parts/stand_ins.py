@@ -12,9 +12,9 @@ from engine import StressboardError
 from engine.desk import stand_ins
 from engine.desk.files import GivenFile, with_series_in
 from engine.desk.values import Book, BookState, StandIn
-from engine.report import coverage as words
 from engine.report.formats import file_name
 from engine.report.notices import series_added
+from engine.report.topics import coverage as words
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.state import session
 from pages.parts.text import plain

@@ -11,7 +11,7 @@ from engine.desk.trades import Bench
 from engine.desk.values import TradeList
 from engine.report.formats import file_name, percent
 from engine.report.tables import in_currency
-from engine.report.trades import SIZES_CAPTION, cash_sentence, tickets_table
+from engine.report.topics.tickets import SIZES_CAPTION, cash_sentence, tickets_table
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.saving import open_version
 from pages.parts.state import session

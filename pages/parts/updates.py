@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.desk.updates import Way
-from engine.report.updates import restated_table
+from engine.report.topics.updates import restated_table
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.uploads import adopt_files, can_be_used_otherwise, say_way, upload, use_otherwise

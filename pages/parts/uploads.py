@@ -21,8 +21,8 @@ from engine.desk.sorting import Role, role_of
 from engine.desk.statements import Layout, positions_in, remember_columns, remembered_columns, tell_columns
 from engine.desk.updates import Differences, UpdateInDoubt, Way, differences, uploaded_book
 from engine.desk.values import Account, Book, Factor, Finding, Reading
-from engine.report.reading import factors_sentence, positions_sentence
-from engine.report.updates import new_book_sentence, update_sentence
+from engine.report.topics.reading import factors_sentence, positions_sentence
+from engine.report.topics.updates import new_book_sentence, update_sentence
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.unsaved import replace_with

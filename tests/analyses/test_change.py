@@ -15,7 +15,7 @@ from engine.positions.book.book import Book
 from engine.positions.listing import Listing
 from engine.positions.position import Position
 from engine.positions.stand_ins.rules import StandIn
-from engine.report.change import detail_sentences
+from engine.report.topics.change import detail_sentences
 from engine.runtime.compute import silent
 from tests.funds import BOND, CASH, EVERYTHING, OPTION, fund, position
 from tests.samples import known_table

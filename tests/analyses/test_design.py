@@ -18,7 +18,7 @@ from engine.models.regimes import hectic_probabilities, weighted_moments
 from engine.models.rolling_garch import fit_rolling
 from engine.report.formats import return_period
 from engine.report.sentences import plausibility_sentence
-from engine.report.shock_sizes import fits_table, shocks_table
+from engine.report.topics.shock_sizes import fits_table, shocks_table
 from engine.scenarios.plausibility import market_days
 from tests.samples import known_prices, shared_table, symmetric
 

@@ -9,9 +9,9 @@ from engine.analyses.conditional import conditional_stress
 from engine.analyses.shock_sizes import shock_sizes
 from engine.analyses.similar_days import similar_days
 from engine.market.pegs import find_pegs
-from engine.report.records import result_record
 from engine.report.sentences import history_caption, plausibility_sentence
-from engine.report.similar_days import similar_days_sentence, similar_days_table
+from engine.report.topics.records import result_record
+from engine.report.topics.similar_days import similar_days_sentence, similar_days_table
 from tests.gappy import filled, listed_late
 from tests.samples import known_table
 

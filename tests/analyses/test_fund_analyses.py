@@ -22,13 +22,13 @@ from engine.market.factors import Factor
 from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.positions.valuation.portfolio import Portfolio
-from engine.report.comparison import Comparison
-from engine.report.conditional import conditional_record, conditional_sentence
+from engine.report.documents.html import report_html
+from engine.report.documents.workbook import report_workbook
 from engine.report.figures.design import moves_figure
-from engine.report.html import report_html
-from engine.report.reverse import reverse_record, reverse_sentence
-from engine.report.sensitivity import attribution_table
-from engine.report.workbook import report_workbook
+from engine.report.topics.comparison import Comparison
+from engine.report.topics.conditional import conditional_record, conditional_sentence
+from engine.report.topics.reverse import reverse_record, reverse_sentence
+from engine.report.topics.sensitivity import attribution_table
 from engine.scenarios.plausibility import market_days
 from engine.simulation.run import stress_measures
 from tests.samples import known_table

@@ -6,7 +6,7 @@ import pytest
 from engine import Portfolio, Prices, Scenario, Settings, fit_model, run_scenario
 from engine.analyses.model_range import model_range
 from engine.analyses.similar_days import similar_days
-from engine.report.similar_days import similar_days_sentence, similar_days_table
+from engine.report.topics.similar_days import similar_days_sentence, similar_days_table
 from tests.samples import known_table
 
 

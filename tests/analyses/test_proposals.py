@@ -11,7 +11,7 @@ from engine.desk.stand_ins import proposed, rules_in, with_rules
 from engine.market.factors import Factor
 from engine.positions.book.book import Book
 from engine.positions.stand_ins.rules import StandIn
-from engine.report.coverage import rules_csv
+from engine.report.topics.coverage import rules_csv
 from engine.workspace.records import book_of, book_record
 from tests.funds import BOND, TODAY
 from tests.listed import listed_fund, row, share

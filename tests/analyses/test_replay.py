@@ -11,7 +11,7 @@ from engine.desk import holdings, replays
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
-from engine.report.replay import breaks_table, replay_cautions, replay_record
+from engine.report.topics.replay import breaks_table, replay_cautions, replay_record
 from tests.funds import CASH, EVERYTHING, OPTION, fund, market, position
 from tests.samples import known_table, shared_file, shared_table
 

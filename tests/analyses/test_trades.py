@@ -14,7 +14,7 @@ from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.trade_list import Trade, TradeList
 from engine.positions.hedges import OptionTerms
-from engine.report.trades import tickets_table
+from engine.report.topics.tickets import tickets_table
 from tests.funds import EVERYTHING, fund
 from tests.samples import known_table
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from engine import Scenario
 from engine.desk import backtests, reports, results
-from engine.report.comparison import Comparison
+from engine.report.topics.comparison import Comparison
 from engine.runtime.jobs import Job
 
 QUICK = ("historical", "riskmetrics")

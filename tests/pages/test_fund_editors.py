@@ -14,9 +14,9 @@ from engine.desk.draft import Draft
 from engine.desk.server.locations import DASHBOARD
 from engine.desk.setup import Setup
 from engine.positions.position import Position
-from engine.report.factors import filters_in_units
 from engine.report.formats import percent
-from engine.report.similar_days import similar_days_sentence, similar_days_table
+from engine.report.topics.factors import filters_in_units
+from engine.report.topics.similar_days import similar_days_sentence, similar_days_table
 from pages.parts.drafts import _Kept
 from pages.parts.state import Session
 from tests.pages.test_pages import assert_sound, words

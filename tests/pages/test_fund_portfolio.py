@@ -19,7 +19,7 @@ from engine.market.factors import Factor
 from engine.positions.position import Position
 from engine.report.long_tables import excerpt
 from engine.report.tables import Table
-from engine.report.valuation import positions_csv
+from engine.report.topics.valuation import positions_csv
 from pages.parts.kinds import _Pending, _use_complete
 from tests.pages.test_pages import opened, words
 from tests.pages.test_unsaved import click

@@ -10,8 +10,8 @@ import pptx
 import pytest
 
 from engine import Scenario
-from engine.report.comparison import differences_table
-from engine.report.slide_parts import Box, Slide, Text, new_deck
+from engine.report.documents.slide_parts import Box, Slide, Text, new_deck
+from engine.report.topics.comparison import differences_table
 from tests.samples import known_table
 
 HOSTILE = '=1+1 </script><img src=x onerror="alert(1)"> {{7*7}}'

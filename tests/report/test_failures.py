@@ -12,10 +12,10 @@ from engine import Portfolio, Scenario, Settings, StressboardError
 from engine.desk import answers, groups, reports, results, trades
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
-from engine.report.comparison import Comparison
-from engine.report.html import report_html
-from engine.report.slides import report_slides
-from engine.report.workbook import report_workbook
+from engine.report.documents.html import report_html
+from engine.report.documents.slides import report_slides
+from engine.report.documents.workbook import report_workbook
+from engine.report.topics.comparison import Comparison
 from tests.samples import known_table
 
 SETUP = Setup(Book("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))

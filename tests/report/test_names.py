@@ -11,8 +11,8 @@ from engine.desk import reports, results
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
-from engine.report.comparison import Comparison, ranking_table
-from engine.report.workbook import report_workbook
+from engine.report.documents.workbook import report_workbook
+from engine.report.topics.comparison import Comparison, ranking_table
 from tests.samples import known_table
 
 SETUP = Setup(Book("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))

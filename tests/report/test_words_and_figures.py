@@ -8,13 +8,13 @@ from engine import Scenario, Settings, run_scenario
 from engine.analyses.breakdown import breakdown
 from engine.positions.book.demo import demo_book
 from engine.report.assumptions import assumptions
-from engine.report.breakdown import breakdown_table, largest, rest_caption
-from engine.report.comparison import Comparison, conclusion, differences_table, ranking_table
-from engine.report.document import assumptions_table
+from engine.report.documents.document import assumptions_table
 from engine.report.figures.pnl import comparison_figure, curves_of, distribution_figure
 from engine.report.figures.prices import asset_colours, extremes_kept, prices_figure
 from engine.report.formats import money, percent, points_from
 from engine.report.sentences import headline, levers, summary
+from engine.report.topics.breakdown import breakdown_table, largest, rest_caption
+from engine.report.topics.comparison import Comparison, conclusion, differences_table, ranking_table
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.stand_ins.rules import StandIn
 from engine.report.assumptions import assumptions
-from engine.report.comparison import Comparison, conclusion, ranking_table
 from engine.report.sentences import summary
+from engine.report.topics.comparison import Comparison, conclusion, ranking_table
 from tests.funds import EVERYTHING, fund, position
 from tests.listed import listed_fund, share
 from tests.samples import known_table, shared_file

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from engine.analyses.change import Change
-from engine.report.change import step_titles
 from engine.report.figures.sensitivity import steps_figure
 from engine.report.figures.style import BLUE, PALETTE, figure, label, limit_line, line, percent_axis
 from engine.report.formats import measure_name
-from engine.report.runs import by_scenario
+from engine.report.topics.change import step_titles
+from engine.report.topics.runs import by_scenario
 from engine.workspace.runs import RunRow
 
 _SHORT = {"Market levels": "Levels", "Scenario or settings": "Scenario"}

@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 
 from engine.analyses.breakdown import Breakdown
 from engine.positions.valuation.portfolio import holding
-from engine.report.breakdown import MOST_BARS, largest
 from engine.report.figures.style import BLUE, RED, bars, dots, figure, percent_axis, whole_name_axis
 from engine.report.formats import percent, short_percent
+from engine.report.topics.breakdown import MOST_BARS, largest
 from engine.runtime.arrays import Floats
 
 

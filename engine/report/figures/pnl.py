@@ -11,7 +11,6 @@ import plotly.graph_objects as go
 from scipy import special
 
 from engine.positions.book.loss_limit import LEVELS
-from engine.report.comparison import Comparison
 from engine.report.figures.style import (
     LEGEND,
     LINES,
@@ -28,6 +27,7 @@ from engine.report.figures.style import (
     tint,
 )
 from engine.report.formats import percent, short_percent
+from engine.report.topics.comparison import Comparison
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import counted
 from engine.simulation.distribution import FAN_PROBABILITIES

@@ -25,7 +25,7 @@ from engine.report.figures.style import (
     percent_axis,
 )
 from engine.report.formats import measure_name, percent
-from engine.report.sensitivity import lever_value, points, step_titles
+from engine.report.topics.sensitivity import lever_value, points, step_titles
 from engine.runtime.arrays import Floats
 from engine.simulation.measures import Measures
 

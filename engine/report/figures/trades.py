@@ -22,7 +22,7 @@ from engine.report.figures.style import (
     whole_name_axis,
 )
 from engine.report.formats import measure_name, percent
-from engine.report.trades import book_of
+from engine.report.topics.tickets import book_of
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import counted
 from engine.simulation.measures import quantile

@@ -12,8 +12,8 @@ from engine.market.completing import completed
 from engine.market.estimation import Estimation
 from engine.positions.book.book import Book
 from engine.positions.position import Position
-from engine.report.backtest import review_record, verdict
-from engine.report.evidence import scenario_verdict
+from engine.report.topics.backtest import review_record, verdict
+from engine.report.topics.evidence import scenario_verdict
 from tests import funds
 from tests.gappy import filled, listed_late, with_holidays
 from tests.samples import known_table

@@ -9,7 +9,7 @@ from engine import StressboardError
 from engine.analyses.backtest import coverage, shortfall
 from engine.analyses.backtest.capital import add_on
 from engine.analyses.backtest.review import Review, league
-from engine.report.backtest import league_table, review_record, verdict
+from engine.report.topics.backtest import league_table, review_record, verdict
 from engine.runtime.jobs import Job
 
 

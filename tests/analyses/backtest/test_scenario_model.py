@@ -9,7 +9,7 @@ from engine.analyses.backtest.crashes import replay_crashes
 from engine.analyses.backtest.scores import Scores
 from engine.analyses.backtest.trial import PATHS, Case, Outcome, Trial
 from engine.market.estimation import Estimation
-from engine.report.evidence import scenario_verdict
+from engine.report.topics.evidence import scenario_verdict
 from tests.samples import known_prices, known_table, shared_table
 
 HELD = Portfolio({"A": 0.6, "B": 0.5, "C": -0.3}, rebalance=False)

@@ -7,11 +7,11 @@ from engine.analyses.backtest.crashes import ENOUGH_REPLAYS, LARGE_FALL, CrashRe
 from engine.analyses.backtest.scores import SOUND_DEVIATIONS, Scores
 from engine.analyses.backtest.stretches import ENOUGH_STRETCHES, ScenarioReview
 from engine.market.estimation import Estimation
-from engine.report.backtest import review_record
-from engine.report.filling import days_judged, scope_record, without_positions
 from engine.report.formats import method_name, percent, short_percent, window_title
-from engine.report.records import estimation_record
 from engine.report.tables import Kind, Table
+from engine.report.topics.backtest import review_record
+from engine.report.topics.filling import days_judged, scope_record, without_positions
+from engine.report.topics.records import estimation_record
 from engine.runtime.errors import listed
 
 SCORES_CAPTION = (

@@ -9,9 +9,9 @@ import pandas as pd
 from engine.analyses.valuation import Valuation, Valued
 from engine.positions.book.book import Book
 from engine.positions.position import Position
-from engine.report import coverage
-from engine.report import valuation as words
 from engine.report.tables import Kind, Table, in_currency
+from engine.report.topics import coverage
+from engine.report.topics import valuation as words
 from engine.simulation.fund_notes import stand_ins
 
 MOST_PRINTED = 40

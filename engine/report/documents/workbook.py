@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
-from engine.report import backtest, comparison, sentences, tables
-from engine.report.breakdown import at_once_sentence, breakdown_table
-from engine.report.coverage import warnings_beside_coverage
-from engine.report.document import Report, assumptions_table
-from engine.report.evidence import crashes_table
+from engine.report import sentences, tables
+from engine.report.documents.document import Report, assumptions_table
 from engine.report.figures.pnl import PROBABILITIES, cdf_range, comparison_styles
 from engine.report.formats import unused_name
-from engine.report.library import story_in
 from engine.report.tables import Kind, Table
-from engine.report.valuation import SENSITIVITIES_CAPTION, currency_sentence
+from engine.report.topics import backtest, comparison
+from engine.report.topics.breakdown import at_once_sentence, breakdown_table
+from engine.report.topics.coverage import warnings_beside_coverage
+from engine.report.topics.evidence import crashes_table
+from engine.report.topics.library import story_in
+from engine.report.topics.valuation import SENSITIVITIES_CAPTION, currency_sentence
 from engine.simulation.measures import quantile
 
 _FORMATS: dict[Kind, str] = {

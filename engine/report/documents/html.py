@@ -8,16 +8,17 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from engine.analyses.breakdown import Breakdown
-from engine.report import backtest, comparison, sentences, tables
-from engine.report.breakdown import MARGINS_CAPTION, at_once_sentence, printed_table, rest_caption
-from engine.report.coverage import coverage_text, warnings_beside_coverage
-from engine.report.document import Report, assumptions_table
+from engine.report import sentences, tables
+from engine.report.documents.document import Report, assumptions_table
 from engine.report.figures.parts import at_once_figure, shortfall_figure
 from engine.report.figures.pnl import comparison_figure, curves_of, distribution_figure
 from engine.report.figures.ranking import limited_measure, ranking_figure
 from engine.report.figures.style import INK
-from engine.report.library import story_in
-from engine.report.valuation import SENSITIVITIES_CAPTION, currency_sentence
+from engine.report.topics import backtest, comparison
+from engine.report.topics.breakdown import MARGINS_CAPTION, at_once_sentence, printed_table, rest_caption
+from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
+from engine.report.topics.library import story_in
+from engine.report.topics.valuation import SENSITIVITIES_CAPTION, currency_sentence
 
 _WIDTH = 680
 """Pixels: the text width of A4. A chart of fixed width prints as it shows."""

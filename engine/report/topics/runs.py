@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.report.formats import measure_name, percent
-from engine.report.limits import used_text
 from engine.report.tables import Kind, Table
+from engine.report.topics.limits import used_text
 from engine.workspace.runs import RunRow
 
 

@@ -9,8 +9,8 @@ from engine.positions.book.trade_list import Ticket, TradeList
 from engine.positions.instruments.swap import Swap
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.formats import cost, measure_name, money, percent
-from engine.report.limits import limit_name
 from engine.report.tables import Kind, Table, in_currency
+from engine.report.topics.limits import limit_name
 from engine.runtime.errors import counted, listed
 
 _NOTICED = 0.0005

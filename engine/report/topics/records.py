@@ -8,9 +8,9 @@ from engine.analyses.model_range import ModelRange
 from engine.market.estimation import Estimation
 from engine.models.core import Model
 from engine.positions.valuation.coverage import coverage_of
-from engine.report.coverage import coverage_record
-from engine.report.filling import filled_record
 from engine.report.sentences import plausibility_sentence, summary
+from engine.report.topics.coverage import coverage_record
+from engine.report.topics.filling import filled_record
 from engine.simulation.distribution import Distribution
 
 _FILTER_KEYS = ("mu", "phi", "omega", "alpha", "gamma", "beta", "nu", "persistence", "loglik", "attempts")

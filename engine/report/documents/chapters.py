@@ -11,13 +11,14 @@ from engine.analyses.trades.within_limits import Solution
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.book.trade_list import Ticket
 from engine.positions.valuation.portfolio import Portfolio
-from engine.report import bad_outcomes, change, hedges, replay, trades
-from engine.report.chapter import Chapter
+from engine.report.documents.chapter import Chapter
 from engine.report.figures.bad_outcomes import outcome_figure
 from engine.report.figures.change import change_figure, runs_figure
 from engine.report.figures.replay import replay_figure
 from engine.report.figures.trades import shortfalls_figure
 from engine.report.tables import Table
+from engine.report.topics import bad_outcomes, change, hedges, replay
+from engine.report.topics import tickets as trades
 from engine.workspace.runs import RunRow
 
 TITLES = {

@@ -16,9 +16,9 @@ from engine.positions.book.loss_limit import LossLimit
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.assumptions import PART_NAMES, window_name
 from engine.report.formats import basis_points, cost, measure_name, short_percent, unused_name
-from engine.report.limits import limit_name
 from engine.report.selectors import worded
 from engine.report.tables import Kind, Table, in_currency
+from engine.report.topics.limits import limit_name
 from engine.runtime.errors import counted, listed
 from engine.scenarios.schema import Scenario, by_asset
 from engine.simulation.distribution import Distribution

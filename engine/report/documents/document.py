@@ -12,12 +12,18 @@ from engine.analyses.model_range import ModelRange
 from engine.positions.book.book import Book
 from engine.positions.valuation.portfolio import holding
 from engine.report.assumptions import span
-from engine.report.backtest import review_record, verdict
-from engine.report.breakdown import breakdown_record
-from engine.report.chapter import Chapter, Split
-from engine.report.comparison import Comparison, conclusion, correlation_title, settings_of
-from engine.report.coverage import UNTESTED_CAPTION, coverage_record, coverage_text
-from engine.report.evidence import (
+from engine.report.documents.chapter import Chapter, Split
+from engine.report.documents.holdings import Holdings
+from engine.report.formats import method_name, money, window_title
+from engine.report.moves import BACKTEST_CAPTION
+from engine.report.page_words import in_page_words
+from engine.report.sentences import range_sentence
+from engine.report.tables import Table, in_currency
+from engine.report.topics.backtest import review_record, verdict
+from engine.report.topics.breakdown import breakdown_record
+from engine.report.topics.comparison import Comparison, conclusion, correlation_title, settings_of
+from engine.report.topics.coverage import UNTESTED_CAPTION, coverage_record, coverage_text
+from engine.report.topics.evidence import (
     crash_faults,
     crashes_record,
     crashes_sentence,
@@ -25,14 +31,8 @@ from engine.report.evidence import (
     scenario_record,
     scenario_verdict,
 )
-from engine.report.formats import method_name, money, window_title
-from engine.report.holdings import Holdings
-from engine.report.moves import BACKTEST_CAPTION
-from engine.report.page_words import in_page_words
-from engine.report.records import estimation_record, range_record, result_record
-from engine.report.sentences import range_sentence
-from engine.report.tables import Table, in_currency
-from engine.report.valuation import valuation_record
+from engine.report.topics.records import estimation_record, range_record, result_record
+from engine.report.topics.valuation import valuation_record
 from engine.runtime.version import VERSION
 from engine.simulation.run import Result
 

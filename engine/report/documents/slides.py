@@ -5,19 +5,19 @@ from typing import Any
 
 from engine.analyses.assessment import Assessment
 from engine.report import sentences
-from engine.report.breakdown import largest, rest_caption
 from engine.report.captions import method_caption
-from engine.report.comparison import idle_sentence, limits_sentence
-from engine.report.coverage import coverage_text, warnings_beside_coverage
-from engine.report.document import Report
+from engine.report.documents.document import Report
+from engine.report.documents.slide_parts import MARGIN, NAVY, SLATE, WIDTH, Box, Slide, Text, new_deck
 from engine.report.figures.pnl import curves_of
 from engine.report.figures.ranking import limited_measure, ranking_colours
 from engine.report.figures.style import AMBER, INK, RED
 from engine.report.formats import cost, measure_name
-from engine.report.library import story_in
-from engine.report.limits import limit_name, uses
-from engine.report.slide_parts import MARGIN, NAVY, SLATE, WIDTH, Box, Slide, Text, new_deck
 from engine.report.tables import Table
+from engine.report.topics.breakdown import largest, rest_caption
+from engine.report.topics.comparison import idle_sentence, limits_sentence
+from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
+from engine.report.topics.library import story_in
+from engine.report.topics.limits import limit_name, uses
 from engine.runtime.errors import counted
 
 _CAUTION, _BREACH = "#96600a", "#c22a30"

@@ -15,9 +15,9 @@ from engine.market.crises import CRISES
 from engine.models.copulas import family_title
 from engine.models.copulas.base import Copula
 from engine.positions.book.book import Book
-from engine.report.filling import days_judged, scope_record, without_positions
 from engine.report.formats import measure_name, short_percent
 from engine.report.tables import Kind, Table
+from engine.report.topics.filling import days_judged, scope_record, without_positions
 from engine.runtime.errors import counted, listed
 
 CAPITAL_CAPTION = (

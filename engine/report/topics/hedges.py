@@ -8,9 +8,9 @@ from engine.analyses.trades.ranking import SingleHedge
 from engine.analyses.trades.within_limits import Check, Solution
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import cost, decimals, measure_name, money, percent
-from engine.report.limits import limit_name
 from engine.report.tables import Kind, Table
-from engine.report.trades import action, quoted, trade_title
+from engine.report.topics.limits import limit_name
+from engine.report.topics.tickets import action, quoted, trade_title
 from engine.runtime.errors import counted, listed
 
 RANKING_HELPS = {

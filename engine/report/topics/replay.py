@@ -10,10 +10,10 @@ from engine.market.crises import CRISES
 from engine.market.filled_parts import filled_window
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.valuation.portfolio import Portfolio
-from engine.report.breakdown import rest_caption
 from engine.report.formats import cost, percent
-from engine.report.limits import limit_name
 from engine.report.tables import Kind, Table, in_currency
+from engine.report.topics.breakdown import rest_caption
+from engine.report.topics.limits import limit_name
 from engine.runtime.errors import counted
 
 

@@ -6,8 +6,8 @@ from engine.analyses.change import DEPENDENCE, POSITIONS, VOLATILITY, Case, Chan
 from engine.positions.valuation.portfolio import holding
 from engine.positions.valuation.sizing import sizes_of
 from engine.report.formats import measure_name, method_name, money, move_text, percent
-from engine.report.sensitivity import points
 from engine.report.tables import Kind, Table, in_currency
+from engine.report.topics.sensitivity import points
 from engine.runtime.errors import counted, listed
 
 _NOTHING = 5e-5

@@ -1,0 +1,1 @@
+"""The report, and its files in HTML, Excel and PowerPoint."""

@@ -1,0 +1,1 @@
+"""The words, tables and JSON records of each answer."""
