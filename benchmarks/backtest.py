@@ -16,7 +16,7 @@ from arch import arch_model
 from benchmarks.timing import Scoreboard, seconds
 from engine import Portfolio, demo_book
 from engine.analyses.backtest.run import review_book
-from engine.desk import backtests, trials
+from engine.desk.questions import backtests, trials
 from engine.desk.setup import Setup
 from engine.models.rolling_garch import fit_rolling
 from engine.positions.book.book import Book

@@ -5,7 +5,7 @@ from dataclasses import replace
 from engine.analyses.backtest.crashes import replay_crashes
 from engine.analyses.backtest.stretches import RIVALS_REFIT, review_scenario_model
 from engine.analyses.backtest.trial import Trial
-from engine.desk.source import Source
+from engine.desk.books.source import Source
 from engine.market.estimation import METHODS, Estimation
 from engine.positions.book.book import Book
 from engine.positions.position import Position

@@ -8,7 +8,7 @@ import QuantLib as ql
 
 from benchmarks.timing import Scoreboard, peak_megabytes, seconds
 from engine import Portfolio, Prices, Scenario, Settings, fit_model, run_scenario
-from engine.desk.source import Source
+from engine.desk.books.source import Source
 from engine.positions.book.book import Book
 from tests.funds import BOND, CASH, OPTION, TODAY, fund, position
 from tests.plain_fund import TENORS, bond_of, day

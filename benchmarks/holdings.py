@@ -7,9 +7,10 @@ from pathlib import Path
 
 from benchmarks.timing import Scoreboard, seconds
 from engine import Scenario, demo_book
-from engine.desk import holdings, results
+from engine.desk.books import holdings
+from engine.desk.books.source import Source
+from engine.desk.questions import results
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.report.documents.holdings import Holdings
 from tests import custodian
 from tests.browser import driver

@@ -9,9 +9,9 @@ import pandas as pd
 
 from benchmarks.history import table_of
 from engine import Portfolio, Scenario, Settings
-from engine.desk import results
+from engine.desk.books.stand_ins import proposed, with_rules
+from engine.desk.questions import results
 from engine.desk.setup import Setup
-from engine.desk.stand_ins import proposed, with_rules
 from engine.positions.book.book import Book
 from tests.listed import listed_fund, share
 from tests.samples import SHARED

@@ -9,8 +9,8 @@ from itertools import count
 from benchmarks.timing import Scoreboard, seconds
 from engine import Portfolio, Scenario, demo_book
 from engine.analyses.trades.allowances import Rules
-from engine.desk import hedging, results, trades
-from engine.desk.ready import ready_scenarios
+from engine.desk.editors.ready import ready_scenarios
+from engine.desk.questions import hedging, results, trades
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit

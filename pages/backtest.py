@@ -5,9 +5,9 @@ from datetime import date
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk import backtests
-from engine.desk.backtests import MODELS
-from engine.desk.saved import Shelves
+from engine.desk.questions import backtests
+from engine.desk.questions.backtests import MODELS
+from engine.desk.saved.shelves import Shelves
 from engine.report.figures import backtest as figures
 from engine.report.formats import short_percent
 from engine.report.moves import BACKTEST_CAPTION

@@ -4,8 +4,8 @@ from itertools import cycle
 
 import streamlit as st
 
-from engine.desk import changes
-from engine.desk.saved import Shelves
+from engine.desk.questions import changes
+from engine.desk.saved.shelves import Shelves
 from engine.desk.values import Change, RunRow
 from engine.report.figures.change import change_figure, runs_figure
 from engine.report.topics import change as words

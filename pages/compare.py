@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk import groups, reports
+from engine.desk.questions import groups, reports
 from engine.report.figures.pnl import comparison_figure
 from engine.report.formats import method_name
 from engine.report.long_tables import excerpt

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk import design
+from engine.desk.questions import design
 from engine.report.figures.dependence import matrix_figure
 from engine.report.figures.design import moves_figure
 from engine.report.formats import percent, short_percent

@@ -5,7 +5,8 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.desk import choices, dependence
+from engine.desk import choices
+from engine.desk.editors import dependence
 from engine.desk.values import Assessment, Family
 from engine.report.captions import RATES_CORRELATIONS_CAPTION
 from engine.report.figures.dependence import joint_crash_figure

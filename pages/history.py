@@ -5,7 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from engine.desk import choices, editing, kinds
+from engine.desk import choices
+from engine.desk.books import kinds
+from engine.desk.editors import editing
 from engine.desk.values import Assessment, Calibration, Window
 from engine.report.assumptions import PART_NAMES, window_name
 from engine.report.figures.prices import asset_colours, prices_figure, rates_figure

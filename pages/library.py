@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine import Scenario
-from engine.desk import library
+from engine.desk.questions import library
 from engine.desk.values import Standing
 from engine.report.assumptions import assumptions
 from engine.report.figures.library import library_figure

@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from engine.desk import choices, fitting, kinds
+from engine.desk import choices
+from engine.desk.books import kinds
+from engine.desk.questions import fitting
 from engine.report.captions import NO_SECOND_OPINION, RATES_FILTERS_CAPTION, filters_caption
 from engine.report.figures import diagnostics
 from engine.report.figures.dependence import matrix_figure

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from engine.desk import backtests, design
+from engine.desk.questions import backtests, design
 from engine.report.figures.design import model_stress_figure
 from engine.report.formats import short_percent
 from engine.report.moves import options_cautions

@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine import demo_book
 from engine.desk import choices
-from engine.desk.holdings import charted
+from engine.desk.books.holdings import charted
 from engine.report.figures.prices import asset_colours, prices_figure
 from engine.report.sentences import book_sentence
 from engine.report.topics.coverage import warnings_beside_coverage

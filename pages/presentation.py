@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine import Scenario, StressboardError
-from engine.desk import results
+from engine.desk.questions import results
 from engine.report.captions import method_caption
 from engine.report.figures.pnl import curves_of, distribution_figure
 from engine.report.figures.style import enlarged

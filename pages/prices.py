@@ -6,8 +6,9 @@ from statistics import fmean
 import pandas as pd
 import streamlit as st
 
-from engine.desk import editing, kinds
-from engine.desk.targets import Target
+from engine.desk.books import kinds
+from engine.desk.editors import editing
+from engine.desk.editors.targets import Target
 from engine.desk.values import Assessment
 from engine.report.captions import PAIRS_CAPTION
 from engine.report.sentences import first_day_caption

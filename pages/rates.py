@@ -5,7 +5,8 @@ from statistics import fmean
 import pandas as pd
 import streamlit as st
 
-from engine.desk import kinds, rates
+from engine.desk.books import kinds
+from engine.desk.editors import rates
 from engine.desk.values import Assessment
 from engine.report.figures.curves import curve_figure
 from engine.report.tables import in_currency

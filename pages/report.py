@@ -7,8 +7,8 @@ from operator import setitem
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk import answers, backtests, reports
-from engine.desk.saved import Shelves
+from engine.desk.questions import answers, backtests, reports
+from engine.desk.saved.shelves import Shelves
 from engine.report.documents.document import Report
 from engine.report.topics.comparison import ranking_table
 from pages.parts.choosing import choose_scenarios, compared

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk import design
+from engine.desk.questions import design
 from engine.report.figures.design import moves_figure
 from engine.report.figures.parts import parts_figure
 from engine.report.moves import AT_ONCE, options_cautions

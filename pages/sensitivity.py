@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk import sensitivity
+from engine.desk.questions import sensitivity
 from engine.desk.setup import Setup
 from engine.report.figures.sensitivity import ladder_figure, levers_figure, tornado_figure
 from engine.report.formats import measure_name, percent

@@ -50,7 +50,7 @@ def idle_editors() -> set[str]:
     """Those that the book has no use for. They leave the menu but keep their address. Until it loads, it is shares."""
     if "session" not in st.session_state:
         return {"rates"}
-    from engine.desk import kinds
+    from engine.desk.books import kinds
 
     book = st.session_state.session.book
     needs = {"prices": kinds.traded(book), "rates": kinds.curves(book) + kinds.credits(book)}

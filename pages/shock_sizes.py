@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk import design
+from engine.desk.questions import design
 from engine.report.figures.design import densities_figure, quantiles_figure
 from engine.report.formats import percent, short_percent
 from engine.report.moves import AT_ONCE, options_cautions

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk import hedging, trades
+from engine.desk.questions import hedging, trades
 from engine.report.figures.trades import shortfalls_figure, tails_figure
 from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
 from engine.report.topics.hedges import checks_table, ranking_sentence, solution_caption

@@ -6,7 +6,8 @@ from statistics import fmean
 import pandas as pd
 import streamlit as st
 
-from engine.desk import editing, kinds
+from engine.desk.books import kinds
+from engine.desk.editors import editing
 from engine.desk.values import Assessment, VolatilityLever
 from engine.report.topics.factors import volatility_text
 from pages.parts.editor import editor_page

@@ -6,8 +6,8 @@ from functools import partial
 
 import streamlit as st
 
-from engine.desk.saved import Shelves, repeat_run
-from engine.desk.tabs import book_key
+from engine.desk.saved.shelves import Shelves, repeat_run
+from engine.desk.saved.tabs import book_key
 from engine.desk.values import Kind, Saved
 from engine.report.assumptions import assumptions, window_name
 from engine.report.formats import method_name, percent

@@ -11,10 +11,10 @@ import typer
 from engine import Settings, StressboardError
 from engine.cli.inputs import AsJson, First, Hold, Last, Levels, Sides, Windows, day, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.desk import backtests, trials
-from engine.desk.files import own_series, review_own
+from engine.desk.books.files import own_series, review_own
+from engine.desk.books.source import Source
+from engine.desk.questions import backtests, trials
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import CrashReplays, Estimation, Review, ScenarioReview
 from engine.report.moves import BACKTEST_CAPTION
 from engine.report.tables import Table

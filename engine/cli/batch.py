@@ -13,8 +13,8 @@ from engine import Settings, StressboardError
 from engine.cli.files import files_in, write_file
 from engine.cli.inputs import AsJson, Hold, Horizon, Levels, Paths, Seed, Sides, Windows, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.desk.batch import Row, backtests_of, forget_batch, plan_batch, run_batch
-from engine.desk.source import Source
+from engine.desk.books.source import Source
+from engine.desk.questions.batch import Row, backtests_of, forget_batch, plan_batch, run_batch
 from engine.desk.values import Estimation
 from engine.report.tables import inert
 

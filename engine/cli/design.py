@@ -9,9 +9,9 @@ from engine import Scenario, Settings, StressboardError
 from engine.cli.files import write_file
 from engine.cli.inputs import AsJson, First, Horizon, Last, Paths, Save, Seed, day, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.desk import design
+from engine.desk.books.source import Source
+from engine.desk.questions import design
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.moves import options_cautions
 from engine.report.tables import Table

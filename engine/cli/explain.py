@@ -11,10 +11,10 @@ import typer
 from engine import Settings, StressboardError
 from engine.cli.inputs import AsJson, Hold, Horizon, Level, Paths, Seed, checked_level, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.desk import changes
-from engine.desk.drivers import named_by
+from engine.desk.books.drivers import named_by
+from engine.desk.books.source import Source
+from engine.desk.questions import changes
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Change, Estimation
 from engine.report.topics import change as words
 

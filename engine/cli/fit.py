@@ -2,9 +2,9 @@
 
 from engine.cli.inputs import AsJson, First, Last, day, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.desk import fitting
+from engine.desk.books.source import Source
+from engine.desk.questions import fitting
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.sentences import model_sentence
 from engine.report.tables import matrix_table, tails_table

@@ -10,10 +10,10 @@ from engine import Settings, StressboardError
 from engine.cli.files import files_in, write_file
 from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, loss_limit, open_scenario, with_source
 from engine.cli.output import BREACH, print_either, progress_bar
-from engine.desk import hedging
-from engine.desk.drivers import named_by
+from engine.desk.books.drivers import named_by
+from engine.desk.books.source import Source
+from engine.desk.questions import hedging
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.tables import Table
 from engine.report.topics.coverage import coverage_text

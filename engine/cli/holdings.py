@@ -9,8 +9,8 @@ import typer
 from engine.cli.inputs import AsJson, day
 from engine.cli.output import print_either
 from engine.desk import choices
-from engine.desk.source import Source
-from engine.desk.statements import statement_in
+from engine.desk.books.source import Source
+from engine.desk.books.statements import statement_in
 from engine.report.topics import statement as words
 
 

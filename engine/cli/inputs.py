@@ -13,8 +13,8 @@ import typer
 
 from engine import Scenario, StressboardError
 from engine.desk import choices
-from engine.desk.files import content_of
-from engine.desk.source import Source
+from engine.desk.books.files import content_of
+from engine.desk.books.source import Source
 from engine.desk.values import Estimation, LossLimit
 
 _LIMIT = re.compile(r"(?P<measure>var|es)(?P<level>9\d(?:\.5)?)=(?P<amount>\d+(?:\.\d+)?)(?P<percent>%?)")

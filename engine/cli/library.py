@@ -20,10 +20,10 @@ from engine.cli.inputs import (
     with_source,
 )
 from engine.cli.output import print_either, progress_bar
-from engine.desk import library as shelves
-from engine.desk import scenario_tables
+from engine.desk.books.source import Source
+from engine.desk.editors import scenario_tables
+from engine.desk.questions import library as shelves
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.formats import file_name
 from engine.report.notices import wrote

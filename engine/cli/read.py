@@ -2,7 +2,7 @@
 
 from engine.cli.inputs import AsJson, with_source
 from engine.cli.output import print_answer, print_json
-from engine.desk.source import Source
+from engine.desk.books.source import Source
 from engine.report.topics.reading import reading_notes, reading_record, series_table
 
 

@@ -12,12 +12,12 @@ from engine.cli.files import WorkspaceFolder, files_in, written_after
 from engine.cli.inputs import AsJson, Level, checked_level, open_scenario, with_source
 from engine.cli.output import BREACH, print_either, progress_bar
 from engine.cli.report import Answers, Backtested, Out, report_content, require_report_files, wanted
-from engine.desk import refreshing, reports
-from engine.desk.saved import Shelves
-from engine.desk.saving import SaveInDoubt, base_of
+from engine.desk.books.source import Source
+from engine.desk.books.updates import UpdateInDoubt, differences
+from engine.desk.questions import refreshing, reports
+from engine.desk.saved.saving import SaveInDoubt, base_of
+from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
-from engine.desk.source import Source
-from engine.desk.updates import UpdateInDoubt, differences
 from engine.report.notices import refreshed, wrote
 from engine.report.tables import Table
 from engine.report.topics.comparison import ranking_table

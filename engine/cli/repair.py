@@ -7,8 +7,9 @@ import typer
 
 from engine.cli.inputs import AsJson
 from engine.cli.output import print_answer, print_json
-from engine.desk import choices, dependence
-from engine.desk.files import content_of
+from engine.desk import choices
+from engine.desk.books.files import content_of
+from engine.desk.editors import dependence
 from engine.report.tables import matrix_table
 
 

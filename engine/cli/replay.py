@@ -7,9 +7,9 @@ import typer
 from engine import Settings
 from engine.cli.inputs import AsJson, First, Horizon, Last, day, loss_limit, with_source
 from engine.cli.output import print_either
-from engine.desk import replays
+from engine.desk.books.source import Source
+from engine.desk.questions import replays
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.tables import Table
 from engine.report.topics import replay as words

@@ -25,11 +25,11 @@ from engine.cli.inputs import (
     with_source,
 )
 from engine.cli.output import print_either, progress_bar
-from engine.desk import answers as answering
-from engine.desk import fitting, reports, results
-from engine.desk.ready import ready_scenarios
+from engine.desk.books.source import Source
+from engine.desk.editors.ready import ready_scenarios
+from engine.desk.questions import answers as answering
+from engine.desk.questions import fitting, reports, results
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.documents.document import Report
 from engine.report.notices import wrote

@@ -8,10 +8,10 @@ import typer
 from engine import Settings
 from engine.cli.inputs import AsJson, Hold, Horizon, Paths, Seed, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.desk import groups, results
-from engine.desk.drivers import named_by
+from engine.desk.books.drivers import named_by
+from engine.desk.books.source import Source
+from engine.desk.questions import groups, results
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.sentences import cap_caption, history_caption, plausibility_sentence, range_sentence, summary
 from engine.report.tables import Table, measures_table

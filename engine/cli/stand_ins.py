@@ -9,8 +9,8 @@ import typer
 from engine.cli.files import write_file
 from engine.cli.inputs import AsJson, with_source
 from engine.cli.output import print_either
-from engine.desk.source import Source
-from engine.desk.stand_ins import proposed, with_rules
+from engine.desk.books.source import Source
+from engine.desk.books.stand_ins import proposed, with_rules
 from engine.report.tables import Table
 from engine.report.topics import coverage as words
 

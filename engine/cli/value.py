@@ -7,10 +7,10 @@ import typer
 
 from engine.cli.inputs import AsJson, open_scenario, with_source
 from engine.cli.output import print_either, progress_bar
-from engine.desk import holdings
-from engine.desk.drivers import named_by
+from engine.desk.books import holdings
+from engine.desk.books.drivers import named_by
+from engine.desk.books.source import Source
 from engine.desk.setup import Setup
-from engine.desk.source import Source
 from engine.desk.values import Estimation
 from engine.report.tables import Table
 from engine.report.topics import valuation as words

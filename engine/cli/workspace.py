@@ -10,9 +10,9 @@ from engine.cli.explain import print_change
 from engine.cli.files import WorkspaceFolder, write_file
 from engine.cli.inputs import AsJson
 from engine.cli.output import print_answer, print_either, progress_bar
-from engine.desk import changes
-from engine.desk.files import content_of
-from engine.desk.saved import Shelves, repeat_run
+from engine.desk.books.files import content_of
+from engine.desk.questions import changes
+from engine.desk.saved.shelves import Shelves, repeat_run
 from engine.report.formats import method_name
 from engine.report.sentences import repeat_sentence
 from engine.report.tables import Table

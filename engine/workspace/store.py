@@ -102,7 +102,7 @@ class Workspace:
     def save(self, thing: Scenario | Book | Run | TradeList, author: str) -> Saved:
         """Add it as the next version under its name, whatever came before. Every run is its own item.
 
-        A user's save must first be checked against what it was based on: see `engine.desk.saving`.
+        A user's save must first be checked against what it was based on: see `engine.desk.saved.saving`.
         """
         kind, name, content, book = _parts(thing)
         with self.writing() as connection:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk import results
+from engine.desk.questions import results
 from engine.desk.values import Assessment
 from engine.report.figures.bad_outcomes import outcome_figure
 from engine.report.topics import bad_outcomes as words

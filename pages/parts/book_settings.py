@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.desk.series import currency_choices, known_currencies
+from engine.desk.books.series import currency_choices, known_currencies
 from engine.report.notices import base_changed
 from pages.parts.state import session
 from pages.parts.text import plain

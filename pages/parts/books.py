@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk.saved import Shelves, demo_openers
+from engine.desk.saved.shelves import Shelves, demo_openers
 from engine.report.formats import money
 from pages.parts.saving import open_book, open_version
 from pages.parts.state import session

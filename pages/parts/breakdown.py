@@ -6,8 +6,8 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from engine.desk import groups
-from engine.desk.typed import matching
+from engine.desk.books.typed import matching
+from engine.desk.questions import groups
 from engine.desk.values import Assessment, Breakdown, Floats
 from engine.report.figures.parts import at_once_figure, shortfall_figure
 from engine.report.long_tables import excerpt

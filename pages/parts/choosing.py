@@ -6,9 +6,9 @@ from typing import NamedTuple
 import streamlit as st
 
 from engine import Scenario, StressboardError
-from engine.desk import library, results
-from engine.desk.ready import all_ready_scenarios, ready_scenarios
-from engine.desk.saved import Shelves
+from engine.desk.editors.ready import all_ready_scenarios, ready_scenarios
+from engine.desk.questions import library, results
+from engine.desk.saved.shelves import Shelves
 from engine.report.notices import unfit_caption
 from engine.report.topics.comparison import Comparison
 from pages.parts.running import progress_shown

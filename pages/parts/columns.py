@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from engine.desk.statements import COLUMN_ROLES, Layout, columns_in_use, layout_in
+from engine.desk.books.statements import COLUMN_ROLES, Layout, columns_in_use, layout_in
 from pages.parts.text import plain
 from pages.parts.uploads import SideFile, forget_columns, say_columns
 from pages.parts.widgets import folded, guarded

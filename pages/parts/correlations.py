@@ -6,8 +6,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from engine.desk import blocks, dependence, kinds, targets
-from engine.desk.targets import Target
+from engine.desk.books import kinds
+from engine.desk.editors import blocks, dependence, targets
+from engine.desk.editors.targets import Target
 from engine.desk.values import Assessment
 from engine.report.figures.dependence import blocks_figure
 from engine.report.selectors import block_title

@@ -12,11 +12,11 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine import StressboardError, demo_book
-from engine.desk.draft import Draft
-from engine.desk.files import GivenFile
-from engine.desk.ready import ready_scenarios
-from engine.desk.saved import Shelves, renamed
-from engine.desk.tabs import Tab
+from engine.desk.books.files import GivenFile
+from engine.desk.editors.draft import Draft
+from engine.desk.editors.ready import ready_scenarios
+from engine.desk.saved.shelves import Shelves, renamed
+from engine.desk.saved.tabs import Tab
 from engine.desk.values import WaitingFile
 from pages.parts.sign_in import is_private, signed_in
 from pages.parts.state import Session, session

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from engine.desk import drivers
-from engine.desk.files import GivenFile, with_series_in
+from engine.desk.books import drivers
+from engine.desk.books.files import GivenFile, with_series_in
 from engine.report.notices import drivers_changed
 from pages.parts.state import session
 from pages.parts.widgets import bound, take_file

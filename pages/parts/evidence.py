@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk import trials
+from engine.desk.questions import trials
 from engine.desk.values import CrashReplays, Estimation, ScenarioReview
 from engine.report.captions import CRASHES_CAPTION, RIVALS_CAPTION
 from engine.report.figures.evidence import crashes_figure, stretches_figure, tenths_figure

@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from engine.desk import holdings
-from engine.desk.typed import as_weights, beyond_weights
+from engine.desk.books import holdings
+from engine.desk.books.typed import as_weights, beyond_weights
 from engine.report.formats import file_name
 from engine.report.notices import weights_would_drop
 from engine.report.tables import Table

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk.files import number_in
+from engine.desk.books.files import number_in
 from pages.parts.widgets import guarded, show_refusal
 
 Edits = dict[tuple[int, str], Any]

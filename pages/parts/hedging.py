@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from engine import Scenario
-from engine.desk import hedging, trades
-from engine.desk.trades import Bench
+from engine.desk.questions import hedging, trades
+from engine.desk.questions.trades import Bench
 from engine.desk.values import Allowance, Rules, Solution, Trade
 from engine.report.topics import hedges as words
 from pages.parts.grids import Edits, Typed, grid

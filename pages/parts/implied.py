@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from engine.desk import implied
+from engine.desk.editors import implied
 from engine.desk.values import Assessment
 from engine.report.topics.factors import implied_text, shocks_sentence
 from pages.parts.grids import Edits, Typed, grid

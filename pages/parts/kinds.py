@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from engine import StressboardError
+from engine.desk.books.series import KindRow, with_kinds
 from engine.desk.choices import KINDS
-from engine.desk.series import KindRow, with_kinds
 from engine.desk.values import Book
 from engine.report.notices import kinds_changed
 from pages.parts.grids import Edits, grid

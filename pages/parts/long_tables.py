@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from engine.desk.groups import groupings
-from engine.desk.typed import matching
+from engine.desk.books.typed import matching
+from engine.desk.questions.groups import groupings
 from engine.report.long_tables import excerpt, summed
 from engine.report.tables import Table
 from pages.parts.state import session

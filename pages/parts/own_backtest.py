@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from engine.desk import backtests
-from engine.desk.files import GivenFile, own_series, review_own
+from engine.desk.books.files import GivenFile, own_series, review_own
+from engine.desk.questions import backtests
 from engine.report.formats import short_percent
 from engine.report.topics.backtest import verdict
 from pages.parts.questions import answered

@@ -8,9 +8,9 @@ from typing import Any
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk.series import currency_choices
-from engine.desk.terms import SIZES, TYPES, Term, size_help, size_text, terms_for, typed_position
-from engine.desk.typed import with_position, without_position
+from engine.desk.books.series import currency_choices
+from engine.desk.books.terms import SIZES, TYPES, Term, size_help, size_text, terms_for, typed_position
+from engine.desk.books.typed import with_position, without_position
 from engine.desk.values import Book, Position
 from engine.report.notices import position_changed
 from pages.parts.state import session

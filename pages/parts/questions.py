@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from engine.desk.files import GivenFile
+from engine.desk.books.files import GivenFile
 from engine.desk.values import Question
 from pages.parts.text import plain
 from pages.parts.widgets import guarded

@@ -8,9 +8,9 @@ import streamlit as st
 
 from engine import StressboardError
 from engine.desk import choices
-from engine.desk.files import GivenFile, UnknownCurrencies
-from engine.desk.series import priced_in
-from engine.desk.statements import UnknownColumns
+from engine.desk.books.files import GivenFile, UnknownCurrencies
+from engine.desk.books.series import priced_in
+from engine.desk.books.statements import UnknownColumns
 from engine.desk.values import Finding, Question, Reading
 from engine.report.figures.prices import prices_figure
 from engine.report.topics.reading import RECALLED

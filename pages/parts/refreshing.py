@@ -3,13 +3,13 @@
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk import refreshing
-from engine.desk.files import GivenFile
-from engine.desk.refreshing import Refreshed
-from engine.desk.saved import Shelves
-from engine.desk.saving import SaveInDoubt
+from engine.desk.books.files import GivenFile
+from engine.desk.books.updates import Differences, UpdateInDoubt, differences
+from engine.desk.questions import refreshing
+from engine.desk.questions.refreshing import Refreshed
+from engine.desk.saved.saving import SaveInDoubt
+from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
-from engine.desk.updates import Differences, UpdateInDoubt, differences
 from engine.desk.values import Question
 from engine.report.notices import refreshed
 from engine.report.topics.comparison import ranking_table

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.desk import replays
+from engine.desk.questions import replays
 from engine.report.figures.replay import losers_figure, replay_figure
 from engine.report.topics import replay as words
 from engine.report.topics.coverage import coverage_text, warnings_beside_coverage

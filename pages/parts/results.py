@@ -4,7 +4,7 @@ from typing import cast, get_args
 
 import streamlit as st
 
-from engine.desk import results
+from engine.desk.questions import results
 from engine.desk.values import Assessment
 from engine.report.figures.pnl import View, curves_of, distribution_figure
 from engine.report.figures.sensitivity import waterfall_figure

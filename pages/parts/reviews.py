@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from engine.desk import backtests
+from engine.desk.questions import backtests
 from engine.desk.values import Review
 from engine.report.figures.backtest import capital_figure, exceptions_figure, light_figure
 from engine.report.topics.backtest import CAPITAL_CAPTION, TESTS_CAPTION, exceptions_table, league_table

@@ -8,7 +8,7 @@ from typing import TypeVar
 import streamlit as st
 
 from engine import Scenario
-from engine.desk import fitting, results
+from engine.desk.questions import fitting, results
 from engine.desk.setup import Setup, Work
 from engine.desk.values import Assessment, Job, Model, Progress, Window
 from engine.report.formats import percent

@@ -5,10 +5,10 @@ from urllib.parse import urljoin
 import streamlit as st
 
 from engine import Scenario, StressboardError
-from engine.desk.draft import Base
-from engine.desk.holdings import priced
-from engine.desk.saved import Shelves
-from engine.desk.saving import base_of
+from engine.desk.books.holdings import priced
+from engine.desk.editors.draft import Base
+from engine.desk.saved.saving import base_of
+from engine.desk.saved.shelves import Shelves
 from engine.desk.values import Book, Saved
 from engine.report.notices import not_opened
 from pages.parts.state import session

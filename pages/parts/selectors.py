@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from engine.desk import editing, targets
+from engine.desk.editors import editing, targets
 from engine.report.selectors import selector_title
 from pages.parts.state import session
 from pages.parts.text import plain

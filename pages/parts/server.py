@@ -22,7 +22,7 @@ _importing = threading.Lock()
 def import_engine() -> None:
     """One thread at a time, and before any widget: Streamlit and Plotly would use a half-imported pandas."""
     with _importing:
-        import_module("engine.desk.results")
+        import_module("engine.desk.questions.results")
 
 
 def _warm() -> None:

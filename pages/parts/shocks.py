@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from engine.desk import editing, kinds
-from engine.desk.small_shocks import Percents, small_shocks
+from engine.desk.books import kinds
+from engine.desk.editors import editing
+from engine.desk.editors.small_shocks import Percents, small_shocks
 from engine.desk.values import Assessment, PriceShocks
 from engine.report.topics.similar_days import similar_days_sentence, similar_days_table
 from pages.parts.state import session

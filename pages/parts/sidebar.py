@@ -9,8 +9,8 @@ import streamlit as st
 
 from engine import Scenario, StressboardError
 from engine.desk import choices
-from engine.desk.ready import ready_scenarios
-from engine.desk.saved import Shelves
+from engine.desk.editors.ready import ready_scenarios
+from engine.desk.saved.shelves import Shelves
 from engine.report.captions import unusual_settings
 from engine.report.formats import file_name, short_percent
 from pages.parts.books import book_switch

@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 from engine import Scenario
-from engine.desk import saving, scenario_tables
-from engine.desk.files import GivenFile
-from engine.desk.saved import Shelves
-from engine.desk.saving import Way
+from engine.desk.books.files import GivenFile
+from engine.desk.editors import scenario_tables
+from engine.desk.saved import saving
+from engine.desk.saved.saving import Way
+from engine.desk.saved.shelves import Shelves
 from engine.report.notices import names_in_use
 from engine.report.topics.library import meanings_table
 from pages.parts.choosing import available, usual_keys

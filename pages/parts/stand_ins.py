@@ -9,8 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk import stand_ins
-from engine.desk.files import GivenFile, with_series_in
+from engine.desk.books import stand_ins
+from engine.desk.books.files import GivenFile, with_series_in
 from engine.desk.values import Book, BookState, StandIn
 from engine.report.formats import file_name
 from engine.report.notices import series_added

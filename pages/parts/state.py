@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from engine import Scenario, Settings
-from engine.desk.draft import Base, Draft, Part
-from engine.desk.holdings import priced
+from engine.desk.books.holdings import priced
+from engine.desk.editors.draft import Base, Draft, Part
+from engine.desk.saved.tabs import Tab
 from engine.desk.setup import Setup
-from engine.desk.tabs import Tab
 from engine.desk.values import Book, Estimation, Job
 from engine.report.notices import scenario_replaced
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk import new_trades, trades
-from engine.desk.hedging import USUAL_SIZE
+from engine.desk.questions import new_trades, trades
+from engine.desk.questions.hedging import USUAL_SIZE
 from engine.desk.values import Hedge, OptionTerms, Trade
 from pages.parts.running import progress_shown
 from pages.parts.state import session

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from engine.desk import trades
-from engine.desk.saved import Shelves
-from engine.desk.trades import Bench
+from engine.desk.questions import trades
+from engine.desk.questions.trades import Bench
+from engine.desk.saved.shelves import Shelves
 from engine.desk.values import TradeList
 from engine.report.formats import file_name, percent
 from engine.report.tables import in_currency

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from engine import Scenario
-from engine.desk import saving
-from engine.desk.draft import Part
-from engine.desk.saved import Shelves, at_stake, is_unsaved
-from engine.desk.saving import SaveInDoubt, Way, base_of
+from engine.desk.editors.draft import Part
+from engine.desk.saved import saving
+from engine.desk.saved.saving import SaveInDoubt, Way, base_of
+from engine.desk.saved.shelves import Shelves, at_stake, is_unsaved
 from engine.desk.values import Book
 from engine.report.notices import was_saved, would_drop
 from pages.parts.sign_in import author, require_admitted

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.desk.updates import Way
+from engine.desk.books.updates import Way
 from engine.report.topics.updates import restated_table
 from pages.parts.state import session
 from pages.parts.text import plain

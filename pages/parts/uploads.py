@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk.files import (
+from engine.desk.books.files import (
     GivenFile,
     factors_in,
     is_blocked,
@@ -15,11 +15,11 @@ from engine.desk.files import (
     prices_beside,
     told_book,
 )
-from engine.desk.holdings import is_demo, priced
-from engine.desk.saved import Shelves
-from engine.desk.sorting import Role, role_of
-from engine.desk.statements import Layout, positions_in, remember_columns, remembered_columns, tell_columns
-from engine.desk.updates import Differences, UpdateInDoubt, Way, differences, uploaded_book
+from engine.desk.books.holdings import is_demo, priced
+from engine.desk.books.sorting import Role, role_of
+from engine.desk.books.statements import Layout, positions_in, remember_columns, remembered_columns, tell_columns
+from engine.desk.books.updates import Differences, UpdateInDoubt, Way, differences, uploaded_book
+from engine.desk.saved.shelves import Shelves
 from engine.desk.values import Account, Book, Factor, Finding, Reading
 from engine.report.topics.reading import factors_sentence, positions_sentence
 from engine.report.topics.updates import new_book_sentence, update_sentence

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk import targets
-from engine.desk.targets import Target
+from engine.desk.editors import targets
+from engine.desk.editors.targets import Target
 from engine.report.figures.style import RED
 from engine.report.formats import file_name
 from engine.report.tables import Table

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from engine import Portfolio, Scenario, Settings
-from engine.desk import changes, results
-from engine.desk.changes import Side
+from engine.desk.questions import changes, results
+from engine.desk.questions.changes import Side
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.listing import Listing

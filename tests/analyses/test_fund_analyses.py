@@ -15,8 +15,9 @@ from engine import Scenario, Settings, StressboardError
 from engine.analyses.attribution import attribute
 from engine.analyses.levers import levers_of
 from engine.analyses.sensitivity import Study
-from engine.desk import design, holdings, reports, results
-from engine.desk.fitting import fit
+from engine.desk.books import holdings
+from engine.desk.questions import design, reports, results
+from engine.desk.questions.fitting import fit
 from engine.desk.setup import Setup
 from engine.market.factors import Factor
 from engine.positions.book.book import Book

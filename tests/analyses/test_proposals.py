@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from engine import Portfolio, StressboardError
-from engine.desk.files import GivenFile
-from engine.desk.stand_ins import proposed, rules_in, with_rules
+from engine.desk.books.files import GivenFile
+from engine.desk.books.stand_ins import proposed, rules_in, with_rules
 from engine.market.factors import Factor
 from engine.positions.book.book import Book
 from engine.positions.stand_ins.rules import StandIn

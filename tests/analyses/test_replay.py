@@ -7,7 +7,8 @@ import pytest
 
 from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
 from engine.analyses.bad_outcomes import bad_outcomes
-from engine.desk import holdings, replays
+from engine.desk.books import holdings
+from engine.desk.questions import replays
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit

@@ -9,7 +9,7 @@ from scipy.stats import norm
 from engine import Portfolio, Scenario, Settings, StressboardError, fit_model, run_scenario
 from engine.analyses.trades.ranking import rank_hedges
 from engine.analyses.trades.tryout import try_out
-from engine.desk import new_trades, trades
+from engine.desk.questions import new_trades, trades
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.trade_list import Trade, TradeList

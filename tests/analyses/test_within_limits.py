@@ -12,7 +12,7 @@ from engine.analyses.trades import allowances as allowing
 from engine.analyses.trades.allowances import Allowance, Rules, allowances
 from engine.analyses.trades.programme import Target, cheapest
 from engine.analyses.trades.within_limits import within_limits
-from engine.desk import hedging, new_trades, results
+from engine.desk.questions import hedging, new_trades, results
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit

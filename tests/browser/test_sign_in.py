@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from engine import Scenario
-from engine.desk.saved import Shelves
+from engine.desk.saved.shelves import Shelves
 from engine.workspace.store import Workspace
 from tests.browser.driver import PATIENCE, Tab, free_port, serving
 

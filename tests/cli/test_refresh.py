@@ -6,8 +6,8 @@ import json
 import pytest
 
 from engine import Portfolio, Scenario, Settings
-from engine.desk import refreshing, results
-from engine.desk.saved import Shelves
+from engine.desk.questions import refreshing, results
+from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit

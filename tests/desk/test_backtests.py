@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from engine import Scenario
-from engine.desk import backtests, reports, results
+from engine.desk.questions import backtests, reports, results
 from engine.report.topics.comparison import Comparison
 from engine.runtime.jobs import Job
 

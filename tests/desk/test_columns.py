@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from engine import StressboardError
-from engine.desk import statements
-from engine.desk.files import GivenFile
-from engine.desk.saved import Shelves
-from engine.desk.sorting import role_of
+from engine.desk.books import statements
+from engine.desk.books.files import GivenFile
+from engine.desk.books.sorting import role_of
+from engine.desk.saved.shelves import Shelves
 from engine.reading.cells.options import ReadOptions
 from tests.samples import known_table
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from engine import Scenario, Settings
-from engine.desk import design, results, sensitivity
+from engine.desk.questions import design, results, sensitivity
 
 
 def test_the_three_reverse_questions_agree(setup):

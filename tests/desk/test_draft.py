@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from engine import Scenario
-from engine.desk.draft import Base, Draft
-from engine.desk.saved import Shelves
-from engine.desk.tabs import Tab
+from engine.desk.editors.draft import Base, Draft
+from engine.desk.saved.shelves import Shelves
+from engine.desk.saved.tabs import Tab
 from engine.positions.book.trade_list import Trade, TradeList
 from engine.scenarios.edits import set_dependence, set_shocks
 from engine.workspace.records import scenario_record

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from engine import Portfolio, Scenario, Settings, StressboardError, demo_book
-from engine.desk import drivers, kinds, results
-from engine.desk.draft import Draft
-from engine.desk.files import GivenFile, with_series_in
+from engine.desk.books import drivers, kinds
+from engine.desk.books.files import GivenFile, with_series_in
+from engine.desk.editors.draft import Draft
+from engine.desk.questions import results
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from tests.funds import FACTORS, market

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from engine import Scenario, StressboardError
-from engine.desk import blocks, dependence, editing, fitting, results
-from engine.desk.draft import Draft
-from engine.desk.ready import all_ready_scenarios
-from engine.desk.targets import Target
+from engine.desk.editors import blocks, dependence, editing
+from engine.desk.editors.draft import Draft
+from engine.desk.editors.ready import all_ready_scenarios
+from engine.desk.editors.targets import Target
+from engine.desk.questions import fitting, results
 
 
 def test_a_current_multiplier_acts_on_the_first_day_and_fades(setup):

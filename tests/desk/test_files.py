@@ -1,10 +1,10 @@
 import pytest
 
 from engine import Scenario, Settings, StressboardError
-from engine.desk.batch import backtests_of, plan_batch
-from engine.desk.files import GivenFile, prices_in
-from engine.desk.source import Source
-from engine.desk.updates import uploaded_book
+from engine.desk.books.files import GivenFile, prices_in
+from engine.desk.books.source import Source
+from engine.desk.books.updates import uploaded_book
+from engine.desk.questions.batch import backtests_of, plan_batch
 from engine.market.estimation import Estimation
 
 

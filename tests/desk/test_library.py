@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from engine import Portfolio, Scenario, Settings
-from engine.desk import holdings, library
-from engine.desk.draft import Draft
+from engine.desk.books import holdings
+from engine.desk.editors.draft import Draft
+from engine.desk.questions import library
 from engine.desk.setup import Setup
 from engine.market.crises import CRISES
 from engine.market.exchange import ecb_rates

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from engine import Scenario, Settings, StressboardError
-from engine.desk import fitting, results
+from engine.desk.questions import fitting, results
 from engine.market.estimation import Estimation
 from engine.scenarios.schema import Window
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from engine import Scenario, StressboardError
-from engine.desk import results
-from engine.desk.draft import Draft
-from engine.desk.saved import Shelves, at_stake, repeat_run
-from engine.desk.tabs import Tab
+from engine.desk.editors.draft import Draft
+from engine.desk.questions import results
+from engine.desk.saved.shelves import Shelves, at_stake, repeat_run
+from engine.desk.saved.tabs import Tab
 
 FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.1}})
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from engine import Portfolio, Scenario
-from engine.desk.saved import Shelves, is_unsaved
-from engine.desk.saving import SaveInDoubt, base_of, save
+from engine.desk.saved.saving import SaveInDoubt, base_of, save
+from engine.desk.saved.shelves import Shelves, is_unsaved
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.book.trade_list import Trade, TradeList

@@ -6,10 +6,10 @@ import pytest
 import xlsxwriter
 
 from engine import Scenario, StressboardError
-from engine.desk.files import GivenFile
-from engine.desk.library import library
-from engine.desk.ready import all_ready_scenarios
-from engine.desk.scenario_tables import as_table, scenarios_in
+from engine.desk.books.files import GivenFile
+from engine.desk.editors.ready import all_ready_scenarios
+from engine.desk.editors.scenario_tables import as_table, scenarios_in
+from engine.desk.questions.library import library
 from engine.reading.cells.options import Question, ReadOptions
 from tests.funds import EVERYTHING, fund
 from tests.scenarios.test_selectors import BOOK

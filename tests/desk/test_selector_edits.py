@@ -3,7 +3,7 @@
 import pytest
 
 from engine import Scenario, StressboardError
-from engine.desk import blocks, editing, targets
+from engine.desk.editors import blocks, editing, targets
 from tests.funds import EVERYTHING, fund
 from tests.scenarios.test_selectors import BOOK, SETUP
 

@@ -1,6 +1,6 @@
 """The Changes page."""
 
-from engine.desk.saved import Shelves
+from engine.desk.saved.shelves import Shelves
 from tests.pages.test_pages import assert_sound, opened, words
 
 

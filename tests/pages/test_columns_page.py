@@ -1,6 +1,6 @@
 """Saying on the Portfolio page which column of a positions file is which."""
 
-from engine.desk.saved import Shelves
+from engine.desk.saved.shelves import Shelves
 from tests.pages.test_fund_portfolio import _no_fitting, drop, start  # noqa: F401
 from tests.pages.test_pages import words
 from tests.pages.test_unsaved import click

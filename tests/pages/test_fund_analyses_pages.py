@@ -4,7 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from engine import Scenario
-from engine.desk.draft import Draft
+from engine.desk.editors.draft import Draft
 from engine.desk.server.locations import DASHBOARD
 from pages.parts.drafts import _Kept
 from pages.parts.state import Session

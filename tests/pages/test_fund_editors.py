@@ -9,8 +9,10 @@ from streamlit.testing.v1 import AppTest
 
 from engine import Scenario, Settings, StressboardError, demo_book
 from engine.analyses.valuation import valuation
-from engine.desk import dependence, editing, fitting, implied, kinds, rates, results
-from engine.desk.draft import Draft
+from engine.desk.books import kinds
+from engine.desk.editors import dependence, editing, implied, rates
+from engine.desk.editors.draft import Draft
+from engine.desk.questions import fitting, results
 from engine.desk.server.locations import DASHBOARD
 from engine.desk.setup import Setup
 from engine.positions.position import Position

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from engine import StressboardError, demo_book
-from engine.desk.draft import Draft
-from engine.desk.files import GivenFile
-from engine.desk.saved import Shelves
-from engine.desk.series import KindRow, with_kinds
-from engine.desk.sorting import role_of
-from engine.desk.statements import positions_in
-from engine.desk.typed import as_weights, matching, with_position
+from engine.desk.books.files import GivenFile
+from engine.desk.books.series import KindRow, with_kinds
+from engine.desk.books.sorting import role_of
+from engine.desk.books.statements import positions_in
+from engine.desk.books.typed import as_weights, matching, with_position
+from engine.desk.editors.draft import Draft
+from engine.desk.saved.shelves import Shelves
 from engine.market.factors import Factor
 from engine.positions.position import Position
 from engine.report.long_tables import excerpt

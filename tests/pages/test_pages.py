@@ -9,8 +9,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from engine import Portfolio, Scenario, Settings
-from engine.desk.draft import Draft
-from engine.desk.files import GivenFile
+from engine.desk.books.files import GivenFile
+from engine.desk.editors.draft import Draft
 from engine.desk.server.locations import DASHBOARD
 from engine.market.estimation import Estimation
 from engine.positions.book.book import Book

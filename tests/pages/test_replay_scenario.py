@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine import Scenario, StressboardError
-from engine.desk import results, sensitivity
-from engine.desk.saved import Shelves, repeat_run
+from engine.desk.questions import results, sensitivity
+from engine.desk.saved.shelves import Shelves, repeat_run
 from engine.report.formats import percent
 from tests.pages.test_pages import assert_sound, opened, words
 from tests.samples import known_table

@@ -3,8 +3,8 @@
 import pytest
 
 from engine import Scenario
-from engine.desk.files import GivenFile
-from engine.desk.saved import Shelves
+from engine.desk.books.files import GivenFile
+from engine.desk.saved.shelves import Shelves
 from engine.positions.book.loss_limit import LossLimit
 from engine.workspace.store import Workspace
 from tests.pages.test_pages import SCENARIO, opened, words

@@ -3,7 +3,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from engine.desk.small_shocks import small_shocks
+from engine.desk.editors.small_shocks import small_shocks
 
 
 def _editor():

@@ -3,7 +3,7 @@
 import pytest
 
 from engine import Scenario
-from engine.desk.saved import Shelves
+from engine.desk.saved.shelves import Shelves
 from engine.positions.book.loss_limit import LossLimit
 from tests.pages.test_pages import assert_sound, opened, words
 

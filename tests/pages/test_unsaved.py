@@ -3,9 +3,9 @@
 import pytest
 
 from engine import Scenario, demo_book
-from engine.desk import results
-from engine.desk.ready import ready_scenarios
-from engine.desk.saved import Shelves
+from engine.desk.editors.ready import ready_scenarios
+from engine.desk.questions import results
+from engine.desk.saved.shelves import Shelves
 from engine.positions.book.loss_limit import LossLimit
 from engine.workspace.store import Workspace
 from tests.pages.test_pages import SCENARIO, opened, words

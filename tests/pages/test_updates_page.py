@@ -3,7 +3,7 @@
 import pytest
 
 from engine import Portfolio
-from engine.desk.saved import Shelves
+from engine.desk.saved.shelves import Shelves
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from tests.pages.test_fund_portfolio import _no_fitting, drop, start  # noqa: F401

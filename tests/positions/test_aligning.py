@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from engine import Portfolio, Prices, Scenario, Settings, StressboardError, fit_model
-from engine.desk import results
-from engine.desk.draft import Draft
-from engine.desk.saved import repeat_run
+from engine.desk.editors.draft import Draft
+from engine.desk.questions import results
+from engine.desk.saved.shelves import repeat_run
 from engine.desk.setup import Setup
 from engine.positions.book.aligning import without_short_histories
 from engine.positions.book.book import Book

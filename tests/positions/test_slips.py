@@ -3,7 +3,7 @@
 import pytest
 
 from engine import Scenario, StressboardError
-from engine.desk.terms import typed_position
+from engine.desk.books.terms import typed_position
 from engine.report.tables import Table
 from engine.scenarios.shocks import scaled
 from tests.funds import BOND, CASH, OPTION, fund, position

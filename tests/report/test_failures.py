@@ -9,7 +9,7 @@ import pptx
 import pytest
 
 from engine import Portfolio, Scenario, Settings, StressboardError
-from engine.desk import answers, groups, reports, results, trades
+from engine.desk.questions import answers, groups, reports, results, trades
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.report.documents.html import report_html

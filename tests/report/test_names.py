@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from engine import Portfolio, Scenario, Settings
-from engine.desk import reports, results
+from engine.desk.questions import reports, results
 from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from engine import Portfolio, Scenario, Settings, StressboardError, demo_book, fit_model, run_scenario
-from engine.desk.ready import all_ready_scenarios, ready_scenarios
+from engine.desk.editors.ready import all_ready_scenarios, ready_scenarios
 from engine.positions.book.demo import DEMO_BOOKS
 from engine.scenarios import edits
 from engine.scenarios.stressed import apply_scenario

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Portfolio, Prices, Scenario, Settings, demo_book, fit_model, run_scenario
-from engine.desk.ready import ready_scenarios
+from engine.desk.editors.ready import ready_scenarios
 from engine.models.core import long_run_deviations
 from engine.scenarios.severity import at_severity
 from engine.scenarios.stressed import apply_scenario

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from engine import Portfolio, Scenario, Settings, StressboardError, run_scenario
-from engine.desk import holdings, results
+from engine.desk.books import holdings
+from engine.desk.questions import results
 from engine.desk.setup import Setup
 from engine.market.factors import Factor
 from engine.positions.book.book import Book

@@ -11,7 +11,7 @@ from engine.analyses.model_range import model_range
 from engine.analyses.trades.allowances import Rules, allowances
 from engine.analyses.trades.tryout import try_out
 from engine.analyses.trades.within_limits import within_limits
-from engine.desk import results
+from engine.desk.questions import results
 from engine.desk.setup import Setup
 from engine.positions.book.loss_limit import LossLimit
 from engine.simulation.mixes import compounded, slopes

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from engine import Portfolio, Scenario, Settings, StressboardError, fit_model, run_scenario
-from engine.desk.saved import repeat_run
+from engine.desk.saved.shelves import repeat_run
 from engine.market.estimation import Estimation
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit

@@ -1,0 +1,1 @@
+"""Opening, updating and editing a book."""

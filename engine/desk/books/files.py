@@ -1,0 +1,162 @@
+"""What a user's files hold. A call raises a `Question` where a file can be read in several ways."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from engine.analyses.backtest.review import Review
+from engine.analyses.backtest.run import review_series
+from engine.desk.books.holdings import is_demo, priced
+from engine.desk.books.series import in_doubt, with_kinds
+from engine.market.appending import continued
+from engine.market.factors import Factor
+from engine.market.joining import join_readings, respelled
+from engine.positions.book.book import Book, Positions
+from engine.reading.cells.options import Account, Question, ReadOptions
+from engine.reading.cells.typed import typed_number
+from engine.reading.prices.factors import match_factors, read_factors
+from engine.reading.prices.reader import Reading, read_prices
+from engine.reading.tables.own_series import OwnSeries, read_own_series
+from engine.runtime import limits
+from engine.runtime.errors import StressboardError, listed
+
+
+@dataclass
+class GivenFile:
+    """A file, with what the user has said about it."""
+
+    name: str
+    content: bytes
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def say(self, option: str, value: str | None) -> None:
+        """Answer a question: set this `option` to `value`, or with `None` leave it to the file."""
+        self.options = replace(self.options, **{option: value})
+
+
+def content_of(path: Path, limited: bool = True) -> bytes:
+    """The file at `path`. If `limited`, one that is too large is refused unread."""
+    try:
+        if limited:
+            limits.require_file_size(str(path), path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise StressboardError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def prices_in(file: GivenFile, account: Account | None = None, told: Mapping[str, Factor] | None = None) -> Reading:
+    """The series in a `file`. `account` keeps what was learnt about it, even if it is refused.
+
+    `told` are series' kinds as the user gave them.
+    """
+    return read_prices(file.content, file.name, file.options, account, told)
+
+
+def prices_beside(book: Book, file: GivenFile, account: Account, told: Mapping[str, Factor]) -> Reading:
+    """As `prices_in`, but rates in the `file` that carry on from those of the open `book` are not asked about again."""
+    try:
+        return prices_in(file, account, told)
+    except Question as question:
+        rates = {name: factor for name, factor in book.factors.items() if factor.is_rate and name not in told}
+        if question.option != "rates" or not rates or is_demo(book):
+            raise
+        reading = prices_in(file, account, {**rates, **told})
+        shared = [name for name in rates if name in reading.prices and name in book.series]
+        if not all(continued(book.table[name], reading.prices[name], factor=rates[name]) for name in shared):
+            raise
+        return reading
+
+
+def factors_in(file: GivenFile) -> dict[str, Factor]:
+    """The kinds that a factors `file` gives, by series."""
+    return read_factors(file.content, file.name, file.options)
+
+
+def told_book(book: Book, told: Mapping[str, Factor], file: str) -> Book | None:
+    """The `book` with the kinds `told` by a factors `file`. Nothing if they are not for its series."""
+    matched = {} if is_demo(book) else match_factors(told, list(book.table), file)
+    return with_kinds(book, matched) if matched else None
+
+
+class UnknownCurrencies(StressboardError):
+    """Positions in several currencies need these `series`, which would be taken to be in the `base`."""
+
+    def __init__(self, series: list[str], base: str) -> None:
+        self.series, self.base = series, base
+        super().__init__(
+            f"The positions are in several currencies, and that of {listed(series)} is not known. Upload a factors "
+            "file, or fill in the currencies under Kinds and units."
+        )
+
+
+def positioned(book: Book, found: Positions) -> Book:
+    """The `book` with the positions `found` in a file: priced, unless a finding of its data check blocks that.
+
+    Values and quantities describe holdings, so a book starts as held when it is first given in them.
+    """
+    rebalance = book.held.rebalance and (found.kind == "weight" or book.entered in ("value", "quantity"))
+    after = book.with_positions(found)
+    after = after.holding(replace(after.held, rebalance=rebalance and not found.typed))
+    if is_blocked(after):
+        return after
+    if found.typed and not is_demo(book) and (doubtful := in_doubt(after)):
+        raise UnknownCurrencies(doubtful, after.base)
+    return priced(after)
+
+
+def is_blocked(book: Book) -> bool:
+    """Whether the prices of a `book` need a fix before they can be used."""
+    return any(finding.blocking for finding in book.findings)
+
+
+def with_more_series(
+    book: Book, more: pd.DataFrame, kinds: Mapping[str, Factor], source: str, notes: Sequence[str]
+) -> Book:
+    """The `book` with `more` columns of these `kinds` in its table, from this `source` and with these `notes`."""
+    limits.require_assets("The book", len(more.columns) + len(book.table.columns))
+    table = pd.concat([book.table, more], axis=1).sort_index()
+    return replace(
+        book,
+        table=table,
+        factors={name: factor for name, factor in {**book.factors, **kinds}.items() if name in table},
+        source=f"{book.source} More series from {source}.",
+        remarks=(*book.remarks, *notes),
+    )
+
+
+def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
+    """The `book` with the series in a `file` that it does not have yet, and their names. Its positions stay."""
+    try:
+        as_read = prices_in(file)
+    except Question as question:
+        raise StressboardError(
+            f"{question.question} To answer that, upload it along with the book's prices on the Portfolio page."
+        ) from None
+    (reading,) = respelled([as_read], book.series)
+    table, _ = join_readings([reading])
+    new = [name for name in table if name not in book.series]
+    if not new:
+        raise StressboardError(f"The book already has {listed(table.columns)}. Newer prices go in as its own prices.")
+    if table.index.has_duplicates or book.table.index.has_duplicates:
+        raise StressboardError(f"{file.name} or the book has two prices on one date. Correct that first.")
+    kinds = {name: factor for name, factor in reading.factors.items() if name in new}
+    wider = with_more_series(book, table[new], kinds, file.name, reading.notes)
+    indexed = book.indexed if reading.kind == "prices" else (*book.indexed, *new)
+    return replace(wider, indexed=indexed, traded={**reading.traded, **book.traded}), new
+
+
+def own_series(file: GivenFile, next_day: bool = False) -> OwnSeries:
+    """Another system's daily P&L and VaR in a `file`. With `next_day`, a row's VaR is for the next row's P&L."""
+    return read_own_series(file.content, file.name, file.options, next_day)
+
+
+def review_own(name: str, series: OwnSeries, level: float) -> Review:
+    """The models' tests, under this `name`, of a `series` whose VaR is at `level`."""
+    return review_series(name, series.table, level)
+
+
+def number_in(cell: str | None, unit: str = "") -> float | None:
+    """What is typed into a table's `cell`, with or without its `unit`. Nothing if it is empty."""
+    return typed_number(cell, unit)

@@ -1,0 +1,87 @@
+"""What a file of positions holds."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+
+from engine.desk.books.files import GivenFile
+from engine.positions.book.book import Book, Positions
+from engine.positions.position import SIZES
+from engine.reading.cells.options import Account, Question
+from engine.reading.cells.sheet import Sheet
+from engine.reading.cells.words import folded
+from engine.reading.holdings.columns import ROLES, columns_text, said_columns
+from engine.reading.holdings.columns import UnknownColumns as UnknownColumns
+from engine.reading.holdings.layout import Layout as Layout
+from engine.reading.holdings.layout import layout_key, layout_of
+from engine.reading.holdings.own_format.table import find_instruments
+from engine.reading.holdings.reader import Market, positions_sheet, read_positions, read_statement
+from engine.reading.holdings.statement import Statement
+from engine.runtime.errors import StressboardError
+from engine.workspace.store import Workspace
+
+COLUMN_ROLES = {role: known.title for role, known in ROLES.items()}
+"""What a user can say that a column is, with its title."""
+
+
+def statement_in(file: GivenFile, as_of: date | None = None) -> Statement:
+    """What a `file` holds, needing no prices. Bonds' yields are those `as_of` that day, or else on the file's own."""
+    return read_statement(file.content, file.name, file.options, as_of)
+
+
+def positions_in(file: GivenFile, book: Book, accounts: Iterable[Account]) -> Positions:
+    """What a `file` holds of the series in `book`, by their names or by the codes in their price files' `accounts`."""
+    aliases = {code: name for account in accounts for code, name in account.aliases.items()}
+    market = Market(book.series, "" if book.assumed else book.base, book.table.index[-1].date())
+    return read_positions(file.content, file.name, list(book.table), file.options, aliases, market)
+
+
+def layout_in(file: GivenFile) -> Layout | None:
+    """The headings and first rows of a `file`. Nothing for one in our own format, whose headings are fixed."""
+    sheet = _sheet(file)
+    instruments = find_instruments(sheet)
+    return None if instruments and instruments.is_ours else layout_of(sheet, file.options)
+
+
+def columns_in_use(file: GivenFile, layout: Layout) -> dict[str, str]:
+    """The headings by role of a `file` with this `layout`: those that the user said, and else those found."""
+    spellings = {folded(heading): heading for heading in layout.headings}
+    said = said_columns(file.options.columns)
+    said = {role: own if own in layout.headings else spellings.get(folded(own), "") for role, own in said.items()}
+    return {role: heading for role, heading in layout.found.items() if heading not in said.values()} | said
+
+
+def tell_columns(file: GivenFile, layout: Layout, chosen: Mapping[str, str]) -> None:
+    """Read the `file` with the headings of its `layout` that were `chosen` by role. Refused if it cannot be read so."""
+    if not (any(map(chosen.get, ("ticker", "name", "isin"))) and any(map(chosen.get, SIZES))):
+        raise StressboardError(
+            "Choose a column for the ticker, name or ISIN, and one for the value, weight or quantity."
+        )
+    for heading, count in Counter(filter(None, chosen.values())).items():
+        if count > 1 and heading not in (layout.found.get("isin"), layout.found.get("ticker")):
+            raise StressboardError(f'"{heading}" is chosen more than once. A column can be only one thing.')
+    said = {role: heading for role, heading in chosen.items() if heading != layout.found.get(role, "")}
+    options = replace(file.options, columns=columns_text(said) or None, amount_column=None)
+    with suppress(Question):
+        read_statement(file.content, file.name, options)
+    file.options = options
+
+
+def remember_columns(file: GivenFile) -> None:
+    """Keep what is said of the columns of a `file`, if only nothing, for all files with its headings."""
+    if key := layout_key(_sheet(file)):
+        Workspace().keep_layout(key, file.options.columns)
+
+
+def remembered_columns(file: GivenFile, workspace: Workspace | None = None) -> str | None:
+    """What was said of the columns of an earlier `file` with the same headings, in this `workspace`."""
+    with suppress(StressboardError):  # reading the file, or the Workspace page, says what is wrong
+        if layouts := (workspace or Workspace()).layouts():
+            return layouts.get(layout_key(_sheet(file)) or "")
+    return None
+
+
+def _sheet(file: GivenFile) -> Sheet:
+    return positions_sheet(file.content, file.name, file.options, Account())

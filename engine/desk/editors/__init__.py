@@ -1,0 +1,1 @@
+"""What the editors of a scenario show, and their edits."""

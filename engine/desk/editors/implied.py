@@ -1,0 +1,112 @@
+"""What the editor of implied volatility shows, and its edits. Levels are in percent, and shocks in points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from engine.desk.books import kinds
+from engine.desk.editors.editing import as_run, first_moves
+from engine.desk.setup import Setup
+from engine.market.prices import EVERY_OTHER
+from engine.positions.legs import Contract
+from engine.positions.valuation.scene import VOLATILITY_RANGE
+from engine.scenarios.edits import set_implied, set_shocks
+from engine.scenarios.schema import Scenario, by_asset
+from engine.scenarios.shocks import shifts_of
+from engine.simulation.run import Result
+
+
+@dataclass(frozen=True)
+class Implied:
+    """A series with its one level, or an underlying with the level of each of its options.
+
+    An option that is not shocked has no level `after`, but `follows` a series, or with "" its underlying's forecast.
+    """
+
+    name: str
+    is_series: bool
+    shock: float | None
+    today: tuple[float, ...]
+    after: tuple[float, ...]
+    follows: tuple[str, ...] = ()
+    floored: bool = False
+
+
+def levels(setup: Setup, scenario: Scenario, result: Result | None) -> list[Implied]:
+    """Each series and underlying under `scenario`. Without its `result`, a series' level after is NaN."""
+    fund, series = setup.portfolio.fund, kinds.named(setup.book, "volatility")
+    if fund is None:
+        return []
+    scenario = as_run(setup, scenario)
+    given = scenario.implied | by_asset(scenario.implied, _covered(setup))
+    moves, found = first_moves(setup, scenario, result), []
+    for name in kinds.volatilities(setup.book):
+        if name in series:
+            today = fund.market.quotes[name]
+            points = None if name in among_prices(setup, scenario) else given.get(name)
+            after = today * (1 + moves[name])
+            floored = points is not None and after > today + points + 1e-6
+            found.append(Implied(name, True, points, (today,), (after,), floored=floored))
+        else:
+            options = [option for option in fund.options if option.underlying.name == name]
+            found.append(_of_options(name, given.get(name), options, scenario, moves))
+    return found
+
+
+def _of_options(
+    name: str, shock: float | None, options: list[Contract], scenario: Scenario, moves: Mapping[str, float]
+) -> Implied:
+    shifts, after, follows, floored = shifts_of(scenario), [], [], False
+    for option in options:
+        points = shifts.implied_shock(name, option.implied)
+        still = moves[option.implied] == 0 if option.implied else shifts.flat or not scenario.has_shocks
+        if points is None and not still:
+            follows.append(option.implied)
+            continue
+        level = option.volatility + (points or 0) / 100
+        after.append(100 * float(np.clip(level, *VOLATILITY_RANGE)))
+        floored |= level < VOLATILITY_RANGE[0]
+    today = tuple(100 * option.volatility for option in options)
+    return Implied(name, False, shock, today, tuple(after), tuple(dict.fromkeys(follows)), floored)
+
+
+def overall(setup: Setup, scenario: Scenario) -> tuple[float, bool]:
+    """The mean shock over the options, or without any over the series, and whether they differ."""
+    fund, shifts = setup.portfolio.fund, shifts_of(as_run(setup, scenario))
+    sizes = [shifts.implied_shock(option.underlying.name, option.implied) for option in (fund.options if fund else ())]
+    sizes = sizes or [shifts.implied_shock(name) for name in kinds.volatilities(setup.book)]
+    return fmean(size or 0.0 for size in sizes), len(set(sizes)) > 1
+
+
+def among_prices(setup: Setup, scenario: Scenario) -> list[str]:
+    """The series that `scenario` moves by a share of their level, as though they were prices."""
+    section = as_run(setup, scenario).prices
+    shocks = section.shocks if section else {}
+    return [name for name in kinds.named(setup.book, "volatility") if name in shocks]
+
+
+def shock_all(setup: Setup, scenario: Scenario, points: float | None) -> Scenario:
+    """The same shock for every series and option, in place of their own; `None` removes them all."""
+    changed = set_implied(scenario, (), {**dict.fromkeys(scenario.implied), EVERY_OTHER: points})
+    return _only_in_points(setup, changed, among_prices(setup, scenario))
+
+
+def shock(setup: Setup, scenario: Scenario, changes: Mapping[str, float | None]) -> Scenario:
+    """`changes` are by series or underlying; `None` removes one. They replace a series' shock among the prices."""
+    changed = set_implied(scenario, _covered(setup), changes)
+    return _only_in_points(setup, changed, [name for name in among_prices(setup, scenario) if name in changes])
+
+
+def _only_in_points(setup: Setup, scenario: Scenario, series: list[str]) -> Scenario:
+    return (
+        set_shocks(scenario, setup.prices.priced, dict.fromkeys([*series, "kind:volatility"])) if series else scenario
+    )
+
+
+def _covered(setup: Setup) -> tuple[str, ...]:
+    """The fewest names that reach every option."""
+    options = setup.portfolio.fund.options if setup.portfolio.fund else []
+    unfollowed = [option.underlying.name for option in options if not option.implied]
+    return tuple(dict.fromkeys([*kinds.named(setup.book, "volatility"), *unfollowed]))
