@@ -8,9 +8,9 @@ from pathlib import Path
 import streamlit as st
 from starlette.middleware import Middleware
 
-from pages.parts.host_check import HostCheck
-from pages.parts.return_trip import ReturnTrip
-from pages.parts.server import show_unexpected_error, start
+from pages.parts.shell.host_check import HostCheck
+from pages.parts.shell.return_trip import ReturnTrip
+from pages.parts.shell.server import show_unexpected_error, start
 
 app = st.App(
     Path(__file__).parent / "pages" / "shell.py",

@@ -12,14 +12,14 @@ from engine.report.figures import backtest as figures
 from engine.report.formats import short_percent
 from engine.report.moves import BACKTEST_CAPTION
 from engine.report.topics import backtest as words
-from pages.parts import designing
-from pages.parts.evidence import scenario_evidence
-from pages.parts.own_backtest import own_figures
-from pages.parts.reviews import show_league, show_through_time
+from pages.parts.answers import designing
+from pages.parts.answers.evidence import scenario_evidence
+from pages.parts.answers.own_backtest import own_figures
+from pages.parts.answers.reviews import show_league, show_through_time
 from pages.parts.running import background, progress_shown
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, show_table, tabbed
 
 state = session()

@@ -11,11 +11,11 @@ from engine.report.figures.change import change_figure, runs_figure
 from engine.report.topics import change as words
 from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
 from engine.report.topics.runs import run_title, runs_sentence, runs_table
-from pages.parts.refreshing import refresh_form
+from pages.parts.answers.refreshing import refresh_form
 from pages.parts.running import progress_shown
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, show_table, tabbed
 
 A_DAY, TODAY = "day", "today"

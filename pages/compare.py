@@ -8,14 +8,14 @@ from engine.report.formats import method_name
 from engine.report.long_tables import excerpt
 from engine.report.topics.breakdown import at_once_table
 from engine.report.topics.comparison import Comparison, conclusion, differences_table, limits_table, ranking_table
-from pages.parts.breakdown import heading_choice
-from pages.parts.choosing import choose_scenarios, compared
-from pages.parts.limits import limits_editor
+from pages.parts.answers.breakdown import heading_choice
+from pages.parts.answers.choosing import choose_scenarios, compared
+from pages.parts.answers.limits import limits_editor
+from pages.parts.answers.results import view_switch
 from pages.parts.long_tables import MOST_ROWS
-from pages.parts.results import view_switch
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, show_table
 
 state = session()

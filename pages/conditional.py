@@ -17,12 +17,12 @@ from engine.report.topics.conditional import (
     losses_table,
     moves_table,
 )
-from pages.parts.designing import SIDES, adopt_button, side_caution
+from pages.parts.answers.designing import SIDES, adopt_button, side_caution
+from pages.parts.editors.shocks import query_percent
 from pages.parts.running import progress_shown
-from pages.parts.shocks import query_percent
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, folded, show_table
 
 ALPHAS = (0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001)

@@ -12,8 +12,8 @@ from engine.report.captions import RATES_CORRELATIONS_CAPTION
 from engine.report.figures.dependence import joint_crash_figure
 from engine.report.topics.factors import joint_fall_sentence
 from engine.report.topics.sensitivity import families_table
-from pages.parts.correlations import matrix, move_together
-from pages.parts.editor import editor_page
+from pages.parts.editors.correlations import matrix, move_together
+from pages.parts.editors.editor import editor_page
 from pages.parts.running import current_model, progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain

@@ -13,10 +13,10 @@ from engine.report.assumptions import PART_NAMES, window_name
 from engine.report.figures.prices import asset_colours, prices_figure, rates_figure
 from engine.report.figures.style import AMBER, GREY, RED, Trace, shaded
 from engine.report.sentences import history_caption
-from pages.parts.editor import beside_results, live
-from pages.parts.replay import day_by_day
+from pages.parts.answers.replay import day_by_day
+from pages.parts.editors.editor import beside_results, live
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import bound, chart, choice, tabbed
 
 OWN_DATES = "Dates of my own"

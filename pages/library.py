@@ -11,15 +11,15 @@ from engine.report.figures.library import library_figure
 from engine.report.formats import file_name
 from engine.report.topics import library as words
 from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
-from pages.parts.choosing import add_to_chosen, current_library
-from pages.parts.designing import adopt_button
-from pages.parts.limits import limits_popover
-from pages.parts.ranked_choice import ranked_choice
+from pages.parts.answers.choosing import add_to_chosen, current_library
+from pages.parts.answers.designing import adopt_button
+from pages.parts.answers.limits import limits_popover
+from pages.parts.answers.ranked_choice import ranked_choice
+from pages.parts.editors.spreadsheet import spreadsheet
 from pages.parts.running import background
-from pages.parts.spreadsheet import spreadsheet
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, contained, folded, kept, show_table, tabbed
 
 state = session()

@@ -14,9 +14,9 @@ from engine.report.tables import tails_table
 from engine.report.topics.factors import filters_in_units
 from engine.report.topics.second_opinion import opinion_sentence, opinion_table
 from pages.parts.running import background, current_model
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import bound, chart, show_table
 
 state = session()

@@ -9,11 +9,11 @@ from engine.report.figures.design import model_stress_figure
 from engine.report.formats import short_percent
 from engine.report.moves import options_cautions
 from engine.report.topics.model_based import capital_table, days_table, model_stress_sentence
-from pages.parts.designing import SIDES, adopt_button, side_caution
+from pages.parts.answers.designing import SIDES, adopt_button, side_caution
 from pages.parts.running import background, progress_shown
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, folded, show_table
 
 ALPHAS = (0.01, 0.002, 0.001, 0.0005, 0.0002, 0.0001)

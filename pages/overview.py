@@ -8,10 +8,10 @@ from engine.report.tables import measures_table
 from engine.report.topics.breakdown import at_once_sentence
 from engine.report.topics.library import story_in
 from engine.report.topics.valuation import currency_sentence
-from pages.parts.bad_outcomes import bad_outcomes
-from pages.parts.breakdown import at_once_bars, chosen_parts, parts_table, shortfall_bars
-from pages.parts.limits import limit_use, limits_popover
-from pages.parts.results import (
+from pages.parts.answers.bad_outcomes import bad_outcomes
+from pages.parts.answers.breakdown import at_once_bars, chosen_parts, parts_table, shortfall_bars
+from pages.parts.answers.limits import limit_use, limits_popover
+from pages.parts.answers.results import (
     cautions,
     distribution_chart,
     in_logs,
@@ -21,10 +21,10 @@ from pages.parts.results import (
     why_it_moved,
 )
 from pages.parts.running import current_result
+from pages.parts.shell.toolbar import toolbar
+from pages.parts.shell.unsaved import marked
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.toolbar import toolbar
-from pages.parts.unsaved import marked
 from pages.parts.widgets import chart, contained, folded, show_table
 
 state = session()

@@ -8,21 +8,21 @@ from engine.desk.books.holdings import charted
 from engine.report.figures.prices import asset_colours, prices_figure
 from engine.report.sentences import book_sentence
 from engine.report.topics.coverage import warnings_beside_coverage
-from pages.parts.book_settings import currency_control, rebalancing_control, value_control
-from pages.parts.fund import converted_values, typed_positions
-from pages.parts.kinds import kinds_section
-from pages.parts.position_form import open_form, position_form
-from pages.parts.positions import positions_editor
-from pages.parts.readings import show_findings, show_open_points, show_readings
-from pages.parts.reconcile import reconcile_panel
+from pages.parts.portfolio.book_settings import currency_control, rebalancing_control, value_control
+from pages.parts.portfolio.fund import converted_values, typed_positions
+from pages.parts.portfolio.kinds import kinds_section
+from pages.parts.portfolio.position_form import open_form, position_form
+from pages.parts.portfolio.positions import positions_editor
+from pages.parts.portfolio.readings import show_findings, show_open_points, show_readings
+from pages.parts.portfolio.reconcile import reconcile_panel
+from pages.parts.portfolio.updates import show_update
 from pages.parts.running import current_model
-from pages.parts.saving import open_book
+from pages.parts.shell.saving import open_book
+from pages.parts.shell.toolbar import toolbar
+from pages.parts.shell.unsaved import has_changes, name_book, save
+from pages.parts.shell.uploads import fixed, positions_uploader, uploader
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
-from pages.parts.unsaved import has_changes, name_book, save
-from pages.parts.updates import show_update
-from pages.parts.uploads import fixed, positions_uploader, uploader
 from pages.parts.widgets import bound, chart, contained, folded, guarded
 
 state = session()

@@ -11,14 +11,14 @@ from engine.report.formats import money
 from engine.report.sentences import headline, plausibility_sentence
 from engine.report.topics.comparison import Comparison
 from engine.report.topics.limits import limit_name
-from pages.parts.choosing import choose_scenarios, draft_caution
-from pages.parts.results import cautions, in_logs, lever_list, measure_cards, show_range
+from pages.parts.answers.choosing import choose_scenarios, draft_caution
+from pages.parts.answers.results import cautions, in_logs, lever_list, measure_cards, show_range
+from pages.parts.answers.stage import set_stage
 from pages.parts.running import current_result, progress_shown
-from pages.parts.stage import set_stage
+from pages.parts.shell.toolbar import show_messages
+from pages.parts.shell.unsaved import marked
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
-from pages.parts.toolbar import show_messages
-from pages.parts.unsaved import marked
 from pages.parts.widgets import chart, kept
 
 state = session()

@@ -13,11 +13,11 @@ from engine.desk.values import Assessment
 from engine.report.captions import PAIRS_CAPTION
 from engine.report.sentences import first_day_caption
 from engine.report.topics.factors import meaning, shocks_sentence
-from pages.parts.drivers import drivers_control
-from pages.parts.editor import editor_page
+from pages.parts.editors.drivers import drivers_control
+from pages.parts.editors.editor import editor_page
+from pages.parts.editors.selectors import selector_buttons
+from pages.parts.editors.shocks import ask_about_typed, outcome_caption, precedents, response, take_typed
 from pages.parts.grids import Edits, Typed, grid
-from pages.parts.selectors import selector_buttons
-from pages.parts.shocks import ask_about_typed, outcome_caption, precedents, response, take_typed
 from pages.parts.state import session
 from pages.parts.widgets import bound, choose_target, guarded, has_chosen, rows_for
 

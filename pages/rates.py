@@ -18,13 +18,13 @@ from engine.report.topics.factors import (
     no_series_caption,
     shocks_sentence,
 )
-from pages.parts.editor import editor_page
+from pages.parts.editors.editor import editor_page
+from pages.parts.editors.selectors import selector_buttons
+from pages.parts.editors.shocks import outcome_caption, precedents, response, shock_slider
 from pages.parts.grids import Edits, Typed, grid
-from pages.parts.selectors import selector_buttons
-from pages.parts.shocks import outcome_caption, precedents, response, shock_slider
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, guarded, shown_column
 
 TITLE = "Rates and spreads"

@@ -11,14 +11,14 @@ from engine.desk.questions import answers, backtests, reports
 from engine.desk.saved.shelves import Shelves
 from engine.report.documents.document import Report
 from engine.report.topics.comparison import ranking_table
-from pages.parts.choosing import choose_scenarios, compared
-from pages.parts.downloads import report_downloads
-from pages.parts.evidence import current_evidence
+from pages.parts.answers.choosing import choose_scenarios, compared
+from pages.parts.answers.downloads import report_downloads
+from pages.parts.answers.evidence import current_evidence
 from pages.parts.running import background, progress_shown
-from pages.parts.sign_in import signed_in
+from pages.parts.shell.sign_in import signed_in
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import bound, kept, show_table
 
 state = session()

@@ -8,11 +8,11 @@ from engine.report.figures.parts import parts_figure
 from engine.report.moves import AT_ONCE, options_cautions
 from engine.report.topics.breakdown import rest_caption
 from engine.report.topics.reverse import factor_moves_table, reverse_sentence, reverse_table, similar_sentence
-from pages.parts.designing import adopt_button
+from pages.parts.answers.designing import adopt_button
 from pages.parts.running import progress_shown
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, show_table
 
 QUESTIONS = {"loss": "What most plausibly loses this much?", "years": "What is the worst at this plausibility?"}

@@ -8,14 +8,14 @@ from engine.report.figures.sensitivity import ladder_figure, levers_figure, torn
 from engine.report.formats import measure_name, percent
 from engine.report.tables import grid_table
 from engine.report.topics.sensitivity import ladder_table, lever_value, points, tornado_table
-from pages.parts.designing import adopt_button
-from pages.parts.results import why_it_moved
+from pages.parts.answers.designing import adopt_button
+from pages.parts.answers.results import why_it_moved
+from pages.parts.editors.shocks import query_percent
 from pages.parts.running import current_result, progress_shown
-from pages.parts.shocks import query_percent
+from pages.parts.shell.toolbar import toolbar
+from pages.parts.shell.unsaved import marked
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.toolbar import toolbar
-from pages.parts.unsaved import marked
 from pages.parts.widgets import chart, folded, show_table, tabbed
 
 ENDS = {"volatility": (0.1, 20.0, 3.5), "dof": (1.0, 40.0, 2.0), "correlation": (-1.0, 1.0, 0.9)}

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from engine.desk.server.locations import ASSETS
-from pages.parts.server import import_engine, wait_for_engine
-from pages.parts.sign_in import admit
+from pages.parts.shell.server import import_engine, wait_for_engine
+from pages.parts.shell.sign_in import admit
 
 SECTIONS = {
     "": {
@@ -59,10 +59,10 @@ def idle_editors() -> set[str]:
 
 def run(page: st.Page, hidden: set[str]) -> None:
     """These imports load the engine, so they wait until the server has."""
-    from pages.parts.drafts import keep_draft, start_session
     from pages.parts.running import refine
-    from pages.parts.saving import follow_link
-    from pages.parts.sidebar import sidebar
+    from pages.parts.shell.drafts import keep_draft, start_session
+    from pages.parts.shell.saving import follow_link
+    from pages.parts.shell.sidebar import sidebar
     from pages.parts.widgets import all_sent, contained
 
     start_session()
@@ -82,7 +82,7 @@ def run(page: st.Page, hidden: set[str]) -> None:
 def keep_last_edit() -> None:
     """The edit that finds a sign-in run out has reached the session, but not yet the disk."""
     if "session" in st.session_state:
-        from pages.parts.drafts import keep_draft
+        from pages.parts.shell.drafts import keep_draft
 
         keep_draft()
 

@@ -7,11 +7,11 @@ from engine.report.figures.design import densities_figure, quantiles_figure
 from engine.report.formats import percent, short_percent
 from engine.report.moves import AT_ONCE, options_cautions
 from engine.report.topics.shock_sizes import fits_table, shocks_table, sizes_sentence
-from pages.parts.designing import adopt_button
+from pages.parts.answers.designing import adopt_button
 from pages.parts.running import progress_shown
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
 from pages.parts.widgets import chart, choice, show_table
 
 state = session()

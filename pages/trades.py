@@ -7,14 +7,14 @@ from engine.report.figures.trades import shortfalls_figure, tails_figure
 from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
 from engine.report.topics.hedges import checks_table, ranking_sentence, solution_caption
 from engine.report.topics.tickets import effects_table, method_caption, ticket_cautions, tickets_table, tryout_sentence
-from pages.parts.choosing import choose_scenarios, draft_caution
-from pages.parts.editor import live
-from pages.parts.hedging import best_hedges, found_solution, within_limits
+from pages.parts.answers.choosing import choose_scenarios, draft_caution
+from pages.parts.answers.hedging import best_hedges, found_solution, within_limits
+from pages.parts.answers.trade_list import trade_list
+from pages.parts.editors.editor import live
 from pages.parts.running import progress_shown
+from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.toolbar import toolbar
-from pages.parts.trade_list import trade_list
 from pages.parts.widgets import chart, contained, show_table, tabbed
 
 state = session()

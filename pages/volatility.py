@@ -10,10 +10,10 @@ from engine.desk.books import kinds
 from engine.desk.editors import editing
 from engine.desk.values import Assessment, VolatilityLever
 from engine.report.topics.factors import volatility_text
-from pages.parts.editor import editor_page
+from pages.parts.editors.editor import editor_page
+from pages.parts.editors.implied import implied_editor
+from pages.parts.editors.selectors import selector_buttons
 from pages.parts.grids import Edits, Typed, grid
-from pages.parts.implied import implied_editor
-from pages.parts.selectors import selector_buttons
 from pages.parts.state import session
 from pages.parts.widgets import bound, choose_target, rows_for, shown_column
 

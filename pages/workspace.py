@@ -16,12 +16,12 @@ from engine.report.tables import Table
 from engine.report.topics.runs import runs_table
 from engine.report.topics.tickets import list_sentence
 from pages.parts.running import full_result, progress_shown
-from pages.parts.saving import link_to, open_version
-from pages.parts.sign_in import author, require_admitted
+from pages.parts.shell.saving import link_to, open_version
+from pages.parts.shell.sign_in import author, require_admitted
+from pages.parts.shell.toolbar import toolbar
+from pages.parts.shell.unsaved import has_changes, replace_with
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.toolbar import toolbar
-from pages.parts.unsaved import has_changes, replace_with
 from pages.parts.widgets import bound, guarded, show_table, tabbed, take_file
 
 state, workspace = session(), Shelves()

@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 from engine import Scenario
 from engine.desk.editors.draft import Draft
 from engine.desk.server.locations import DASHBOARD
-from pages.parts.drafts import _Kept
+from pages.parts.shell.drafts import _Kept
 from pages.parts.state import Session
 from tests.analyses.test_fund_analyses import SETTINGS, STAGFLATION, fund
 from tests.pages.test_pages import assert_sound, words

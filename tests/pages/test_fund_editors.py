@@ -19,7 +19,7 @@ from engine.positions.position import Position
 from engine.report.formats import percent
 from engine.report.topics.factors import filters_in_units
 from engine.report.topics.similar_days import similar_days_sentence, similar_days_table
-from pages.parts.drafts import _Kept
+from pages.parts.shell.drafts import _Kept
 from pages.parts.state import Session
 from tests.pages.test_pages import assert_sound, words
 
@@ -166,7 +166,7 @@ def test_the_other_editors_on_a_fund(fund):
 
 
 def test_the_overview_says_what_is_currency(fund, monkeypatch):
-    monkeypatch.setattr("pages.parts.results.show_range", lambda result: None)
+    monkeypatch.setattr("pages.parts.answers.results.show_range", lambda result: None)
     assert "Exchange rates " in words(opened("overview.py", fund.book, CRASH))
 
 

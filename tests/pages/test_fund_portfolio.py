@@ -20,7 +20,7 @@ from engine.positions.position import Position
 from engine.report.long_tables import excerpt
 from engine.report.tables import Table
 from engine.report.topics.valuation import positions_csv
-from pages.parts.kinds import _Pending, _use_complete
+from pages.parts.portfolio.kinds import _Pending, _use_complete
 from tests.pages.test_pages import opened, words
 from tests.pages.test_unsaved import click
 from tests.samples import known_table

@@ -15,7 +15,7 @@ from engine.desk.server.locations import DASHBOARD
 from engine.market.estimation import Estimation
 from engine.positions.book.book import Book
 from engine.workspace.store import Workspace
-from pages.parts.drafts import _Kept
+from pages.parts.shell.drafts import _Kept
 from pages.parts.state import Session
 from tests.samples import known_table
 

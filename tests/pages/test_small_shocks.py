@@ -9,7 +9,7 @@ from engine.desk.editors.small_shocks import small_shocks
 def _editor():
     import streamlit as st
 
-    from pages.parts.shocks import ask_about_typed, take_typed
+    from pages.parts.editors.shocks import ask_about_typed, take_typed
 
     applied = st.session_state.setdefault("applied", [])
     if typed := st.session_state.pop("typed", None):

@@ -80,7 +80,7 @@ def test_an_edit_during_the_write_of_the_draft_is_written_too(monkeypatch):
 
 def test_a_click_from_a_tab_whose_user_is_no_longer_admitted_saves_nothing(monkeypatch):
     app = opened("overview.py")
-    monkeypatch.setattr("pages.parts.sign_in.is_admitted", lambda: False)
+    monkeypatch.setattr("pages.parts.shell.sign_in.is_admitted", lambda: False)
     assert "no longer signed in" in click(app, "Save").error[0].value
     assert not Workspace().saved("scenario")
 

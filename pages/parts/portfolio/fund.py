@@ -1,0 +1,98 @@
+"""A book's typed positions: finding and changing them, and what each is worth."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from engine.desk.books import holdings
+from engine.desk.books.typed import as_weights, beyond_weights
+from engine.report.formats import file_name
+from engine.report.notices import weights_would_drop
+from engine.report.tables import Table
+from engine.report.topics.valuation import (
+    SENSITIVITIES_CAPTION,
+    currencies_table,
+    dv01_table,
+    positions_csv,
+    sensitivities_table,
+    terms_table,
+    values_table,
+)
+from pages.parts.long_tables import MOST_ROWS, Narrowed, narrowed
+from pages.parts.portfolio.position_form import open_form, position_form
+from pages.parts.state import session
+from pages.parts.text import plain
+from pages.parts.widgets import bound, guarded, show_table, tabbed
+
+
+def typed_positions() -> None:
+    book = session().book
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        wanted = narrowed("position")
+        found = wanted.positions
+        st.selectbox(
+            "Change or remove",
+            found[:MOST_ROWS],
+            None,
+            placeholder="Choose a position" if len(found) <= MOST_ROWS else f"The first {MOST_ROWS}; search for more",
+            help="Opens its terms in a form.",
+            width=260,
+            **bound("changed-position", None, open_form, None),
+        )
+        st.button("Add a position", on_click=open_form, icon=":material/add:", help="Of any type, in a form.")
+        st.download_button(
+            "Positions file",
+            partial(positions_csv, book),
+            file_name(f"{book.name} positions", "csv"),
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+            help="Download every position as a CSV file that can be edited and uploaded again.",
+        )
+        with st.popover("Plain weights", type="tertiary", help="Go back to a table of weights."):
+            st.markdown(plain(weights_would_drop(beyond_weights(book))))
+            st.button(
+                "Go back to weights",
+                on_click=guarded(lambda: session().open_book(as_weights(session().book))),
+                help="Undo brings the positions back.",
+            )
+    with st.container():
+        position_form()
+    _tables(wanted)
+
+
+def converted_values() -> None:
+    """Of a book that is entered as plain holdings, but priced through exchange rates."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        wanted = narrowed("position")
+    _tables(wanted)
+
+
+def _tables(wanted: Narrowed) -> None:
+    """Only those that the book has figures for."""
+    book = session().book
+    found = holdings.value(session().setup)
+
+    def show(table: Table | None, caption: str = "") -> None:
+        if table is not None:
+            wanted.show(table, caption)
+
+    tabs: dict[str, Callable[[], object]] = {
+        "Values": lambda: show(values_table(found), f"At the prices of {found.as_of}, with any accrued interest.")
+    }
+    if any(one.type not in ("cash", "share") for one in found.positions):
+        tabs["Sensitivities"] = lambda: show(sensitivities_table(found), SENSITIVITIES_CAPTION)
+    if any(one.dv01_by_tenor for one in found.positions):
+        gain = "The gain if that tenor's zero rate alone falls by a basis point."
+        tabs["DV01 by tenor"] = lambda: show(dv01_table(found, book.prices.factors), gain)
+    if currencies := currencies_table(found):
+        tabs["Currencies"] = partial(_currencies, currencies)
+    if book.positions:
+        tabs["Terms"] = lambda: wanted.show(terms_table(book), sums=False)
+    tabbed("valuation", tabs)
+
+
+def _currencies(table: Table) -> None:
+    show_table(table)
+    st.caption("Of the whole book, net of hedges, with options counted by their delta.")

@@ -1,0 +1,1 @@
+"""What surrounds every page: sign-in, the sidebar, and opening and saving."""
