@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from engine.simulation.settings import Settings as Settings
 
 _HOMES = {
-    "Portfolio": "positions.portfolio",
+    "Portfolio": "positions.valuation.portfolio",
     "Prices": "market.prices",
     "Scenario": "scenarios.schema",
     "Settings": "simulation.settings",
     "StressboardError": "runtime.errors",
-    "demo_book": "positions.demo",
+    "demo_book": "positions.book.demo",
     "fit_model": "models.core",
     "repair_correlation": "models.repair",
     "run_backtest": "analyses.backtest.run",
