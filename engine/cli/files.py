@@ -1,12 +1,14 @@
 """Finding and writing the files that commands name."""
 
 import errno
+import glob
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
+import psutil
 import typer
 
 from engine import StressboardError
@@ -34,6 +36,7 @@ def written_after(contents: Mapping[Path, bytes]) -> Iterator[None]:
             with _explained(path):
                 if path.is_dir():
                     raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+                _clear_leftovers(path)
                 draft.write_bytes(contents[path])
         yield
         for path, draft in drafts.items():
@@ -41,6 +44,15 @@ def written_after(contents: Mapping[Path, bytes]) -> Iterator[None]:
                 draft.replace(path)
     finally:
         for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _clear_leftovers(path: Path) -> None:
+    """Remove what killed commands had written beside this file."""
+    for draft in path.parent.glob(f".{glob.escape(path.name)}.*"):
+        process = draft.name.removeprefix(f".{path.name}.")
+        if process.isdecimal() and len(process) < 10 and not psutil.pid_exists(int(process)):
             with suppress(OSError):
                 draft.unlink()
 

@@ -165,3 +165,12 @@ def test_a_typed_value_stays_and_without_a_run_the_change_is_from_the_old_book(c
     found = cli.json(*refresh, "--positions", tmp_path / "positions.csv")
     assert shelves.open(shelves.saved("book")[0]).portfolio.value == 5e6
     assert found["changes"]["parts"]["positions"] < -0.05
+
+
+def test_what_a_killed_refresh_left_beside_the_report_is_cleared(cli, refresh):
+    report = refresh[refresh.index("--out") + 1]
+    left, running = (report.with_name(f".{report.name}.{process}") for process in (99_999_999, 1))
+    left.touch()
+    running.touch()
+    cli.json(*refresh, "--no-answers")
+    assert (left.exists(), running.exists()) == (False, True)

@@ -125,3 +125,15 @@ def test_an_earlier_versions_value_is_a_change():
     second = base_of(save(shelves, BOOK.with_limits([ES]), first, "Ann").saved)
     assert (is_unsaved(BOOK, second), is_unsaved(BOOK, first)) == (True, False)
     assert shelves.open(save(shelves, BOOK, second, "Ann").saved).limits == ()
+
+
+def test_a_corrected_price_and_a_new_week_are_both_kept():
+    corrected = TABLE[100:105].copy()
+    corrected.iloc[2, 0] *= 1.02
+    week = TABLE[276:290].copy()
+    week.iloc[1, 1] *= 1.02
+    theirs, mine = (Book("x", table, Portfolio.equal(list(TABLE))).succeeding(BOOK) for table in (corrected, week))
+    expected = TABLE[:290].copy()
+    expected.update(corrected)
+    expected.update(week)
+    assert both_save(BOOK, theirs, mine).table.to_numpy() == pytest.approx(expected.to_numpy())

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine import Portfolio
+from engine import Portfolio, demo_book
 from engine.desk.saved.shelves import Shelves
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
@@ -104,3 +104,18 @@ def test_keeping_what_is_open_keeps_the_upload_waiting():
     assert [file.name for file in Shelves().kept_uploads("test")] == ["more.csv"]
     click(click(app, "Open the new book"), "Open without saving")
     assert state.book.name == "more"
+
+
+def test_taking_out_the_file_that_began_a_book_asks_before_its_history_goes():
+    app, state = start(demo_book())
+    week = TABLE[288:].drop(columns="C")
+    app = upload(upload(app, history=TABLE[:290]), history=TABLE[:290], week=week)
+    app = upload(click(app, "Keep the book"), week=week)
+    assert state.book.table.shape == (300, 3)
+    assert "would lose 288 days of A and B and the series C" in said(app)
+
+
+def test_later_prices_of_what_is_not_held_say_that_the_figures_stay():
+    app, _ = start(BOOK)
+    app = upload(app, other=TABLE[280:290].reindex(TABLE.index[280:]).assign(D=OTHER["A"]))
+    assert f"The figures are still for {TABLE.index[289]:%F}, the last day of what the book holds." in said(app)

@@ -58,7 +58,8 @@ def uploaded_book(
     for asked in fixes:
         if asked not in undone:
             book = next((book.fixed(each) for each in book.findings if (each.kind, each.text) == asked), book)
-    if uploaded.continues and not may_drop and (changes := differences(now, book)).drops:
+    is_same_book = uploaded.continues or now.table is not base.table  # in the second case, these files made it
+    if is_same_book and not may_drop and (changes := differences(now, book)).drops:
         raise UpdateInDoubt(dropping_question(now, changes), ("drop",))
     return replace(uploaded, book=book)
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict, replace
 from functools import partial
 
+import pandas as pd
+
 from engine.market.estimation import Estimation
 from engine.positions.book.book import Book
 from engine.positions.book.differences import differences
@@ -43,21 +45,34 @@ def merged_book(original: Book, mine: Book, theirs: Book, merge: Merge) -> Book:
 
 
 def _prices(merge: Merge, original: Book, mine: Book, theirs: Book) -> Book:
-    """Return the book whose table to use. New days and series from both sides are joined, if they agree."""
+    """Return the book whose table to use. New and restated prices from both sides are joined, if they agree."""
     if len({side.table_digest for side in (original, mine, theirs)}) < 3:
         return theirs if mine.table_digest == original.table_digest else mine
     for adding, other in ((mine, theirs), (theirs, mine)):
-        changes = differences(original, adding)
-        if changes.restated or changes.drops or _is_rescaled(original, other):
+        if differences(original, adding).drops or any(_is_rescaled(original, side) for side in (adding, other)):
             continue
-        known = original.table.reindex(adding.table.index, columns=adding.table.columns).notna()
-        additions = adding.table.mask(known).dropna(how="all").dropna(axis=1, how="all")
-        if additions.empty:
-            return other
-        joined, differing = other.with_more_prices(replace(adding, table=additions))
-        if not differing and not differences(other, joined).restated:
-            return joined
+        edits, other_edits = (_edited_cells(original.table, side.table) for side in (adding, other))
+        if ((edits - other_edits).abs() > 1e-9).any(axis=None):
+            break
+        table = edits.dropna(how="all").combine_first(other.table)[list(dict.fromkeys((*other.table, *adding.table)))]
+        newer = [
+            name for name in adding.table if adding.table[name].last_valid_index() == table[name].last_valid_index()
+        ]
+        return replace(
+            other,
+            table=table,
+            factors={**adding.factors, **other.factors},
+            remarks=tuple(dict.fromkeys((*other.remarks, *adding.remarks))),
+            indexed=tuple(dict.fromkeys((*other.indexed, *adding.indexed))),
+            traded={name: steps for name, steps in other.traded.items() if name not in newer}
+            | {name: steps for name, steps in adding.traded.items() if name in newer},
+        )
     return merge.conflict("the prices", mine, theirs)
+
+
+def _edited_cells(original: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """Keep only the prices of a `table` that are new or restated."""
+    return table.mask(table == original.reindex_like(table))
 
 
 def _is_rescaled(original: Book, book: Book) -> bool:

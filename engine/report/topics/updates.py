@@ -32,7 +32,7 @@ def update_sentence(changes: Differences, before: Book, after: Book) -> str:
         sentences.append(f"It lost {_dropped_words(changes)}.")
     elif before.entered or before.limits:
         sentences.append("Nothing was taken away.")
-    return " ".join([*sentences, *_pause(changes, before), *_lag(after)])
+    return " ".join([*sentences, *_pause(changes, before), *_figures_day(changes, before, after)])
 
 
 def _day(book: Book) -> str:
@@ -53,13 +53,19 @@ def _pause(changes: Differences, before: Book) -> list[str]:
     return [f"There are no prices between {last:%F} and {later[0]:%F}, so that move counts as one day's."]
 
 
-def _lag(book: Book) -> list[str]:
-    if not (late := lagging(book)):
-        return []
-    return [
-        f"The figures are still for {_day(book)}, because there are no later prices for {listed(late)}. Add those, "
-        "or take out of the positions what was sold."
-    ]
+def _figures_day(changes: Differences, before: Book, after: Book) -> list[str]:
+    """Say which day the figures are for, unless that is plain from the days gained."""
+    day, has_moved = _day(after), after.prices.last_date != before.prices.last_date
+    opening = f"The figures are {'now' if has_moved else 'still'} for {day}"
+    if late := lagging(after):
+        return [
+            f"{opening}, because there are no later prices for {listed(late)}. Add those, or take out of the "
+            "positions what was sold."
+        ]
+    if len(changes.added_days):
+        is_last = after.prices.last_date == after.table.index[-1].date()
+        return [] if is_last else [f"{opening}, the last day of what the book holds."]
+    return [f"{opening}."] if has_moved else []
 
 
 def _dropped_words(changes: Differences) -> str:

@@ -46,7 +46,7 @@ def save(part: Part, way: Way | None = None, then: Callable[[], object] | None =
         return
     state.saved_as(part, kept.thing, base_of(kept.saved), is_changed=bool(kept.merged))
     state.notices.append(was_saved(kept.saved.kind, kept.saved.name, kept.saved.number, kept.is_new))
-    if kept.merged:
+    if kept.merged and kept.is_new:
         state.notices[-1] += f" It has the changes of version {kept.merged.number}, by {kept.merged.author}."
     if then:
         then()
