@@ -18,6 +18,7 @@ from engine import Portfolio, demo_book
 from engine.analyses.backtest.run import review_book
 from engine.desk.questions import backtests, trials
 from engine.desk.setup import Setup
+from engine.market.market import Market
 from engine.models.rolling_garch import fit_rolling
 from engine.positions.book.book import Book
 from engine.runtime.arrays import Floats
@@ -55,7 +56,7 @@ def against_arch(series: list[Floats], window: int, exponential: bool, student: 
 def large_book(board: Scoreboard, assets: int) -> None:
     """The Backtest page's work, in its order, on ten years."""
     table = known_table(2521, assets, correlation=0.35, dof=8)
-    setup = Setup(Book("Large", table, Portfolio.equal(list(table))))
+    setup = Setup(Book.of_weights("Large", Market(table), Portfolio.equal(list(table))))
     verdict, crashes = (seconds(partial(step, silent)) for step in trials.evidence_work(setup, 0.99).steps.values())
     figure = f"{verdict:.0f} s, and the crash replays {crashes:.0f} s later"
     board.check(f"{assets} assets: the verdict on the scenarios' model", figure, "within a minute", verdict < 60)

@@ -12,6 +12,7 @@ from engine import Portfolio, Scenario, Settings
 from engine.desk.books.stand_ins import proposed, with_rules
 from engine.desk.questions import results
 from engine.desk.setup import Setup
+from engine.market.market import Market
 from engine.positions.book.book import Book
 from tests.listed import listed_fund, share
 from tests.samples import SHARED
@@ -22,7 +23,7 @@ CRASH = Scenario(prices={"shocks": {INDEX: -0.2}})
 
 def shortfalls(table: pd.DataFrame, shares: list[str], hidden: list[str]) -> np.ndarray:
     """At baseline, and if the index falls by 20%."""
-    prices = Book("Shares", table.drop(columns=hidden), Portfolio.equal([INDEX]))
+    prices = Book.of_weights("Shares", Market(table.drop(columns=hidden)), Portfolio.equal([INDEX]))
     book = listed_fund(*(share(name, 1, country="United States") for name in shares), book=prices)
     book = with_rules(book, (one.rule for one in proposed(book))).watching([INDEX])
     result = results.run(Setup(book, settings=Settings(paths=20_000)), CRASH)

@@ -12,6 +12,7 @@ from engine.analyses.trades.allowances import Rules
 from engine.desk.editors.ready import ready_scenarios
 from engine.desk.questions import hedging, results, trades
 from engine.desk.setup import Setup
+from engine.market.market import Market
 from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.book.trade_list import Trade, TradeList
@@ -28,7 +29,7 @@ def unseen(scenario: Scenario) -> Scenario:
 
 def search(board: Scoreboard, seed: int, rebalance: bool) -> None:
     table = known_table(1500, 60, correlation=0.35, seed=seed)
-    setup = Setup(Book("Sixty", table, replace(Portfolio.equal(list(table)), rebalance=rebalance)))
+    setup = Setup(Book.of_weights("Sixty", Market(table), replace(Portfolio.equal(list(table)), rebalance=rebalance)))
     scenarios = [
         Scenario(name="Fall", prices={"shocks": {table.columns[0]: -0.2}}),
         Scenario(name="Volatile", volatility={"current": {"*": 2}}),

@@ -120,7 +120,7 @@ def books() -> None:
 toolbar("Backtest", reset=False, warnings=True)
 subjects = {"scenario": "The scenarios' model", "book": "One-day models", "own": "Your own figures"}
 subject = choice("Test", subjects, "tested", "What to test against history.", label_visibility="collapsed")
-if book.is_fund and subject != "own":
+if not book.portfolio.linear and subject != "own":
     st.caption(BACKTEST_CAPTION)
 if subject == "scenario":
     scenario_evidence()

@@ -95,11 +95,13 @@ def history_chart(bands: list[Trace], height: int) -> None:
         views = {"prices": "Prices", "rates": "Rates and spreads"}
         view = choice("Show", views, "history-view", "Which series are drawn.", label_visibility="collapsed")
     if view == "rates":
-        figure = rates_figure(book.quotes.table[book.portfolio.largest(7, rates)], bands, height, prices, colours)
+        figure = rates_figure(
+            book.history.quotes.table[book.portfolio.largest(7, rates)], bands, height, prices, colours
+        )
         chart(figure, "rates", "Rates and spreads, with the chosen windows shaded")
         return
-    table = book.quotes.table if book.is_fund else book.table
-    drawn = book.portfolio.largest(7, traded if book.is_fund else None)
+    table = book.history.quotes.table if not book.portfolio.linear else book.table
+    drawn = book.portfolio.largest(7, traded if not book.portfolio.linear else None)
     figure = prices_figure(table[drawn], bands, height, prices, colours)
     chart(figure, "prices", "Prices, with the chosen windows shaded")
 
@@ -112,7 +114,7 @@ def editor(result: Assessment | None) -> None:
         scenario.historical,
         "The hybrid scenario's window" if calibration else "The whole history",
         lambda window: state.edit(state.scenario.replace(historical=window)),
-        f"Today's {'positions' if state.book.is_fund else 'weights'} are held through every stretch of this window. "
+        "Today's positions are held through every stretch of this window. "
         "If nothing else is stressed, that replay is the scenario's result, and is drawn in red.",
     )
     window_picker(

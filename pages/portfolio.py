@@ -72,7 +72,7 @@ with left:
     st.caption(plain(book.source))
 with right:
     positions_uploader()
-    if book.positions:
+    if not book.holdings.is_list:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             value_control()
             currency_control()
@@ -88,13 +88,13 @@ with right:
             help="Or a future, forward, swap or foreign cash; the book then lists each position with its value.",
         )
 with st.container():
-    if book.positions:
+    if not book.holdings.is_list:
         contained(typed_positions)
     else:
         with st.container():
             position_form()
         kinds_section()
-        if book.is_fund:
+        if not book.portfolio.linear:
             folded("Values and currency exposure", "converted", converted_values)
 
 st.subheader("Data check", anchor=False)

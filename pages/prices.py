@@ -67,7 +67,7 @@ def table(shocks: editing.Shocks, percents: Mapping[str, float], listed: Sequenc
         "shock": Typed("Shock, %", f"+.{decimals}f", "%", "Type -20 for a fall of 20%. Empty is no shock."),
         "move": number(WHEN, format="%+.1f%%", disabled=True, help="The shock, or else the median move."),
     }
-    if state.book.is_fund:
+    if not state.book.portfolio.linear:
         frame.insert(1, "meaning", [meaning(state.book.prices.factor(asset)) for asset in listed])
         columns["meaning"] = st.column_config.TextColumn("Meaning", disabled=True, help="What a shock moves.")
         exposure = "The share of net asset value that moves with it, net of hedges and by delta for options."
@@ -108,7 +108,9 @@ def editor(result: Assessment | None) -> None:
     drivers_control()
     response()
     if result and state.scenario.has_shocks:
-        outcome_caption(result, shocks_sentence(result) if state.book.is_fund else first_day_caption(result))
+        outcome_caption(
+            result, shocks_sentence(result) if not state.book.portfolio.linear else first_day_caption(result)
+        )
 
 
 editor_page("Price shocks", editor, precedents)

@@ -37,7 +37,7 @@ adopt_button(lambda: design.reverse_scenario(found))
 left, right = st.columns(2, gap="medium")
 with left:
     st.subheader("How the market moves" if portfolio.fund else "How the assets move", anchor=False)
-    shown = found.largest(10, hedges=state.book.is_fund)
+    shown = found.largest(10, hedges=not state.book.portfolio.linear)
     figure = moves_figure(found.factors, found.deviations, shown, {"Move": found.moves})
     chart(figure, "moves", "Each factor's move" if portfolio.fund else "Each asset's move")
     st.caption(

@@ -68,7 +68,7 @@ def tornado() -> None:
         swings = sensitivity.tornado(setup, state.scenario, level, progress)
     title, (down, up) = next(iter(swings.items()))
     answer.markdown(plain(f'{es} depends most on "{title}", which moves it by {points(down)} or {points(up)}.'))
-    is_fund = state.book.is_fund
+    is_fund = not state.book.portfolio.linear
     chart(tornado_figure(swings, level, is_fund), "tornado", "The change in expected shortfall as each lever moves")
     chosen = "For the eight assets with the largest part of ES."
     if is_fund:

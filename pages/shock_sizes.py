@@ -43,7 +43,7 @@ adopt_button(
     lambda: design.size_scenario(state.setup, asset, tail, shock), f"Make {percent(shock, signed=True)} the scenario"
 )
 show_warnings(f"The {design.DISTRIBUTIONS[name]} fit failed: {reason}." for name, reason in sizes.failed.items())
-if state.book.is_fund and not asset:
+if not state.book.portfolio.linear and not asset:
     show_warnings(options_cautions("sizes", state.book.portfolio))
     st.caption(f"The book's returns are those of today's positions on each past day. {AT_ONCE}")
 if len(subjects) < len(state.assets):

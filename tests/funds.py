@@ -7,9 +7,8 @@ import pandas as pd
 
 from engine import Portfolio
 from engine.market.factors import Factor
-from engine.positions.book.book import Book
 from engine.positions.position import Position
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 TENORS = {"3M": 0.25, "2Y": 2.0, "10Y": 10.0}
 FACTORS = [
@@ -64,7 +63,7 @@ EVERYTHING = [
 
 
 def fund(*positions, base="USD"):
-    book = Book("Fund", market(), Portfolio.equal(["US"]), factors={factor.name: factor for factor in FACTORS})
+    book = book_with("Fund", market(), Portfolio.equal(["US"]), factors={factor.name: factor for factor in FACTORS})
     return book.in_base(base).with_typed(positions)
 
 

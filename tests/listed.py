@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from engine.positions.book.book import Positions
+from engine.positions.book.holdings import Positions
 from engine.positions.listing import Listing, Origin
 from engine.positions.position import Position
 from tests.funds import CASH, TODAY, fund

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from engine import Prices
+from engine.market.market import Market
+from engine.positions.book.book import Book
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 GJR = {"mu": 3e-4, "phi": 0.05, "omega": 3e-6, "alpha": 0.04, "gamma": 0.08, "beta": 0.90}
@@ -52,3 +54,7 @@ def symmetric(upper):
 
 
 AEPLI_INVALID = [0.9, 0.6, 0.53, 0.57, 0.9, 0.525, 0.55, 0.52, 0.6, 0.64, 0.49, 0.559, 0.55, 0.59, 0.62]
+
+
+def book_with(name, table, portfolio, factors=None, entered=""):
+    return Book.of_weights(name, Market(table, factors or {}), portfolio).entering(entered)

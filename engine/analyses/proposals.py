@@ -181,11 +181,14 @@ class _Proposer:
 
 def _current_prices(book: BookState) -> list[Factor]:
     """Those that reach the day of the holdings, or else the day that most prices reach."""
-    prices = [f for f in book.series.values() if f.kind == "price" and f.name not in book.riskless]
+    prices = [f for f in book.series.values() if f.kind == "price" and f.name not in book.market.riskless]
     ends = {factor: end for factor in prices if (end := book.table[factor.name].last_valid_index())}
     if not ends:
         return []
-    days = [median_high(ends.values()), *([pd.Timestamp(book.origin.day)] if book.origin and book.origin.day else [])]
+    days = [
+        median_high(ends.values()),
+        *([pd.Timestamp(book.holdings.origin.day)] if book.holdings.origin and book.holdings.origin.day else []),
+    ]
     return [factor for factor, end in ends.items() if end >= min(days) - _LONGEST_LAG]
 
 

@@ -104,6 +104,6 @@ def backtest(
         if not answer.results:
             raise StressboardError(" ".join(dict.fromkeys(notes)))
         notes += setup.book.notes
-        if book.is_fund:
+        if not book.portfolio.linear:
             answer.captions[BACKTEST_CAPTION] = None
     print_either(as_json, {"results": answer.results}, *answer.blocks, *answer.captions, notes=notes)

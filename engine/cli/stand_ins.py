@@ -24,9 +24,9 @@ def stand_ins(
     """Propose stand-ins for the positions that have no prices, and show what they would leave out."""
     found = proposed(source.positioned)
     book = with_rules(source.positioned, (one.rule for one in found))
-    covered, currency = book.coverage, book.portfolio.currency
+    covered, currency = book.portfolio.coverage, book.portfolio.currency
     if save:
-        write_file(save, words.rules_csv(book.stand_ins))
+        write_file(save, words.rules_csv(book.policy.stand_ins))
     record = {
         "proposed": [asdict(one.rule) | {"positions": one.positions, "peers": one.peers} for one in found],
         "coverage": words.coverage_record(covered),

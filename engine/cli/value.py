@@ -38,5 +38,5 @@ def value(
         words.currencies_table(found),
         words.SENSITIVITIES_CAPTION,
     )
-    record = words.valuation_record(found) | {"coverage": coverage_record(setup.book.coverage)}
+    record = words.valuation_record(found) | {"coverage": coverage_record(setup.book.portfolio.coverage)}
     print_either(as_json, record, *filter(None, blocks), notes=[*notes, *found.notes, *setup.book.notes])

@@ -23,7 +23,7 @@ _by_other_method: WeakKeyDictionary[Book, Book] = WeakKeyDictionary()
 
 def aligned_by(book: Book, method: str) -> Book:
     """The `book` with the prices that this `method` works on. They differ only if its series have gaps."""
-    if method == book.estimation.method or not book.quotes.table.isna().any(axis=None):
+    if method == book.estimation.method or not book.history.quotes.table.isna().any(axis=None):
         return book
     if book not in _by_other_method:
         _by_other_method[book] = book.estimated(method=method)

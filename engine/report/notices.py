@@ -70,7 +70,8 @@ def position_changed(name: str, verb: str, before: Book, after: Book) -> str:
 def kinds_changed(before: Book, after: Book) -> list[str]:
     """What other kinds did beyond the series themselves."""
     sentences = []
-    if not after.positions and (gone := [name for name in before.held.weights if name not in after.held.weights]):
+    kept = {position.id for position in after.positions}
+    if gone := [position.id for position in before.positions if position.id not in kept]:
         sentences.append(f"The book no longer holds {listed(gone)}. Undo takes the change back.")
     if before.base and after.base != before.base:
         sentences.append(f"Money is now counted in {after.base or 'no named currency'}, not {before.base}.")
@@ -81,10 +82,10 @@ def base_changed(before: Book, after: Book) -> str:
     """What became of the amounts of money, if anything."""
     if not before.base or before.base == after.base:
         return ""
-    if not before.assumed:
+    if not before.policy.assumed:
         return f"Amounts of money were converted from {before.base} to {after.base} at the last exchange rate."
-    in_money = any(one.sized_by != "quantity" or one.stated_value is not None for one in after.positions)
-    if after.value_typed or in_money or (not after.positions and after.entered != "quantity"):
+    in_money = any(x.sized_by != "quantity" or x.stated_value is not None for x in after.positions)
+    if after.holdings.value_typed or (in_money and after.entered != "quantity"):
         return (
             f"Values and a net asset value that were entered as money were not converted from {before.base}: they now "
             f"count as {after.base}. Check them."

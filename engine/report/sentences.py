@@ -130,7 +130,7 @@ def joint_crash_sentence(pair: JointCrashes) -> str:
 
 def book_sentence(book: Book) -> str:
     prices, portfolio = book.prices, book.portfolio
-    if book.positions:
+    if not book.holdings.is_list:
         return (
             f"{book.name} has {counted(len(book.positions), 'position')} on {len(prices.assets)} series, with "
             f"{len(prices.dates):,} days from {prices.first_date} to {prices.last_date}. Its net asset value is "

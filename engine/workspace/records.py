@@ -12,13 +12,15 @@ import pandas as pd
 
 from engine.market.estimation import Estimation
 from engine.market.factors import Factor
+from engine.market.market import Market
 from engine.positions.book.book import Book
+from engine.positions.book.holdings import Holdings, shares
 from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.policy import Policy
 from engine.positions.book.trade_list import Trade, TradeList
 from engine.positions.listing import Listing, Origin
 from engine.positions.position import Position
 from engine.positions.stand_ins.rules import StandIn
-from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.version import VERSION
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import Result
@@ -48,31 +50,36 @@ def stored_prices(connection: sqlite3.Connection, digest: str) -> pd.DataFrame:
 
 
 def book_record(book: Book) -> Record:
-    held = book.held
+    """Store a list's positions as their weights, which is far shorter."""
+    positions = [] if book.holdings.is_list else [_position_record(position) for position in book.positions]
+    return _without_positions(book) | {"positions": positions, "entered": book.entered}
+
+
+def _without_positions(book: Book) -> Record:
+    market, holdings, policy = book.market, book.holdings, book.policy
     return {
         "name": book.name,
-        "weights": dict(held.weights),
-        "value": held.value,
-        "rebalance": held.rebalance,
-        "currency": held.currency,
-        "groups": dict(held.groups),
-        "headings": {heading: dict(groups) for heading, groups in book.headings.items()},
-        "source": book.source,
-        "remarks": book.remarks,
-        "indexed": book.indexed,
-        "entered": book.entered,
-        "limits": [asdict(limit) for limit in book.limits],
-        "estimation": asdict(book.estimation),
-        "caveats": book.caveats,
-        "value_typed": book.value_typed,
-        "factors": [{key: getattr(factor, key) for key in _FACTOR_KEYS} for factor in book.factors.values()],
-        "base": book.base,
-        "assumed": book.assumed,
-        "positions": [_position_record(position) for position in book.positions],
-        "watched": book.watched,
-        "traded": dict(book.traded),
-        "stand_ins": [asdict(rule) for rule in book.stand_ins],
-        "origin": book.origin and asdict(book.origin) | {"day": book.origin.day and str(book.origin.day)},
+        "source": market.source,
+        "remarks": market.remarks,
+        "indexed": market.indexed,
+        "factors": [{key: getattr(factor, key) for key in _FACTOR_KEYS} for factor in market.factors.values()],
+        "traded": dict(market.traded),
+        "weights": holdings.weights if holdings.is_list else {},
+        "value": holdings.value,
+        "value_typed": holdings.value_typed,
+        "groups": dict(holdings.groups),
+        "headings": {heading: dict(groups) for heading, groups in holdings.headings.items()},
+        "caveats": holdings.caveats,
+        "origin": holdings.origin
+        and asdict(holdings.origin) | {"day": holdings.origin.day and str(holdings.origin.day)},
+        "base": policy.base,
+        "assumed": policy.assumed,
+        "currency": policy.label,
+        "rebalance": policy.rebalance,
+        "stand_ins": [asdict(rule) for rule in policy.stand_ins],
+        "watched": policy.watched,
+        "limits": [asdict(limit) for limit in policy.limits],
+        "estimation": asdict(policy.estimation),
     }
 
 
@@ -101,39 +108,51 @@ def _origin_of(record: Record | None) -> Origin | None:
 
 def book_of(record: Record, table: pd.DataFrame) -> Book:
     """A record of format 1 has no factors, base or typed positions: all its series are prices in one currency."""
-    held = Portfolio(*(record[key] for key in ("weights", "value", "rebalance", "currency", "groups")))
-    return Book(
-        name=record["name"],
-        table=table,
-        held=held,
-        headings=record.get("headings", {}),
+    market = Market(
+        table,
+        factors={factor["name"]: Factor(**factor) for factor in record.get("factors", ())},
         source=record["source"],
         remarks=tuple(record["remarks"]),
         indexed=tuple(record["indexed"]),
-        limits=tuple(LossLimit(**limit) for limit in record["limits"]),
-        entered=record["entered"],
-        factors={factor["name"]: Factor(**factor) for factor in record.get("factors", ())},
+        traded={name: tuple(map(tuple, steps)) for name, steps in record.get("traded", {}).items()},
+    )
+    policy = Policy(
         base=record.get("base", ""),
         assumed=record.get("assumed", True),
-        positions=tuple(map(_position_of, record.get("positions", ()))),
+        label=record["currency"],
+        rebalance=record["rebalance"],
         stand_ins=tuple(StandIn(**rule) for rule in record.get("stand_ins", ())),
-        origin=_origin_of(record.get("origin")),
         watched=tuple(record.get("watched", ())),
-        traded={name: tuple(map(tuple, steps)) for name, steps in record.get("traded", {}).items()},
+        limits=tuple(LossLimit(**limit) for limit in record["limits"]),
         estimation=Estimation(**record.get("estimation", {})),
-        caveats=tuple(record.get("caveats", ())),
-        value_typed=record.get("value_typed", bool(record["entered"]) and not math.isclose(held.gross_exposure, 1)),
     )
+    return Book(record["name"], market, _holdings_of(record), policy)
 
 
-def same_book(one: Book, other: Book) -> bool:
-    """Whether saving either would store the same, apart from the kind of amounts that the page shows."""
-    if one.table is not other.table and one.table_digest != other.table_digest:
+def _holdings_of(record: Record) -> Holdings:
+    """Beside typed positions, format 2 has the weights and groups of an earlier list, which mean nothing."""
+    is_gross = math.isclose(math.fsum(map(abs, record["weights"].values())), 1)
+    holdings = Holdings(
+        shares(record["weights"], "weight"),
+        record["value"],
+        value_typed=record.get("value_typed", bool(record["entered"]) and not is_gross),
+        entered=record["entered"],
+        groups=record["groups"],
+        headings=record.get("headings", {}),
+        origin=_origin_of(record.get("origin")),
+        caveats=tuple(record.get("caveats", ())),
+    )
+    if typed := tuple(map(_position_of, record.get("positions", ()))):
+        return replace(holdings.typed(typed), entered=record["entered"] and "typed")
+    return holdings
+
+
+def same_book(first: Book, second: Book) -> bool:
+    """Tell whether saving either would store the same, apart from the kind of amounts that the page shows."""
+    if first.table is not second.table and first.table_digest != second.table_digest:
         return False
-    if one.positions != other.positions:
-        return False
-    one, other = (replace(book, positions=()) for book in (one, other))  # thousands are slow to write out
-    return book_record(one.entering("")) == book_record(other.entering(""))
+    same_positions = first.holdings.is_list or first.positions == second.positions  # thousands are slow to write out
+    return same_positions and _without_positions(first) == _without_positions(second)
 
 
 def trades_record(trades: TradeList) -> Record:

@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from engine.positions.book.state import table_digest
+from engine.market.market import Market
 from engine.reading.holdings.columns import said_columns
 from engine.runtime.errors import StressboardError
 from engine.workspace.database import connect, migrate, reading, writing
@@ -58,7 +58,7 @@ def _load(source: sqlite3.Connection, content: bytes, file: str) -> None:
             if layout(source) != layout(fresh) or source.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
                 raise ValueError
         for (digest,) in source.execute("SELECT digest FROM prices"):
-            if table_digest(stored_prices(source, digest)) != digest:
+            if Market(stored_prices(source, digest)).digest != digest:
                 raise ValueError
         for (columns,) in source.execute("SELECT columns FROM layouts"):
             said_columns(columns)

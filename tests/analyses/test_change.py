@@ -11,18 +11,17 @@ from engine import Portfolio, Scenario, Settings
 from engine.desk.questions import changes, results
 from engine.desk.questions.changes import Side
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from engine.positions.listing import Listing
 from engine.positions.position import Position
 from engine.positions.stand_ins.rules import StandIn
 from engine.report.topics.change import detail_sentences
 from engine.runtime.compute import silent
 from tests.funds import BOND, CASH, EVERYTHING, OPTION, fund, position
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 SETTINGS = Settings(10, 10_000)
 FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.1}})
-BOOK = Book("Book", known_table(800), Portfolio({"A": 0.5, "B": 0.3, "C": 0.2}), entered="weight")
+BOOK = book_with("Book", known_table(800), Portfolio({"A": 0.5, "B": 0.3, "C": 0.2}), entered="weight")
 EARLIER = date(2008, 11, 3)
 
 
@@ -68,7 +67,7 @@ def test_series_that_come_to_move_together_are_dependence():
     moves.iloc[500:] = np.log(known_table(1000, correlation=0.9)).diff().iloc[500:]
     calm = np.log(known_table(1000, correlation=0.0, seed=3)).diff().iloc[1:61].to_numpy()
     moves.iloc[440:500] = moves.iloc[940:] = calm  # so that both days have much the same volatility
-    book = replace(BOOK, table=100 * np.exp(moves.cumsum()))
+    book = BOOK.with_market(table=100 * np.exp(moves.cumsum()))
     parts = changes.since(side(book, Scenario()), moves.index[499].date()).parts("es", 0.99)
     assert parts["dependence"] > 0.01
     assert max(parts, key=parts.get) == "dependence"
@@ -133,7 +132,7 @@ def test_weights_are_compared_as_weights_whatever_the_value():
 
 def test_a_scenario_or_a_share_that_the_earlier_day_lacks_changes_last():
     table = BOOK.table.assign(D=known_table(800, 4, seed=5)["D"]["2008-11-10":])
-    now = replace(BOOK, table=table).with_amounts("weight", {"A": 0.5, "B": 0.3, "C": 0.1, "D": 0.1})
+    now = BOOK.with_market(table=table).with_amounts("weight", {"A": 0.5, "B": 0.3, "C": 0.1, "D": 0.1})
     parts = between(side(BOOK.until(EARLIER)), side(now, Scenario(prices={"shocks": {"D": -0.3}})))
     assert {"positions", "scenario or settings", "volatility"} <= set(parts)
 

@@ -20,7 +20,6 @@ from engine.desk.questions import design, reports, results
 from engine.desk.questions.fitting import fit
 from engine.desk.setup import Setup
 from engine.market.factors import Factor
-from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.documents.html import report_html
@@ -32,7 +31,7 @@ from engine.report.topics.reverse import reverse_record, reverse_sentence
 from engine.report.topics.sensitivity import attribution_table
 from engine.scenarios.plausibility import market_days
 from engine.simulation.run import stress_measures
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 SETTINGS = Settings(5, 1000)
 FACTORS = [
@@ -74,7 +73,7 @@ def zero_bond(name="Bond", face=1e6, **terms):
 
 
 def book_of(*positions):
-    book = Book("Fund", market(), Portfolio.equal(["A"]), factors={factor.name: factor for factor in FACTORS})
+    book = book_with("Fund", market(), Portfolio.equal(["A"]), factors={factor.name: factor for factor in FACTORS})
     return book.in_base("USD").with_typed(positions)
 
 

@@ -9,12 +9,12 @@ from engine import Portfolio, StressboardError
 from engine.desk.books.files import GivenFile
 from engine.desk.books.stand_ins import proposed, rules_in, with_rules
 from engine.market.factors import Factor
-from engine.positions.book.book import Book
 from engine.positions.stand_ins.rules import StandIn
 from engine.report.topics.coverage import rules_csv
 from engine.workspace.records import book_of, book_record
 from tests.funds import BOND, TODAY
 from tests.listed import listed_fund, row, share
+from tests.samples import book_with
 
 
 def indices(*names, peers=()):
@@ -24,7 +24,7 @@ def indices(*names, peers=()):
     for peer in peers:
         moves[peer] = 1.4 * moves[names[0]] + rng.normal(0, 0.02, 900)
     factors = {"^N225": Factor("^N225", currency="JPY")} if "^N225" in names else {}
-    return Book("Indices", 100 * np.exp(moves.cumsum()), Portfolio.equal(names[:1]), factors=factors)
+    return book_with("Indices", 100 * np.exp(moves.cumsum()), Portfolio.equal(names[:1]), factors=factors)
 
 
 def followed(book):
@@ -73,9 +73,13 @@ def test_a_saved_book_asks_next_month_only_about_what_is_new():
     first = listed_fund(share("A", 1, country="United States"), book=indices("SPY", "^N225"))
     first = with_rules(first, [proposed(first)[0].rule, StandIn("position", "Private", "")])
     opened = book_of(json.loads(json.dumps(book_record(first))), first.table)
-    assert (opened.positions, opened.stand_ins, opened.origin) == (first.positions, first.stand_ins, first.origin)
+    assert (opened.positions, opened.policy.stand_ins, opened.holdings.origin) == (
+        first.positions,
+        first.policy.stand_ins,
+        first.holdings.origin,
+    )
     held = share("B", 1, country="United States"), share("Private", 1), share("C", 1, "JPY", country="Japan")
-    later = listed_fund(*held, book=opened, rules=opened.stand_ins)
+    later = listed_fund(*held, book=opened, rules=opened.policy.stand_ins)
     assert [(one.rule.name, one.positions) for one in proposed(later)] == [("Japan", 1)]
 
 
@@ -93,7 +97,7 @@ def test_rules_go_to_a_file_and_back():
 )
 def test_a_file_of_rules_may_have_titles_and_any_case(text):
     book = with_rules(indices("SPY"), rules_in(GivenFile("rules.csv", text.encode())))
-    assert book.stand_ins == (StandIn("class", "equity", "SPY", 1.25),)
+    assert book.policy.stand_ins == (StandIn("class", "equity", "SPY", 1.25),)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +139,7 @@ def test_a_fund_that_by_its_name_does_not_move_like_shares_follows_no_share_inde
 def test_a_series_that_runs_on_later_costs_no_proposal():
     book = indices("S&P 500", "DAX", "Oil")
     later = pd.DataFrame({"Oil": 50.0}, pd.bdate_range(pd.Timestamp(TODAY) + pd.Timedelta(days=1), periods=60))
-    book = replace(book, table=pd.concat([book.table, later]))
+    book = book.with_market(table=pd.concat([book.table, later]))
     assert followed(listed_fund(share("Shop", 1, country="United States"), book=book))["Shop"][1] == "S&P 500"
 
 

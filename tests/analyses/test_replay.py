@@ -10,14 +10,13 @@ from engine.analyses.bad_outcomes import bad_outcomes
 from engine.desk.books import holdings
 from engine.desk.questions import replays
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.report.topics.replay import breaks_table, replay_cautions, replay_record
 from tests.funds import CASH, EVERYTHING, OPTION, fund, market, position
-from tests.samples import known_table, shared_file, shared_table
+from tests.samples import book_with, known_table, shared_file, shared_table
 
 WEIGHTS = {"A": 0.7, "B": 0.6, "C": -0.3}
-SETUP = Setup(Book("Book", known_table(), Portfolio(WEIGHTS)))
+SETUP = Setup(book_with("Book", known_table(), Portfolio(WEIGHTS)))
 
 
 def held(table, weights=WEIGHTS):
@@ -45,7 +44,7 @@ def test_the_pnl_the_drawdown_and_the_day_a_limit_breaks():
 def test_a_limit_in_money_does_not_move_with_the_value(trend, fall, in_money, in_percent):
     table = known_table(300, 1)
     table["A"] = 100 * np.append(np.geomspace(1, trend, len(table) - 1), trend * (1 - fall))
-    setup = Setup(Book("Book", table, Portfolio({"A": 1.0}, value=1e6)))
+    setup = Setup(book_with("Book", table, Portfolio({"A": 1.0}, value=1e6)))
     limits = [LossLimit("es", 0.99, 1e5, in_money=True), LossLimit("es", 0.99, 0.1)]
     replay, last = replays.replay(setup, None, None), str(table.index[-1].date())
     expected = [last if broken else None for broken in (in_money, in_percent)]

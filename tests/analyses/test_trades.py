@@ -11,12 +11,11 @@ from engine.analyses.trades.ranking import rank_hedges
 from engine.analyses.trades.tryout import try_out
 from engine.desk.questions import new_trades, trades
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from engine.positions.book.trade_list import Trade, TradeList
 from engine.positions.hedges import OptionTerms
 from engine.report.topics.tickets import tickets_table
 from tests.funds import EVERYTHING, fund
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 SETTINGS = Settings(5, 4000)
 FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.2}})
@@ -40,7 +39,7 @@ def test_after_is_a_run_of_the_changed_book_on_the_same_draws(robust, rebalance)
 
 
 def test_an_edit_near_an_earlier_list_gives_what_it_would_afresh():
-    prices = Book("Book", known_table(600, 6), Portfolio.equal("ABCDEF")).prices
+    prices = book_with("Book", known_table(600, 6), Portfolio.equal("ABCDEF")).prices
     results = before(fit_model(prices), Portfolio.equal("ABCDEF"), FALL)
     first = try_out(results, dict.fromkeys("ABCDE", -0.05))
     changes = {**dict.fromkeys("ABCD", -0.05), "F": 0.1}
@@ -87,7 +86,7 @@ def test_applied_trades_give_the_figures_that_were_tried_and_keep_the_value(type
         ]
         held = [Trade("Government", -0.1), Trade("Labelled", -trades.sizes(book)["Labelled"])]
     else:
-        book, scenario = Book("Book", known_table(600), Portfolio({"A": 0.6, "B": 0.4})), FALL
+        book, scenario = book_with("Book", known_table(600), Portfolio({"A": 0.6, "B": 0.4})), FALL
         put = new_trades.option(book, "C", OptionTerms("put", 1.0, 2, 25, rate=1))
         new, held = [Trade(put.name, 0.3, put.instrument)], [Trade("A", -0.1)]
     listed = TradeList("", (*held, *new))
@@ -105,11 +104,11 @@ def test_proceeds_go_to_cash():
     book = fund(*EVERYTHING)
     after = trades.applied(book, TradeList("", (Trade("UK", -0.1),)))
     assert after.portfolio.values["Dollars"] == pytest.approx(1e6 + 0.1 * book.portfolio.value)
-    assert not after.value_typed
+    assert not after.holdings.value_typed
 
 
 def test_a_trade_that_does_not_fit_is_named_and_the_others_run():
-    book = Book("Book", known_table(600).assign(C=lambda table: table["C"][:500]), Portfolio({"A": 0.6, "B": 0.4}))
+    book = book_with("Book", known_table(600).assign(C=lambda table: table["C"][:500]), Portfolio({"A": 0.6, "B": 0.4}))
     listed = TradeList("", (Trade("Z", -0.1), Trade("C", -0.1, new_trades.outright("C").instrument), Trade("A", -0.1)))
     on = trades.bench(Setup(book, settings=SETTINGS), listed, [FALL], 0.99)
     assert on.trades.changes == {"A": -0.1}

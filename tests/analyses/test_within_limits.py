@@ -14,12 +14,11 @@ from engine.analyses.trades.programme import Target, cheapest
 from engine.analyses.trades.within_limits import within_limits
 from engine.desk.questions import hedging, new_trades, results
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.hedges import OptionTerms
 from tests.analyses.test_trades import FALL, REPLAY, RISE
 from tests.funds import EVERYTHING, fund
-from tests.samples import known_prices, known_table
+from tests.samples import book_with, known_prices, known_table
 
 SETTINGS = Settings(10, 20_000)
 
@@ -122,7 +121,7 @@ def test_a_fund_is_hedged_with_a_future_alone():
 
 
 def test_an_option_that_is_not_bought_does_not_stop_the_book_from_being_rebalanced():
-    setup = Setup(Book("Book", known_table(600), Portfolio({"A": 0.6, "B": 0.4})), settings=SETTINGS)
+    setup = Setup(book_with("Book", known_table(600), Portfolio({"A": 0.6, "B": 0.4})), settings=SETTINGS)
     name, instrument = new_trades.option(setup.book, "B", OptionTerms("call", 1.0, 3, 80, rate=1))
     found = hedging.get_within(setup, [FALL], [LossLimit("es", 0.99, 0.15)], Rules(hedges=[name]), {name: instrument})
     assert name not in found.solution.changes

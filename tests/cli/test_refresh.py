@@ -9,9 +9,8 @@ from engine import Portfolio, Scenario, Settings
 from engine.desk.questions import refreshing, results
 from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 TABLE = known_table(620)
 FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.1}})
@@ -20,7 +19,7 @@ FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.1}})
 @pytest.fixture
 def refresh(tmp_path):
     """A book saved with one run, and the arguments that give it twenty more days."""
-    book = Book("Fund", TABLE[:600], Portfolio({"A": 0.5, "B": 0.5}), entered="weight")
+    book = book_with("Fund", TABLE[:600], Portfolio({"A": 0.5, "B": 0.5}), entered="weight")
     book = book.with_limits([LossLimit("es", 0.99, 0.25)])
     shelves = Shelves()
     shelves.save(book, "Risk")
@@ -105,7 +104,7 @@ def test_a_save_that_comes_between_is_taken_in_and_the_scenarios_run_again(cli, 
     cli.json(*refresh, "--no-answers")
     run = Shelves().run(Shelves().runs()[0].saved.id)
     for book in (saved_book(), run.book):
-        assert (len(book.table), book.held.weights) == (620, {"A": 0.2, "B": 0.8})
+        assert (len(book.table), book.holdings.weights) == (620, {"A": 0.2, "B": 0.8})
     assert len(Shelves().runs()) == 3
 
 
@@ -114,7 +113,7 @@ def test_other_positions_that_come_between_are_not_overwritten(cli, refresh, mon
     (tmp_path / "positions.csv").write_text("Ticker,Weight\nA,0.7\nB,0.3\n")
     refusal = cli.refusal(*refresh, "--positions", tmp_path / "positions.csv", "--no-answers")
     assert 'Ann saved version 2 of "Fund" meanwhile, and you both changed the position in A' in refusal
-    assert (saved_book().held.weights["A"], len(Shelves().runs())) == (0.2, 1)
+    assert (saved_book().holdings.weights["A"], len(Shelves().runs())) == (0.2, 1)
 
 
 def test_a_breach_exits_3_and_its_report_says_what_to_sell(cli, refresh, tmp_path):

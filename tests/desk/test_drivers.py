@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,8 @@ from engine.desk.books.files import GivenFile, with_series_in
 from engine.desk.editors.draft import Draft
 from engine.desk.questions import results
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from tests.funds import FACTORS, market
+from tests.samples import book_with
 
 
 def shares(*others):
@@ -21,7 +20,7 @@ def shares(*others):
     moves = np.log(index).diff().fillna(0).to_numpy()[:, None]
     own = np.random.default_rng(0).normal(0, 0.008, (len(index), 3))
     table = pd.DataFrame(50 * np.exp((1.2 * moves + own).cumsum(axis=0)), index.index, list("ABC"))
-    return Book("Shares", table.assign(**dict.fromkeys(others, index)), Portfolio.equal(list("ABC")))
+    return book_with("Shares", table.assign(**dict.fromkeys(others, index)), Portfolio.equal(list("ABC")))
 
 
 @pytest.mark.parametrize(("name", "others"), [("S&P 500", ()), ("Index", ("Index",))])
@@ -29,7 +28,7 @@ def test_single_shares_follow_an_index_that_they_do_not_hold(name, others):
     draft = Draft(shares(*others), Scenario()).loaded(Scenario(prices={"shocks": {name: -0.2}}))
     result = results.run(Setup(draft.book, settings=Settings(paths=2000)), draft.scenario)
     assert result.shock_pnl == pytest.approx(0.8**1.2 - 1, rel=0.08)
-    assert (draft.book.drivers, draft.book.is_fund) == ((name,), False)
+    assert (draft.book.drivers, draft.book.portfolio.linear) == ((name,), True)
     assert draft.book.prices.last_date == shares().prices.last_date
 
 
@@ -43,7 +42,7 @@ def test_a_driver_stays_through_new_weights_and_takes_its_shocks_with_it():
 
 def test_a_book_of_shares_follows_a_yield():
     factors = {factor.name: factor for factor in FACTORS}
-    plain = Book("Shares", market(), Portfolio({"US": 1.0}), factors=factors).in_base("USD")
+    plain = book_with("Shares", market(), Portfolio({"US": 1.0}), factors=factors).in_base("USD")
     assert not kinds.curves(plain)
     draft = Draft(plain, Scenario()).loaded(Scenario(rates={"USD": -20}))
     result = results.run(Setup(draft.book, settings=Settings(paths=2000)), draft.scenario)
@@ -53,10 +52,10 @@ def test_a_book_of_shares_follows_a_yield():
 
 
 def test_a_file_adds_its_series_and_leaves_the_positions():
-    book = replace(shares(), entered="weight")
+    book = shares().entering("weight")
     file = GivenFile("oil.csv", shares("Oil").table[["A", "Oil"]].to_csv().encode())
     wider, new = with_series_in(book, file)
-    assert (new, wider.assets, wider.held) == (["Oil"], book.assets, book.held)
+    assert (new, wider.assets, wider.holdings) == (["Oil"], book.assets, book.holdings)
     with pytest.raises(StressboardError, match="already has A and Oil"):
         with_series_in(wider, file)
 

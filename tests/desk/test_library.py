@@ -14,10 +14,9 @@ from engine.desk.questions import library
 from engine.desk.setup import Setup
 from engine.market.crises import CRISES
 from engine.market.exchange import ecb_rates
-from engine.positions.book.book import Book
 from engine.scenarios.shocks import shifts_of
 from tests.funds import EVERYTHING, fund, position
-from tests.samples import known_table, shared_file, shared_table
+from tests.samples import book_with, known_table, shared_file, shared_table
 
 ENTRIES = library.library().entries
 EPISODES = [entry for entry in ENTRIES.values() if entry.episode]
@@ -84,7 +83,7 @@ def test_the_symmetric_adjustment_deepens_only_solvencys_equity_shocks():
 
 
 def test_every_entry_runs_or_says_why_not_and_opens_to_the_same_figures():
-    for book in (fund(*EVERYTHING), Book("Shares", known_table(900), Portfolio.equal("ABC"))):
+    for book in (fund(*EVERYTHING), book_with("Shares", known_table(900), Portfolio.equal("ABC"))):
         setup = Setup(book, settings=SETTINGS)
         for entry in ENTRIES.values():
             found = library.stand(setup, entry)

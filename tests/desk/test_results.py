@@ -43,4 +43,4 @@ def test_a_run_is_known_by_its_levers_and_refused_before_it_starts(setup):
 
 def _wide(book):
     table = book.table.join(book.table, rsuffix="2")
-    return replace(book, table=table, held=book.portfolio.equal(list(table)))
+    return book.with_market(table=table).holding(book.portfolio.equal(list(table)))

@@ -8,15 +8,16 @@ import pytest
 from engine import Portfolio, Scenario
 from engine.desk.saved.saving import SaveInDoubt, base_of, save
 from engine.desk.saved.shelves import Shelves, is_unsaved
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.book.trade_list import Trade, TradeList
 from engine.positions.stand_ins.rules import StandIn
 from tests.funds import EVERYTHING, fund
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 TABLE = known_table(300, 3)
-BOOK = Book("Fund", TABLE[:280], Portfolio.equal(list(TABLE))).with_amounts("quantity", {"A": 10, "B": 20}, cash=500)
+BOOK = book_with("Fund", TABLE[:280], Portfolio.equal(list(TABLE))).with_amounts(
+    "quantity", {"A": 10, "B": 20}, cash=500
+)
 ES, VAR = LossLimit("es", 0.99, 0.2), LossLimit("var", 0.95, 0.1)
 
 
@@ -28,7 +29,7 @@ def both_save(original, theirs, mine, way=None):
 
 
 def with_days(book, first, last):
-    return Book("x", TABLE[first:last], Portfolio.equal(list(TABLE))).succeeding(book)
+    return book_with("x", TABLE[first:last], Portfolio.equal(list(TABLE))).succeeding(book)
 
 
 def holding(book, **quantities):
@@ -40,7 +41,7 @@ def test_new_prices_meet_new_positions_limits_and_stand_ins(order):
     rule = StandIn("sector", "Banks", "A")
     edited = holding(BOOK, A=5).with_limits([ES]).with_stand_ins([rule]).estimated(window=250)
     book = both_save(BOOK, *[with_days(BOOK, 275, 300), edited][::order])
-    assert (len(book.table), book.limits, book.stand_ins, book.estimation.window) == (300, (ES,), (rule,), 250)
+    assert (len(book.table), book.limits, book.policy.stand_ins, book.estimation.window) == (300, (ES,), (rule,), 250)
     assert book.amounts("quantity") == pytest.approx({"A": 5, "B": 20})
     cash = 500 + 5 * TABLE["A"].iloc[279]
     assert book.portfolio.value == pytest.approx(cash + TABLE.iloc[-1] @ [5, 20, 0])
@@ -77,7 +78,7 @@ def test_a_conflict_is_settled_as_the_user_says(way, name, held, limits):
 
 
 def test_different_prices_for_one_day_are_a_conflict():
-    other = Book("x", 1.01 * TABLE[280:], Portfolio.equal(list(TABLE))).succeeding(BOOK)
+    other = book_with("x", 1.01 * TABLE[280:], Portfolio.equal(list(TABLE))).succeeding(BOOK)
     with pytest.raises(SaveInDoubt, match="both changed the prices"):
         both_save(BOOK, with_days(BOOK, 280, 300), other)
 
@@ -132,7 +133,7 @@ def test_a_corrected_price_and_a_new_week_are_both_kept():
     corrected.iloc[2, 0] *= 1.02
     week = TABLE[276:290].copy()
     week.iloc[1, 1] *= 1.02
-    theirs, mine = (Book("x", table, Portfolio.equal(list(TABLE))).succeeding(BOOK) for table in (corrected, week))
+    theirs, mine = (book_with("x", table, Portfolio.equal(list(TABLE))).succeeding(BOOK) for table in (corrected, week))
     expected = TABLE[:290].copy()
     expected.update(corrected)
     expected.update(week)

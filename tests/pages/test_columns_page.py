@@ -40,8 +40,8 @@ def test_the_advice_on_a_files_date_names_a_control_that_works():
     app = drop(app, "prices.csv", "held.csv", files=files)
     advice = " ".join(warning.value for warning in app.warning).replace("\\", "")
     assert "If not, set its Dates to Day first" in advice
-    assert (str(state.book.origin.day), state.book.portfolio.value) == ("2011-03-04", 1e6)
+    assert (str(state.book.holdings.origin.day), state.book.portfolio.value) == ("2011-03-04", 1e6)
     app.selectbox("reading-positions-dates").set_value("dmy").run()
     app.selectbox("reading-positions-scale").set_value("units").run()
-    assert (str(state.book.origin.day), state.book.portfolio.value) == ("2011-04-03", 1000)
+    assert (str(state.book.holdings.origin.day), state.book.portfolio.value) == ("2011-04-03", 1000)
     assert not any("Dates" in warning.value for warning in app.warning)

@@ -1,7 +1,6 @@
 """The editors on books with currencies, bonds and options: their edits, their figures and their pages."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -33,7 +32,7 @@ def fund():
     """The demo fund on a short history, with a credit that has no series."""
     book = demo_book("multi-asset")
     terms = {"currency": "USD", "coupon": 7, "maturity": "2025-06-15", "price": 98, "frequency": 2, "credit": "HY"}
-    book = replace(book, table=book.table.tail(600)).with_typed(
+    book = book.with_market(table=book.table.tail(600)).with_typed(
         [*book.positions, Position.of("Junk", "bond", 5e6, terms)]
     )
     return Setup(book, settings=SMALL)
@@ -118,7 +117,7 @@ def test_moving_all_prices_correlations_keeps_those_with_rates(fund):
 
 def test_basis_points_are_never_mixed_with_percent(fund):
     result = results.run(fund, CRASH)
-    found, quotes = editing.precedents(result), fund.book.quotes.table
+    found, quotes = editing.precedents(result), fund.book.history.quotes.table
     prices = quotes[["Nasdaq", "WTI oil"]].pct_change().loc[found.dates].mean(axis=None)
     assert f"the prices without a shock {percent(prices, signed=True)}" in similar_days_sentence(found, result)
     shown = similar_days_table(found, result).frame["USD 10Y, bp"]

@@ -97,13 +97,17 @@ def test_positions_wait_for_their_currencies_and_newer_prices_keep_everything():
     assert [file.purpose for file in Shelves().kept_uploads("test")] == ["prices", "positions"]
     app = app.button("answer-0-par-rate").click().run()
     assert "that of US and DE is not known" in errors(app)
-    assert not state.book.positions
+    assert state.book.holdings.is_list
     app = click(app, "They are all in USD").button("confirm-base").click().run()
     before = state.book
-    assert (len(before.positions), before.assumed, Shelves().kept_uploads("test")) == (5, False, [])
+    assert (len(before.positions), before.policy.assumed, Shelves().kept_uploads("test")) == (5, False, [])
     app = drop(app, "week.csv")
     assert len(state.book.table) == 300
-    assert (state.book.positions, state.book.series, state.book.assumed) == (before.positions, before.series, False)
+    assert (state.book.positions, state.book.series, state.book.policy.assumed) == (
+        before.positions,
+        before.series,
+        False,
+    )
     app = drop(app, "held.csv", files={"held.csv": FILES["held.csv"].replace(",bond,", ",swaption,")})
     assert 'does not price the type "swaption"' in errors(app)
     assert state.book.positions == before.positions
@@ -122,20 +126,20 @@ def test_newer_prices_wait_if_a_position_has_matured_by_then():
 
 def test_a_bond_is_added_to_a_book_of_shares_once_it_has_a_curve():
     app, state = start()
-    state.change(book=replace(state.book, table=state.book.table[:300]))
+    state.change(book=state.book.with_market(table=state.book.table[:300]))
     app = click(app, "Add a bond or option")
     terms = {"currency": "USD", "coupon": "4%", "maturity": date(2015, 6, 30), "frequency": 2, "price": "99,5"}
     app = click(fill(app, name="Note", size="250k", base="USD", **terms), "Add to the book")
     assert "no USD interest-rate curve" in errors(app)
-    assert not state.book.positions
+    assert state.book.holdings.is_list
     app = click(drop(app, "curve.csv"), "Add to the book")
     values = state.book.portfolio.values
     assert values == pytest.approx({"A": 1e6 / 3, "B": 1e6 / 3, "C": 1e6 / 3, "Note": 250_000}, rel=0.02)
     assert state.book.portfolio.value == pytest.approx(sum(values.values()))
     assert "rebalance" not in [toggle.key for toggle in app.toggle]
     click(app, "Go back to weights")
-    assert state.book.held.values == pytest.approx(dict.fromkeys("ABC", 1e6 / 3))
-    assert state.book.held.groups == {"A": "Banks"}
+    assert state.book.portfolio.values == pytest.approx(dict.fromkeys("ABC", 1e6 / 3))
+    assert state.book.holdings.groups == {"A": "Banks"}
 
 
 def test_a_refused_option_stays_in_the_form_and_every_table_shows():
@@ -171,7 +175,7 @@ def test_a_kind_is_changed_cell_by_cell():
 
 def test_a_first_foreign_share_does_not_change_the_books_own_currency():
     book = with_kinds(demo_book(), {"Nasdaq": Factor("Nasdaq", currency="EUR")})
-    assert (book.base, book.portfolio.value, book.is_fund) == ("USD", demo_book().portfolio.value, True)
+    assert (book.base, book.portfolio.value, book.portfolio.linear) == ("USD", demo_book().portfolio.value, False)
 
 
 def test_the_positions_file_reads_back():
@@ -206,4 +210,4 @@ def test_a_long_table_is_cut_for_the_page_but_not_for_its_download():
     assert caption.startswith("2 of 500")
     book = demo_book("multi-asset")
     assert matching(book, "PUT") == [one.id for one in book.positions if one.type == "put"]
-    assert not as_weights(book).positions
+    assert as_weights(book).holdings.is_list

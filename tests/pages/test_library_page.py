@@ -4,10 +4,9 @@ import re
 from dataclasses import replace
 
 from engine import Portfolio, Scenario
-from engine.positions.book.book import Book
 from tests.pages.test_pages import assert_sound, opened, words
 from tests.pages.test_trades_page import press
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 
 def test_one_click_ranks_the_library_and_another_compares_its_worst():
@@ -41,7 +40,7 @@ def test_one_control_sets_a_block_and_a_large_book_is_shown_by_group():
     app, table = opened("dependence.py"), known_table(400, 14)
     groups = {name: "Banks" if place < 4 else "Food" for place, name in enumerate(table)}
     state = app.session_state.session
-    state.change(book=Book("Large", table, replace(Portfolio.equal(list(table)), groups=groups)))
+    state.change(book=book_with("Large", table, replace(Portfolio.equal(list(table)), groups=groups)))
     app.run().multiselect(key="dependence-assets").select("Banks (group of 4)").run()
     app.selectbox(key="dependence-with").select("Everything else").run()
     press(app, "Move")

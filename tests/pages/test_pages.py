@@ -13,11 +13,10 @@ from engine.desk.books.files import GivenFile
 from engine.desk.editors.draft import Draft
 from engine.desk.server.locations import DASHBOARD
 from engine.market.estimation import Estimation
-from engine.positions.book.book import Book
 from engine.workspace.store import Workspace
 from pages.parts.shell.drafts import _Kept
 from pages.parts.state import Session
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 PAGES = sorted(file.name for file in (DASHBOARD / "pages").glob("[a-z]*.py") if file.stem != "shell")
 TABS = {
@@ -37,7 +36,7 @@ SCENARIO = Scenario(name="Test", volatility={"current": {"*": 2}}, prices={"shoc
 def opened(page, assets=3, scenario=SCENARIO, paths=1000):
     table = known_table(530, assets)
     app = AppTest.from_file(DASHBOARD / "pages" / "shell.py", default_timeout=120)
-    book = Book("Book", table, replace(Portfolio.equal(list(table)), groups={"A": "Banks"}))
+    book = book_with("Book", table, replace(Portfolio.equal(list(table)), groups={"A": "Banks"}))
     app.session_state.session = Session(Draft(book, scenario), Settings(5, paths))
     app.session_state.kept = _Kept("test")
     app.run()

@@ -128,7 +128,7 @@ def test_a_save_takes_in_anothers_change_and_shows_it():
     state.change(book=state.book.with_amounts("weight", {"A": 1}))
     app = click(app.run(), "Keep the book")
     assert "changes of version 2" in app.info[0].value
-    assert (state.book.limits, state.book.held.weights, Workspace().holds(state.book)) == ((limit,), {"A": 1}, True)
+    assert (state.book.limits, state.book.holdings.weights, Workspace().holds(state.book)) == ((limit,), {"A": 1}, True)
 
 
 @pytest.mark.parametrize(

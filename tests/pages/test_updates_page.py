@@ -4,16 +4,15 @@ import pytest
 
 from engine import Portfolio, demo_book
 from engine.desk.saved.shelves import Shelves
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from tests.pages.test_fund_portfolio import _no_fitting, drop, start  # noqa: F401
 from tests.pages.test_pages import words
 from tests.pages.test_unsaved import click
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 TABLE = known_table(300, 3)
 OTHER = known_table(300, 3, seed=5) ** 2
-BOOK = Book("Fund", TABLE[:290], Portfolio({"A": 0.5, "B": 0.3, "C": 0.2}), entered="weight").with_limits(
+BOOK = book_with("Fund", TABLE[:290], Portfolio({"A": 0.5, "B": 0.3, "C": 0.2}), entered="weight").with_limits(
     [LossLimit("es", 0.99, 0.25)]
 )
 
@@ -28,7 +27,7 @@ def said(app):
 
 
 def is_kept(book):
-    return (book.name, book.limits, book.held.weights) == (BOOK.name, BOOK.limits, BOOK.held.weights)
+    return (book.name, book.limits, book.holdings.weights) == (BOOK.name, BOOK.limits, BOOK.holdings.weights)
 
 
 def test_lower_case_headings_are_the_same_series_and_every_restated_price_is_listed():

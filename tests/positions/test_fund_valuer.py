@@ -8,13 +8,13 @@ from engine import Portfolio, Prices, Scenario, Settings, fit_model, run_scenari
 from engine.market.factors import Factor
 from engine.market.paths import Stretches
 from engine.market.shifts import Shifts
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.position import Position
 from engine.scenarios.stressed import apply_scenario
 from engine.simulation.paths import simulate
 from tests.funds import BOND, CASH, EVERYTHING, OPTION, TODAY, fund, market, position
 from tests.plain_fund import day, plain_value
+from tests.samples import book_with
 
 FEW = Settings(paths=4000)
 CRASH = Scenario(prices={"shocks": {"US": -0.2}})
@@ -172,14 +172,14 @@ def test_foreign_shares_are_a_linear_book_in_their_converted_prices(rebalance):
     valuer = replace(book.portfolio, rebalance=rebalance).valuer(book.assets)
     expected = Portfolio(weights, rebalance=rebalance).valuer(converted.assets).along(Stretches(converted, 20))
     assert valuer.along(Stretches(book.prices, 20)).returns == pytest.approx(expected.returns, abs=1e-12)
-    result = run(book.holding(replace(book.held, rebalance=rebalance)))
+    result = run(book.with_policy(rebalance=rebalance))
     assert result.rebalanced == rebalance
     assert 0 < result.baseline.es_from_currencies[0.99] < result.baseline.measures.es[0.99] / 2
 
 
 def test_a_price_that_went_below_zero_moves_by_absolute_changes():
     oil = 40 * np.log(market()["US"] / market()["US"].min()) - 5
-    book = Book(
+    book = book_with(
         "Oil", oil.to_frame("Oil"), Portfolio.equal(["Oil"]), factors={"Oil": Factor("Oil", "signed-price", "USD")}
     )
     book = book.with_typed([CASH, position("Future", "future", 3, underlying="Oil", multiplier=1000)])
@@ -215,7 +215,7 @@ def test_another_base_converts_a_book_whose_base_was_chosen_and_names_one_that_w
     euros = book.in_base("EUR")
     assert euros.portfolio.values == pytest.approx({"Dollars": 8e5, "UK": 4e5})
     assert euros.limits[0].amount == pytest.approx(8e4)
-    assert replace(book, assumed=True).in_base("EUR").portfolio.values == pytest.approx({"Dollars": 8e5, "UK": 5e5})
+    assert book.with_policy(assumed=True).in_base("EUR").portfolio.values == pytest.approx({"Dollars": 8e5, "UK": 5e5})
 
 
 def test_a_rate_shock_whose_loss_the_others_give_back_is_cautioned_first():

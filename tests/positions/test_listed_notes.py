@@ -19,8 +19,8 @@ def warned(book):
 
 def test_rows_that_miss_the_files_own_total_are_a_warning():
     book = listed_fund(share("US", 1000))
-    assert "a total of 2,000" in warned(replace(book, origin=Origin("f.csv", total=1000, stated_total=2000)))
-    assert "a total" not in warned(replace(book, origin=Origin("f.csv", total=1000, stated_total=1001)))
+    assert "a total of 2,000" in warned(book.with_holdings(origin=Origin("f.csv", total=1000, stated_total=2000)))
+    assert "a total" not in warned(book.with_holdings(origin=Origin("f.csv", total=1000, stated_total=1001)))
 
 
 @pytest.mark.parametrize(("quantity", "doubted"), [(590, True), (11, False)])
@@ -34,8 +34,8 @@ def test_a_rule_that_nothing_follows_is_named():
 
 
 def test_weights_alone_say_that_the_value_is_made_up():
-    book = replace(
-        listed_fund(replace(share("US", 1), sized_by="weight", amount=1.0, stated_value=None)), origin=Origin("f.csv")
+    book = listed_fund(replace(share("US", 1), sized_by="weight", amount=1.0, stated_value=None)).with_holdings(
+        origin=Origin("f.csv")
     )
     assert "only weights" in warned(book)
     assert "only weights" not in warned(book.with_value(5e6))

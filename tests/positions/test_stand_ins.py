@@ -28,7 +28,11 @@ def test_a_row_without_prices_keeps_its_value_and_is_named_beside_the_figures():
     future = row("Bund", "future", -100, {"underlying": "RXU9", "multiplier": 1}, "value", 0, asset_class="bond")
     book = listed_fund(share("US", 600), share("NEW", 300), future, CASH, rules=[StandIn("currency", "EUR", "US")])
     assert book.portfolio.value == pytest.approx(1e6 + 900)
-    assert (book.coverage.own, book.coverage.stand_in, book.coverage.not_modelled) == pytest.approx((0.6, 0, 0.4))
+    assert (
+        book.portfolio.coverage.own,
+        book.portfolio.coverage.stand_in,
+        book.portfolio.coverage.not_modelled,
+    ) == pytest.approx((0.6, 0, 0.4))
     assert "none is modelled on stand-ins and 40.0% not at all (NEW and Bund)" in book.warnings[0]
     assert shocked(book, shocks={"US": -0.1}) == pytest.approx({"US": -60, "NEW": 0, "Bund": 0, "Dollars": 0})
 
@@ -119,14 +123,14 @@ def test_a_put_on_a_stand_in_shares_its_specific_moves_and_so_protects():
     )
     result = run(book, paths=20_000)
     assert result.baseline.measures.worst == pytest.approx(200 / 5200, rel=1e-4)
-    assert book.coverage.stand_in == 1
+    assert book.portfolio.coverage.stand_in == 1
 
 
 def test_an_option_that_cannot_be_priced_counts_by_its_notional():
     expired = row("Old", "put", -2, OPTION | {"expiry": "2009-05-15", "multiplier": 100, "price": 3}, value=-600)
     book = listed_fund(share("US", 20_000), expired)
-    assert book.coverage.not_modelled == pytest.approx(0.5)
-    assert "expired on 2009-05-15" in book.coverage.on("none")[0].how
+    assert book.portfolio.coverage.not_modelled == pytest.approx(0.5)
+    assert "expired on 2009-05-15" in book.portfolio.coverage.on("none")[0].how
     assert book.portfolio.value == pytest.approx(19_400)
 
 
@@ -137,7 +141,7 @@ def test_a_bond_by_duration_moves_as_the_bond_whose_duration_it_has():
     single = listed_fund(row("Bond", "duration", valued.value, terms, "value"))
     assert single.portfolio.value == pytest.approx(valued.value)
     assert shocked(single, rates={"USD": 50}) == pytest.approx(shocked(plain, rates={"USD": 50}), rel=0.01)
-    assert single.coverage.stand_in == 1
+    assert single.portfolio.coverage.stand_in == 1
 
 
 def test_bonds_fall_back_on_their_duration_a_spread_or_another_curve():
@@ -146,7 +150,7 @@ def test_bonds_fall_back_on_their_duration_a_spread_or_another_curve():
         row("Corporate", "bond", 100, BOND | {"credit": "Banks"}, value=105, currency="USD"),
         row("Gilt", "bond", 80, BOND | {"currency": "GBP"}, value=100, currency="GBP", duration=6),
     ]
-    assert [one.basis for one in listed_fund(*held).coverage.positions] == ["stand-in", "stand-in", "none"]
+    assert [one.basis for one in listed_fund(*held).portfolio.coverage.positions] == ["stand-in", "stand-in", "none"]
     book = listed_fund(*held, rules=[StandIn("class", "bond", "IG", 2, 0), StandIn("currency", "GBP", "USD 10Y", 1, 0)])
     by_rates, by_spread = shocked(book, rates={"USD": 1}), shocked(book, spreads={"IG": 1})
     assert (by_rates["Odd"], by_rates["Gilt"]) == pytest.approx((-0.04, -0.06), rel=0.02)
@@ -162,7 +166,7 @@ def test_a_currency_without_a_rate_is_said_to_have_no_risk():
 def test_the_files_values_are_converted_to_a_base_that_was_chosen():
     origin = replace(ORIGIN, total=125.0, day=date(2009, 3, 31))
     book = listed_fund(share("NEW", 125), rules=[ON_US], origin=origin, book=fund(CASH, base="EUR"))
-    assert (book.portfolio.value, book.origin.total) == pytest.approx((125 / market()["EURUSD"].iloc[-1],) * 2)
+    assert (book.portfolio.value, book.holdings.origin.total) == pytest.approx((125 / market()["EURUSD"].iloc[-1],) * 2)
     assert any("those of 2009-03-31" in note for note in book.warnings)
 
 
@@ -176,14 +180,14 @@ def test_specific_risk_stays_in_bounds_over_half_a_year():
 def test_a_share_that_was_delisted_or_listed_last_week_costs_the_book_no_days():
     table = market().assign(OLD=market()["UK"][:"2009-01-30"], NEW=market()["UK"]["2009-06-05":])
     held = share("US", 1), share("OLD", 1), share("NEW", 1)
-    book = listed_fund(*held, book=replace(fund(CASH), table=table))
-    assert [one.how for one in book.coverage.on("none")] == [
+    book = listed_fund(*held, book=fund(CASH).with_market(table=table))
+    assert [one.how for one in book.portfolio.coverage.on("none")] == [
         "the series OLD ends on 2009-01-30",
         "the series NEW has only 5 of the 30 daily moves needed",
     ]
     book = book.with_stand_ins([ON_US])
     assert (book.assets, len(book.prices.dates)) == (("US",), len(table))
-    assert book.coverage.stand_in == pytest.approx(2 / 3)
+    assert book.portfolio.coverage.stand_in == pytest.approx(2 / 3)
 
 
 def test_a_backtest_forecasts_no_specific_risk_since_history_has_none():

@@ -11,14 +11,13 @@ import pytest
 from engine import Portfolio, Scenario, Settings, StressboardError
 from engine.desk.questions import answers, groups, reports, results, trades
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from engine.report.documents.html import report_html
 from engine.report.documents.slides import report_slides
 from engine.report.documents.workbook import report_workbook
 from engine.report.topics.comparison import Comparison
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
-SETUP = Setup(Book("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))
+SETUP = Setup(book_with("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))
 FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.1}})
 CRASH = Scenario(name="Crash", prices={"shocks": {"A": -0.4}})
 EARLY = Scenario(name="Early", calibration={"from": "1990-01-01", "to": "1991-01-01"})

@@ -9,13 +9,12 @@ import pytest
 from engine import Portfolio, Scenario, Settings
 from engine.desk.questions import reports, results
 from engine.desk.setup import Setup
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.report.documents.workbook import report_workbook
 from engine.report.topics.comparison import Comparison, ranking_table
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
-SETUP = Setup(Book("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))
+SETUP = Setup(book_with("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))
 WINDOW = {"from": "2006-06-01", "to": "2007-06-01"}
 
 

@@ -11,7 +11,6 @@ from engine.desk.books import holdings
 from engine.desk.questions import results
 from engine.desk.setup import Setup
 from engine.market.factors import Factor
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.stand_ins.rules import StandIn
 from engine.report.assumptions import assumptions
@@ -19,16 +18,15 @@ from engine.report.sentences import summary
 from engine.report.topics.comparison import Comparison, conclusion, ranking_table
 from tests.funds import EVERYTHING, fund, position
 from tests.listed import listed_fund, share
-from tests.samples import known_table, shared_file
+from tests.samples import book_with, known_table, shared_file
 
 SETTINGS = Settings(5, 2000)
-BOOK = Book(
+BOOK = book_with(
     "Book",
     known_table(600, 5),
     replace(Portfolio.equal("ABCDE"), groups={"A": "Banks", "B": "Banks", "C": "Food"}),
-    headings={"Country": {"B": "Spain", "C": "Spain"}},
     factors={"E": Factor("E", asset_class="commodity")},
-)
+).with_holdings(headings={"Country": {"B": "Spain", "C": "Spain"}})
 SETUP = Setup(BOOK, settings=SETTINGS)
 
 
@@ -162,7 +160,7 @@ def test_relative_rates_rise_by_a_share_or_the_floor_and_negative_ones_do_not_fa
 def test_an_episode_uses_real_moves_where_there_are_any():
     crisis = Scenario(episode={"from": "2006-03-04", "to": "2006-04-03"}, prices={"shocks": {"class:equity": -0.3}})
     table = BOOK.table.assign(D=BOOK.table["D"]["2007":])
-    found = Setup(replace(BOOK, table=table)).resolved(crisis)
+    found = Setup(BOOK.with_market(table=table)).resolved(crisis)
     real = (table.loc["2006-04-03"] / table.loc["2006-03-03"] - 1).dropna().to_dict()
     assert found.run.prices.shocks == pytest.approx(real | {"D": -0.3}, abs=1e-6)
     assert "D had no real prices" in found.notes[0]

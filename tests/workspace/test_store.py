@@ -14,7 +14,6 @@ import pytest
 from engine import Portfolio, Scenario, Settings, StressboardError, fit_model, run_scenario
 from engine.desk.saved.shelves import repeat_run
 from engine.market.estimation import Estimation
-from engine.positions.book.book import Book
 from engine.positions.book.loss_limit import LossLimit
 from engine.runtime.memory import MEMORY
 from engine.scenarios import landing, schema
@@ -24,7 +23,7 @@ from engine.workspace.runs import run_rows
 from engine.workspace.store import Workspace
 from engine.workspace.transfer import export_workspace, import_workspace
 from tests.funds import EVERYTHING, fund
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 ROOT = Path(__file__).resolve().parents[2]
 NAME = "Robert'); DROP TABLE items; -- <b>$x$</b>"
@@ -47,7 +46,8 @@ def book():
     table = known_table(400)
     table.iloc[5, 2] = np.nan
     held = Portfolio({"A": 0.7, "B": -0.2}, 5e6, False, "CHF", {"A": "Banks"})
-    return Book("Fund", table, held, "Ours", ("A remark",), ("C",), (LossLimit("es", 0.99, 0.2),))
+    book = book_with("Fund", table, held).with_limits([LossLimit("es", 0.99, 0.2)])
+    return book.with_market(source="Ours", remarks=("A remark",), indexed=("C",))
 
 
 def dofs(workspace):
@@ -159,11 +159,13 @@ import os, resource, signal
 from pathlib import Path
 import numpy as np, pandas as pd
 from engine import Portfolio, StressboardError
+from engine.market.market import Market
 from engine.positions.book.book import Book
 from engine.workspace.store import Workspace
 workspace = Workspace(Path({str(folder)!r}))
-books = [Book("Big", pd.DataFrame(np.random.rand(20000, 100), pd.date_range("1970", periods=20000)).add_prefix("S"),
-              Portfolio({{"S1": 1}})) for _ in range(6)]
+days = pd.date_range("1970", periods=20000)
+tables = [pd.DataFrame(np.random.rand(20000, 100), days).add_prefix("S") for _ in range(6)]
+books = [Book.of_weights("Big", Market(table), Portfolio({{"S1": 1}})) for table in tables]
 books[0].table_digest
 {prepare}
 try:

@@ -6,7 +6,6 @@ from functools import cache
 
 import pandas as pd
 
-from engine.desk.books.files import with_more_series
 from engine.market import indices
 from engine.market.demo_series import SHIPPED, shipped
 from engine.market.factors import Factor
@@ -28,7 +27,7 @@ def on_offer(book: Book) -> dict[str, list[str]]:
     needed = set(book.used) - set(book.drivers)
     offered: dict[str, list[str]] = {}
     for name, factor in book.series.items():
-        if name not in needed and name not in book.riskless:
+        if name not in needed and name not in book.market.riskless:
             offered.setdefault(_title(factor), []).append(name)
     return offered | {name: [name] for name in shipped_for(book)}
 
@@ -41,7 +40,7 @@ def chosen(book: Book) -> list[str]:
 def with_chosen(book: Book, titles: Sequence[str]) -> Book:
     """The `book` with exactly the drivers of these `titles`."""
     offered = on_offer(book)
-    return watching(replace(book, watched=()), (name for title in titles for name in offered.get(title, ())))
+    return watching(book.with_policy(watched=()), (name for title in titles for name in offered.get(title, ())))
 
 
 def watching(book: Book, names: Iterable[str]) -> Book:
@@ -58,7 +57,7 @@ def with_shipped(book: Book, names: Iterable[str]) -> Book:
         table = table[table.index.isin(book.table.index)]
         kinds = {name: Factor(name, asset_class="commodity" if name == "WTI oil" else "equity") for name in added}
         remark = "".join(f"{name} is the series from 1999 to 2018 that ships with the arch package. " for name in added)
-        book = with_more_series(book, table, kinds, "the arch package", (remark.strip(),))
+        book = replace(book, market=book.market.widened(table, kinds, "the arch package", (remark.strip(),)))
     return book
 
 

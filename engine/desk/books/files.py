@@ -1,10 +1,8 @@
 """What a user's files hold. A call raises a `Question` where a file can be read in several ways."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-
-import pandas as pd
 
 from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.run import review_series
@@ -13,7 +11,8 @@ from engine.desk.books.series import in_doubt, with_kinds
 from engine.market.appending import continued
 from engine.market.factors import Factor
 from engine.market.joining import join_readings, respelled
-from engine.positions.book.book import Book, Positions
+from engine.positions.book.book import Book
+from engine.positions.book.holdings import Positions
 from engine.reading.cells.options import Account, Question, ReadOptions
 from engine.reading.cells.typed import typed_number
 from engine.reading.prices.factors import match_factors, read_factors
@@ -59,7 +58,7 @@ def prices_beside(book: Book, file: GivenFile, account: Account, told: Mapping[s
     try:
         return prices_in(file, account, told)
     except Question as question:
-        rates = {name: factor for name, factor in book.factors.items() if factor.is_rate and name not in told}
+        rates = {name: factor for name, factor in book.market.factors.items() if factor.is_rate and name not in told}
         if question.option != "rates" or not rates or is_demo(book):
             raise
         reading = prices_in(file, account, {**rates, **told})
@@ -96,9 +95,8 @@ def positioned(book: Book, found: Positions) -> Book:
 
     Values and quantities describe holdings, so a book starts as held when it is first given in them.
     """
-    rebalance = book.held.rebalance and (found.kind == "weight" or book.entered in ("value", "quantity"))
-    after = book.with_positions(found)
-    after = after.holding(replace(after.held, rebalance=rebalance and not found.typed))
+    rebalance = book.policy.rebalance and (found.kind == "weight" or book.entered in ("value", "quantity"))
+    after = book.with_positions(found).with_policy(rebalance=rebalance and not found.typed)
     if is_blocked(after):
         return after
     if found.typed and not is_demo(book) and (doubtful := in_doubt(after)):
@@ -109,21 +107,6 @@ def positioned(book: Book, found: Positions) -> Book:
 def is_blocked(book: Book) -> bool:
     """Whether the prices of a `book` need a fix before they can be used."""
     return any(finding.blocking for finding in book.findings)
-
-
-def with_more_series(
-    book: Book, more: pd.DataFrame, kinds: Mapping[str, Factor], source: str, notes: Sequence[str]
-) -> Book:
-    """The `book` with `more` columns of these `kinds` in its table, from this `source` and with these `notes`."""
-    limits.require_assets("The book", len(more.columns) + len(book.table.columns))
-    table = pd.concat([book.table, more], axis=1).sort_index()
-    return replace(
-        book,
-        table=table,
-        factors={name: factor for name, factor in {**book.factors, **kinds}.items() if name in table},
-        source=f"{book.source} More series from {source}.",
-        remarks=(*book.remarks, *notes),
-    )
 
 
 def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
@@ -142,9 +125,9 @@ def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
     if table.index.has_duplicates or book.table.index.has_duplicates:
         raise StressboardError(f"{file.name} or the book has two prices on one date. Correct that first.")
     kinds = {name: factor for name, factor in reading.factors.items() if name in new}
-    wider = with_more_series(book, table[new], kinds, file.name, reading.notes)
+    wider = replace(book, market=book.market.widened(table[new], kinds, file.name, reading.notes))
     indexed = book.indexed if reading.kind == "prices" else (*book.indexed, *new)
-    return replace(wider, indexed=indexed, traded={**reading.traded, **book.traded}), new
+    return wider.with_market(indexed=indexed, traded={**reading.traded, **book.market.traded}), new
 
 
 def own_series(file: GivenFile, next_day: bool = False) -> OwnSeries:

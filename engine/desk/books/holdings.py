@@ -22,7 +22,7 @@ def is_demo(book: Book) -> bool:
 
 def charted(book: Book, most: int = 7) -> list[str]:
     """The prices that matter `most` to a `book`. An exchange rate counts only if it is held by weight."""
-    held = () if book.positions else book.held.weights
+    held = book.holdings.weights
     prices = [name for name in book.used if book.series[name].is_price or name in held]
     prices = [name for name in prices if name in book.portfolio.exposures]
     return book.portfolio.largest(most, prices) if prices else []

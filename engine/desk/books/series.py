@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from engine.market.factors import KINDS as KINDS
 from engine.market.factors import Factor as Factor
 from engine.market.factors import major
-from engine.positions.book.aligning import without_short_histories
 from engine.positions.book.book import Book
 from engine.runtime.errors import StressboardError
 
@@ -48,9 +47,9 @@ def with_kinds(book: Book, factors: Mapping[str, Factor]) -> Book:
     if not changed:
         return book
     after = book.with_factors(changed)
-    if after.base and not book.base and re.fullmatch("[A-Z]{3}", book.held.currency):
-        after = book.in_base(book.held.currency).with_factors(changed)
-    return after if after.entered else without_short_histories(after)
+    if after.base and not book.base and re.fullmatch("[A-Z]{3}", book.policy.label):
+        after = book.in_base(book.policy.label).with_factors(changed)
+    return after if after.entered else after.without_short_histories()
 
 
 def known_currencies(book: Book) -> list[str]:
@@ -68,7 +67,7 @@ def currency_choices(book: Book) -> list[str]:
 
 def in_doubt(book: Book) -> list[str]:
     """The prices in use that have no currency, if the `book` is in several, so that they could be in any."""
-    if not any(factor.kind == "fx" for factor in book.quotes.factors):
+    if not any(factor.kind == "fx" for factor in book.history.quotes.factors):
         return []
     needed = (name for name in book.used if name not in book.drivers)
     return [name for name in needed if book.series[name].is_price and not book.series[name].currency]

@@ -1,7 +1,7 @@
 """A book from files on disk."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -58,7 +58,9 @@ class Source:
         book = Book.of(self.readings) if self.files else demo_book(self.demo)
         if self.factors:
             book = book.with_factors(match_factors(self._told, list(book.table), str(self.factors)))
-            book = replace(book, remarks=(*book.remarks, *(f"{self.factors}: {note}" for note in self._account.notes)))
+            book = book.with_market(
+                remarks=(*book.remarks, *(f"{self.factors}: {note}" for note in self._account.notes))
+            )
         if self.as_of:
             book = book.until(self.as_of)
         return book.in_base(self.base) if self.base else book
@@ -89,7 +91,7 @@ class Source:
         elif self.nav is not None:
             book = book.with_value(self.nav)
         if self.currency and not book.base:
-            book = book.holding(replace(book.held, currency=self.currency))
+            book = book.with_policy(label=self.currency)
         elif self.currency and not self.base:
             book = book.in_base(self.currency)
         for file in self.stand_ins:

@@ -19,7 +19,7 @@ BY = stand_ins.BY
 
 def proposed(book: BookState) -> list[Proposal]:
     """For the positions of a `book` that no rule covers yet, so a later file is asked only about what is new."""
-    return proposals(book) if book.positions and book.resolved.open else []
+    return proposals(book) if book.resolved.open else []
 
 
 def with_rules(book: Book, rules: Iterable[StandIn], instead_of: StandIn | None = None) -> Book:
@@ -31,8 +31,8 @@ def with_rules(book: Book, rules: Iterable[StandIn], instead_of: StandIn | None 
     rules = [replace(rule, series=names.find(rule.series) or rule.series) if rule.series else rule for rule in rules]
     for rule in rules:
         rule.require_series(book.series)
-    kept = [new for old in book.stand_ins for new in (rules if old == instead_of else [old])]
-    return book.with_stand_ins(kept if instead_of in book.stand_ins else [*kept, *rules])
+    kept = [new for old in book.policy.stand_ins for new in (rules if old == instead_of else [old])]
+    return book.with_stand_ins(kept if instead_of in book.policy.stand_ins else [*kept, *rules])
 
 
 def rules_in(file: GivenFile) -> list[StandIn]:

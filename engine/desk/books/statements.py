@@ -7,7 +7,8 @@ from dataclasses import replace
 from datetime import date
 
 from engine.desk.books.files import GivenFile
-from engine.positions.book.book import Book, Positions
+from engine.positions.book.book import Book
+from engine.positions.book.holdings import Positions
 from engine.positions.position import SIZES
 from engine.reading.cells.options import Account, Question
 from engine.reading.cells.sheet import Sheet
@@ -34,7 +35,7 @@ def statement_in(file: GivenFile, as_of: date | None = None) -> Statement:
 def positions_in(file: GivenFile, book: Book, accounts: Iterable[Account]) -> Positions:
     """What a `file` holds of the series in `book`, by their names or by the codes in their price files' `accounts`."""
     aliases = {code: name for account in accounts for code, name in account.aliases.items()}
-    market = Market(book.series, "" if book.assumed else book.base, book.table.index[-1].date())
+    market = Market(book.series, "" if book.policy.assumed else book.base, book.table.index[-1].date())
     return read_positions(file.content, file.name, list(book.table), file.options, aliases, market)
 
 

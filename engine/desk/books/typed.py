@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from engine.positions.book.book import Book
 from engine.positions.position import Position
@@ -13,7 +12,7 @@ def with_position(book: Book, new: Position, instead_of: str | None = None, base
     """The `book` with a `new` position, added or `instead_of` one. A book without a base currency gets this `base`."""
     if not book.base and base:
         book = book.in_base(base)
-    if not book.base and not book.positions:
+    if not book.base and book.holdings.is_list:
         raise StressboardError("Choose the book's currency, which its prices and its net asset value are in.")
     held = book.as_typed()
     if instead_of is None:
@@ -36,7 +35,7 @@ def _require_held(book: Book, name: str) -> None:
 def _holding(book: Book, positions: Sequence[Position]) -> Book:
     """An assumed base stays, or one more position could turn every amount of money into another currency's."""
     after = book.with_typed(positions)
-    return replace(after, base=book.base) if book.base and after.base != book.base else after
+    return after.with_policy(base=book.base) if book.base else after
 
 
 def beyond_weights(book: Book) -> list[str]:
@@ -54,7 +53,7 @@ def as_weights(book: Book) -> Book:
     if not weights:
         raise StressboardError("The book has no shares to give weights to. Add one, or upload a file of weights.")
     after = book.with_amounts("weight", weights, portfolio.value)
-    return replace(after, held=replace(after.held, groups=portfolio.groups), caveats=(), base=book.base)
+    return after.with_holdings(groups=dict(portfolio.groups), caveats=()).with_policy(base=book.base)
 
 
 def _is_plain(position: Position, book: Book) -> bool:
@@ -66,8 +65,8 @@ def _is_plain(position: Position, book: Book) -> bool:
 def matching(book: Book, query: str) -> list[str]:
     """The positions of a `book` that have every word of the `query` in their name, type, terms or groups."""
     words = query.casefold().split()
-    if not (words and book.positions):
-        return [name for name in book.portfolio.weights if all(word in name.casefold() for word in words)]
+    if not words:
+        return list(book.portfolio.weights)
 
     def matches(one: Position) -> bool:
         terms = (term for term in vars(one.instrument).values() if term is not None)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from engine.desk.books.files import with_more_series
 from engine.desk.books.holdings import is_demo
 from engine.desk.books.series import with_kinds
 from engine.market.factors import Factor
 from engine.market.joining import SeriesFile, join_readings, respelled
+from engine.market.market import Market
 from engine.positions.book.book import Book
 from engine.positions.book.differences import Differences as Differences
 from engine.positions.book.differences import differences as differences
@@ -69,32 +69,35 @@ def _uploaded(readings: Sequence[SeriesFile], now: Book, base: Book, way: Way | 
         if wider := _widened(readings, now, base):
             return Uploaded(wider, continues=True)
         if merged := _merged(Book.of(respelled(readings, base.series)), base, way):
-            return Uploaded(now.on_prices(merged), continues=True)
+            return Uploaded(now.on_market(merged), continues=True)
     new = Book.of(readings).without_short_histories()
     if now.table is base.table:
         return Uploaded(new, continues=False)
-    if now.can_use(new):  # the open book came from these files, which were read again
-        unseen = {name: factor for name, factor in new.factors.items() if name not in now.series}
-        return Uploaded(now.on_prices(replace(new, factors=unseen)), continues=True)
+    if now.can_use(new.market):  # the open book came from these files, which were read again
+        unseen = {name: factor for name, factor in new.market.factors.items() if name not in now.series}
+        return Uploaded(now.on_market(replace(new.market, factors=unseen)), continues=True)
     return Uploaded(_as_corrected(new, now), continues=False)
 
 
-def _merged(new: Book, base: Book, way: Way | None) -> Book | None:
+def _merged(new: Book, base: Book, way: Way | None) -> Market | None:
     """Merge the `new` prices into those of the `base`. Return None if they are another book's."""
     shared = [name for name in new.table if name in base.table]
-    if way is None and (not shared or (is_demo(base) and not base.can_use(new))):
+    if way is None and (not shared or (is_demo(base) and not base.can_use(new.market))):
         return None
     if way is None and 2 * len(shared) < len(new.table.columns) and not set(base.used) <= set(shared):
         raise UpdateInDoubt(sharing_question(new, base, shared), ("add", "new"))
     limits.require_assets("The book", len({*new.table, *base.table}))
     if not is_demo(base):  # the kinds that the user left or set stay
-        new = replace(new, factors={name: factor for name, factor in new.factors.items() if name not in shared})
-    merged, differing = base.with_more_prices(new, replacing=way == "replace")
+        new = new.with_market(
+            factors={name: factor for name, factor in new.market.factors.items() if name not in shared}
+        )
+    merged, differing = base.market.merged(new.market, replacing=way == "replace")
     if not differing or way in ("overwrite", "replace"):
         return merged
     if is_demo(base) and way is None:
         return None
-    dropped = differences(base, base.with_more_prices(new, replacing=True)[0]).dropped_days
+    replaced, _ = base.market.merged(new.market, replacing=True)
+    dropped = differences(base, replace(base, market=replaced)).dropped_days
     ways: tuple[Way, ...] = ("overwrite", "replace", "new") if dropped else ("overwrite", "new")
     raise UpdateInDoubt(differing_question(base, differing, dropped), ways)
 
@@ -111,12 +114,12 @@ def _widened(readings: Sequence[SeriesFile], now: Book, base: Book) -> Book | No
     if table.index.has_duplicates or base.table.index.has_duplicates:
         return None
     notes = (*(note for reading in readings for note in reading.notes), *restated)
-    earlier = replace(now, table=base.table, source=base.source, remarks=base.remarks)
+    earlier = replace(now.market, table=base.table, source=base.source, remarks=base.remarks)
     files = listed(reading.file for reading in readings)
-    return with_more_series(earlier, table, {**kinds, **now.factors}, files, notes)
+    return replace(now, market=earlier.widened(table, {**kinds, **now.market.factors}, files, notes))
 
 
 def _as_corrected(new: Book, before: Book) -> Book:
     """With the kinds and the base that were set `before` another file joined the same upload."""
     book = with_kinds(new, {name: factor for name, factor in before.series.items() if name in new.series})
-    return book if before.assumed else book.in_base(before.base)
+    return book if before.policy.assumed else book.in_base(before.base)

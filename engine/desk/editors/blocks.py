@@ -28,7 +28,7 @@ def groupings(book: Book) -> dict[str, list[Target]]:
     """By heading, the ways to sort the factors of a `book` into two blocks or more."""
     found = {
         heading[:1].upper() + heading[1:]: targets.groups(book, book.assets, heading)
-        for heading in book.columns_of_groups
+        for heading in book.holdings.groupings
     }
     found["Kind"] = targets.families(book, book.assets)
     for heading, own in found.items():

@@ -26,7 +26,7 @@ def scenarios_in(file: GivenFile, book: Book | None, notes: list[str] | None = N
     """
     known, account = Known(), Account()
     if book:
-        groups = {group for column in book.columns_of_groups.values() for group in column.values()}
+        groups = {group for column in book.holdings.groupings.values() for group in column.values()}
         credits = {credit for one in book.positions if (credit := one.terms.get("credit"))}
         known = Known(book.series, groups, credits, [position.id for position in book.positions])
     rows = read_scenario_table(

@@ -33,7 +33,7 @@ class Target(NamedTuple):
 
 def groups(book: Book, among: Sequence[str], heading: str = "") -> list[Target]:
     """Those of a `book` that reach any of the names `among` these, under one `heading` or all."""
-    selection, columns = book.portfolio.selection(book.assets), book.columns_of_groups
+    selection, columns = book.portfolio.selection(book.assets), book.holdings.groupings
     names = {group for own, column in columns.items() if heading in ("", own) for group in column.values()}
     found = ((name, f"group:{name}") for name in sorted(names) if name.strip())
     targets = (Target(name, (key,), tuple(selection.reach(key, among)[1])) for name, key in found)
@@ -66,7 +66,7 @@ def _on_offer(book: Book, among: tuple[str, ...], shocks: bool) -> dict[str, Tar
             f"{title} (class of {len(reached[key])})": Target(title, (key,), reached[key])
             for key, title in titles.items()
         }
-    for code, route in selection.currencies.items() if shocks and book.is_fund else ():
+    for code, route in selection.currencies.items() if shocks and not book.portfolio.linear else ():
         if route:
             found[f"{code} against {selection.base}"] = Target(code, (f"currency:{code}",), (route[-1][0],))
     return found | {name: Target.of(name) for name in (*among, *largest)}

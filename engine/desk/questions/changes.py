@@ -90,7 +90,7 @@ def _chain(then: Side, now: Side, middle: Side, positions_first: bool | None, pr
         steps.append(Step(POSITIONS, case(new), late))
         late = steps[-1].start
     if early.model.assets != late.model.assets:  # such as a tenor that began in between
-        narrow = case(replace(new, table=new.table[[name for name in old.table if name in new.table]]))
+        narrow = case(new.with_market(table=new.table[[name for name in old.table if name in new.table]]))
         steps.append(Step(LEVELS, narrow, late))
         late = narrow
     if apart := set(early.model.assets) ^ set(late.model.assets):
@@ -100,9 +100,7 @@ def _chain(then: Side, now: Side, middle: Side, positions_first: bool | None, pr
 
 
 def _entered_by_weight(book: Book) -> frozenset[str]:
-    if book.positions:
-        return frozenset(position.id for position in book.positions if position.sized_by == "weight")
-    return frozenset(() if book.entered in ("value", "quantity") else book.held.weights)
+    return frozenset(() if book.entered in ("value", "quantity") else book.holdings.weights)
 
 
 def _like(side: Side, book: Book) -> Side:
@@ -110,8 +108,8 @@ def _like(side: Side, book: Book) -> Side:
     own = side.setup.book
     if own.base and book.base and own.base != book.base:
         book = book.in_base(own.base)
-    if book.watched != own.watched:
-        book = driven(replace(book, watched=()).watching(own.watched), named_by(side.scenario))
+    if book.policy.watched != own.policy.watched:
+        book = driven(book.with_policy(watched=()).watching(own.policy.watched), named_by(side.scenario))
     return Side(replace(side.setup, book=book, rebalance=side.setup.portfolio.rebalance), side.scenario)
 
 

@@ -17,7 +17,7 @@ _MOST_UNGROUPED = 20
 @remembered(size=lambda found: 100 * sum(map(len, found.values())))
 def groupings(book: Book) -> dict[str, Mapping[str, str]]:
     """By heading, the group of each position of a `book`: its file's own columns, then type and currency."""
-    found = {heading[:1].upper() + heading[1:]: groups for heading, groups in book.columns_of_groups.items()}
+    found = {heading[:1].upper() + heading[1:]: groups for heading, groups in book.holdings.groupings.items()}
     fund = book.portfolio.fund
     if fund is None:
         return found
@@ -25,8 +25,8 @@ def groupings(book: Book) -> dict[str, Mapping[str, str]]:
     ours = {
         "Type": {one.id: one.type.capitalize() for one, _ in held},
         "Currency": {one.id: (one.listing and one.listing.currency) or currency for one, currency in held},
-        "Modelled on": {one.id: BASES.get(one.basis, "Cash") for one in book.coverage.positions}
-        if book.coverage
+        "Modelled on": {one.id: BASES.get(one.basis, "Cash") for one in book.portfolio.coverage.positions}
+        if book.portfolio.coverage
         else {},
     }
     return found | {heading: groups for heading, groups in ours.items() if len(set(groups.values())) > 1}

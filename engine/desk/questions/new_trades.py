@@ -25,13 +25,15 @@ _SWAP_YEARS = (2, 10)
 def underlyings(book: Book) -> list[str]:
     """The prices and exchange rates that a `book` can trade in: those modelled, its other series, and those shipped."""
     modelled = [factor.name for factor in book.prices.factors if factor.is_price or factor.kind == "fx"]
-    own = [name for name, f in book.series.items() if (f.is_price or f.kind == "fx") and name not in book.riskless]
+    own = [
+        name for name, f in book.series.items() if (f.is_price or f.kind == "fx") and name not in book.market.riskless
+    ]
     return list(dict.fromkeys([*modelled, *own, *drivers.shipped_for(book)]))
 
 
 def pairs(book: Book) -> list[str]:
     """The exchange rates among the `underlyings` of a `book`."""
-    factors = {**book.series, **{factor.name: factor for factor in book.prices.factors if book.is_fund}}
+    factors = book.series | {factor.name: factor for factor in book.history.quotes.factors}
     return [name for name, factor in factors.items() if factor.kind == "fx"]
 
 

@@ -17,7 +17,6 @@ from engine.desk.saved.saving import base_of, caught_up, save
 from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
 from engine.market.checks import Finding
-from engine.positions.book.aligning import lagging
 from engine.positions.book.book import Book
 from engine.reading.cells.options import Account
 from engine.report.documents.document import Report
@@ -72,7 +71,7 @@ def updated(
             positions.say("columns", remembered_columns(positions, shelves))
         held = positions_in(positions, new, (reading.account for reading in readings))
         new = positioned(new, held)
-        if book.value_typed and held.typed and not any(one.type == "cash" for one in held.typed):
+        if book.holdings.value_typed and held.typed and not any(one.type == "cash" for one in held.typed):
             new = new.with_value(book.portfolio.value)
     new = priced(new.fixed(fixes))
     if readings:
@@ -88,8 +87,8 @@ def _require_whole_days(old: Book, new: Book) -> None:
     if new.prices.last_date <= before and new.table.index[-1] > old.table.index[-1]:
         held = [name for name in new.used if name not in new.drivers]
         raise StressboardError(
-            f"The new prices have nothing after {before} for {listed(lagging(new) or held)}. Add those, or positions "
-            "without what was sold."
+            f"The new prices have nothing after {before} for {listed(new.history.lagging or held)}. Add those, or "
+            "positions without what was sold."
         )
 
 

@@ -1,25 +1,25 @@
-"""A book: what is held, the table of series that it draws on and its loss limits, and the ways to change those."""
+"""A book, and the ways to change it. Each change returns another book."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
-import pandas as pd
-
-from engine.market.appending import appended
-from engine.market.checks import Finding, apply_fix, apply_fixes
+from engine.market.checks import Finding
 from engine.market.factors import Factor, currency_code, major
-from engine.market.joining import SeriesFile, join_readings, respelled
-from engine.positions.book import aligning
-from engine.positions.book.defaults import example_bonds, usual_assets
+from engine.market.joining import SeriesFile
+from engine.market.market import Market
+from engine.positions.book.defaults import example_bonds, usual_assets, with_enough_days
+from engine.positions.book.holdings import Holdings, Positions, shares
 from engine.positions.book.loss_limit import LossLimit
-from engine.positions.book.sourcing import likeliest_base, listed_currencies, shares
-from engine.positions.book.state import BookState, NothingModelled, table_digest
-from engine.positions.listing import Origin
+from engine.positions.book.notes import notes_on, warnings_on
+from engine.positions.book.policy import Policy
+from engine.positions.book.sourcing import likeliest_base, listed_currencies
+from engine.positions.book.state import BookState, NothingModelled
 from engine.positions.position import Position
 from engine.positions.stand_ins.rules import StandIn, distinct
 from engine.positions.valuation.portfolio import Portfolio
@@ -29,362 +29,284 @@ from engine.runtime.limits import require_positions
 _OLD_QUOTES = "The bonds' and options' own prices and volatilities are still those of"
 
 
-@dataclass(frozen=True)
-class Positions:
-    """`amounts` by asset are of one `kind`: "weight" (fractions of net asset value), "value" or "quantity".
-
-    `cash` is in money, if the file lists any beside values or quantities. `notes` bear on the figures. A file that
-    gives each row's type has all its rows in `typed`, and no `amounts`. So has a holdings file with more than shares
-    that have prices, and its `origin` says what it gives for the whole fund. `headings` are the file's
-    columns of text, each by asset.
-    """
-
-    kind: str
-    amounts: dict[str, float]
-    groups: dict[str, str]
-    notes: tuple[str, ...] = ()
-    cash: float | None = None
-    typed: tuple[Position, ...] = ()
-    origin: Origin | None = None
-    headings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-
-
 @dataclass(frozen=True, eq=False)
 class Book(BookState):
-    """Each change returns another book."""
+    """A `market`, the `holdings` in it, and a `policy`."""
 
     @classmethod
     def of(cls, readings: Sequence[SeriesFile]) -> "Book":
-        """Equal weights in all the prices that the files hold."""
-        readings = respelled(readings)
-        table, restated = join_readings(readings)
-        files = [PurePath(reading.file) for reading in readings]
-        book = cls(
-            name=listed((file.stem for file in files), most=3),
-            table=table,
-            held=Portfolio.equal(list(table.columns)),
-            source=f"Prices from {listed(file.name for file in files)}.",
-            remarks=tuple(note for reading in readings for note in reading.notes) + tuple(restated),
-            indexed=tuple(name for reading in readings if reading.kind != "prices" for name in reading.prices),
-            factors={name: factor for reading in readings for name, factor in reading.factors.items()},
-            traded={name: steps for reading in readings for name, steps in reading.traded.items()},
-        )
-        return book._with_usual_positions()
+        """Hold equal weights in all the prices that the files have."""
+        name, market = listed((PurePath(reading.file).stem for reading in readings), most=3), Market.of(readings)
+        return cls.of_weights(name, market, Portfolio.equal(list(market.series)))._with_usual_positions()
 
-    def holding(self, portfolio: Portfolio) -> "Book":
-        """With typed positions, only the portfolio's other settings are taken."""
-        if self.positions:
-            return self._changed(held=replace(self.held, rebalance=portfolio.rebalance, currency=portfolio.currency))
-        return self._changed(held=replace(portfolio, fund=None, headings={}, kinds={})).with_assumed_base()
+    @classmethod
+    def of_weights(cls, name: str, market: Market, portfolio: Portfolio) -> "Book":
+        return cls(
+            name, market, Holdings.of(portfolio), Policy(label=portfolio.currency, rebalance=portfolio.rebalance)
+        )
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """All that a user should know about the data."""
+        return notes_on(self, self.warnings)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that change the figures, and so belong beside them."""
+        return warnings_on(self)
+
+    def named(self, name: str) -> "Book":
+        return replace(self, name=name.strip() or self.name)
+
+    # The policy
+
+    def with_limits(self, limits: Iterable[LossLimit]) -> "Book":
+        return self.with_policy(limits=tuple(limits))
+
+    def with_stand_ins(self, rules: Iterable[StandIn]) -> "Book":
+        """Take these rules in place of all that it has."""
+        return self.with_policy(stand_ins=distinct(rules, self.series))
+
+    def estimated(self, **changes: Any) -> "Book":
+        """Change these fields of its estimation."""
+        return self.with_policy(estimation=replace(self.estimation, **changes))
 
     def watching(self, names: Iterable[str]) -> "Book":
-        """With those of these series that the table has modelled too, so that they can be shocked."""
-        watched = tuple(dict.fromkeys((*self.watched, *(name for name in names if name in self.series))))
-        return self if watched == self.watched else self._changed(watched=watched)
+        """Model these series too, if the market has them, so that they can be shocked."""
+        watched = tuple(dict.fromkeys((*self.policy.watched, *(name for name in names if name in self.series))))
+        return self if watched == self.policy.watched else self.with_policy(watched=watched)
 
     def in_base(self, currency: str) -> "Book":
-        """Money is counted in this currency.
+        """Count money in this currency.
 
         If the base was only assumed, this says what the amounts entered were in. Otherwise they are converted at the
-        last exchange rate, so that the book stays the same.
+        last exchange rate, so that the book stays the same, and prices without a currency stay in the old base.
         """
         base, _ = major(currency_code(currency))
-        book = self._changed(base=base, assumed=False)
-        if self.assumed or base == self.base:
-            return book.requantified(self) if self.entered == "quantity" and not self.positions else book
-        return book._converted(self.base)
-
-    def _converted(self, old_base: str) -> "Book":
-        """With each amount of money taken from the old base to this one. Prices without a currency stay in the old."""
-        named = {
-            name: replace(f, currency=old_base) for name, f in self.series.items() if f.is_price and not f.currency
-        }
-        book = replace(self, factors={**self.factors, **named})
-        rate = book._exchange_rate(old_base)
-        return replace(
-            book,
-            held=replace(book.held, value=rate * book.held.value),
-            positions=tuple(position.converted(rate) for position in book.positions),
-            limits=tuple(
-                replace(limit, amount=rate * limit.amount) if limit.in_money else limit for limit in book.limits
-            ),
-            origin=book.origin and book.origin.converted(book.base, rate),
-        )
+        book = self.with_policy(base=base, assumed=False)
+        if self.policy.assumed or base == self.base:
+            return book.requantified(self) if self.entered == "quantity" else book
+        unnamed = (factor for factor in self.series.values() if factor.is_price and not factor.currency)
+        book = replace(book, market=self.market.with_kinds({f.name: replace(f, currency=self.base) for f in unnamed}))
+        rate = book._exchange_rate(self.base)
+        limits = (replace(limit, amount=rate * limit.amount) if limit.in_money else limit for limit in self.limits)
+        return replace(book, holdings=self.holdings.converted(base, rate)).with_limits(limits)
 
     def _exchange_rate(self, currency: str) -> float:
-        """The price of one unit in the base, on the book's last day."""
+        """Price one unit of a `currency` in the base, on the book's last day."""
         cash = Position.of(f"One {currency}", "cash", 1, {"currency": currency})
         try:
-            return replace(self, positions=(*self._positions, cash))._market.exchange_rate(currency)
+            return self.with_holdings(positions=(*self.positions, cash)).snapshot.exchange_rate(currency)
         except NothingModelled:
-            return replace(self, positions=(cash,))._market.exchange_rate(currency)
+            return self.with_holdings(positions=(cash,)).snapshot.exchange_rate(currency)
 
-    def with_factors(self, factors: Mapping[str, Factor]) -> "Book":
-        """With these series' kinds set. A series that turns out to be a rate or a spread is no longer held."""
-        known = {
-            name: f for name, f in {**self.factors, **factors}.items() if name in self.series and f != Factor(name)
-        }
-        book = replace(self, factors=known)
-        if not self.entered:
-            return book._with_usual_positions()
-        if self.positions:
-            return book.with_assumed_base()
-        weights = {
-            asset: weight for asset, weight in self.held.weights.items() if not book.series[asset].in_basis_points
-        }
-        book = book.holding(replace(self.held, weights=weights))
-        return book.requantified(self) if self.entered == "quantity" else book
+    def _with_assumed_base(self) -> "Book":
+        """Count in the currency that most positions are in, unless the user has chosen."""
+        if not self.policy.assumed:
+            return self
+        telling: Sequence[Position] = self.positions
+        if self.holdings.is_list:
+            prices = {name for name, factor in self.market.factors.items() if factor.is_price}
+            telling = [position for position in self.positions if position.id in prices]
+        return self.with_policy(base=likeliest_base(telling, self.series))
 
-    def until(self, day: date) -> "Book":
-        """Without later prices."""
-        table = self.table[self.table.index <= pd.Timestamp(day)]
-        if len(table) < 2:
-            raise StressboardError(f"The prices start on {self.table.index[0]:%Y-%m-%d}, so none lead up to {day}.")
-        book = replace(self, table=table.dropna(axis=1, how="all"))
-        if not self.entered and self.positions:
-            return book._with_usual_positions()
-        return book
+    # The holdings
+
+    def holding(self, portfolio: Portfolio) -> "Book":
+        """Hold the weights of a `portfolio`. Typed positions stay, and take only its currency and rebalancing."""
+        book = self.with_policy(rebalance=portfolio.rebalance, label=portfolio.currency)
+        if not self.holdings.is_list:
+            return book
+        return book._weighted(portfolio.weights, portfolio.value).with_holdings(groups=dict(portfolio.groups))
+
+    def _weighted(self, weights: Mapping[str, float], value: float | None = None) -> "Book":
+        return replace(self, holdings=self.holdings.weighted(weights, value))._with_assumed_base()
 
     def with_typed(self, positions: Sequence[Position]) -> "Book":
-        """These positions in place of all that is held."""
+        """Hold these positions in place of all that is held."""
         require_positions("The book", len(positions))
         repeated = [name for name, count in Counter(position.id for position in positions).items() if count > 1]
         if repeated or not positions:
             fault = f"More than one position is called {listed(repeated)}" if repeated else "A book needs a position"
             raise StressboardError(f"{fault}.")
-        held = self.held if self.positions else replace(self.held, rebalance=False)
-        return self._changed(positions=tuple(positions), entered="typed", held=held).with_assumed_base()
+        book = self.with_policy(rebalance=False) if self.holdings.is_list else self
+        return replace(book, holdings=self.holdings.typed(tuple(positions)))._with_assumed_base()
 
     def as_typed(self, cash: bool = True) -> tuple[Position, ...]:
-        """What is held as typed positions with the same values, and `cash` for the rest of net asset value."""
-        if self.positions:
+        """Give what is held as positions that stand alone, with `cash` for the rest of a list's net asset value."""
+        if not self.holdings.is_list:
             return self.positions
         kind = "value" if self.indexed else "quantity"
-        columns = self.columns_of_groups.items()
-        found = [
-            replace(one, groups={heading: groups[one.id] for heading, groups in columns if one.id in groups})
-            for one in shares(self.amounts(kind), kind)
+        groupings = self.holdings.groupings.items()
+        positions = [
+            replace(share, groups={heading: groups[share.id] for heading, groups in groupings if share.id in groups})
+            for share in shares(self.amounts(kind), kind)
         ]
-        rest = self.held.value * (1 - self.held.net_exposure)
-        if cash and abs(rest) > 0.005:
+        if cash and abs(self.holdings.cash) > 0.005:
             name = "Cash" if "Cash" not in self.series else "Other cash"
-            found.append(Position.of(name, "cash", rest, {"currency": self.base}))
-        return tuple(found)
-
-    def _with_usual_positions(self) -> "Book":
-        assets = usual_assets(self.series)
-        if not assets:
-            return replace(self, positions=example_bonds(self.table, self.series)).with_assumed_base()
-        book = self._changed(positions=())
-        return book.with_amounts("weight", Portfolio.equal(assets).weights).entering("")
-
-    def with_assumed_base(self) -> "Book":
-        """Unless the user has chosen, the currency that most positions are in."""
-        if not self.assumed:
-            return self
-        named = self.positions or [
-            one for one in self._positions if one.id in self.factors and self.factors[one.id].is_price
-        ]
-        base = likeliest_base(named, self.series)
-        return self if base == self.base else self._changed(base=base)
-
-    def requantified(self, old: "Book") -> "Book":
-        """The old book's quantities of the assets still held, at this book's prices."""
-        quantities = {asset: amount for asset, amount in old.amounts("quantity").items() if asset in self.held.weights}
-        if old.value_typed or old._value_is_gross:
-            return self.with_amounts("quantity", quantities, old.held.value if old.value_typed else None)
-        return self.with_amounts("quantity", quantities, cash=old.held.value * (1 - old.held.net_exposure))
-
-    def named(self, name: str) -> "Book":
-        return self._changed(name=name.strip() or self.name)
-
-    def with_limits(self, limits: Iterable[LossLimit]) -> "Book":
-        return self._changed(limits=tuple(limits))
-
-    def estimated(self, **changes: Any) -> "Book":
-        """With these fields of its estimation changed."""
-        return self._changed(estimation=replace(self.estimation, **changes))
-
-    def _changed(self, **changes: Any) -> "Book":
-        """With the same table. What depends only on it and on the assets held is not worked out again."""
-        book, kept = replace(self, **changes), ["table_digest", "riskless", "series"]
-        same_assets = set(book.held.weights) == set(self.held.weights)
-        if same_assets and not changes.keys() & {"base", "positions", "watched", "estimation", "stand_ins"}:
-            kept += ["is_fund", "resolved", "_sources", "quotes", "prices", "findings", "alignment", "pegs"]
-            if not changes.keys() & {"held", "value_typed", "headings"}:
-                kept.append("portfolio")
-        book.__dict__.update({name: self.__dict__[name] for name in kept if name in self.__dict__})
-        return book
+            positions.append(Position.of(name, "cash", self.holdings.cash, {"currency": self.base}))
+        return tuple(positions)
 
     def with_amounts(
         self, kind: str, amounts: Mapping[str, float], value: float | None = None, cash: float | None = None
     ) -> "Book":
-        """Assets by "weight", "value" or "quantity", in place of all that is held.
+        """Hold a list of assets by "weight", "value" or "quantity", in place of all that is held.
 
         `value` is the net asset value. Without it, that is the positions' sum with any `cash`, or else their gross sum.
         """
-        risky = [asset for asset in amounts if asset not in self.riskless]
-        book = self._changed(positions=()) if self.positions else self
-        book = book.holding(replace(self.held, weights=dict.fromkeys(risky, 1.0) or amounts))  # which settles the base
+        risky = [asset for asset in amounts if asset not in self.market.riskless]
+        book = self._weighted(dict.fromkeys(risky, 1.0) or amounts).entering(kind)  # it has the base to price them in
+        if kind == "weight":
+            return book._weighted({asset: amounts[asset] for asset in risky}, value)
         if kind == "quantity":
             prices = book.last_prices(list(amounts))
             amounts = {asset: amount * prices[asset] for asset, amount in amounts.items()}
-        held = {asset: amounts[asset] for asset in risky}
-        if kind == "weight":
-            value = self.held.value if value is None else value
-            return book._changed(held=replace(self.held, weights=held, value=value), entered=kind)
-        if value is None and (cash is not None or len(held) < len(amounts)):
+        if value is None and (cash is not None or len(risky) < len(amounts)):
             value = math.fsum(amounts.values()) + (cash or 0)
             if not value > 0:
                 raise StressboardError(
                     f"With their cash, the positions add up to {value:,.0f}, so there is no net asset value to measure "
                     "losses against. Add the missing cash, or give the net asset value (--nav)."
                 )
-        return book._changed(held=self.held.with_values(held, value), entered=kind)
+        sized = Portfolio.equal(list(amounts)).with_values({asset: amounts[asset] for asset in risky}, value)
+        return book._weighted(sized.weights, sized.value)
 
-    def with_positions(self, found: Positions, value: float | None = None) -> "Book":
-        """Those of a file. A net asset value that was typed stays, unless the file lists cash and so gives its own."""
-        if found.typed:
-            book = self.with_typed(found.typed)._changed(caveats=found.notes, value_typed=False, origin=found.origin)
-            book = book._as_listed()
-            return book if value is None else book.with_value(value)
-        if value is None and self.value_typed and found.cash is None:
-            value = self.held.value
-        book = self.with_amounts(found.kind, found.amounts, value, found.cash)
-        held, book = replace(book.held, groups=found.groups), book._changed(headings=found.headings)
-        return book._changed(held=held, caveats=found.notes, value_typed=value is not None, origin=found.origin)
+    def with_positions(self, given: Positions, value: float | None = None) -> "Book":
+        """Hold what a file gives. A net asset value that was typed stays, unless the file gives its own."""
+        stated: dict[str, Any] = {"caveats": given.notes, "origin": given.origin}
+        if given.typed:
+            book = self.with_typed(given.typed).with_holdings(value=None, value_typed=False, **stated)._as_listed()
+            return book.with_value(value)
+        if value is None and self.holdings.value_typed and given.cash is None:
+            value = self.holdings.value
+        book = self.with_amounts(given.kind, given.amounts, value, given.cash)
+        return book.with_holdings(groups=given.groups, headings=given.headings, value_typed=value is not None, **stated)
 
     def _as_listed(self) -> "Book":
-        """In the currencies that the holdings file gives. Its values are converted if another base was chosen."""
-        origin, book = self.origin, self
-        if origin and origin.currency and self.assumed:
-            book = book._changed(base=origin.currency, assumed=False)
-        if told := listed_currencies(book.positions, book.series, book.base, book.table.index[-1].date()):
-            foreign = [name for name, factor in told.items() if factor.currency != book.base]
+        """Take the currencies that the holdings file gives. Its values are converted if another base was chosen."""
+        book, currency = self, self.holdings.origin.currency if self.holdings.origin else ""
+        if currency and self.policy.assumed:
+            book = book.with_policy(base=currency, assumed=False)
+        if told := listed_currencies(book.positions, book.series, book.base, book.market.last_day):
+            book = replace(book, market=book.market.with_kinds(told))
+        if foreign := [name for name, factor in told.items() if factor.currency != book.base]:
             note = f"The prices of {listed(foreign)} are taken to be in the currencies that the holdings file gives."
-            book = replace(
-                book, factors={**book.factors, **told}, caveats=(*book.caveats, note) if foreign else book.caveats
-            )
-        if not (origin and origin.currency) or origin.currency == book.base:
+            book = book.with_holdings(caveats=(*book.holdings.caveats, note))
+        if currency in ("", book.base):
             return book
-        rate = book._exchange_rate(origin.currency)
-        positions = tuple(position.converted(rate) for position in book.positions)
-        return book._changed(positions=positions, origin=origin.converted(book.base, rate))
-
-    def with_stand_ins(self, rules: Iterable[StandIn]) -> "Book":
-        """These rules in place of all that it has."""
-        return self._changed(stand_ins=distinct(rules, self.series))
+        return replace(book, holdings=book.holdings.converted(book.base, book._exchange_rate(currency)))
 
     def with_value(self, value: float | None) -> "Book":
-        """The net asset value as the user gives it. Whatever was entered stays: the weights, or the money.
+        """Take the net asset value as the user gives it. Whatever was entered stays: the weights, or the money.
 
         With none, typed positions have their sum again.
         """
+        if not self.holdings.is_list:
+            if value is not None and not (math.isfinite(value) and value > 0):
+                raise StressboardError(f"Net asset value must be a number above zero, not {value:g}.")
+            return self.with_holdings(value=value, value_typed=value is not None)
         if value is None:
-            return self._changed(value_typed=False)
-        if self.positions:
-            return self._changed(held=replace(self.held, value=value), value_typed=True)
+            return self.with_holdings(value_typed=False)
         kind = self.entered or "weight"
-        return self.with_amounts(kind, self.amounts(kind), value)._changed(value_typed=True)
+        return self.with_amounts(kind, self.amounts(kind), value).with_holdings(value_typed=True)
 
     def entering(self, kind: str) -> "Book":
-        return self._changed(entered=kind)
-
-    @property
-    def _value_is_gross(self) -> bool:
-        """Whether net asset value is only the positions' gross sum, for want of anything better."""
-        return not self.value_typed and math.isclose(self.held.gross_exposure, 1)
+        """Edit a list in this `kind` of amounts from now on."""
+        return self.with_holdings(entered=kind) if self.holdings.is_list else self
 
     def edited(self, amounts: Mapping[str, float]) -> "Book":
-        """Other amounts of the kind `entered`. What is sold becomes cash, and what is bought is paid from it.
+        """Hold other amounts of the kind `entered`. What is sold becomes cash, and what is bought is paid from it.
 
         Only a net asset value that is no more than the gross sum grows with that.
         """
-        kind, value = self.entered or "weight", self.held.value
-        if kind != "weight" and self._value_is_gross:
-            value = max(value, self.with_amounts(kind, amounts).held.value)
+        kind, value = self.entered or "weight", self.holdings.nominal_value
+        if kind != "weight" and self.holdings.value_is_gross:
+            value = max(value, self.with_amounts(kind, amounts).holdings.nominal_value)
         return self.with_amounts(kind, amounts, value)
 
+    def requantified(self, old: "Book") -> "Book":
+        """Hold the `old` list's quantities of the assets that this one has, at this book's prices."""
+        quantities = {
+            asset: amount for asset, amount in old.amounts("quantity").items() if asset in self.holdings.weights
+        }
+        if old.holdings.value_typed:
+            return self.with_amounts("quantity", quantities, old.holdings.value)
+        return self.with_amounts(
+            "quantity", quantities, cash=None if old.holdings.value_is_gross else old.holdings.cash
+        )
+
+    def _with_usual_positions(self) -> "Book":
+        if assets := usual_assets(self.series):
+            return self.with_amounts("weight", Portfolio.equal(assets).weights).entering("")
+        bonds = self.holdings.typed(example_bonds(self.table, self.series))
+        return replace(self, holdings=replace(bonds, entered=""))._with_assumed_base()
+
+    def without_short_histories(self) -> "Book":
+        """Hold equal weights in the assets of a list that share a year of days, if not all of them do."""
+        if not self.holdings.is_list:
+            return self
+        kept = with_enough_days(self.market, list(self.holdings.weights), self.estimation.robust)
+        dropped = [asset for asset in self.holdings.weights if asset not in kept]
+        if not dropped:
+            return self
+        remark = f"{listed(dropped)} share too few days with the others, so they start outside the book."
+        return replace(self, market=self.market.remarking(remark))._weighted(Portfolio.equal(kept).weights)
+
+    # The market
+
+    def with_factors(self, factors: Mapping[str, Factor]) -> "Book":
+        """Set these series' kinds. A series that turns out to be a rate or a spread is no longer held."""
+        book = replace(self, market=self.market.with_kinds(factors))
+        if not self.entered:
+            return book._with_usual_positions()
+        if not self.holdings.is_list:
+            return book._with_assumed_base()
+        weights = self.holdings.weights.items()
+        book = book._weighted({asset: weight for asset, weight in weights if not book.series[asset].in_basis_points})
+        return book.requantified(self) if self.entered == "quantity" else book
+
+    def until(self, day: date) -> "Book":
+        """Leave out the prices after this `day`."""
+        book = replace(self, market=self.market.until(day))
+        return book if self.entered or self.holdings.is_list else book._with_usual_positions()
+
+    def fixed(self, what: Finding | Iterable[str]) -> "Book":
+        """Fix one finding, or all of some kinds."""
+        market = self.market.fixed(what, self.used)
+        return self if market is self.market else replace(self, market=market)
+
+    def can_use(self, market: Market) -> bool:
+        """Tell whether a `market` has the prices for these positions. If they were never entered, just those."""
+        needed = set(self.used) - set(self.drivers)
+        return needed <= set(market.series) and bool(self.entered or set(self.series) == set(market.series))
+
+    def on_market(self, market: Market) -> "Book":
+        """Move to another `market`. Quantities stay, and so do weights and the kinds that were set."""
+        if market.table is self.table:
+            return self
+        book = replace(self, market=replace(market, factors={**market.factors, **self.market.factors}))
+        if not self.entered and not (self.holdings.is_list and set(book.series) == set(self.series)):
+            return book._with_usual_positions().without_short_histories()
+        if self.entered == "quantity":
+            return book.entering("value") if market.indexed else book.requantified(self)
+        is_quoted = any(position.terms.keys() & {"price", "volatility"} for position in self.positions)
+        is_said = any(caveat.startswith(_OLD_QUOTES) for caveat in self.holdings.caveats)
+        if not is_quoted or is_said or market.last_day <= self.market.last_day:
+            return book
+        caveat = f"{_OLD_QUOTES} {self.prices.last_date}. Upload newer positions to renew them."
+        return book.with_holdings(caveats=(*self.holdings.caveats, caveat))
+
     def succeeding(self, old: "Book", earlier: "Book | None" = None) -> "Book | None":
-        """These prices under the old book's positions and limits, if they are newer or wider prices for that book.
+        """Put these prices under the `old` book's positions and limits, if they are newer or wider prices for it.
 
         They are merged into its own, or into those of `earlier`. If they are other series, they replace those.
         """
-        earlier = earlier or old
-        covered = old.can_use(self)
-        is_part = set(self.table) <= set(earlier.table) and self.table.index[0] > earlier.table.index[0]
-        if not (covered or (is_part and old.can_use(earlier))):
+        before = (earlier or old).market
+        covered = old.can_use(self.market)
+        is_part = set(self.series) <= set(before.series) and self.table.index[0] > before.table.index[0]
+        if not (covered or (is_part and old.can_use(before))):
             return None
-        merged, differing = earlier.with_more_prices(self)
-        if differing or not old.can_use(earlier):
-            return old.on_prices(self) if covered else None
-        return old.on_prices(merged)
-
-    def can_use(self, other: "Book") -> bool:
-        """Whether the `other` book has the prices for these positions. If they were never entered, just those."""
-        needed = set(self.used) - set(self.drivers)
-        return needed <= set(other.table) and bool(self.entered or set(self.table) == set(other.table))
-
-    def with_more_prices(self, new: "Book", replacing: bool = False) -> tuple["Book", list[str]]:
-        """Merge in the table of a `new` book, and name the series that do not fit. Pass the result to `on_prices`.
-
-        Those series take the new prices on their days. With `replacing`, they lose their other days.
-        """
-        indexed, factors = (*self.indexed, *new.indexed), {**new.factors, **self.factors}
-        whole = [name for name in new.table if name not in self.table or _covers(new.table[name], self.table[name])]
-        priced_anew = {name for name in whole if name in self.indexed and name not in new.indexed}
-        table, notes, differing = appended(
-            self.table.drop(columns=list(priced_anew)), new.table, indexed, factors, replacing
-        )
-        table = table[list(dict.fromkeys((*self.table, *new.table)))]
-        if table_digest(table) == self.table_digest:
-            return self, differing
-        latest = [name for name in new.table if new.table[name].last_valid_index() == table[name].last_valid_index()]
-        traded = {name: steps for name, steps in self.traded.items() if name not in latest}
-        traded |= {name: steps for name, steps in new.traded.items() if name in latest}
-        is_superseded = set(self.table) <= {*whole, *(differing if replacing else ())}
-        book = replace(
-            self,
-            table=table,
-            factors=factors,
-            source=new.source if is_superseded else self.source,
-            remarks=tuple(dict.fromkeys((*(() if is_superseded else self.remarks), *new.remarks, *notes))),
-            indexed=tuple(name for name in dict.fromkeys(indexed) if name not in priced_anew),
-            traded=traded,
-        )
-        return book, differing
-
-    def on_prices(self, other: "Book") -> "Book":
-        """These positions and limits on the table of an `other` book. Quantities stay, and so do weights."""
-        if other.table is self.table:
-            return self
-        kind = "value" if self.entered == "quantity" and other.indexed else self.entered
-        prices = {key: getattr(other, key) for key in ("table", "source", "remarks", "indexed", "traded")}
-        book = replace(self, factors={**other.factors, **self.factors}, **prices)
-        if not kind and (self.positions or set(book.table) != set(self.table)):
-            return book._with_usual_positions().without_short_histories()
-        if self.positions and book.table.index[-1] > self.table.index[-1]:
-            return book._with_old_quotes(self.prices.last_date)
-        return book.requantified(self) if kind == "quantity" else book.entering(kind)
-
-    def _with_old_quotes(self, day: date) -> "Book":
-        """Say so if positions have prices or volatilities of their own, which newer series do not bring up to date."""
-        quoted = any(position.terms.keys() & {"price", "volatility"} for position in self.positions)
-        if not quoted or any(caveat.startswith(_OLD_QUOTES) for caveat in self.caveats):
-            return self
-        return replace(self, caveats=(*self.caveats, f"{_OLD_QUOTES} {day}. Upload newer positions to renew them."))
-
-    def fixed(self, what: Finding | Iterable[str]) -> "Book":
-        """With one finding fixed, or all of some kinds."""
-        if isinstance(what, Finding):
-            table, record = apply_fix(self.table, what)
-            return replace(self, table=table, remarks=(*self.remarks, record))
-        table, records = apply_fixes(self.table, what, self.used, self.factors)
-        return replace(self, table=table, remarks=(*self.remarks, *records)) if records else self
-
-    def without_short_histories(self) -> "Book":
-        return aligning.without_short_histories(self)
-
-
-def _covers(new: pd.Series, old: pd.Series) -> bool:
-    return bool(old.dropna().index.isin(new.dropna().index).all())
+        merged, differing = before.merged(self.market)
+        if differing or not old.can_use(before):
+            return old.on_market(self.market) if covered else None
+        return old.on_market(merged)

@@ -18,8 +18,8 @@ def as_of(book: Book, day: date) -> Book:
     if day > book.prices.last_date:
         raise StressboardError(f"The prices end on {book.prices.last_date}. Choose an earlier day than {day}.")
     earlier = book.until(day)
-    if book.positions and book.entered:
-        return replace(earlier, positions=tuple(_with_volatility(*pair) for pair in _held(book)))
+    if book.entered == "typed":
+        return earlier.with_holdings(positions=tuple(_with_volatility(*pair) for pair in _held(book)) or book.positions)
     return earlier.requantified(book) if book.entered == "quantity" else earlier
 
 
@@ -31,28 +31,30 @@ def carried(book: Book, onto: Book) -> Book:
     """
     day = onto.prices.last_date
     if set(book.used) <= set(onto.table):
-        moved = replace(book, table=onto.table, traded=onto.traded, indexed=onto.indexed).until(day)
+        moved = book.with_market(table=onto.table, traded=onto.market.traded, indexed=onto.indexed).until(day)
     elif day <= book.prices.last_date:
         moved = book.until(day)
     else:
         raise StressboardError(f"The later prices lack {listed(name for name in book.used if name not in onto.table)}.")
-    if book.positions:
+    if not book.holdings.is_list:
         known = {one.id: one for one in onto.positions}
         positions = (_quoted(_counted(*pair, book), known.get(pair[0].id)) for pair in _held(book))
-        return replace(moved, positions=tuple(positions))
+        return moved.with_holdings(positions=tuple(positions) or book.positions)
     return moved.requantified(book) if book.entered in ("value", "quantity") and not book.indexed else moved
 
 
 def same_positions(one: Book, other: Book) -> bool:
     """Whether they were entered alike, so that only the market can have changed their weights."""
-    if one.positions or other.positions:
-        values = [book.value_typed and book.held.value for book in (one, other)]
-        return (one.positions, one.stand_ins, values[0]) == (other.positions, other.stand_ins, values[1])
+    if not (one.holdings.is_list and other.holdings.is_list):
+        stated = [(book.positions, book.policy.stand_ins, book.holdings.value) for book in (one, other)]
+        return stated[0] == stated[1]
     kind = "quantity" if one.entered == other.entered == "quantity" else "weight"
     first, second = one.amounts(kind), other.amounts(kind)
     if first.keys() != second.keys() or not all(math.isclose(first[name], second[name]) for name in first):
         return False
-    return kind == "weight" or math.isclose(other.requantified(one).held.value, other.held.value)  # the same cash
+    return kind == "weight" or math.isclose(
+        other.requantified(one).portfolio.value, other.portfolio.value
+    )  # the same cash
 
 
 def _held(book: Book) -> list[tuple[Position, Holding]]:

@@ -1,11 +1,13 @@
 """What a book holds until it is told."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from engine.market.calendars import FEWEST_MOVES, unfillable
 from engine.market.curves import curve_of
 from engine.market.factors import Factor
+from engine.market.market import Market
 from engine.positions.position import Position
 from engine.runtime.errors import StressboardError, listed
 
@@ -34,3 +36,32 @@ def example_bonds(table: pd.DataFrame, series: Mapping[str, Factor]) -> tuple[Po
         name = f"Example {currency} bond {maturity.year}"
         bonds.append(Position.of(name, "bond", 1 / len(currencies), terms, sized_by="weight"))
     return tuple(bonds)
+
+
+def with_enough_days(market: Market, assets: Sequence[str], robust: bool) -> list[str]:
+    """Leave out the `assets` that end early, or start late and cannot be filled, until the rest share a year."""
+    kept = list(assets)
+    real = market.table[kept].notna()
+    present = _once_filled(market, real) if robust else real
+    enough = min(250, int(real.sum().max()) // 2)
+    recent = present.iloc[-max(enough, 1) :].sum() * len(present) + real.sum()
+    order = list(recent.sort_values(kind="stable").index)
+
+    def too_few() -> bool:
+        shared = real[kept].all(axis=1).sum()
+        return shared < enough and (shared <= FEWEST_MOVES or present[kept].all(axis=1).sum() < enough)
+
+    while len(kept) > 1 and too_few():
+        kept.remove(order.pop(0))
+    return kept
+
+
+def _once_filled(market: Market, real: pd.DataFrame) -> pd.DataFrame:
+    """Mark the days on which each series has a value, if those that can be are filled up to their last."""
+    if real.all(axis=None):
+        return real
+    table = market.table[real.columns]
+    present = real[::-1].cummax()[::-1]
+    short = list(unfillable(table, [market.series[name] for name in table]))
+    present[short] = real[short]
+    return present

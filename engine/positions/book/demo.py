@@ -7,7 +7,10 @@ import pandas as pd
 from engine.market.demo_series import SHIPPED, TENORS, arch_series, lengthened_vix, simulated_rates
 from engine.market.exchange import ecb_rates
 from engine.market.factors import Factor
+from engine.market.market import Market
 from engine.positions.book.book import Book
+from engine.positions.book.holdings import Holdings
+from engine.positions.book.policy import Policy
 from engine.positions.position import Position
 from engine.positions.valuation.portfolio import Portfolio
 from engine.positions.valuation.selecting import CURRENCY_NAMES
@@ -63,7 +66,7 @@ def _macro_fund() -> Book:
     classes = {"Equities": "equity", "Commodities": "commodity", "Currencies": "currency"}
     factors = {name: Factor(name, asset_class=classes[group]) for name, group in groups.items()}
     held = Portfolio(weights, 250e6, currency="USD", groups=groups)
-    return Book(DEMO_BOOKS["macro"], table, held, source, factors=factors)
+    return Book.of_weights(DEMO_BOOKS["macro"], Market(table, factors, source), held)
 
 
 def _currency_book() -> Book:
@@ -79,7 +82,8 @@ def _currency_book() -> Book:
     table = _currency_prices("EUR")[list(weights)].dropna()
     source = "Source: ECB statistics (reference rates, converted to euros per unit). Spot moves only, without interest."
     factors = {name: Factor(name, asset_class="currency") for name in weights}
-    return Book(DEMO_BOOKS["currencies"], table, Portfolio(weights, 100e6, currency="EUR"), source, factors=factors)
+    held = Portfolio(weights, 100e6, currency="EUR")
+    return Book.of_weights(DEMO_BOOKS["currencies"], Market(table, factors, source), held)
 
 
 def _multi_asset_fund() -> Book:
@@ -107,15 +111,10 @@ def _multi_asset_fund() -> Book:
         f"{simulated}. Source of the rest: ECB statistics (exchange rates); Yahoo Finance (S&P 500, Nasdaq, VIX) and "
         "FRED (WTI oil), as shipped with the arch package. The positions are made up."
     )
-    book = Book(
-        DEMO_BOOKS["multi-asset"],
-        table,
-        Portfolio.equal(["S&P 500"]),
-        source,
-        caveats=(f"{simulated}, so this demo's history of them is no evidence.",),
-        factors={factor.name: factor for factor in factors},
-    )
-    return book.in_base("USD").with_typed(_multi_asset_positions())
+    market = Market(table, {factor.name: factor for factor in factors}, source)
+    caveat = f"{simulated}, so this demo's history of them is no evidence."
+    holdings = Holdings(tuple(_multi_asset_positions()), entered="typed", caveats=(caveat,))
+    return Book(DEMO_BOOKS["multi-asset"], market, holdings, Policy("USD", assumed=False, rebalance=False))
 
 
 def _multi_asset_positions() -> list[Position]:

@@ -53,7 +53,7 @@ def differences(before: Book, after: Book) -> Differences:
         restated=tuple(restated),
         dropped_days=dropped,
         dropped_series=tuple(name for name in before.table if name not in after.table),
-        dropped_stand_ins=len(set(before.stand_ins) - set(after.stand_ins)),
+        dropped_stand_ins=len(set(before.policy.stand_ins) - set(after.policy.stand_ins)),
         dropped_limits=max(len(before.limits) - len(after.limits), 0),
     )
 

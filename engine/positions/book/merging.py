@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from engine.market.estimation import Estimation
+from engine.market.market import Market
 from engine.positions.book.book import Book
 from engine.positions.book.differences import differences
 from engine.runtime.three_way import Merge
@@ -20,54 +21,59 @@ def merged_book(original: Book, mine: Book, theirs: Book, merge: Merge) -> Book:
     sides = original, mine, theirs
     if mine.base != theirs.base and any(limit.in_money for side in sides for limit in side.limits):
         return merge.conflict("the base currency", mine, theirs).named(mine.name)
-    prices = _prices(merge, *sides)
-    book = _holdings(merge, *(side.on_prices(prices) for side in sides))
+    market = _market(merge, *sides)
+    book = _holdings(merge, *(side.on_market(market) for side in sides))
     by_measure = ({(x.measure, x.level, x.in_money): x for x in side.limits} for side in sides)
     limits = merge.mapping(
         lambda key: f"the limit on {'VaR' if key[0] == 'var' else 'ES'} {100 * key[1]:g}%", by_measure
     )
-    rules = merge.mapping(lambda key: f"the stand-in for {key[1]}", ({x.key: x for x in s.stand_ins} for s in sides))
-    kinds = merge.mapping("the kind of {}".format, (side.factors for side in sides))
+    rules = merge.mapping(
+        lambda key: f"the stand-in for {key[1]}", ({x.key: x for x in s.policy.stand_ins} for s in sides)
+    )
+    kinds = merge.mapping("the kind of {}".format, (side.market.factors for side in sides))
     method = merge.mapping(lambda _: "how the model is fitted", (asdict(side.estimation) for side in sides))
-    watched = merge.mapping(str, (dict.fromkeys(side.watched) for side in sides))
-    rebalance = merge.value("rebalancing", (side.held.rebalance for side in sides))
-    return replace(
-        book,
-        name=mine.name,
-        held=replace(book.held, rebalance=rebalance),
-        assumed=mine.assumed and theirs.assumed,
-        limits=tuple(limits.values()),
-        stand_ins=tuple(rules.values()),
-        factors={name: factor for name, factor in kinds.items() if name in book.table},
-        estimation=Estimation(**method),
-        watched=tuple(name for name in watched if name in book.table),
+    watched = merge.mapping(str, (dict.fromkeys(side.policy.watched) for side in sides))
+    return (
+        book.named(mine.name)
+        .with_market(factors={name: factor for name, factor in kinds.items() if name in book.table})
+        .with_policy(
+            rebalance=merge.value("rebalancing", (side.policy.rebalance for side in sides)),
+            assumed=mine.policy.assumed and theirs.policy.assumed,
+            limits=tuple(limits.values()),
+            stand_ins=tuple(rules.values()),
+            estimation=Estimation(**method),
+            watched=tuple(name for name in watched if name in book.table),
+        )
     )
 
 
-def _prices(merge: Merge, original: Book, mine: Book, theirs: Book) -> Book:
-    """Return the book whose table to use. New and restated prices from both sides are joined, if they agree."""
+def _market(merge: Merge, original: Book, mine: Book, theirs: Book) -> Market:
+    """Join the new and restated prices of both sides, if they agree."""
     if len({side.table_digest for side in (original, mine, theirs)}) < 3:
-        return theirs if mine.table_digest == original.table_digest else mine
+        return theirs.market if mine.table_digest == original.table_digest else mine.market
     for adding, other in ((mine, theirs), (theirs, mine)):
         if differences(original, adding).drops or any(_is_rescaled(original, side) for side in (adding, other)):
             continue
         edits, other_edits = (_edited_cells(original.table, side.table) for side in (adding, other))
         if ((edits - other_edits).abs() > 1e-9).any(axis=None):
             break
-        table = edits.dropna(how="all").combine_first(other.table)[list(dict.fromkeys((*other.table, *adding.table)))]
-        newer = [
-            name for name in adding.table if adding.table[name].last_valid_index() == table[name].last_valid_index()
-        ]
-        return replace(
-            other,
-            table=table,
-            factors={**adding.factors, **other.factors},
-            remarks=tuple(dict.fromkeys((*other.remarks, *adding.remarks))),
-            indexed=tuple(dict.fromkeys((*other.indexed, *adding.indexed))),
-            traded={name: steps for name, steps in other.traded.items() if name not in newer}
-            | {name: steps for name, steps in adding.traded.items() if name in newer},
-        )
-    return merge.conflict("the prices", mine, theirs)
+        return _overlaid(other.market, adding.market, edits)
+    return merge.conflict("the prices", mine, theirs).market
+
+
+def _overlaid(market: Market, other: Market, edits: pd.DataFrame) -> Market:
+    """Write these `edits` of the `other` market over this one."""
+    table = edits.dropna(how="all").combine_first(market.table)[list(market.series | other.series)]
+    newer = [name for name in other.table if other.table[name].last_valid_index() == table[name].last_valid_index()]
+    traded = {name: steps for name, steps in market.traded.items() if name not in newer}
+    return replace(
+        market,
+        table=table,
+        factors={**other.factors, **market.factors},
+        remarks=tuple(dict.fromkeys((*market.remarks, *other.remarks))),
+        indexed=tuple(dict.fromkeys((*market.indexed, *other.indexed))),
+        traded=traded | {name: steps for name, steps in other.traded.items() if name in newer},
+    )
 
 
 def _edited_cells(original: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
@@ -88,35 +94,36 @@ def _holdings(merge: Merge, original: Book, mine: Book, theirs: Book) -> Book:
         return theirs
     if _same_holdings(theirs, original) or _same_holdings(theirs, mine):
         return mine
-    forms = {(bool(side.positions), side.base, side.held.currency) for side in sides}
-    if len(forms) > 1 or mine.entered != theirs.entered or not original.origin == mine.origin == theirs.origin:
+    held = [side.holdings for side in sides]
+    forms = {(side.holdings.is_list, side.base, side.policy.label) for side in sides}
+    if len(forms) > 1 or mine.entered != theirs.entered or not held[0].origin == held[1].origin == held[2].origin:
         return merge.conflict(_POSITIONS, mine, theirs)
     what = "the position in {}".format
-    if mine.positions:
-        positions = merge.mapping(what, ({each.id: each for each in side.positions} for side in sides))
-        book = mine.with_typed(tuple(positions.values()))
-    else:
+    if mine.holdings.is_list:
         kind = mine.entered or "weight"
         amounts = merge.mapping(what, (side.amounts(kind) for side in sides), _close)
-        groups = merge.mapping("the group of {}".format, (side.held.groups for side in sides))
-        if _close(mine.held.value, theirs.held.value) or all(_close(side.held.gross_exposure, 1) for side in sides):
+        before, my_value, their_value = (side.nominal_value for side in held)
+        if _close(my_value, their_value) or all(side.value_is_gross for side in held):
             book = mine.edited(amounts)
         else:  # each side's trades have gained or lost since they were made
-            book = mine.with_amounts(kind, amounts, mine.held.value + theirs.held.value - original.held.value)
-        book = replace(book, held=replace(book.held, groups=groups))
-    typed = merge.value("net asset value", (side.held.value if side.value_typed else None for side in sides))
-    return book.with_value(typed)
+            book = mine.with_amounts(kind, amounts, my_value + their_value - before)
+        book = book.with_holdings(groups=merge.mapping("the group of {}".format, (side.groups for side in held)))
+    else:
+        positions = merge.mapping(what, ({position.id: position for position in side.positions} for side in sides))
+        book = mine.with_typed(tuple(positions.values()))
+    return book.with_value(merge.value("net asset value", (side.value if side.value_typed else None for side in held)))
 
 
 def _same_holdings(first: Book, second: Book) -> bool:
-    def stated(book: Book) -> object:
-        held = book.held
-        return book.positions, book.base, book.value_typed, book.origin, book.headings, held.currency, held.groups
+    """Compare what two books hold. Weights that were worked out from quantities may differ by rounding."""
 
-    weights, others = first.held.weights, second.held.weights
+    def stated(book: Book) -> object:
+        held = book.holdings
+        positions = set(held.weights) if held.is_list else held.positions
+        return positions, book.base, book.policy.label, held.value_typed, held.origin, held.headings, held.groups
+
     return (
         stated(first) == stated(second)
-        and _close(first.held.value, second.held.value)
-        and weights.keys() == others.keys()
-        and all(_close(weights[name], others[name]) for name in weights)
+        and _close(first.holdings.nominal_value, second.holdings.nominal_value)
+        and all(_close(weight, second.holdings.weights[name]) for name, weight in first.holdings.weights.items())
     )

@@ -2,19 +2,15 @@
 
 import math
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from engine.market.pegs import MOST_NOTED
-from engine.positions.book.aligning import alignment_warnings, lagging
 from engine.positions.book.coverage_notes import about_listed, coverage_sentence, unreconciled, unused_rules
+from engine.positions.book.state import BookState
 from engine.positions.valuation.fund import Fund
 from engine.runtime.errors import counted, listed
-
-if TYPE_CHECKING:
-    from engine.positions.book.state import BookState
 
 _MOST_FINDINGS_NOTED, _MOST_FINDINGS_WARNED = 12, 3
 _DISTORTING = ("splits", "spikes", "weekdays", "not daily")
@@ -27,19 +23,21 @@ _WEIGHTY_REMARK = re.compile(
 """Remarks are stored as text, so those that change the figures are known by their words."""
 
 
-def notes(book: "BookState") -> tuple[str, ...]:
+def notes_on(book: BookState, warnings: tuple[str, ...]) -> tuple[str, ...]:
     found = [finding.text for finding in book.findings]
     if len(found) > _MOST_FINDINGS_NOTED:
         rest = len(found) - _MOST_FINDINGS_NOTED
         found[_MOST_FINDINGS_NOTED:] = [f"The data check has {counted(rest, 'more finding')}."]
-    found += unused_rules(book.stand_ins, book.resolved) if book.positions else []
-    pegs = [peg.caution for peg in book.pegs[:MOST_NOTED]]
+    found += unused_rules(book.policy.stand_ins, book.resolved) if not book.holdings.is_list else []
+    pegs = [peg.caution for peg in book.history.pegs[:MOST_NOTED]]
     return tuple(
-        dict.fromkeys(filter(None, (*book.warnings, *found, *pegs, book.alignment, *book.quotes.notes, *book.remarks)))
+        dict.fromkeys(
+            filter(None, (*warnings, *found, *pegs, book.alignment, *book.history.quotes.notes, *book.remarks))
+        )
     )
 
 
-def warnings(book: "BookState") -> tuple[str, ...]:
+def warnings_on(book: BookState) -> tuple[str, ...]:
     start = pd.Timestamp(book.prices.first_date)
     in_use = [finding for finding in book.findings if finding.dates.empty or finding.dates.max() >= start]
     found = [finding.text for finding in in_use if finding.kind in _DISTORTING]
@@ -48,36 +46,41 @@ def warnings(book: "BookState") -> tuple[str, ...]:
         found[_MOST_FINDINGS_WARNED:] = [
             f"The data check on the Portfolio page has {counted(rest, 'more such finding')}."
         ]
-    found += alignment_warnings(book)
+    found += [book.alignment] if book.history.alignment_matters else []
     found += _about_last_day(book)
     found += _about_currencies(book)
-    found += unreconciled(book.origin)
+    found += unreconciled(book.holdings.origin)
     if book.portfolio.fund:
         found += _about_positions(book, book.portfolio.fund)
-    if book.riskless and not book.positions and not math.isclose(book.portfolio.net_exposure, 1):
-        found.append(f"Anything held in {listed(book.riskless)} counts as cash, since its price never falls.")
+    if book.market.riskless and book.holdings.is_list and not math.isclose(book.portfolio.net_exposure, 1):
+        found.append(f"Anything held in {listed(book.market.riskless)} counts as cash, since its price never falls.")
     gross = book.portfolio.gross_exposure
-    if gross > _MOST_USUAL_EXPOSURE or (gross < _LEAST_USUAL_EXPOSURE and not book.positions):
+    if gross > _MOST_USUAL_EXPOSURE or (gross < _LEAST_USUAL_EXPOSURE and book.holdings.is_list):
         size = f"only {gross:.2%} of" if gross < 1 else f"{gross:,.0f} times"
         found.append(f"The positions add up to {size} net asset value. Check that value, and their unit.")
-    covered = [coverage_sentence(book.coverage)] if book.coverage else []
-    return (*covered, *book.caveats, *found, *(remark for remark in book.remarks if _WEIGHTY_REMARK.search(remark)))
+    covered = [coverage_sentence(book.portfolio.coverage)] if book.portfolio.coverage else []
+    return (
+        *covered,
+        *book.holdings.caveats,
+        *found,
+        *(remark for remark in book.remarks if _WEIGHTY_REMARK.search(remark)),
+    )
 
 
-def _about_last_day(book: "BookState") -> list[str]:
-    held, day = book.quotes.table.drop(columns=list(book.drivers)), book.prices.last_date
+def _about_last_day(book: BookState) -> list[str]:
+    held, day = book.history.quotes.table.drop(columns=list(book.drivers)), book.prices.last_date
     if held.empty or np.busday_count(day, held.last_valid_index().date()) <= _LONGEST_LAG:
         return []
-    cause = f": there are no later prices for {listed(late)}" if (late := lagging(book)) else ""
+    cause = f": there are no later prices for {listed(late)}" if (late := book.history.lagging) else ""
     return [f"Positions are valued on {day}, the last day that all their series have{cause}."]
 
 
-def _about_currencies(book: "BookState") -> list[str]:
+def _about_currencies(book: BookState) -> list[str]:
     if not book.base:
         return []
     found = []
-    converts = any(factor.kind == "fx" for factor in book.quotes.factors)
-    if book.assumed and converts:
+    converts = any(factor.kind == "fx" for factor in book.history.quotes.factors)
+    if book.policy.assumed and converts:
         found.append(
             f"No base currency was chosen, so money is counted in {book.base}, which most positions are in. The "
             "Portfolio page or --base sets another."
@@ -89,11 +92,11 @@ def _about_currencies(book: "BookState") -> list[str]:
     return found
 
 
-def _about_positions(book: "BookState", fund: Fund) -> list[str]:
+def _about_positions(book: BookState, fund: Fund) -> list[str]:
     found = []
-    if book.positions and not book.entered:
+    if not book.holdings.is_list and not book.entered:
         found.append("The files hold only rates, so the book is an example. Give your own positions.")
-    if book.origin and book.positions and not book.value_typed and all(x.sized_by == "weight" for x in book.positions):
+    if book.holdings.origin and book.holdings.value is None and all(x.sized_by == "weight" for x in book.positions):
         found.append(
             f"The file gives only weights, so money is shown for a net asset value of {fund.value:,.0f}. The "
             "Portfolio page or --nav sets the real one."
@@ -113,7 +116,7 @@ def _about_positions(book: "BookState", fund: Fund) -> list[str]:
             f"Some values here are not those that the file states: {listed(each, most=4)}. The risk rests on ours."
         )
     rest = 1 - book.portfolio.net_exposure
-    if book.positions and abs(rest) > 0.005:
+    if not book.holdings.is_list and abs(rest) > 0.005:
         difference = "cash" if rest > 0 else "borrowed"
         found.append(f"The positions make up {1 - rest:.1%} of net asset value. The difference counts as {difference}.")
-    return [*about_listed(book.resolved, fund, book.origin), *found, *doubts]
+    return [*about_listed(book.resolved, fund, book.holdings.origin), *found, *doubts]

@@ -1,7 +1,7 @@
 """Which of a table's series some positions need, and the market that those make."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -16,22 +16,32 @@ from engine.positions.instruments.option import Option
 from engine.positions.instruments.share import Share
 from engine.positions.position import Position, each_checked
 from engine.positions.stand_ins.resolving import Resolved
-from engine.runtime.errors import StressboardError, listed
+from engine.runtime.errors import StressboardError, listed, suggest
 
 _QUOTED_FIRST = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
 """The market's order of currencies in a pair."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Sources:
     """The table's series that are `used`, and the exchange rates that must come from the `ecb`.
 
-    No position needs the `drivers` among them.
+    No position needs the `drivers` among them. If they `are_plain`, all count as prices in the base currency.
     """
 
     used: tuple[Factor, ...]
     ecb: tuple[Factor, ...]
     drivers: tuple[str, ...] = ()
+    are_plain: bool = False
+
+
+def plain_sources(assets: Collection[str], series: Mapping[str, Factor], watched: Collection[str]) -> Sources:
+    """Use the `assets` that are held by weight, and the `watched` series."""
+    for asset in assets:
+        if asset not in series:
+            raise StressboardError(f'The portfolio holds "{asset}", which has no prices. {suggest(asset, series)}')
+    used = tuple(factor for name, factor in series.items() if name in assets or name in watched)
+    return Sources(used, (), tuple(factor.name for factor in used if factor.name not in assets), are_plain=True)
 
 
 def sources_for(held: Resolved, series: Mapping[str, Factor], base: str, watched: Iterable[str] = ()) -> Sources:
@@ -168,8 +178,3 @@ def listed_currencies(
             if proper in routes or ecb_reaches(proper, base, today):
                 told[factor.name] = replace(factor, currency=currency)
     return told
-
-
-def shares(amounts: Mapping[str, float], sized_by: str) -> list[Position]:
-    """A position in each of these series."""
-    return [Position(asset, Share(underlying=asset), amount, sized_by) for asset, amount in amounts.items()]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from engine.positions.book.book import Book
+from engine.positions.book.holdings import shares
 from engine.positions.instruments.base import Instrument
 from engine.positions.instruments.share import Share
 from engine.positions.position import Position
@@ -113,13 +114,14 @@ def widened(book: Book, instruments: Instruments) -> Book:
     new = {name: instrument for name, instrument in instruments.items() if name not in book.portfolio.weights}
     if not new:
         return book
-    if not book.positions and all(one == Share(underlying=name) for name, one in new.items()):
-        wide = replace(book, held=replace(book.held, weights={**book.held.weights, **dict.fromkeys(new, 0.0)}))
+    if book.holdings.is_list and all(instrument == Share(underlying=name) for name, instrument in new.items()):
+        holdings = book.holdings.weighted(book.holdings.weights | dict.fromkeys(new, 0.0))
     else:
         own = book.as_typed(cash=bool(book.base))
-        idle = [] if book.is_fund else [Position(name, Share(underlying=name), 0.0) for name in book.drivers]
-        positions = (*own, *idle, *(Position(name, instrument, 0.0) for name, instrument in new.items()))
-        wide = replace(book, positions=positions, entered="typed")
+        idle = shares(dict.fromkeys(book.drivers, 0.0), "quantity") if book.history.sources.are_plain else ()
+        tried = (Position(name, instrument, 0.0) for name, instrument in new.items())
+        holdings = book.holdings.typed((*own, *idle, *tried))
+    wide = replace(book, holdings=holdings)
     return _worth(wide, book.portfolio.value)
 
 
@@ -134,13 +136,12 @@ def _worth(book: Book, value: float) -> Book:
 def traded(book: Book, changes: Mapping[str, float]) -> Book:
     """The `widened` book once the trades are made. Cash pays and receives, so net asset value and the model stay."""
     before, after = book.portfolio, resized(book.portfolio, changes)
-    if not (book.positions and before.fund and after.fund):
-        weights = {name: weight for name, weight in after.weights.items() if weight or name in book.held.weights}
-        held = replace(book.held, weights=weights)
-        return replace(book, held=held, entered=book.entered or "weight")
+    if book.holdings.is_list or not (before.fund and after.fund):
+        weights = {name: weight for name, weight in after.weights.items() if weight or name in book.holdings.weights}
+        return replace(book, holdings=book.holdings.weighted(weights)).entering(book.entered or "weight")
     positions = _with_cash(book, _sized(book, before.fund, after.fund), before.net_exposure - after.net_exposure)
     closed = {one.id for one in book.positions} - {one.id for one in positions}
-    made = replace(book, positions=tuple(positions))
+    made = book.with_holdings(positions=tuple(positions))
     return _worth(made.watching(name for name in book.used if name not in made.used) if closed else made, before.value)
 
 

@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from engine.market.factors import Factor
 from engine.market.selectors import Selection
+from engine.positions.valuation.coverage import Coverage, coverage_of
 from engine.positions.valuation.fund import DEFAULT_VALUE, Fund
 from engine.positions.valuation.fund_valuer import fund_valuer
 from engine.positions.valuation.linear import LinearValuer
@@ -130,6 +131,17 @@ class Portfolio:
     @property
     def option_count(self) -> int:
         return len(self.fund.options) if self.fund else 0
+
+    @property
+    def linear(self) -> bool:
+        """Whether each position is one factor, so that its P&L is its weight times that factor's move."""
+        return self.fund is None
+
+    @property
+    def coverage(self) -> Coverage | None:
+        """Nothing if every position is modelled on its own history."""
+        coverage = coverage_of(self.fund) if self.fund else None
+        return None if coverage is None or coverage.is_whole else coverage
 
     @property
     def key(self) -> Hashable:

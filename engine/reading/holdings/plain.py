@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from engine.positions.book.book import Positions
+from engine.positions.book.holdings import Positions
 from engine.reading.cells.names import Names
 from engine.reading.cells.options import Account, Question, ReadOptions
 from engine.reading.cells.words import folded

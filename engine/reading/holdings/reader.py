@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from engine.market.factors import Factor
-from engine.positions.book.book import Positions
+from engine.positions.book.holdings import Positions
 from engine.positions.instruments.share import Share
 from engine.positions.listing import Origin
 from engine.reading.cells.files import open_sheet

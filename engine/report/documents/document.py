@@ -184,7 +184,7 @@ class Report:
             "omissions": [*self.omissions, *self.untested],
             "comment": self.comment,
             "notes": self.warnings,
-            "coverage": coverage_record(self.book.coverage),
+            "coverage": coverage_record(self.book.portfolio.coverage),
             **({"valuation": valuation_record(self.holdings.valuation)} if self.holdings else {}),
         }
 

@@ -36,7 +36,7 @@ class Holdings:
     @property
     def modelling(self) -> list[Table]:
         """How much is modelled, by which stand-ins, and what is not. Nothing if all has its own history."""
-        covered, currency = self.book.coverage, self.valuation.base
+        covered, currency = self.book.portfolio.coverage, self.valuation.base
         if covered is None:
             return []
         rules = Counter(self.book.resolved.follows.values())
@@ -95,16 +95,16 @@ class Holdings:
         factors = Table("Series", pd.DataFrame(rows, columns=["series", "kind", "currency", "tenor", "class"]))
         tables = {"positions.csv": self.entered, "factors.csv": factors}
         files = {name: table.to_csv() for name, table in tables.items()}
-        if self.book.stand_ins:
-            files["stand-ins.csv"] = coverage.rules_csv(self.book.stand_ins)
+        if self.book.policy.stand_ins:
+            files["stand-ins.csv"] = coverage.rules_csv(self.book.policy.stand_ins)
         return {name: content.decode("utf-8-sig") for name, content in files.items()}
 
     @property
     def entered(self) -> Table:
         """In the columns of a positions file."""
-        if self.book.positions:
+        if not self.book.holdings.is_list:
             return words.terms_table(self.book)
-        rows = [(name, "share", weight) for name, weight in self.book.held.weights.items()]
+        rows = [(name, "share", weight) for name, weight in self.book.holdings.weights.items()]
         return Table.from_rows("Positions as entered", {"id": None, "type": None, "weight": "weight"}, rows)
 
     @cached_property

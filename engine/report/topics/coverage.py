@@ -32,7 +32,7 @@ _AGREES = 0.0005
 
 def totals_sentence(book: Book) -> str:
     """The file's total against ours. Nothing if the book came from no file with values."""
-    origin, held = book.origin, book.portfolio
+    origin, held = book.holdings.origin, book.portfolio
     if origin is None or origin.total is None:
         return ""
     ours, currency = held.value, origin.currency or held.currency
@@ -51,7 +51,7 @@ def totals_sentence(book: Book) -> str:
 
 def coverage_text(book: Book) -> str:
     """The sentence that goes with every headline figure, or nothing."""
-    return coverage_sentence(book.coverage) if book.coverage else ""
+    return coverage_sentence(book.portfolio.coverage) if book.portfolio.coverage else ""
 
 
 def warnings_beside_coverage(book: Book) -> list[str]:
@@ -62,7 +62,7 @@ def warnings_beside_coverage(book: Book) -> list[str]:
 
 def shares_of(book: Book) -> dict[str, float]:
     """Of gross exposure, by the title of each way that it is modelled."""
-    found = book.coverage
+    found = book.portfolio.coverage
     shares = (found.own, found.stand_in, found.not_modelled) if found else (1.0, 0.0, 0.0)
     return dict(zip(BASES.values(), shares, strict=True))
 

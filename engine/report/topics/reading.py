@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from engine.positions.book.book import Book, Positions
+from engine.positions.book.book import Book
+from engine.positions.book.holdings import Positions
 from engine.positions.valuation.portfolio import holding
 from engine.reading.prices.reader import Reading
 from engine.report.tables import Kind, Table
@@ -41,7 +42,7 @@ def series_table(book: Book, readings: Sequence[Reading]) -> Table:
 
 def reading_notes(book: Book) -> list[str]:
     notes = [f"{found.text} Fix: --fix {found.kind}" if found.fix else found.text for found in book.findings]
-    notes += [*book.remarks, *book.caveats]
+    notes += [*book.remarks, *book.holdings.caveats]
     try:
         if not any(found.blocking for found in book.findings) and book.alignment:
             notes.append(book.alignment)
@@ -85,7 +86,7 @@ def _taken_sentence(found: Positions, file: str, book: Book) -> str:
     if found.cash is not None:
         value = "their sum with the cash"
     else:
-        value = "the one that you typed" if book.value_typed else "their gross exposure"
+        value = "the one that you typed" if book.holdings.value_typed else "their gross exposure"
     return f"{taken} Net asset value is {value}; change it below if yours differs."
 
 

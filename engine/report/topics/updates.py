@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from engine.positions.book.aligning import lagging
 from engine.positions.book.book import Book
 from engine.positions.book.differences import Differences
 from engine.report.tables import Kind, Table
@@ -57,7 +56,7 @@ def _figures_day(changes: Differences, before: Book, after: Book) -> list[str]:
     """Say which day the figures are for, unless that is plain from the days gained."""
     day, has_moved = _day(after), after.prices.last_date != before.prices.last_date
     opening = f"The figures are {'now' if has_moved else 'still'} for {day}"
-    if late := lagging(after):
+    if late := after.history.lagging:
         return [
             f"{opening}, because there are no later prices for {listed(late)}. Add those, or take out of the "
             "positions what was sold."

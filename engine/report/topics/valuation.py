@@ -138,7 +138,9 @@ def _cells(position: Position) -> dict[str, Any]:
 
 def factors_table(book: Book) -> Table:
     """Every series in the files, and any exchange rate that the ECB's history gave."""
-    known = book.series | {factor.name: factor for factor in book.quotes.factors if factor.name not in book.series}
+    known = book.series | {
+        factor.name: factor for factor in book.history.quotes.factors if factor.name not in book.series
+    }
     rows = [
         (f.name, KINDS[f.kind], f.currency, f.tenor, f.unit, "Yes" if f.name in book.assets else "No")
         for f in known.values()

@@ -100,7 +100,7 @@ def _at_once_card(result: Assessment) -> None:
 
 def _coverage() -> None:
     """Right under the figures: as a warning if much is missing from them."""
-    covered = session().book.coverage
+    covered = session().book.portfolio.coverage
     if covered and covered.misses_much:
         show_warnings([coverage_text(session().book)])
     elif covered:

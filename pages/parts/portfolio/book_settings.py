@@ -1,6 +1,5 @@
 """What holds for the whole book: its net asset value, its currency and whether it is rebalanced."""
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -14,14 +13,13 @@ from pages.parts.widgets import bound, guarded
 
 
 def _hold(**changes: Any) -> None:
-    book = session().book
-    session().open_book(book.holding(replace(book.held, **changes)))
+    session().open_book(session().book.with_policy(**changes))
 
 
 def _revalue(value: float | None) -> None:
     """An amount is typed in the base that is shown, so that is no longer only assumed."""
     book = session().book
-    if value is not None and book.base and book.assumed:
+    if value is not None and book.base and book.policy.assumed:
         book = book.in_base(book.base)
     session().open_book(book.with_value(value))
 
@@ -39,11 +37,11 @@ def _count_in(currency: str | None) -> None:
 def value_control() -> None:
     book = session().book
     meaning = "Percentages and weights are of this amount."
-    if book.positions:
+    if not book.holdings.is_list:
         meaning = "The positions' sum, unless you type another amount, when the difference counts as cash."
     shown = bound("value", float(book.portfolio.value), _revalue)
     st.number_input("Net asset value", format="%.0f", step=1e6, help=meaning, **shown)
-    if book.positions and book.value_typed:
+    if not book.holdings.is_list and book.holdings.value_typed:
         st.button("Use the sum", on_click=guarded(_revalue, None), help="Let net asset value follow the positions.")
 
 
@@ -56,7 +54,7 @@ def currency_control() -> None:
             max_chars=8,
             help="A label only: prices are not converted.",
             width=95,
-            **bound("currency", book.held.currency, lambda label: _hold(currency=label.strip())),
+            **bound("currency", book.policy.label, lambda label: _hold(label=label.strip())),
         )
         return
     st.selectbox(
@@ -69,7 +67,7 @@ def currency_control() -> None:
         width=125,
         **bound("base", book.base or None, _count_in, None),
     )
-    if book.base and book.assumed:
+    if book.base and book.policy.assumed:
         st.button(
             plain(f"Confirm {book.base}"),
             key="confirm-base",

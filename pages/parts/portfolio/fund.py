@@ -88,7 +88,7 @@ def _tables(wanted: Narrowed) -> None:
         tabs["DV01 by tenor"] = lambda: show(dv01_table(found, book.prices.factors), gain)
     if currencies := currencies_table(found):
         tabs["Currencies"] = partial(_currencies, currencies)
-    if book.positions:
+    if not book.holdings.is_list:
         tabs["Terms"] = lambda: wanted.show(terms_table(book), sums=False)
     tabbed("valuation", tabs)
 

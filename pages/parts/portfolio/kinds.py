@@ -37,14 +37,14 @@ def take_kinds(book: Book) -> None:
 
 def kinds_section() -> None:
     book = session().book
-    unusual = any(factor.currency or not factor.is_price for factor in book.factors.values())
+    unusual = any(factor.currency or not factor.is_price for factor in book.market.factors.values())
     box = st.expander(
         f"Kinds and units of {len(book.series):,} series", unusual, key=f"kinds-{unusual}", on_change="rerun"
     )
     with box:
         if box.open:
             contained(lambda: kinds_editor(book, take_kinds, "series"))
-            for note in book.quotes.notes:
+            for note in book.history.quotes.notes:
                 st.caption(plain(note))
 
 

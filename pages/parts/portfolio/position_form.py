@@ -119,7 +119,7 @@ def _name_and_size(form: _Form, type: str, book: Book) -> None:
         base.selectbox(
             "The book's currency",
             choices,
-            choices.index(book.held.currency) if book.held.currency in choices else None,
+            choices.index(book.policy.label) if book.policy.label in choices else None,
             key=form.key("base"),
             accept_new_options=True,
             placeholder="Choose or type",

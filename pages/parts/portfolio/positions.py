@@ -1,7 +1,5 @@
 """Editing a book of plain holdings, typed as weights, values or quantities."""
 
-from dataclasses import replace
-
 import pandas as pd
 import streamlit as st
 
@@ -18,15 +16,15 @@ def _enter(kind: str) -> None:
     """Values and quantities describe holdings, so a book starts as held when it is first given in them."""
     state = session()
     old, book = state.book, state.book.entering(kind)
-    rebalance = old.held.rebalance and (kind == "weight" or old.entered in ("value", "quantity"))
-    if rebalance != book.held.rebalance:
+    rebalance = old.policy.rebalance and (kind == "weight" or old.entered in ("value", "quantity"))
+    if rebalance != book.policy.rebalance:
         state.notices.append("The positions are now held over the horizon. Rebalance daily, below, changes that.")
-    state.change(book=book.holding(replace(book.held, rebalance=rebalance)))
+    state.change(book=book.with_policy(rebalance=rebalance))
 
 
 def positions_editor() -> None:
     state = session()
-    book, held = state.book, state.book.held
+    book, held = state.book, state.book.holdings
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = {kind: title for kind, title in KINDS.items() if kind != "quantity" or not book.indexed}
         kind = book.entered or "weight"
@@ -58,9 +56,9 @@ def positions_editor() -> None:
             else:
                 changed.pop(names[row], None)
         edited = book if changed == amounts else book.edited(changed)
-        if edited.held.value != held.value:
+        if edited.holdings.value != held.value:
             state.notices.append("Net asset value rose with the positions' gross sum. Type your own to hold it still.")
-        state.open_book(edited.holding(replace(edited.held, groups={a: g for a, g in groups.items() if g})))
+        state.open_book(edited.with_holdings(groups={asset: group for asset, group in groups.items() if group}))
         if notice := base_changed(book, edited):
             state.notices.append(notice)
 

@@ -38,7 +38,7 @@ def reconcile_panel() -> None:
     if waiting and wants_stand_ins(waiting):
         return
     totals = words.totals_sentence(book)
-    if book.coverage or book.stand_ins:
+    if book.portfolio.coverage or book.policy.stand_ins:
         with st.container(border=True):
             _panel(book, totals)
     elif totals:
@@ -52,7 +52,7 @@ def _panel(book: Book, totals: str) -> None:
     for column, (title, share), meaning in zip(st.columns(3), words.shares_of(book).items(), _MEANINGS, strict=True):
         column.metric(title, words.share_text(share), help=f"{meaning} {words.GROSS_CAPTION}")
     proposals(book)
-    missing = words.missing_table(book.coverage, book.portfolio.currency) if book.coverage else None
+    missing = words.missing_table(book.portfolio.coverage, book.portfolio.currency) if book.portfolio.coverage else None
     if missing:
 
         def largest() -> None:
@@ -62,5 +62,5 @@ def _panel(book: Book, totals: str) -> None:
                 st.caption(f"The largest {MOST_ROWS} are shown. The CSV has them all.")
 
         folded(f"What is not modelled, and why ({len(missing.frame):,})", "not-modelled", largest)
-    folded(f"Stand-ins ({len(book.stand_ins):,})", "stand-ins", lambda: rules_editor(book))
+    folded(f"Stand-ins ({len(book.policy.stand_ins):,})", "stand-ins", lambda: rules_editor(book))
     folded("Add series", "more-series", more_series)

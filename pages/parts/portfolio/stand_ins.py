@@ -53,7 +53,7 @@ def proposals(book: BookState) -> None:
 
 def rules_editor(book: BookState) -> None:
     st.caption(words.RULES_CAPTION)
-    if book.stand_ins:
+    if book.policy.stand_ins:
         _rules(book)
     _new_rule(book)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -66,18 +66,18 @@ def rules_editor(book: BookState) -> None:
         )
         st.download_button(
             "Rules file",
-            partial(words.rules_csv, book.stand_ins),
+            partial(words.rules_csv, book.policy.stand_ins),
             file_name(f"{book.name} stand-ins", "csv"),
             "text/csv",
             on_click="ignore",
             icon=":material/download:",
-            disabled=not book.stand_ins,
+            disabled=not book.policy.stand_ins,
             help="Download the rules, to edit or for another book.",
         )
 
 
 def _rules(book: BookState) -> None:
-    rules, counts = book.stand_ins, stand_ins.followers(book)
+    rules, counts = book.policy.stand_ins, stand_ins.followers(book)
 
     def edit(edits: Edits) -> None:
         changed = session().book

@@ -317,7 +317,7 @@ def adopt_files() -> None:
 
 def _may_match_more(file: SideFile, now: Book, new: Book) -> bool:
     """Whether the `new` book has more series for positions that are still as their file gave them."""
-    is_unedited = bool(file.gave) and now.positions == file.gave and not now.value_typed
+    is_unedited = bool(file.gave) and now.positions == file.gave and not now.holdings.value_typed
     return is_unedited and new.positions == file.gave and bool(new.series.keys() - now.series.keys())
 
 

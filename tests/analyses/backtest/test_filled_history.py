@@ -10,13 +10,12 @@ from engine.analyses.backtest.stretches import review_scenario_model, rival_tria
 from engine.analyses.backtest.trial import Trial
 from engine.market.completing import completed
 from engine.market.estimation import Estimation
-from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.report.topics.backtest import review_record, verdict
 from engine.report.topics.evidence import scenario_verdict
 from tests import funds
 from tests.gappy import filled, listed_late, with_holidays
-from tests.samples import known_table
+from tests.samples import book_with, known_table
 
 TABLE = known_table(900)
 EQUAL = Portfolio({"A": 0.4, "B": 0.3, "C": 0.3}, rebalance=False)
@@ -55,10 +54,12 @@ def test_a_fund_leaves_out_every_position_on_the_short_series():
         Position.of("Put", "put", 50, terms | {"rate": 1}),
     ]
     kinds = {factor.name: factor for factor in funds.FACTORS}
-    book = Book("Fund", funds.market(), Portfolio({"US": 1}), factors=kinds, base="USD", assumed=False).with_typed(
-        positions
+    book = (
+        book_with("Fund", funds.market(), Portfolio({"US": 1}), factors=kinds)
+        .with_policy(base="USD", assumed=False)
+        .with_typed(positions)
     )
-    prices = completed(listed_late(book.quotes.table, UK=90), book.quotes.factors)
+    prices = completed(listed_late(book.history.quotes.table, UK=90), book.history.quotes.factors)
     found = real_part(prices, book.portfolio, 500)
     assert (found.scope.left_out, found.real.all()) == (("UK", "Put"), True)
     assert found.portfolio.valuer(prices.assets).pnl(

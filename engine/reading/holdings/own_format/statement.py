@@ -5,7 +5,7 @@ from datetime import date
 from typing import cast
 
 from engine.market.factors import major
-from engine.positions.book.book import Positions
+from engine.positions.book.holdings import Positions
 from engine.positions.listing import Listing
 from engine.positions.position import Position
 from engine.reading.holdings.bonds import accrued, with_yields

@@ -10,18 +10,16 @@ from engine.desk.editors.draft import Draft
 from engine.desk.questions import results
 from engine.desk.saved.shelves import repeat_run
 from engine.desk.setup import Setup
-from engine.positions.book.aligning import without_short_histories
-from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.workspace.records import Run
 from tests.gappy import listed_late, with_holidays
-from tests.samples import known_table, shared_file
+from tests.samples import book_with, known_table, shared_file
 
 TABLE = known_table(600)
 
 
 def book_of(table):
-    return Book("Book", table, Portfolio.equal(list(table)))
+    return book_with("Book", table, Portfolio.equal(list(table)))
 
 
 def test_a_short_history_is_filled_and_said_beside_the_figures():
@@ -84,8 +82,8 @@ def test_the_matlab_switch_and_its_saved_run_use_the_common_days():
 def test_only_what_cannot_be_filled_starts_outside_the_book():
     table = listed_late(known_table(600, 5), C=90, D=10)
     table.iloc[100:, 4] = np.nan
-    assert list(without_short_histories(book_of(table)).held.weights) == ["A", "B", "C"]
-    assert list(without_short_histories(book_of(table).estimated(method="classic")).held.weights) == ["A", "B"]
+    assert list(book_of(table).without_short_histories().holdings.weights) == ["A", "B", "C"]
+    assert list(book_of(table).estimated(method="classic").without_short_histories().holdings.weights) == ["A", "B"]
 
 
 def test_a_recent_listing_runs_unless_the_method_is_classic(cli):
