@@ -1,0 +1,40 @@
+"""Every book is a market, a tuple of positions and a policy, however it was entered."""
+
+import pytest
+
+from engine import Portfolio, demo_book
+from engine.positions.book.holdings import shares
+from engine.positions.book.loss_limit import LossLimit
+from engine.positions.position import Position
+from tests.samples import book_with, known_table
+
+WEIGHTS = {"A": 0.6, "B": 0.5, "C": -0.3}
+BOOK = book_with("Book", known_table(300), Portfolio(WEIGHTS, 2e6, rebalance=False))
+
+
+def test_weights_are_positions():
+    assert [(position.id, position.type, position.amount) for position in BOOK.positions] == [
+        (name, "share", weight) for name, weight in WEIGHTS.items()
+    ]
+
+
+def test_the_fused_kernel_is_chosen_by_what_is_held_and_not_by_how_it_was_entered():
+    typed = BOOK.with_typed(shares(WEIGHTS, "weight")).with_value(2e6)
+    assert typed.portfolio == BOOK.portfolio
+    assert typed.portfolio.valuer(typed.assets).linear
+    future = Position.of("Future", "future", 1, {"underlying": "A", "multiplier": 10})
+    assert not typed.with_typed([*typed.positions, future]).portfolio.valuer(typed.assets).linear
+
+
+def test_nothing_of_a_list_outlives_it():
+    typed = BOOK.with_holdings(groups={"B": "Banks"}).with_typed(shares({"A": 500.0}, "value"))
+    assert (typed.holdings.weights, typed.holdings.groupings, typed.used) == ({}, {}, ("A",))
+    assert typed.portfolio.value == pytest.approx(500)
+
+
+def test_a_change_works_out_again_only_what_depends_on_it():
+    fund = demo_book("multi-asset")
+    limited = fund.named("Other").with_limits([LossLimit("es", 0.99, 0.2)]).estimated(window=500)
+    assert limited.portfolio.fund is fund.portfolio.fund
+    assert BOOK.edited(WEIGHTS | {"A": 0.1}).history is BOOK.history
+    assert BOOK.edited({"A": 1.0}).prices.assets == ("A",)
