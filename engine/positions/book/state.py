@@ -69,7 +69,7 @@ class BookState:
             kinds = {name: self.market.factors[name] for name in self.used if name in self.market.factors}
             weights = dict.fromkeys(self.drivers, 0.0) | holdings.weights
             return Portfolio(weights, holdings.nominal_value, headings=holdings.groupings, kinds=kinds, **stated)
-        fund = _priced(self.resolved, self.history, self.base, holdings.value)
+        fund = priced_in(self.resolved, self.history, self.base, holdings.value)
         if fund.ids_of("other") and coverage_of(fund).not_modelled == 1:
             raise NothingModelled(self, [holding.position for holding in fund.holdings])
         weights = dict(zip(fund.ids, fund.weights.tolist(), strict=True))
@@ -231,5 +231,6 @@ def _snapshot(positions: Resolved, history: History, base: str) -> Snapshot:
 
 
 @remembered(size=lambda fund: 3000 * len(fund.holdings))
-def _priced(positions: Resolved, history: History, base: str, value: float | None) -> Fund:
+def priced_in(positions: Resolved, history: History, base: str, value: float | None) -> Fund:
+    """Price these `positions` on the last day of a `history`."""
     return priced(positions, _snapshot(positions, history, base), value)
