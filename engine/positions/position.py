@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -16,7 +17,6 @@ from engine.runtime.errors import StressboardError, counted, listed
 Answer = TypeVar("Answer")
 
 _MOST_FAULTS = 5
-_TYPES = {kind: name for name, kind in INSTRUMENTS.items()}
 SIZES = ("quantity", "value", "weight")
 
 
@@ -86,12 +86,17 @@ class Position:
 
     @property
     def type(self) -> str:
-        return _TYPES[type(self.instrument)]
+        return _type_of(type(self.instrument))
 
     @property
     def terms(self) -> dict[str, Any]:
         """As JSON has them, without those at their default."""
         return self.instrument.model_dump(mode="json", exclude_defaults=True)
+
+
+@cache
+def _type_of(instrument: type[Instrument]) -> str:
+    return next(name for name, registered in INSTRUMENTS.items() if registered is instrument)
 
 
 @contextmanager

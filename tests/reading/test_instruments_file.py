@@ -160,3 +160,20 @@ def test_a_brokers_shares_still_get_their_question():
 def test_instruments_without_names_are_told_so():
     with pytest.raises(StressboardError, match="need a column headed id"):
         read("type,quantity,underlying,strike,expiry\nput,1,NOR,5,2030-01-15")
+
+
+def test_every_numeric_term_takes_the_files_decimal_comma():
+    text = "id;type;quantity;currency;duration;rate\nCallable;duration;1000;EUR;5,2;3,1\n"
+    assert terms(text) == [{"currency": "EUR", "duration": 5.2, "rate": 3.1}]
+    with pytest.raises(StressboardError, match='"5,2%" is a percentage'):
+        read(text.replace("5,2", "5,2%"))
+
+
+def test_a_short_side_turns_the_stated_value_of_what_is_paid_for():
+    text = "id,type,quantity,value,side,currency,duration,underlying,multiplier\n"
+    rows = "Callable,duration,900,900,short,EUR,5,,\nHedge,future,2,30,short,,,NOR,10\n"
+    sizes = [(position.amount, position.stated_value) for position in read(text + rows).typed]
+    assert sizes == [
+        (-900, -900),
+        (-2, 30),
+    ]

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal
 
 import numpy as np
 
 from engine.desk.books.series import currency_choices
 from engine.positions.book.book import Book
 from engine.positions.instruments import INSTRUMENTS
+from engine.positions.instruments.terms import terms_of
 from engine.positions.position import Position, about
 from engine.reading.cells.typed import typed_number
 from engine.runtime.errors import StressboardError
@@ -23,12 +23,9 @@ TYPES = {name: name.capitalize() for name in INSTRUMENTS} | {
 }
 SIZES = {"quantity": "Quantity", "value": "Value", "weight": "Weight, %"}
 
-_WEIGHTY = ("multiplier", "volatility", "price")
-"""Optional, but the value is far out without them."""
-
 
 @dataclass(frozen=True)
-class Term:
+class FormField:
     """One field, asked `by` "number", "date", "choice", or "name", which is a choice that may be typed too.
 
     `start` is what it first shows, with a number as text. One that is `tucked` away is seldom needed.
@@ -43,26 +40,23 @@ class Term:
     tucked: bool
 
 
-def terms_for(type: str, book: Book, old: Position | None = None) -> list[Term]:
+def terms_for(type: str, book: Book, old: Position | None = None) -> list[FormField]:
     """What a position of this `type` in this `book` needs, starting from the terms of the `old` one."""
-    had, terms = dict(old.instrument) if old else {}, []
-    for name, field in INSTRUMENTS[type].model_fields.items():
-        start = had.get(name, None if field.is_required() or name == "multiplier" else field.default)
-        by: Literal["number", "date", "choice", "name"]
-        options: tuple[Any, ...] = ()
-        if get_origin(field.annotation) is Literal:
-            by, options = "choice", get_args(field.annotation)
+    instrument, had, asked = INSTRUMENTS[type], dict(old.instrument) if old else {}, []
+    for name, term in terms_of(instrument).items():
+        field, options = instrument.model_fields[name], term.choices
+        start = had.get(name, None if field.is_required() or term.prominent else field.default)
+        if term.kind == "choice":
             start = start if start in options else None
-        elif field.annotation is date:
-            by = "date"
-        elif field.annotation is str or name == "currency":
-            by, start = "choice" if name == "implied" else "name", start or None
-            options = tuple(dict.fromkeys(filter(None, (*_names(name, type, book), start))))
-        else:
-            by, start = "number", _text(start)
-        tucked = not field.is_required() and name not in _WEIGHTY
-        terms.append(Term(name, field.title or name, field.description or "", by, options, start, tucked))
-    return terms
+        elif term.kind == "number":
+            start = _text(start)
+        elif term.kind == "text":
+            start = start or None
+            options = tuple(dict.fromkeys(filter(None, (*_names(name, term.series, book), start))))
+        by = term.kind if term.kind != "text" else "choice" if term.series == ("volatility",) else "name"
+        title = f"{term.title}, %" if term.unit == "%" else term.title
+        asked.append(FormField(name, title, term.help, by, options, start, not (field.is_required() or term.prominent)))
+    return asked
 
 
 def size_help(type: str) -> str:
@@ -90,9 +84,9 @@ def typed_position(
         amount = typed_number(size, "%" if sized_by == "weight" else "")
         if amount is None:
             raise StressboardError(f"it needs its {sized_by}.")
-        for term in terms_for(type, book):
-            if term.by == "number":
-                terms[term.name] = typed_number(typed.get(term.name), "%" if term.title.endswith("%") else "")
+        for field, term in terms_of(INSTRUMENTS[type]).items():
+            if term.kind == "number":
+                terms[field] = typed_number(typed.get(field), "%" if term.unit == "%" else "")
         underlying = book.series.get(terms.get("underlying") or "")
         if terms.get("multiplier", 1) is None and underlying and underlying.is_price:
             raise StressboardError("it needs its multiplier, which for a listed option on a US share is 100.")
@@ -110,19 +104,13 @@ def _lacks_series(position: Position, book: Book) -> bool:
     return position.terms.get("underlying", "") not in ("", *book.series) or position.type == "other"
 
 
-def _names(term: str, type: str, book: Book) -> list[str]:
-    def series(*kinds: str) -> list[str]:
-        return [factor.name for factor in book.series.values() if factor.kind in kinds]
-
+def _names(term: str, kinds: tuple[str, ...], book: Book) -> list[str]:
+    """Return what to offer for a `term` of text, which may name series of these `kinds`."""
     if term == "currency":
         return currency_choices(book)
-    if term == "implied":
-        return series("volatility")
-    if term == "credit":
-        return [*series("spread"), *(book.portfolio.fund.credits if book.portfolio.fund else ())]
-    if term == "reason":
-        return []
-    return series("fx") if type == "forward" else [*series("price", "signed-price"), *series("fx")]
+    series = sorted((f for f in book.series.values() if f.kind in kinds), key=lambda factor: factor.kind == "fx")
+    credits = book.portfolio.fund.credits if "spread" in kinds and book.portfolio.fund else ()
+    return [*(factor.name for factor in series), *credits]
 
 
 def _text(number: float | None) -> str:

@@ -4,20 +4,15 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, ClassVar
+from typing import ClassVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict
 
-from engine.market.factors import Factor, currency_code, major, pair_of
+from engine.market.factors import Factor, major, pair_of
 from engine.market.snapshot import Snapshot
 from engine.positions.legs import Leg, Underlying, worth
 from engine.runtime.errors import StressboardError, suggest
 
-Number = Annotated[float, Field(allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
-Code = Annotated[str, AfterValidator(currency_code)]
-Currency = Annotated[Code, Field(title="Currency", description="Such as USD.")]
-Expiry = Annotated[date, Field(title="Expiry", description="The day on which it settles.")]
 Series = Mapping[str, Factor]
 
 
@@ -39,6 +34,10 @@ class Instrument(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     quantity_means: ClassVar[str]
+    quantity_is_notional: ClassVar[bool] = False
+    """Whether its quantity is an amount of money that a file may head "notional" or "face"."""
+    unfunded: ClassVar[bool] = False
+    """Whether it costs nothing to enter, either way round, so that its value has no sign of its own."""
     linear: ClassVar[bool] = False
     """Whether a book of only such instruments can be rebalanced."""
 

@@ -4,28 +4,29 @@ from datetime import date
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from engine.market.factors import major
 from engine.market.snapshot import Snapshot
 from engine.positions.instruments.base import (
-    Currency,
     Instrument,
     Needs,
-    Number,
-    Positive,
     Series,
     beyond_curve,
     require_future,
 )
+from engine.positions.instruments.terms import Currency, Positive, Rate, Term
 from engine.positions.legs import Flows, Leg
 from engine.positions.pricers.bonds import Coupons, DayCount, coupons_of, spread_for, yield_and_duration
 from engine.runtime.errors import StressboardError
 
-Coupon = Annotated[Number, Field(ge=-5, le=100)]
-Maturity = Annotated[date, Field(title="Maturity", description="The day of its last payment.")]
-Days = Annotated[DayCount, Field(title="Day count", description="How interest accrues between coupons.")]
-Credit = Annotated[str, Field(title="Credit", description="A spread series or any label. Empty for a government bond.")]
+Maturity = Annotated[date, Term("Maturity", "The day of its last payment.", "maturity date, matures")]
+Days = Annotated[
+    DayCount, Term("Day count", "How interest accrues between coupons.", "day count convention, day count basis")
+]
+Credit = Annotated[
+    str, Term("Credit", "A spread series or any label. Empty for a government bond.", series=("spread",))
+]
 
 _FLOATING_FREQUENCY = 4
 _GOVERNMENT = ("", "government", "govt", "sovereign", "treasury")
@@ -33,12 +34,19 @@ _GOVERNMENT = ("", "government", "govt", "sovereign", "treasury")
 
 class Bond(Instrument):
     quantity_means = "The face amount, in its currency."
+    quantity_is_notional = True
 
     currency: Currency
-    coupon: Coupon = Field(title="Coupon, %", description="A year. For a floating bond, the current one.")
+    coupon: Annotated[Rate, Term("Coupon", "A year. For a floating bond, the current one.", "coupon rate, cpn", "%")]
     maturity: Maturity
-    frequency: Literal[2, 1, 4, 12, 0] = Field(title="Coupons a year", description="0 is a floating bond.")
-    price: Positive = Field(title="Clean price", description="For 100 of face, without accrued interest.")
+    frequency: Annotated[
+        Literal[2, 1, 4, 12, 0],
+        Term("Coupons a year", "0 is a floating bond.", "freq, coupon frequency, coupons a year"),
+    ]
+    price: Annotated[
+        Positive,
+        Term("Clean price", "For 100 of face, without accrued interest.", "clean price", "% of face", on_any_row=True),
+    ]
     credit: Credit = ""
     day_count: Days = "30/360"
 

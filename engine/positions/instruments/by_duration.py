@@ -1,13 +1,15 @@
 """A bond that is known only by its duration, such as a callable one: a single payment with the same duration."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from engine.market.snapshot import Snapshot
-from engine.positions.instruments.base import Currency, Instrument, Needs, Number, Series, beyond_curve
+from engine.positions.instruments.base import Instrument, Needs, Series, beyond_curve
 from engine.positions.instruments.bond import Credit, credit_label, credit_needs
+from engine.positions.instruments.terms import Currency, Number, Rate, Term
 from engine.positions.legs import Flows, Leg
 
 _SHORTEST = 1 / 365
@@ -17,9 +19,9 @@ class ByDuration(Instrument):
     quantity_means = "Its market value, in its currency."
 
     currency: Currency
-    duration: Number = Field(ge=0, le=100, title="Modified duration", description="In years.")
+    duration: Annotated[Number, Field(ge=0, le=100), Term("Modified duration", "In years.", on_any_row=True)]
     credit: Credit = ""
-    rate: Number | None = Field(None, ge=-5, le=100, title="Yield, %", description="By default, the curve's.")
+    rate: Annotated[Rate | None, Term("Yield", "By default, the curve's.", unit="%")] = None
 
     def needs(self, series: Series, base: str) -> Needs:
         return credit_needs(self.credit, self.currency, series)

@@ -2,12 +2,14 @@
 
 from engine.market.factors import major
 from engine.market.snapshot import Snapshot
-from engine.positions.instruments.base import Currency, Instrument, Needs, Series
+from engine.positions.instruments.base import Instrument, Needs, Series
+from engine.positions.instruments.terms import Currency
 from engine.positions.legs import Leg, Money
 
 
 class Cash(Instrument):
     quantity_means = "The amount, in its currency."
+    quantity_is_notional = True
     linear = True
 
     currency: Currency

@@ -1,28 +1,33 @@
 """A currency forward: the pair's first currency against its second, each discounted on its curve."""
 
-from pydantic import Field
+from typing import Annotated
 
 from engine.market.snapshot import Snapshot
 from engine.positions.instruments.base import (
-    Expiry,
     Instrument,
     Needs,
-    Positive,
     Series,
     require_future,
     require_near,
     underlying_in,
     underlying_needs,
 )
+from engine.positions.instruments.terms import Expiry, Positive, Term
 from engine.positions.legs import Contract, Leg
 from engine.runtime.errors import StressboardError
 
 
 class Forward(Instrument):
     quantity_means = "The amount of the pair's first currency that is bought. Negative sells it."
+    quantity_is_notional = True
+    unfunded = True
 
-    underlying: str = Field(title="Pair", description="Such as EURUSD, which is dollars for a euro.")
-    strike: Positive = Field(title="Forward rate", description="As agreed: the second currency for one of the first.")
+    underlying: Annotated[
+        str, Term("Pair", "Such as EURUSD, which is dollars for a euro.", "pair, currency pair", series=("fx",))
+    ]
+    strike: Annotated[
+        Positive, Term("Forward rate", "As agreed: the second currency for one of the first.", "forward rate", "price")
+    ]
     expiry: Expiry
 
     def needs(self, series: Series, base: str) -> Needs:

@@ -1,28 +1,28 @@
 """A future: worth nothing today, and then the change in its underlying."""
 
 from datetime import date
-
-from pydantic import Field
+from typing import Annotated
 
 from engine.market.snapshot import Snapshot
 from engine.positions.instruments.base import (
     Instrument,
     Needs,
-    Positive,
     Series,
     require_future,
     underlying_in,
     underlying_needs,
 )
+from engine.positions.instruments.terms import Multiplier, PriceName, Term
 from engine.positions.legs import Leg, Money, Units, worth
 
 
 class Future(Instrument):
     quantity_means = "The number of contracts."
+    unfunded = True
 
-    underlying: str = Field(title="Underlying", description="Its price series, or a currency pair.")
-    multiplier: Positive = Field(title="Multiplier", description="Units of the underlying in a contract.")
-    expiry: date | None = Field(None, title="Expiry", description="It is taken to be rolled over then.")
+    underlying: PriceName
+    multiplier: Multiplier
+    expiry: Annotated[date | None, Term("Expiry", "It is taken to be rolled over then.")] = None
 
     def needs(self, series: Series, base: str) -> Needs:
         return underlying_needs(self.underlying, series, base)

@@ -1,23 +1,21 @@
 """A European or American option on a price or a currency pair."""
 
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from engine.market.snapshot import Snapshot
 from engine.positions.instruments.base import (
-    Expiry,
     Instrument,
     Needs,
-    Number,
-    Positive,
     Series,
     require_future,
     require_near,
     underlying_in,
     underlying_needs,
 )
+from engine.positions.instruments.terms import Expiry, Multiplier, Number, Positive, PriceName, Rate, Term
 from engine.positions.legs import Contract, Leg
 from engine.positions.pricers.options import implied_volatility
 from engine.runtime.errors import StressboardError, suggest
@@ -27,16 +25,42 @@ class Option(Instrument):
     quantity_means = "The number of contracts, or on a pair the amount of its first currency. Negative is sold."
     payoff: ClassVar[Literal["call", "put"]]
 
-    underlying: str = Field(title="Underlying", description="Its price series, or a currency pair.")
-    strike: Positive = Field(title="Strike", description="In the unit that the underlying is quoted in.")
+    underlying: PriceName
+    strike: Annotated[
+        Positive,
+        Term("Strike", "In the unit that the underlying is quoted in.", "strike price, exercise price", "price"),
+    ]
     expiry: Expiry
-    multiplier: Positive = Field(1.0, title="Multiplier", description="Units of the underlying in a contract.")
-    style: Literal["european", "american"] = Field("european", title="Style", description="When it can be exercised.")
-    volatility: Positive | None = Field(None, le=500, title="Volatility, %", description="Implied. Or give the price.")
-    price: Positive | None = Field(None, title="Price", description="For one unit of the underlying, in its unit.")
-    dividend: Number = Field(0.0, ge=-20, le=50, title="Dividend yield, %", description="A year. Not for a pair.")
-    implied: str = Field("", title="Volatility follows", description="A series of implied volatility, such as VIX.")
-    rate: Number | None = Field(None, ge=-5, le=100, title="Interest rate, %", description="Only if there is no curve.")
+    multiplier: Multiplier = 1.0
+    style: Annotated[
+        Literal["european", "american"],
+        Term("Style", "When it can be exercised.", "exercise, exercise style, option style"),
+    ] = "european"
+    volatility: Annotated[
+        Positive | None,
+        Field(le=500),
+        Term(
+            "Volatility", "Implied. Or give the price.", "vol, implied vol, implied volatility, iv", "%", prominent=True
+        ),
+    ] = None
+    price: Annotated[
+        Positive | None, Term("Price", "For one unit of the underlying, in its unit.", unit="price", prominent=True)
+    ] = None
+    dividend: Annotated[
+        Number,
+        Field(ge=-20, le=50),
+        Term("Dividend yield", "A year. Not for a pair.", "dividends, dividend yield, div yield", "%"),
+    ] = 0.0
+    implied: Annotated[
+        str,
+        Term(
+            "Volatility follows",
+            "A series of implied volatility, such as VIX.",
+            "volatility follows",
+            series=("volatility",),
+        ),
+    ] = ""
+    rate: Annotated[Rate | None, Term("Interest rate", "Only if there is no curve.", "interest rate", "%")] = None
 
     def needs(self, series: Series, base: str) -> Needs:
         own = underlying_needs(self.underlying, series, base)

@@ -1,10 +1,11 @@
 """Whatever is not modelled. Its value counts in net asset value, and its risk is missing from every figure."""
 
-from pydantic import Field
+from typing import Annotated
 
 from engine.market.factors import major
 from engine.market.snapshot import Snapshot
-from engine.positions.instruments.base import Code, Instrument, Needs, Series
+from engine.positions.instruments.base import Instrument, Needs, Series
+from engine.positions.instruments.terms import Code, Term
 from engine.positions.legs import Leg, Money
 
 
@@ -12,8 +13,8 @@ class Other(Instrument):
     quantity_means = "Its value, in its currency."
     linear = True
 
-    reason: str = Field("", title="Why it is not modelled", description="Shown beside it.")
-    currency: Code | None = Field(None, title="Currency", description="By default the base currency.")
+    reason: Annotated[str, Term("Why it is not modelled", "Shown beside it.", on_any_row=True)] = ""
+    currency: Annotated[Code | None, Term("Currency", "By default the base currency.")] = None
 
     def needs(self, series: Series, base: str) -> Needs:
         return Needs(currencies=(major(self.currency)[0],)) if self.currency else Needs()

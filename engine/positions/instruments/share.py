@@ -1,9 +1,10 @@
 """A share, fund, index or commodity."""
 
-from pydantic import Field
+from typing import Annotated
 
 from engine.market.snapshot import Snapshot
 from engine.positions.instruments.base import Instrument, Needs, Series, underlying_in, underlying_needs
+from engine.positions.instruments.terms import PRICES, Term
 from engine.positions.legs import Leg, Units
 
 
@@ -11,7 +12,7 @@ class Share(Instrument):
     quantity_means = "The number of shares or units."
     linear = True
 
-    underlying: str = Field(title="Underlying", description="Its price series.")
+    underlying: Annotated[str, Term("Underlying", "Its price series.", series=PRICES)]
 
     def needs(self, series: Series, base: str) -> Needs:
         return underlying_needs(self.underlying, series, base)

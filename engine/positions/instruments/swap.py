@@ -1,12 +1,11 @@
 """An interest-rate swap: a fixed leg against a floating leg at par, on one curve."""
 
-from typing import Literal
-
-from pydantic import Field
+from typing import Annotated, Literal
 
 from engine.market.snapshot import Snapshot
-from engine.positions.instruments.base import Currency, Instrument, Needs, Series, beyond_curve, require_future
-from engine.positions.instruments.bond import Coupon, Days, Maturity
+from engine.positions.instruments.base import Instrument, Needs, Series, beyond_curve, require_future
+from engine.positions.instruments.bond import Days, Maturity
+from engine.positions.instruments.terms import Currency, Rate, Term
 from engine.positions.legs import Flows, Leg, Money
 from engine.positions.pricers.bonds import coupons_of
 from engine.runtime.errors import StressboardError
@@ -14,11 +13,15 @@ from engine.runtime.errors import StressboardError
 
 class Swap(Instrument):
     quantity_means = "The notional, in its currency. Positive receives the fixed rate."
+    quantity_is_notional = True
+    unfunded = True
 
     currency: Currency
-    coupon: Coupon = Field(title="Fixed rate, %", description="A year.")
+    coupon: Annotated[Rate, Term("Fixed rate", "A year.", "fixed rate", "%")]
     maturity: Maturity
-    frequency: Literal[1, 2, 4, 12] = Field(title="Fixed payments a year", description="Counted back from maturity.")
+    frequency: Annotated[
+        Literal[1, 2, 4, 12], Term("Fixed payments a year", "Counted back from maturity.", "payment frequency")
+    ]
     day_count: Days = "30/360"
 
     def needs(self, series: Series, base: str) -> Needs:

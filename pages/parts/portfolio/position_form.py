@@ -9,7 +9,7 @@ import streamlit as st
 
 from engine import StressboardError
 from engine.desk.books.series import currency_choices
-from engine.desk.books.terms import SIZES, TYPES, Term, size_help, size_text, terms_for, typed_position
+from engine.desk.books.terms import SIZES, TYPES, FormField, size_help, size_text, terms_for, typed_position
 from engine.desk.books.typed import with_position, without_position
 from engine.desk.values import Book, Position
 from engine.report.notices import position_changed
@@ -127,7 +127,7 @@ def _name_and_size(form: _Form, type: str, book: Book) -> None:
         )
 
 
-def _ask(terms: Sequence[Term], keys: dict[str, str]) -> None:
+def _ask(terms: Sequence[FormField], keys: dict[str, str]) -> None:
     for first in range(0, len(terms), _IN_A_ROW):
         for column, term in zip(st.columns(_IN_A_ROW), terms[first:], strict=False):
             shared: dict[str, Any] = {"key": keys[term.name], "help": term.help}
@@ -141,7 +141,7 @@ def _ask(terms: Sequence[Term], keys: dict[str, str]) -> None:
                 _choose(column, term, shared)
 
 
-def _choose(column: Any, term: Term, shared: dict[str, Any]) -> None:
+def _choose(column: Any, term: FormField, shared: dict[str, Any]) -> None:
     """Its start goes through the state, since a box with a default could not be emptied again."""
     st.session_state.setdefault(shared["key"], term.start)
     column.selectbox(

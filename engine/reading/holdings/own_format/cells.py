@@ -4,18 +4,16 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
+from engine.positions.instruments import INSTRUMENTS
+from engine.positions.position import SIZES
 from engine.reading.cells.due_dates import due_dates
 from engine.reading.cells.multiples import multiple_in
 from engine.reading.cells.options import Account, Question, ReadOptions
 from engine.reading.cells.words import folded
 from engine.reading.holdings.own_format.table import InstrumentTable
-from engine.reading.holdings.own_format.words import FLOATING_BOND, MONEY, PER_UNIT, TYPES
+from engine.reading.holdings.own_format.words import FLOATING_BOND, MONEY, TYPES, per_unit_roles, term_names
 from engine.reading.holdings.stated_units import StatedUnits, margin_lines, multiple_around
 from engine.runtime.errors import StressboardError
-
-PERCENTAGES = ("coupon", "volatility", "dividend", "rate")
-NUMBERS = ("quantity", "notional", "value", "weight", "multiplier", "strike", "price", *PERCENTAGES)
-DATES = ("expiry", "maturity")
 
 
 @dataclass(frozen=True)
@@ -46,12 +44,12 @@ class Cell:
 
 def read_cells(table: InstrumentTable, options: ReadOptions, account: Account) -> list[dict[str, Cell]]:
     """Each row's filled cells, by role."""
-    sheet = table.sheet
-    numbers = {role: table.cells(column) for role, column in table.columns.items() if role in NUMBERS}
+    sheet, numeric = table.sheet, (*SIZES, "notional", *term_names(lambda term: term.kind == "number"))
+    numbers = {role: table.cells(column) for role, column in table.columns.items() if role in numeric}
     marks = {cells.proven_mark for cells in numbers.values()} - {None}
     usual_mark = marks.pop() if len(marks) == 1 else None
     places: dict[str, str] = {}
-    for role in DATES:
+    for role in term_names(lambda term: term.kind == "date"):
         for row, text in zip(table.rows, table.texts(role), strict=True):
             places.setdefault(text, sheet.place(row))
     days = due_dates(places, options.dates)
@@ -77,14 +75,15 @@ def _factor(table: InstrumentTable, role: str, units: StatedUnits, options: Read
     column = table.columns[role]
     if role == "quantity" and units.around and options.scale != "units" and not multiple_in(table.labels[column]):
         kinds = {TYPES.get(folded(kind)) for kind, text in zip(*map(table.texts, ("type", role)), strict=True) if text}
-        if kinds & {"cash", "bond", FLOATING_BOND, "swap", "forward"}:
+        in_money = {name for name, instrument in INSTRUMENTS.items() if instrument.quantity_is_notional}
+        if kinds & {*in_money, FLOATING_BOND}:
             raise StressboardError(
                 f'{units.file} says "{units.around.text:.80}", and "{table.labels[column]}" holds amounts of money. '
                 'Remove that line, and give the unit in each heading that it applies to, as in "quantity (000)".'
             )
     if role in MONEY:
         return units.of_money(column, options, account)
-    return units.of_others(column, options, account) if role in PER_UNIT else 1.0
+    return units.of_others(column, options, account) if role in per_unit_roles() else 1.0
 
 
 def weights_in_percent(rows: list[dict[str, Cell]], file: str, options: ReadOptions, account: Account) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.market.factors import major, pair_of
 from engine.positions.instruments import INSTRUMENTS
+from engine.positions.instruments.terms import Term, terms_of
 from engine.positions.listing import CLASSES, Listing
 from engine.positions.position import SIZES, Position, about
 from engine.reading.cells.faults import Faults
@@ -17,23 +18,19 @@ from engine.reading.cells.tickers import currency_pair
 from engine.reading.cells.words import folded, is_empty
 from engine.reading.holdings.columns import has_role
 from engine.reading.holdings.currencies import currency_in
-from engine.reading.holdings.own_format.cells import DATES, NUMBERS, PERCENTAGES, Cell, read_cells, weights_in_percent
+from engine.reading.holdings.own_format.cells import Cell, read_cells, weights_in_percent
 from engine.reading.holdings.own_format.table import InstrumentTable
 from engine.reading.holdings.own_format.words import (
     FLOATING_BOND,
     RIGHTS,
     SIDES,
-    TERMS,
     TYPES,
     WORDED_TERMS,
     bare_heading,
+    term_names,
 )
 from engine.runtime.errors import StressboardError, listed, suggest
 from engine.runtime.limits import require_positions
-
-_SIZED_BY_NOTIONAL = ("bond", "swap", "forward", "cash")
-_ONLY_DESCRIBE = ("currency", "price", "duration", "reason")
-"""Files give these on every row. Where the type has no such term, they come from the market."""
 
 
 @dataclass(frozen=True)
@@ -51,16 +48,16 @@ class _Series:
         code = self.codes.find(name)
         return self.names.find(self.aliases[code]) if code else None
 
-    def matched(self, term: str, name: str) -> str:
-        """A pair of currencies, and a credit, need no series of their own."""
+    def matched(self, name: str, kinds: Sequence[str]) -> str:
+        """Return the series for a term that names one of these `kinds`. A pair of currencies and a credit need none."""
         if own := self.find(name):
             return own
-        pair = currency_pair(name) if term == "underlying" else None
+        pair = currency_pair(name) if "fx" in kinds else None
         if pair and not pair_of(name):  # a vendor's spelling, such as JPY=X
             return self.find(pair) or pair
-        if pair or term == "credit" or not self.assets:
+        if pair or "spread" in kinds or not self.assets:
             return name
-        lacking = "there are no prices for" if term == "underlying" else "there is no series of implied volatility"
+        lacking = "there is no series of implied volatility" if "volatility" in kinds else "there are no prices for"
         raise StressboardError(f'{lacking} "{name}". {suggest(name, self.assets)}')
 
 
@@ -75,6 +72,7 @@ def read_instruments(
     percent = weights_in_percent(rows, sheet.file, options, account)
     series = _Series(assets, aliases, Names(assets), Names(aliases))
     ids = table.cells(table.columns[table.id_role]).text.to_pylist()
+    strict = set(term_names()) - set(term_names(lambda term: term.on_any_row))
     faults, positions = Faults(sheet), []
     first_rows: dict[str, int] = {}
     for row, name, cells, own_groups in zip(table.rows.tolist(), ids, rows, groups, strict=True):
@@ -88,7 +86,7 @@ def read_instruments(
                 if first_rows.setdefault(name, row) != row:
                     first = sheet.place(first_rows[name]).rsplit(", ", 1)[1]
                     raise StressboardError(f"{first} has the same id. Give each position its own.")
-            positions.append(_position(name, cells, own_groups, percent, series))
+            positions.append(_position(name, cells, own_groups, percent, series, strict))
     faults.refuse()
     if table.remarks:
         lines = listed(str(sheet.lines[row]) for row in table.remarks)
@@ -101,12 +99,13 @@ def _require_clear_headings(table: InstrumentTable) -> None:
     place = table.sheet.place(table.heading)
     if not table.id_role:
         raise StressboardError(f"{place}: the positions need a column headed id, with a name for each.")
-    absent = [role for role in (*TERMS, *SIZES) if role not in table.columns]
+    roles = (*term_names(), *SIZES)
+    absent = [role for role in roles if role not in table.columns]
     used = {folded(table.labels[column]) for column in table.columns.values()}
     for column, label in enumerate(table.labels):
         if column in table.columns.values():
             continue
-        if folded(label) in used or any(bare_heading(label) == folded(role) for role in (*TERMS, *SIZES)):
+        if folded(label) in used or any(bare_heading(label) == folded(role) for role in roles):
             raise StressboardError(f'{place}: more than one column is headed like "{label}". Keep or rename one.')
         if near := get_close_matches(bare_heading(label), absent, n=1, cutoff=0.82):
             raise StressboardError(f'{place}: is the column "{label}" meant to be "{near[0]}"? Correct or rename it.')
@@ -136,7 +135,10 @@ def _groups(table: InstrumentTable, account: Account) -> list[dict[str, str]]:
     return groups
 
 
-def _position(name: str, cells: dict[str, Cell], groups: dict[str, str], percent: bool, series: _Series) -> Position:
+def _position(
+    name: str, cells: dict[str, Cell], groups: dict[str, str], percent: bool, series: _Series, strict: set[str]
+) -> Position:
+    """Build a row's position. The `strict` terms are refused on a type that has no use for them."""
     with about(name):
         kind = _type(cells)
     floating = kind == FLOATING_BOND
@@ -146,7 +148,8 @@ def _position(name: str, cells: dict[str, Cell], groups: dict[str, str], percent
         return Position.of(name, kind, 0, {})  # which refuses it, and lists the types
     with about(name):
         listing = _listing(name, cells, groups, series) if kind == "share" else None
-        terms = _terms(name, kind, cells, replace(series, assets=()) if listing else series)
+        refused = set(term_names()) if kind == "swap" else strict  # a swap's "price" may be meant as its fixed rate
+        terms = _terms(name, kind, cells, replace(series, assets=()) if listing else series, refused)
         if floating:
             terms["frequency"] = 0
         sized_by, amount = _size(kind, cells, percent)
@@ -155,7 +158,7 @@ def _position(name: str, cells: dict[str, Cell], groups: dict[str, str], percent
             sized_by, amount = _size(kind, {role: cell for role, cell in cells.items() if role != "quantity"}, percent)
         if _is_short(cells, amount):
             amount = -abs(amount)
-            stated = -abs(stated) if stated and kind in ("cash", "share", "bond", "call", "put") else stated
+            stated = -abs(stated) if stated and not INSTRUMENTS[kind].unfunded else stated
     return Position.of(
         name, kind, amount, terms, sized_by=sized_by, groups=groups, stated_value=stated, listing=listing
     )
@@ -197,7 +200,7 @@ def _type(cells: dict[str, Cell]) -> str:
 def _size(kind: str, cells: dict[str, Cell], percent: bool) -> tuple[str, float]:
     if "quantity" in cells:
         return "quantity", cells["quantity"].as_number()
-    if "notional" in cells and kind in _SIZED_BY_NOTIONAL:
+    if "notional" in cells and INSTRUMENTS[kind].quantity_is_notional:
         return "quantity", cells["notional"].as_number()
     if "value" in cells:
         return "value", cells["value"].as_number()
@@ -218,37 +221,37 @@ def _is_short(cells: dict[str, Cell], amount: float) -> bool:
     return side == "short"
 
 
-def _terms(name: str, kind: str, cells: dict[str, Cell], series: _Series) -> dict[str, Any]:
-    fields = INSTRUMENTS[kind].model_fields
+def _terms(name: str, kind: str, cells: dict[str, Cell], series: _Series, refused: set[str]) -> dict[str, Any]:
+    known = terms_of(INSTRUMENTS[kind])
     terms: dict[str, Any] = {}
-    for term, cell in cells.items():
-        if term in fields:
-            terms[term] = _term(term, kind, cell, series)
-        elif term in TERMS and (term not in _ONLY_DESCRIBE or kind == "swap"):
+    for role, cell in cells.items():
+        if role in known:
+            terms[role] = _term(role, known[role], cell, series)
+        elif role in refused:
             raise cell.refusal(f"has no meaning for a {kind} position. Empty that cell, or correct the type.")
-    if "underlying" in fields and "underlying" not in terms:
+    if "underlying" in known and "underlying" not in terms:
         if ticker := "ticker" in cells and series.find(cells["ticker"].text):
             terms["underlying"] = ticker
         elif kind == "share":
-            terms["underlying"] = series.matched("underlying", name)
+            terms["underlying"] = series.matched(name, known["underlying"].series)
     return terms
 
 
-def _term(term: str, kind: str, cell: Cell, series: _Series) -> Any:
-    if term in NUMBERS:
-        return cell.as_number(may_be_percent=term in PERCENTAGES or (term, kind) == ("price", "bond"))
-    if term in DATES:
+def _term(role: str, term: Term, cell: Cell, series: _Series) -> Any:
+    if term.kind == "number":
+        return cell.as_number(may_be_percent=term.unit.startswith("%"))
+    if term.kind == "date":
         return cell.as_date()
-    if term in ("underlying", "implied", "credit"):
-        return series.matched(term, cell.text)
-    if term == "frequency":
-        return _frequency(cell.text)
-    return WORDED_TERMS.get(term, {}).get(folded(cell.text), cell.text)
+    if term.kind == "choice":
+        return _choice(cell.text, term.choices, WORDED_TERMS.get(role, {}))
+    return series.matched(cell.text, term.series) if term.series else cell.text
 
 
-def _frequency(text: str) -> int | str:
-    """Payments a year, or the text as it is for the instrument to refuse."""
+def _choice(text: str, choices: Sequence[Any], spellings: Mapping[str, str]) -> Any:
+    """Return the choice that the text spells, or else the text for the instrument to refuse."""
+    if isinstance(choices[0], str):
+        return ({folded(choice): choice for choice in choices} | dict(spellings)).get(folded(text), text)
     if re.search("[A-Za-z]", text):
-        text = WORDED_TERMS["frequency"].get(folded(text), text)
+        text = spellings.get(folded(text), text)
     whole = re.fullmatch(r"(\d{1,3})([.,]0*)?", text)
     return int(whole[1]) if whole else text

@@ -9,17 +9,16 @@ from engine.positions.instruments import INSTRUMENTS
 from engine.reading.cells.numbers import Cells
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded, is_empty
-from engine.reading.holdings.own_format.words import COLUMNS, TYPES, bare_heading
+from engine.reading.holdings.own_format.words import TYPES, bare_heading, column_roles, term_names
 from engine.reading.holdings.rows import names_a_total
 
 _NAMING = ("id", "name", "ticker")
-_TELLING = ("underlying", "strike", "expiry", "maturity", "coupon", "multiplier")
 _FIRST_ROWS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class InstrumentTable:
-    """`columns` are by their role, as in `COLUMNS`. `remarks` are rows of prose, which are not among `rows`."""
+    """`columns` are by their role, as in `column_roles`. `remarks` are rows of prose, which are not among `rows`."""
 
     sheet: Sheet
     heading: int
@@ -49,6 +48,14 @@ class InstrumentTable:
     def _types(self) -> list[str]:
         return [folded(text) for text in self.texts("type")]
 
+    @cached_property
+    def _has_terms(self) -> bool:
+        """Whether it fills in a term that some instrument requires, and that a list of shares would not have."""
+        fields = (pair for instrument in INSTRUMENTS.values() for pair in instrument.model_fields.items())
+        required = {name for name, field in fields if field.is_required()}
+        telling = required - set(term_names(lambda term: term.on_any_row or term.kind == "choice"))
+        return any(any(self.texts(role)) for role in telling)
+
     @property
     def is_likely(self) -> bool:
         """Brokers call a cash account's shares "Cash", so that type alone shows nothing."""
@@ -56,7 +63,7 @@ class InstrumentTable:
         known = [kind for kind in self._types if kind in TYPES]
         if not self.id_role:
             return len(ours) == len(self._types) and any(self.texts("underlying"))
-        if any(any(self.texts(role)) for role in _TELLING):
+        if self._has_terms:
             return self.id_role == "id" or 2 * len(known) >= len(self._types)
         if self.id_role == "id" and 2 * len(ours) >= len(self._types):
             return True
@@ -75,7 +82,7 @@ class InstrumentTable:
     def is_ours(self) -> bool:
         """Whether its faults are faults in our own format, and not signs of a custodian's file."""
         has_own_headings = {"id", "type"} <= set(self.labels)
-        has_terms = self.id_role == "id" or any(any(self.texts(role)) for role in _TELLING)
+        has_terms = self.id_role == "id" or self._has_terms
         return self.is_unmistakable or has_own_headings or (has_terms and set(self._types) <= set(INSTRUMENTS))
 
     @property
@@ -86,19 +93,20 @@ class InstrumentTable:
 
 
 def find_instruments(sheet: Sheet) -> InstrumentTable | None:
+    roles = column_roles()
     for heading in range(min(sheet.height, _FIRST_ROWS)):
-        columns = _columns(sheet.row(heading))
+        columns = _columns(sheet.row(heading), roles)
         if "type" in columns and any(role in columns for role in (*_NAMING, "underlying")):
             table = _table(sheet, heading, columns)
             return table if len(table.rows) and table.is_likely else None
     return None
 
 
-def _columns(labels: list[str]) -> dict[str, int]:
+def _columns(labels: list[str], roles: dict[str, str]) -> dict[str, int]:
     """A column's own name beats a synonym."""
     columns: dict[str, int] = {}
     for column, label in enumerate(map(bare_heading, labels)):
-        if (role := COLUMNS.get(label)) and (role not in columns or label == folded(role)):
+        if (role := roles.get(label)) and (role not in columns or label == folded(role)):
             columns[role] = column
     return columns
 

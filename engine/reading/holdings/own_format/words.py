@@ -1,15 +1,15 @@
 """What people call the columns, types and terms of a file of instruments."""
 
 import re
+from collections.abc import Callable
 
 from engine.positions.instruments import INSTRUMENTS
+from engine.positions.instruments.terms import Term, terms_of
 from engine.reading.cells.multiples import without_multiple
 from engine.reading.cells.words import CURRENCIES, folded, meanings
 
-TERMS = tuple(dict.fromkeys(field for instrument in INSTRUMENTS.values() for field in instrument.model_fields))
-COLUMNS = meanings(
-    dict.fromkeys(TERMS, "")
-    | {
+_OWN_COLUMNS = meanings(
+    {
         "id": "position id, trade id, instrument id, identifier",
         "name": "position, position name, instrument name, security name, description, instrument, security, holding",
         "ticker": "symbol, asset, code",
@@ -20,25 +20,10 @@ COLUMNS = meanings(
         "notional": "face, face value, face amount, nominal, par value",
         "value": "market value, mv",
         "weight": "",
-        "currency": "ccy",
-        "underlying": "underlier, underlying asset, pair, currency pair",
-        "multiplier": "mult, contract size, contract multiplier, point value",
-        "strike": "strike price, exercise price, forward rate",
-        "expiry": "expiry date, expiration, expiration date, expires",
-        "coupon": "coupon rate, fixed rate, cpn",
-        "maturity": "maturity date, matures",
-        "frequency": "freq, coupon frequency, payment frequency, coupons a year",
-        "price": "clean price",
-        "day_count": "day count convention, day count basis",
-        "style": "exercise, exercise style, option style",
-        "volatility": "vol, implied vol, implied volatility, iv",
-        "dividend": "dividends, dividend yield, div yield",
-        "implied": "volatility follows",
-        "rate": "interest rate",
     }
 )
-MONEY, PER_UNIT = ("value", "notional"), ("quantity", "price", "strike")
-"""The columns that may be in thousands or millions."""
+"""The columns of any position. The instruments' terms give the others."""
+MONEY = ("value", "notional")
 FLOATING_BOND = "floating bond"
 TYPES = meanings(
     dict.fromkeys(INSTRUMENTS, "")
@@ -82,11 +67,31 @@ WORDED_TERMS = {
 }
 
 
+def term_names(test: Callable[[Term], bool] = lambda term: True) -> list[str]:
+    """Return the names of the terms that pass the `test` in any instrument."""
+    terms = (pair for instrument in INSTRUMENTS.values() for pair in terms_of(instrument).items())
+    return list(dict.fromkeys(name for name, term in terms if test(term)))
+
+
+def column_roles() -> dict[str, str]:
+    """Return what each folded heading means."""
+    roles: dict[str, str] = {}
+    for instrument in INSTRUMENTS.values():
+        roles |= meanings({name: term.synonyms for name, term in terms_of(instrument).items()})
+    return roles | _OWN_COLUMNS
+
+
+def per_unit_roles() -> list[str]:
+    """Return the columns, other than those of `MONEY`, that may be in thousands or millions."""
+    return ["quantity", *term_names(lambda term: term.unit in ("price", "% of face"))]
+
+
 def bare_heading(label: str) -> str:
     """Folded, and without a unit in brackets, unless that changes what its figures mean and is not applied."""
     if (bare := without_multiple(label)) != label:
         bare = re.sub(rf"\b(in )?({CURRENCIES})$", "", bare)
-        return bare_heading(bare) if COLUMNS.get(bare_heading(bare)) in (*MONEY, *PER_UNIT) else folded(label)
+        may_be_scaled = column_roles().get(bare_heading(bare)) in (*MONEY, *per_unit_roles())
+        return bare_heading(bare) if may_be_scaled else folded(label)
     if re.search(r"(?i)\b(local|bps?|mn?|k|000s?|millions?|thousands?)\b", label):
         return folded(label)
     return folded(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", label))
