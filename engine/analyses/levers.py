@@ -112,9 +112,9 @@ def single_levers(fund: Fund) -> list[Lever]:
     levers += [Lever("rate", f"{currency} curve", (currency,)) for currency in fund.curves]
     levers += [Lever("spread", credit, (credit,)) for credit in spreads]
     for series in (factor.name for factor in factors if factor.kind == "volatility"):
-        following = dict.fromkeys(option.underlying.name for option in fund.options if option.implied == series)
+        following = dict.fromkeys(option.underlying for option in fund.options if option.implied == series)
         levers.append(Lever("implied", series, (series, *following)))
-    alone = dict.fromkeys(option.underlying.name for option in fund.options if not option.implied)
+    alone = dict.fromkeys(option.underlying for option in fund.options if not option.implied)
     return levers + [Lever("implied", f"options on {name}", (name,)) for name in alone]
 
 

@@ -14,7 +14,6 @@ from engine.market import indices
 from engine.market.curves import curve_of
 from engine.market.factors import Factor, major
 from engine.positions.book.state import BookState
-from engine.positions.legs import Flows
 from engine.positions.position import Position
 from engine.positions.stand_ins.fund_names import is_fund
 from engine.positions.stand_ins.rules import MOST_SPECIFIC, StandIn, class_of, duration_of, names_of
@@ -141,7 +140,7 @@ class _Proposer:
         """The series whose level is nearest to the bonds' own spreads."""
         table, names = self._book.table, [name for name, f in self._book.series.items() if f.kind == "spread"]
         fund = self._book.portfolio.fund if names else None
-        spreads = [leg.spread for _, _, leg in fund.legs if isinstance(leg, Flows) and leg.credit] if fund else []
+        spreads = [held.exposure.spread for held in fund.holdings if held.exposure.credit] if fund else []
         if not spreads:
             return None
         nearest = min(names, key=lambda name: abs(table[name].dropna().iloc[-1] / 100 - median(spreads)))

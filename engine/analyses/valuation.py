@@ -9,8 +9,8 @@ from engine.market.estimation import Estimation
 from engine.market.prices import Prices
 from engine.market.snapshot import Snapshot
 from engine.models.core import estimate
-from engine.positions.legs import Contract, Flows, Units, worth
-from engine.positions.valuation.coverage import coverage_of
+from engine.positions.instruments.exposure import Sensitivities
+from engine.positions.valuation.coverage import Covered, coverage_of
 from engine.positions.valuation.fund import Fund, Holding
 from engine.positions.valuation.fund_valuer import fund_valuer
 from engine.positions.valuation.portfolio import Portfolio
@@ -23,17 +23,12 @@ from engine.scenarios.stressed import apply_scenario
 from engine.simulation.fund_notes import offset_caution
 from engine.simulation.run import resolved
 
-_STEP = 0.005
-
 
 @dataclass(frozen=True)
-class Valued:
-    """Money is in the base currency, and what a position does not have is `None`.
+class Valued(Sensitivities):
+    """A position's value, unsigned `notional` and sensitivities, in base money.
 
-    `delta` is for one unit of the underlying, and `delta_value` the position in the underlying that moves alike.
-    `gamma_value` is what a rise of 1% adds to that, and `vega` the gain from one volatility point. `dv01` and
-    `spread_dv01` are the gains if the curves, or the credit's spread, fall by a basis point. `modelled` says how, if
-    not on its own history.
+    `dv01` is the gain if the curves fall by a basis point. `modelled` says how, if not on its own history.
     """
 
     id: str
@@ -43,16 +38,9 @@ class Valued:
     value: float
     stated_value: float | None = None
     differs: bool = False
-    delta: float | None = None
-    gamma: float | None = None
-    delta_value: float | None = None
-    gamma_value: float | None = None
-    vega: float | None = None
-    volatility: float | None = None
-    yield_: float | None = None
-    duration: float | None = None
+    notional: float = 0.0
+    issuer: str = ""
     dv01: float | None = None
-    spread_dv01: float | None = None
     dv01_by_tenor: dict[str, float] = field(default_factory=dict)
     name: str | None = None
     modelled: str | None = None
@@ -114,53 +102,30 @@ def _of_fund(fund: Fund, factors: tuple[str, ...]) -> Valuation:
     positions = []
     for holding, own, covered in zip(fund.holdings, by_tenor.T, coverage_of(fund).positions, strict=True):
         dv01 = {factors[column]: float(x) for column, x in zip(tenors, own, strict=True) if abs(x) > 1e-4}
-        how = f"not at all: {covered.how}".removesuffix(": ") if covered.basis == "none" else covered.how
-        total = sum(dv01.values()) if dv01 else None
-        positions.append(replace(_valued(holding, market), dv01=total, dv01_by_tenor=dv01, modelled=how or None))
+        positions.append(_valued(holding, covered, dv01, market))
     exposures = dict(zip(factors, valuer.exposures * fund.value, strict=True))
     return Valuation(market.as_of, market.base, fund.value, tuple(positions), _by_currency(market, exposures))
 
 
-def _valued(holding: Holding, market: Snapshot) -> Valued:
-    position, quantity, leg = holding.position, holding.quantity, holding.legs[0]
-    found = Valued(
-        position.id, position.type, leg.currency, quantity, holding.value, position.stated_value, holding.differs
-    )
-    if position.listing:
-        found = replace(found, name=position.listing.name or None, currency=position.listing.currency or leg.currency)
-    proxy = market.proxies.get(getattr(position.instrument, "underlying", ""))
-    if position.type == "other" or (proxy and not proxy.spot):
-        found = replace(found, quantity=None)
-    if isinstance(leg, Units):
-        return replace(found, delta_value=quantity * worth(leg, market))
-    if isinstance(leg, Contract):
-        return _with_greeks(found, leg, quantity, market)
-    if isinstance(leg, Flows) and leg.credit:
-        weighted = leg.beta * leg.present_values(market) @ leg.years
-        found = replace(found, spread_dv01=float(quantity * weighted * market.exchange_rate(leg.currency) / 1e4))
-    if figures := position.instrument.yield_and_duration(market):
-        rate, duration = figures
-        found = replace(found, yield_=rate, duration=duration)
-    return found
-
-
-def _with_greeks(found: Valued, contract: Contract, quantity: float, market: Snapshot) -> Valued:
-    """By central differences, in steps that are small beside the move that is left until expiry."""
-    spot = contract.underlying.spot
-    step = min(_STEP, 0.02 * contract.volatility * market.years_to(contract.expiry) ** 0.5) or _STEP
-    down, now, up = (contract.price(market, 1 + move) for move in (-step, 0, step))
-    delta, gamma = (up - down) / (2 * step * spot), (up - 2 * now + down) / (step * spot) ** 2
-    money = quantity * contract.amount * contract.underlying.unit * market.exchange_rate(contract.currency)
-    found = replace(found, delta=delta, delta_value=money * delta * spot)
-    if contract.payoff == "forward":
-        return found
-    less, more = (contract.price(market, more_volatility=change) for change in (-0.0005, 0.0005))
-    return replace(
-        found,
-        gamma=gamma,
-        gamma_value=money * gamma * spot**2 / 100,
-        vega=money * (more - less) * 10,
-        volatility=contract.volatility,
+def _valued(holding: Holding, covered: Covered, dv01_by_tenor: dict[str, float], market: Snapshot) -> Valued:
+    position, proxy = holding.position, market.proxies.get(holding.exposure.underlying)
+    has_quantity = position.instrument.is_modelled and not (proxy and not proxy.spot)
+    how = f"not at all: {covered.how}".removesuffix(": ") if covered.basis == "none" else covered.how
+    return Valued(
+        position.id,
+        position.type,
+        holding.currency,
+        holding.quantity if has_quantity else None,
+        holding.value,
+        position.stated_value,
+        holding.differs,
+        notional=covered.exposure,
+        issuer=holding.exposure.issuer,
+        dv01=sum(dv01_by_tenor.values()) if dv01_by_tenor else None,
+        dv01_by_tenor=dv01_by_tenor,
+        name=(position.listing and position.listing.name) or None,
+        modelled=how or None,
+        **vars(holding.sensitivities(market)),
     )
 
 

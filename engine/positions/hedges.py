@@ -11,7 +11,6 @@ from engine.positions.instruments.base import Instrument, underlying_in
 from engine.positions.instruments.forward import Forward
 from engine.positions.instruments.future import Future
 from engine.positions.instruments.swap import Swap
-from engine.positions.legs import worth
 from engine.positions.position import Position
 
 
@@ -64,7 +63,7 @@ def swap(market: Snapshot, currency: str, years: int) -> Hedge:
     def at(coupon: float) -> Swap:
         return Swap(currency=currency, coupon=coupon, maturity=after(market.as_of, 12 * years), frequency=1)
 
-    low, high = (sum(worth(leg, market) for leg in at(coupon).legs(market)) for coupon in (0, 1))
+    low, high = (at(coupon).value(market) for coupon in (0, 1))
     return Hedge(f"{currency} {years}Y swap", at(-low / (high - low)))
 
 

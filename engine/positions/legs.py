@@ -113,13 +113,6 @@ class Contract:
 Leg = Money | Units | Flows | Contract
 
 
-def notional(leg: Leg, market: Snapshot) -> float:
-    """Its size in base money, unsigned: a contract's at its strike, and otherwise what it is worth."""
-    if isinstance(leg, Contract):
-        return abs(leg.amount * leg.strike * leg.underlying.unit * market.exchange_rate(leg.currency))
-    return abs(worth(leg, market))
-
-
 def worth(leg: Leg, market: Snapshot) -> float:
     """Today, in base money."""
     if isinstance(leg, Money):

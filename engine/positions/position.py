@@ -48,7 +48,7 @@ class Position:
             given.setdefault("underlying", id)
         with about(id):
             if type not in INSTRUMENTS:
-                priced = [name for name in INSTRUMENTS if name != "other"]
+                priced = [name for name, instrument in INSTRUMENTS.items() if instrument.is_modelled]
                 raise StressboardError(
                     f'Stressboard does not price the type "{type}". It prices {listed(priced, most=20)}. '
                     'Enter it as the nearest of those, or as "other", which counts its value and not its risk.'
@@ -62,7 +62,7 @@ class Position:
 
     def converted(self, rate: float) -> "Position":
         """For a base currency of which `rate` units make one of the old."""
-        in_base = self.sized_by == "value" or (self.sized_by == "quantity" and self._is_base_money)
+        in_base = self.sized_by == "value" or (self.sized_by == "quantity" and self.instrument.in_base_money)
         listing = self.listing
         if listing and listing.notional:
             listing = replace(listing, notional=rate * listing.notional)
@@ -79,10 +79,6 @@ class Position:
             listing = replace(listing, quantity=times * listing.quantity)
         stated_value = self.stated_value and times * self.stated_value
         return replace(self, amount=times * self.amount, stated_value=stated_value, listing=listing)
-
-    @property
-    def _is_base_money(self) -> bool:
-        return self.type == "other" and "currency" not in self.terms
 
     @property
     def type(self) -> str:

@@ -96,9 +96,9 @@ def offset_caution(scenario: Scenario, stressed: StressedModel, valuer: Valuer, 
 def _floored(fund: Fund, scenario: Scenario) -> list[str]:
     shifts, (least, _) = shifts_of(scenario), VOLATILITY_RANGE
     low = [
-        option.underlying.name
+        option.underlying
         for option in fund.options
-        if option.volatility + (shifts.implied_shock(option.underlying.name, option.implied) or 0) / 100 < least
+        if option.volatility + (shifts.implied_shock(option.underlying, option.implied) or 0) / 100 < least
     ]
     if not low:
         return []
@@ -108,7 +108,7 @@ def _floored(fund: Fund, scenario: Scenario) -> list[str]:
 
 def stand_ins(fund: Fund) -> list[str]:
     notes = []
-    unfollowed = dict.fromkeys(option.underlying.name for option in fund.options if not option.implied)
+    unfollowed = dict.fromkeys(option.underlying for option in fund.options if not option.implied)
     if unfollowed:
         notes.append(
             f"Options on {listed(unfollowed)} have no series of implied volatility, so theirs moves with the forecast "

@@ -108,7 +108,7 @@ def _without(portfolio: Portfolio, left_out: tuple[str, ...]) -> Portfolio:
         return portfolio
     gone, fund = set(left_out), portfolio.fund
     if fund:
-        holdings = [replace(one, quantity=0.0, value=0.0) if one.position.id in gone else one for one in fund.holdings]
+        holdings = [replace(one, quantity=0.0) if one.position.id in gone else one for one in fund.holdings]
         fund = replace(fund, holdings=tuple(holdings))
     weights = {name: 0.0 if name in gone else weight for name, weight in portfolio.weights.items()}
     return replace(portfolio, weights=weights, fund=fund)

@@ -101,7 +101,7 @@ def typed_position(
 
 def _lacks_series(position: Position, book: Book) -> bool:
     """Whether it has no series, and so needs its listing for a stand-in. Other typed terms are refused if wrong."""
-    return position.terms.get("underlying", "") not in ("", *book.series) or position.type == "other"
+    return position.instrument.underlying_name not in ("", *book.series) or not position.instrument.is_modelled
 
 
 def _names(term: str, kinds: tuple[str, ...], book: Book) -> list[str]:

@@ -10,7 +10,7 @@ from engine.desk.books import kinds
 from engine.desk.editors.editing import as_run, first_moves
 from engine.desk.setup import Setup
 from engine.market.prices import EVERY_OTHER
-from engine.positions.legs import Contract
+from engine.positions.instruments.exposure import OptionExposure
 from engine.positions.valuation.scene import VOLATILITY_RANGE
 from engine.scenarios.edits import set_implied, set_shocks
 from engine.scenarios.schema import Scenario, by_asset
@@ -50,13 +50,13 @@ def levels(setup: Setup, scenario: Scenario, result: Result | None) -> list[Impl
             floored = points is not None and after > today + points + 1e-6
             found.append(Implied(name, True, points, (today,), (after,), floored=floored))
         else:
-            options = [option for option in fund.options if option.underlying.name == name]
+            options = [option for option in fund.options if option.underlying == name]
             found.append(_of_options(name, given.get(name), options, scenario, moves))
     return found
 
 
 def _of_options(
-    name: str, shock: float | None, options: list[Contract], scenario: Scenario, moves: Mapping[str, float]
+    name: str, shock: float | None, options: list[OptionExposure], scenario: Scenario, moves: Mapping[str, float]
 ) -> Implied:
     shifts, after, follows, floored = shifts_of(scenario), [], [], False
     for option in options:
@@ -75,7 +75,7 @@ def _of_options(
 def overall(setup: Setup, scenario: Scenario) -> tuple[float, bool]:
     """The mean shock over the options, or without any over the series, and whether they differ."""
     fund, shifts = setup.portfolio.fund, shifts_of(as_run(setup, scenario))
-    sizes = [shifts.implied_shock(option.underlying.name, option.implied) for option in (fund.options if fund else ())]
+    sizes = [shifts.implied_shock(option.underlying, option.implied) for option in (fund.options if fund else ())]
     sizes = sizes or [shifts.implied_shock(name) for name in kinds.volatilities(setup.book)]
     return fmean(size or 0.0 for size in sizes), len(set(sizes)) > 1
 
@@ -108,5 +108,5 @@ def _only_in_points(setup: Setup, scenario: Scenario, series: list[str]) -> Scen
 def _covered(setup: Setup) -> tuple[str, ...]:
     """The fewest names that reach every option."""
     options = setup.portfolio.fund.options if setup.portfolio.fund else []
-    unfollowed = [option.underlying.name for option in options if not option.implied]
+    unfollowed = [option.underlying for option in options if not option.implied]
     return tuple(dict.fromkeys([*kinds.named(setup.book, "volatility"), *unfollowed]))

@@ -14,7 +14,6 @@ from engine.desk.books import kinds
 from engine.desk.editors.editing import as_run, first_moves
 from engine.desk.setup import Setup
 from engine.market.factors import tenor_years
-from engine.positions.legs import Flows
 from engine.positions.valuation.fund import Fund
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError
@@ -111,8 +110,7 @@ def spreads(setup: Setup, scenario: Scenario, result: Result | None) -> list[Spr
     given, medians = by_asset(as_run(setup, scenario).spreads, credits), first_moves(setup, scenario, result)
     dv01: dict[str, float] = defaultdict(float)
     for holding, valued in zip(fund.holdings, valuation(setup.prices, setup.portfolio).positions, strict=True):
-        if isinstance(leg := holding.legs[0], Flows):
-            dv01[leg.credit] += valued.spread_dv01 or 0.0
+        dv01[holding.exposure.credit] += valued.spread_dv01 or 0.0
     return [
         Spread(name, fund.market.quotes.get(name), given.get(name), given.get(name, medians.get(name, 0.0)), dv01[name])
         for name in credits

@@ -21,10 +21,9 @@ def groupings(book: Book) -> dict[str, Mapping[str, str]]:
     fund = book.portfolio.fund
     if fund is None:
         return found
-    held = [(one.position, one.legs[0].currency) for one in fund.holdings]
     ours = {
-        "Type": {one.id: one.type.capitalize() for one, _ in held},
-        "Currency": {one.id: (one.listing and one.listing.currency) or currency for one, currency in held},
+        "Type": {holding.position.id: holding.position.type.capitalize() for holding in fund.holdings},
+        "Currency": {holding.position.id: holding.currency for holding in fund.holdings},
         "Modelled on": {one.id: BASES.get(one.basis, "Cash") for one in book.portfolio.coverage.positions}
         if book.portfolio.coverage
         else {},

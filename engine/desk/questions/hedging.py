@@ -59,7 +59,7 @@ def hedges_on_offer(setup: Setup, trades: TradeList) -> dict[str, Instrument | N
     """By name, what could be bought or sold: the new instruments among the `trades`, series, and positions."""
     book, held = setup.book, dict.fromkeys(sizes(setup.book))
     usual = new_trades.usual_hedges(setup)
-    reached = {getattr(instrument, "underlying", "") for instrument in usual.values()}
+    reached = {instrument.underlying_name for instrument in usual.values()}
     series = [
         name for name in new_trades.underlyings(book) if name not in reached and name not in book.portfolio.weights
     ]

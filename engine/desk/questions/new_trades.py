@@ -13,7 +13,6 @@ from engine.positions.instruments.base import Instrument
 from engine.positions.instruments.forward import Forward
 from engine.positions.instruments.share import Share
 from engine.positions.instruments.swap import Swap
-from engine.positions.legs import Units
 from engine.positions.valuation.sizing import sizes_of
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
@@ -67,7 +66,7 @@ def forward(book: Book, pair: str, months: int) -> Hedge:
 def option(book: Book, series: str, terms: OptionTerms) -> Hedge:
     """On this `series` of a `book`, with these `terms`. Its volatility follows that of the book's options on it."""
     fund = book.portfolio.fund
-    implied = next((x.implied for x in fund.options if x.underlying.name == series), "") if fund else ""
+    implied = next((x.implied for x in fund.options if x.underlying == series), "") if fund else ""
     return hedges.option(_market(book, hedges.future(series).instrument), series, terms._replace(implied=implied))
 
 
@@ -89,8 +88,8 @@ def usual_volatility(setup: Setup, series: str, strike: float, progress: Progres
     price. Or else the model's forecast for three months.
     """
     fund = setup.portfolio.fund
-    if quoted := [one for one in (fund.options if fund else ()) if one.underlying.name == series]:
-        return round(100 * min(quoted, key=lambda one: abs(one.strike / one.underlying.spot - strike)).volatility, 1)
+    if quoted := [one for one in (fund.options if fund else ()) if one.underlying == series]:
+        return round(100 * min(quoted, key=lambda one: abs(one.moneyness - strike)).volatility, 1)
     book = setup.book if series in setup.book.assets else with_room(setup.book, dict([outright(series)]))
     model = fit(Setup(book, setup.estimation), progress)
     if series not in model.assets:
@@ -104,8 +103,7 @@ def usual_hedges(setup: Setup) -> dict[str, Instrument]:
     fund = portfolio.fund
     if fund is None:
         return {}
-    shares = (one.legs[0] for one in fund.holdings if one.position.type in ("share", "future"))
-    held = {leg.underlying.name for leg in shares if isinstance(leg, Units)}
+    held = {holding.exposure.underlying for holding in fund.holdings if holding.exposure.delta_one}
     held -= {proxy.series for proxy in fund.market.proxies.values()}
     factors = [f.name for f in fund.market.factors if (f.is_price or f.kind == "fx") and f.name not in held]
     names = portfolio.largest(_MOST_USUAL, factors) if factors else []

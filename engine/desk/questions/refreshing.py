@@ -71,7 +71,7 @@ def updated(
             positions.say("columns", remembered_columns(positions, shelves))
         held = positions_in(positions, new, (reading.account for reading in readings))
         new = positioned(new, held)
-        if book.holdings.value_typed and held.typed and not any(one.type == "cash" for one in held.typed):
+        if book.holdings.value_typed and held.typed and not any(one.instrument.is_cash for one in held.typed):
             new = new.with_value(book.portfolio.value)
     new = priced(new.fixed(fixes))
     if readings:

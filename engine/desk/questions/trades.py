@@ -40,7 +40,7 @@ def with_room(book: Book, instruments: Instruments) -> Book:
 
 @remembered(size=lambda book: 2 * book.table.size * 8 + 3000 * len(book.positions))
 def _with_room(book: Book, instruments: tuple[tuple[str, Instrument], ...]) -> Book:
-    named = dict.fromkeys(getattr(instrument, "underlying", "") for _, instrument in instruments)
+    named = dict.fromkeys(instrument.underlying_name for _, instrument in instruments)
     wide = priced(widened(drivers.with_shipped(book, named), dict(instruments)))
     last = book.prices.last_date
     for name in set(wide.used) - set(book.used):

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 
 from engine.positions.book.book import Book
-from engine.positions.legs import Contract
 from engine.positions.position import Position
 from engine.positions.valuation.fund import Holding
 from engine.runtime.errors import StressboardError, listed
@@ -64,17 +63,18 @@ def _held(book: Book) -> list[tuple[Position, Holding]]:
 
 def _with_volatility(position: Position, holding: Holding) -> Position:
     """An option's price holds only for its own day."""
-    contract = holding.legs[0]
-    if not (isinstance(contract, Contract) and "price" in position.terms):
+    options = holding.exposure.options
+    if not (options and "price" in position.terms):
         return position
-    instrument = position.instrument.model_copy(update={"price": None, "volatility": max(100 * contract.volatility, 1)})
+    instrument = position.instrument.model_copy(
+        update={"price": None, "volatility": max(100 * options[0].volatility, 1)}
+    )
     return replace(position, instrument=instrument, amount=holding.quantity, sized_by="quantity")
 
 
 def _counted(position: Position, holding: Holding, book: Book) -> Position:
     is_priced = (
-        holding.position.type == position.type
-        and getattr(position.instrument, "underlying", "") not in book.resolved.proxies
+        holding.position.type == position.type and position.instrument.underlying_name not in book.resolved.proxies
     )
     if position.sized_by == "value" and is_priced:
         position = replace(position, amount=holding.quantity, sized_by="quantity")

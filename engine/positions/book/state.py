@@ -70,7 +70,7 @@ class BookState:
             weights = dict.fromkeys(self.drivers, 0.0) | holdings.weights
             return Portfolio(weights, holdings.nominal_value, headings=holdings.groupings, kinds=kinds, **stated)
         fund = priced_in(self.resolved, self.history, self.base, holdings.value)
-        if fund.ids_of("other") and coverage_of(fund).not_modelled == 1:
+        if coverage_of(fund).not_modelled == 1:
             raise NothingModelled(self, [holding.position for holding in fund.holdings])
         weights = dict(zip(fund.ids, fund.weights.tolist(), strict=True))
         return Portfolio(weights, fund.value, fund=fund, headings=holdings.headings, **stated)
@@ -209,7 +209,7 @@ class NothingModelled(StressboardError):
 
     def __init__(self, book: BookState, positions: Sequence[Position]) -> None:
         self.book = book
-        first = next(position for position in positions if position.type == "other")
+        first = next(position for position in positions if not position.instrument.is_modelled)
         super().__init__(
             f'No position can be modelled yet. For "{first.id}", {first.terms.get("reason", "that was asked for")}. '
             "Add their prices, or give them stand-ins on the Portfolio page or with --stand-ins."

@@ -13,7 +13,7 @@ from engine.positions.instruments.share import Share
 from engine.positions.position import Position
 from engine.positions.valuation.fund import Fund, Holding
 from engine.positions.valuation.portfolio import MOST_LEVERAGE
-from engine.positions.valuation.sizing import is_base_cash, resized, sizes_of, unit_size, unit_value
+from engine.positions.valuation.sizing import is_base_cash, resized, sizes_of, unit_size
 from engine.runtime.errors import StressboardError
 
 Instruments = Mapping[str, Instrument]
@@ -91,7 +91,7 @@ def tickets(book: Book, trades: Sequence[Trade]) -> list[Ticket]:
             holding = holdings[trade.name]
             type = holding.position.type
             quantity = trade.change / unit_size(holding, fund)
-            paid = quantity * unit_value(holding, fund) / fund.value
+            paid = quantity * holding.unit_value / fund.value
             quantity = quantity if _has_price(holding, book) else None
         elif trade.name in prices:
             quantity = trade.change * portfolio.value / prices[trade.name]
@@ -100,7 +100,7 @@ def tickets(book: Book, trades: Sequence[Trade]) -> list[Ticket]:
 
 
 def _has_price(holding: Holding, book: Book) -> bool:
-    name = getattr(holding.position.instrument, "underlying", "")
+    name = holding.exposure.underlying
     proxy = book.resolved.proxies.get(name)
     return holding.position.type != "duration" and name not in book.indexed and not (proxy and not proxy.spot)
 

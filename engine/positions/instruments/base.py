@@ -1,7 +1,7 @@
 """What every instrument offers."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import ClassVar
@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 
 from engine.market.factors import Factor, major, pair_of
 from engine.market.snapshot import Snapshot
+from engine.positions.instruments.exposure import Exposure, Sensitivities, exposure_of, sensitivities_of
 from engine.positions.legs import Leg, Underlying, worth
 from engine.runtime.errors import StressboardError, suggest
 
@@ -28,7 +29,7 @@ class Needs:
 class Instrument(BaseModel):
     """Plain terms. The fields are the columns of a positions file, and the form on the page is made from them.
 
-    Rates, yields and volatilities are in percent.
+    Rates, yields and volatilities are in percent. Only `needs` and `legs` have to be written, since the rest follows.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -36,10 +37,18 @@ class Instrument(BaseModel):
     quantity_means: ClassVar[str]
     quantity_is_notional: ClassVar[bool] = False
     """Whether its quantity is an amount of money that a file may head "notional" or "face"."""
+    value_is_notional: ClassVar[bool] = False
+    """Whether a size in money is its notional, because it is worth nothing."""
     unfunded: ClassVar[bool] = False
     """Whether it costs nothing to enter, either way round, so that its value has no sign of its own."""
     linear: ClassVar[bool] = False
     """Whether a book of only such instruments can be rebalanced."""
+    asset_class: ClassVar[str] = ""
+    """What it counts as, unless its file says otherwise."""
+    is_cash: ClassVar[bool] = False
+    is_modelled: ClassVar[bool] = True
+    is_swap: ClassVar[bool] = False
+    """Whether it is received and paid, where others are bought and sold."""
 
     @abstractmethod
     def needs(self, series: Series, base: str) -> Needs:
@@ -49,13 +58,44 @@ class Instrument(BaseModel):
     def legs(self, market: Snapshot) -> list[Leg]:
         """For a quantity of 1. Refuses terms that cannot be right in this market."""
 
-    def size(self, market: Snapshot) -> float:
-        """In base money: what a position's `value` or `weight` is divided by to give its quantity."""
+    def value(self, market: Snapshot) -> float:
+        """Return what a quantity of 1 is worth, in base money."""
         return sum(worth(leg, market) for leg in self.legs(market))
 
-    def yield_and_duration(self, market: Snapshot) -> tuple[float, float] | None:
-        """The yield as a decimal, and the modified duration, where it has them."""
+    def size(self, market: Snapshot) -> float:
+        """In base money: what a position's `value` or `weight` is divided by to give its quantity."""
+        return self.value(market)
+
+    def exposure(self, legs: Sequence[Leg], market: Snapshot) -> Exposure:
+        """Return what a quantity of 1 is exposed to, given its `legs` in this market."""
+        return exposure_of(legs, market)
+
+    def sensitivities(self, legs: Sequence[Leg], market: Snapshot) -> Sensitivities:
+        """Return those of a quantity of 1, given its `legs` in this market."""
+        return sensitivities_of(legs, market)
+
+    def quoted_value(self, spot: float | None) -> float | None:
+        """Return what a quantity of 1 is worth in its currency without a market, from its terms or a file's `spot`."""
         return None
+
+    def quoted_notional(self, quantity: float, value: float | None) -> float | None:
+        """Return the unsigned notional without a market, if that is not simply the `value` that its file states."""
+        return None
+
+    @property
+    def underlying_name(self) -> str:
+        """Return the price or pair that its terms name, if they name one."""
+        return vars(self).get("underlying", "")
+
+    @property
+    def approximation(self) -> str:
+        """Say in a few words how it is modelled if not from full terms, or why it is not modelled."""
+        return ""
+
+    @property
+    def in_base_money(self) -> bool:
+        """Tell whether its quantity is in whichever currency is the book's base."""
+        return False
 
     def cautions(self, market: Snapshot) -> list[str]:
         """What is doubtful about its terms, as clauses that follow the position's name."""

@@ -1,5 +1,7 @@
 """A fixed or floating bond: its cash flows on the curve, plus the constant spread that gives its price."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -15,6 +17,7 @@ from engine.positions.instruments.base import (
     beyond_curve,
     require_future,
 )
+from engine.positions.instruments.exposure import Sensitivities
 from engine.positions.instruments.terms import Currency, Positive, Rate, Term
 from engine.positions.legs import Flows, Leg
 from engine.positions.pricers.bonds import Coupons, DayCount, coupons_of, spread_for, yield_and_duration
@@ -35,6 +38,7 @@ _GOVERNMENT = ("", "government", "govt", "sovereign", "treasury")
 class Bond(Instrument):
     quantity_means = "The face amount, in its currency."
     quantity_is_notional = True
+    asset_class = "bond"
 
     currency: Currency
     coupon: Annotated[Rate, Term("Coupon", "A year. For a floating bond, the current one.", "coupon rate, cpn", "%")]
@@ -82,8 +86,12 @@ class Bond(Instrument):
         frequency = self.frequency or _FLOATING_FREQUENCY
         return coupons_of(market.as_of, self.maturity, self.coupon / 100, frequency, self.day_count)
 
-    def yield_and_duration(self, market: Snapshot) -> tuple[float, float] | None:
-        return yield_and_duration(self._coupons(market), self.price / 100) if self.frequency else None
+    def sensitivities(self, legs: Sequence[Leg], market: Snapshot) -> Sensitivities:
+        rate, duration = yield_and_duration(self._coupons(market), self.price / 100) if self.frequency else (None, None)
+        return replace(super().sensitivities(legs, market), yield_=rate, duration=duration)
+
+    def quoted_value(self, spot: float | None) -> float | None:
+        return self.price / 100
 
     def cautions(self, market: Snapshot) -> list[str]:
         flows = self._flows(market)

@@ -11,6 +11,7 @@ class Cash(Instrument):
     quantity_means = "The amount, in its currency."
     quantity_is_notional = True
     linear = True
+    is_cash = True
 
     currency: Currency
 

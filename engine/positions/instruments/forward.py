@@ -21,6 +21,7 @@ class Forward(Instrument):
     quantity_means = "The amount of the pair's first currency that is bought. Negative sells it."
     quantity_is_notional = True
     unfunded = True
+    asset_class = "currency"
 
     underlying: Annotated[
         str, Term("Pair", "Such as EURUSD, which is dollars for a euro.", "pair, currency pair", series=("fx",))

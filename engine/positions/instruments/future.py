@@ -18,6 +18,7 @@ from engine.positions.legs import Leg, Money, Units, worth
 
 class Future(Instrument):
     quantity_means = "The number of contracts."
+    value_is_notional = True
     unfunded = True
 
     underlying: PriceName

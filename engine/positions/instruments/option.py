@@ -23,6 +23,7 @@ from engine.runtime.errors import StressboardError, suggest
 
 class Option(Instrument):
     quantity_means = "The number of contracts, or on a pair the amount of its first currency. Negative is sold."
+    asset_class = "equity"
     payoff: ClassVar[Literal["call", "put"]]
 
     underlying: PriceName
@@ -105,6 +106,15 @@ class Option(Instrument):
         if self.volatility is None and not self.implied:
             raise StressboardError("an option needs its volatility or its price.")
         return (self.volatility or market.quotes[self.implied]) / 100
+
+    def quoted_value(self, spot: float | None) -> float | None:
+        return self.price and self.price * self.multiplier
+
+    def quoted_notional(self, quantity: float, value: float | None) -> float | None:
+        """Return it at the strike. The value and the price give the exchange rate."""
+        if self.price and value:
+            return abs(value) * self.strike / self.price
+        return abs(quantity) * self.multiplier * self.strike
 
     def cautions(self, market: Snapshot) -> list[str]:
         used = 100 * self._contract(market).volatility

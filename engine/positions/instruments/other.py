@@ -12,6 +12,7 @@ from engine.positions.legs import Leg, Money
 class Other(Instrument):
     quantity_means = "Its value, in its currency."
     linear = True
+    is_modelled = False
 
     reason: Annotated[str, Term("Why it is not modelled", "Shown beside it.", on_any_row=True)] = ""
     currency: Annotated[Code | None, Term("Currency", "By default the base currency.")] = None
@@ -21,3 +22,11 @@ class Other(Instrument):
 
     def legs(self, market: Snapshot) -> list[Leg]:
         return [Money(*major(self.currency or market.base))]
+
+    @property
+    def approximation(self) -> str:
+        return self.reason
+
+    @property
+    def in_base_money(self) -> bool:
+        return not self.currency

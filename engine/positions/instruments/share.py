@@ -11,6 +11,7 @@ from engine.positions.legs import Leg, Units
 class Share(Instrument):
     quantity_means = "The number of shares or units."
     linear = True
+    asset_class = "equity"
 
     underlying: Annotated[str, Term("Underlying", "Its price series.", series=PRICES)]
 
@@ -19,3 +20,6 @@ class Share(Instrument):
 
     def legs(self, market: Snapshot) -> list[Leg]:
         return [Units(underlying_in(market, self.underlying), 1.0)]
+
+    def quoted_value(self, spot: float | None) -> float | None:
+        return spot

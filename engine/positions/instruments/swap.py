@@ -15,6 +15,7 @@ class Swap(Instrument):
     quantity_means = "The notional, in its currency. Positive receives the fixed rate."
     quantity_is_notional = True
     unfunded = True
+    is_swap = True
 
     currency: Currency
     coupon: Annotated[Rate, Term("Fixed rate", "A year.", "fixed rate", "%")]

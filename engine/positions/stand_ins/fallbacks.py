@@ -4,8 +4,6 @@ from dataclasses import replace
 
 from engine.positions.instruments.bond import Bond
 from engine.positions.instruments.by_duration import ByDuration
-from engine.positions.instruments.future import Future
-from engine.positions.instruments.option import Option
 from engine.positions.instruments.other import Other
 from engine.positions.listing import Listing
 from engine.positions.position import Position
@@ -16,7 +14,7 @@ def by_value(position: Position) -> Position | None:
     """Sized without the help of any price. Nothing if the file does not allow that."""
     if position.sized_by != "quantity":
         return position
-    if position.stated_value is None or isinstance(position.instrument, Future):
+    if position.stated_value is None or position.instrument.value_is_notional:
         return None
     return replace(position, amount=position.stated_value, sized_by="value")
 
@@ -36,17 +34,17 @@ def by_duration(position: Position) -> Position | None:
 def not_modelled(position: Position, reason: str) -> Position:
     """It keeps its value, and its notional as its size. Without a value there is no telling what is missing."""
     instrument, listing = position.instrument, position.listing or Listing()
-    if isinstance(instrument, Other):
+    if not instrument.is_modelled:
         return position
     other = Other(reason=reason.rstrip("."))
-    if isinstance(instrument, Future) and position.sized_by == "value":
+    if instrument.value_is_notional and position.sized_by == "value":
         listing = replace(listing, notional=abs(position.amount))
         return replace(position, instrument=other, amount=0.0, listing=listing)
-    if isinstance(instrument, Option) and position.sized_by == "quantity" and listing.notional is None:
-        listing = replace(listing, notional=_notional(position, instrument))
+    if position.sized_by == "quantity" and listing.notional is None:
+        listing = replace(listing, notional=instrument.quoted_notional(position.amount, position.stated_value))
     if sized := by_value(position):
         return replace(sized, instrument=other, listing=listing)
-    price = _price(position, listing)
+    price = instrument.quoted_value(listing.spot)
     if price is None:
         raise StressboardError(
             f"{reason.rstrip('.')}. Its value is not given either, so there is no telling how much would be missing. "
@@ -54,20 +52,3 @@ def not_modelled(position: Position, reason: str) -> Position:
         )
     other = Other(reason=other.reason, currency=listing.currency or None)
     return replace(position, instrument=other, amount=position.amount * price, listing=listing)
-
-
-def _notional(position: Position, option: Option) -> float:
-    """At its strike. Its stated value and its price give the exchange rate."""
-    if option.price and position.stated_value:
-        return abs(position.stated_value) * option.strike / option.price
-    return abs(position.amount) * option.multiplier * option.strike
-
-
-def _price(position: Position, listing: Listing) -> float | None:
-    """Of a quantity of 1, in its own currency."""
-    instrument = position.instrument
-    if isinstance(instrument, Option):
-        return instrument.price and instrument.price * instrument.multiplier
-    if isinstance(instrument, Bond):
-        return instrument.price / 100
-    return listing.spot if position.type == "share" else None

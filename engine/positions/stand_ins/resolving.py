@@ -8,7 +8,6 @@ from engine.market.exchange import ecb_reaches, routes_to
 from engine.market.factors import Factor, major, pair_of
 from engine.market.proxies import Proxy
 from engine.positions.instruments.bond import credit_label
-from engine.positions.instruments.future import Future
 from engine.positions.instruments.option import Option
 from engine.positions.instruments.share import Share
 from engine.positions.position import Position, each_checked
@@ -68,12 +67,13 @@ class _Resolver:
     def resolve(self, position: Position) -> Position:
         if position.listing is None:
             return position
+        instrument = position.instrument
         try:
-            if isinstance(position.instrument, Share | Future | Option):
-                return self._on_a_price(position, position.instrument.underlying)
-            if position.type in ("bond", "duration"):
+            if instrument.underlying_name and instrument.asset_class != "currency":
+                return self._on_a_price(position, instrument.underlying_name)
+            if instrument.asset_class == "bond":
                 return self._bond(position)
-            if position.type == "other":
+            if not instrument.is_modelled:
                 return self._as_a_price(position, "")
             return self._as_given(position)
         except StressboardError as error:

@@ -79,15 +79,13 @@ def class_of(position: Position) -> str:
         return named
     if position.listing and position.listing.asset_class:
         return position.listing.asset_class
-    if position.type in ("bond", "duration"):
-        return "bond"
-    return "equity" if position.type in ("share", "call", "put") else ""
+    return position.instrument.asset_class
 
 
 def names_of(position: Position) -> dict[str, str]:
     """What a rule of each kind knows it by. An option goes by its underlying, so that a hedge stays one."""
     listing = position.listing
-    own = getattr(position.instrument, "underlying", position.id)
+    own = position.instrument.underlying_name or position.id
     known = (listing.sector, listing.country, listing.currency) if listing else ("", "", "")
     return dict(zip(BY, (own, *known, class_of(position)), strict=True))
 

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from engine.positions.instruments.other import Other
-from engine.positions.legs import Flows, Money, notional
 from engine.positions.valuation.fund import Fund, Holding
 from engine.runtime.memory import remembered
 
@@ -58,18 +56,17 @@ def coverage_of(fund: Fund) -> Coverage:
 
 
 def _covered(holding: Holding, fund: Fund) -> Covered:
-    position, leg = holding.position, holding.legs[0]
-    if isinstance(position.instrument, Other):
+    position, instrument, exposure = holding.position, holding.position.instrument, holding.exposure
+    if not instrument.is_modelled:
         stated = position.listing.notional if position.listing else None
-        return Covered(position.id, "none", max(abs(holding.value), stated or 0), position.instrument.reason)
-    if isinstance(leg, Money):
+        return Covered(position.id, "none", max(abs(holding.value), stated or 0), instrument.approximation)
+    if instrument.is_cash:
         return Covered(position.id, "cash", 0.0)
-    size = notional(leg, fund.market)
-    ways = []
-    if position.type == "duration":
-        ways.append("by its duration")
+    ways = [instrument.approximation] if instrument.approximation else []
     if holding.follows:
         ways.append(f"follows {holding.follows.series}")
-    elif position.listing and isinstance(leg, Flows) and leg.credit and leg.credit not in fund.market.by_name:
+    elif position.listing and exposure.credit and exposure.credit not in fund.market.by_name:
         ways.append("on the curve, with a spread that moves only if it is shocked")
-    return Covered(position.id, "stand-in" if ways else "own", abs(holding.quantity * size), ", ".join(ways))
+    return Covered(
+        position.id, "stand-in" if ways else "own", abs(holding.quantity * exposure.notional), ", ".join(ways)
+    )

@@ -1,12 +1,14 @@
 """Positions of any type, priced in today's market."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from hashlib import blake2b
 
 from engine.market.snapshot import Snapshot
+from engine.positions.instruments.exposure import Exposure, OptionExposure, Sensitivities
 from engine.positions.legs import Contract, Flows, Leg, Units, worth
 from engine.positions.position import Position, each_checked
 from engine.positions.stand_ins.fallbacks import by_duration, not_modelled
@@ -20,16 +22,30 @@ DEFAULT_VALUE = 1_000_000.0
 
 @dataclass(frozen=True, eq=False)
 class Holding:
-    """A position with its `quantity`, its `legs` for a quantity of 1, and its `value` in base money.
+    """A position with its `quantity` and its `value` in base money.
 
-    It `follows` a stand-in if it has no history of its own.
+    Its `legs`, `exposure` and `unit_value` are for a quantity of 1. It `follows` a stand-in if it has no history.
     """
 
     position: Position
     quantity: float
     legs: tuple[Leg, ...]
-    value: float
+    exposure: Exposure
+    unit_value: float
     follows: StandIn | None = None
+
+    @property
+    def value(self) -> float:
+        return self.quantity * self.unit_value
+
+    @property
+    def currency(self) -> str:
+        """Return the currency that its file gives it, or else the one that it is priced in."""
+        listing = self.position.listing
+        return (listing and listing.currency) or self.exposure.currency
+
+    def sensitivities(self, market: Snapshot) -> Sensitivities:
+        return self.position.instrument.sensitivities(self.legs, market).times(self.quantity)
 
     @property
     def differs(self) -> bool:
@@ -84,11 +100,15 @@ class Fund:
         return [leg for _, _, leg in self.legs if isinstance(leg, Contract)]
 
     @cached_property
-    def options(self) -> list[Contract]:
-        return [contract for contract in self.contracts if contract.payoff != "forward"]
+    def options(self) -> list[OptionExposure]:
+        return [option for holding in self.holdings for option in holding.exposure.options]
 
-    def ids_of(self, *types: str) -> set[str]:
-        return {one.position.id for one in self.holdings if one.position.type in types}
+    def expires_before(self, day: date) -> bool:
+        """Tell whether an option or a forward does."""
+        return any(contract.expiry < day for contract in self.contracts)
+
+    def ids_where(self, test: Callable[[Holding], object]) -> set[str]:
+        return {holding.position.id for holding in self.holdings if test(holding)}
 
     @cached_property
     def curves(self) -> tuple[str, ...]:
@@ -104,12 +124,12 @@ class Fund:
     def volatilities(self) -> tuple[str, ...]:
         """What an implied-volatility shock can name: the options' series, and their underlyings."""
         series = [option.implied for option in self.options if option.implied]
-        return tuple(dict.fromkeys([*series, *(option.underlying.name for option in self.options)]))
+        return tuple(dict.fromkeys([*series, *(option.underlying for option in self.options)]))
 
     @cached_property
     def reversed(self) -> "Fund":
         """Every position the other way round, against the same net asset value."""
-        return replace(self, holdings=tuple(replace(h, quantity=-h.quantity, value=-h.value) for h in self.holdings))
+        return replace(self, holdings=tuple(replace(h, quantity=-h.quantity) for h in self.holdings))
 
     @cached_property
     def systematic(self) -> "Fund":
@@ -127,10 +147,7 @@ def priced(held: Resolved, market: Snapshot, value: float | None = None) -> Fund
     if value is None:
         value = _net_asset_value(in_money, weighted, all(position.sized_by == "weight" for position in positions))
     sized = [
-        replace(one, quantity=one.quantity * value, value=one.value * value)
-        if one.position.sized_by == "weight"
-        else one
-        for one in holdings
+        replace(one, quantity=one.quantity * value) if one.position.sized_by == "weight" else one for one in holdings
     ]
     return Fund(market, tuple(sized), value)
 
@@ -149,15 +166,18 @@ def _or_fallback(position: Position, market: Snapshot, follows: StandIn | None) 
 
 def _holding(position: Position, market: Snapshot, follows: StandIn | None) -> Holding:
     """One that is sized by weight is for a net asset value of 1."""
-    legs, quantity = tuple(position.instrument.legs(market)), position.amount
+    instrument, quantity = position.instrument, position.amount
+    legs = tuple(instrument.legs(market))
+    exposure = instrument.exposure(legs, market)
     if follows and isinstance(legs[0], Flows):
-        legs = (replace(legs[0], credit=follows.series, beta=follows.beta),)
+        legs = (replace(legs[0], credit=follows.series, beta=follows.beta), *legs[1:])
+        exposure = exposure._replace(credit=follows.series)
     if position.sized_by != "quantity":
-        size = position.instrument.size(market)
+        size = instrument.size(market)
         if not size > 0:
             raise StressboardError(f"it is worth nothing, so its {position.sized_by} tells no size. Give its quantity.")
         quantity /= size
-    return Holding(position, quantity, legs, quantity * math.fsum(worth(leg, market) for leg in legs), follows)
+    return Holding(position, quantity, legs, exposure, math.fsum(worth(leg, market) for leg in legs), follows)
 
 
 def _net_asset_value(in_money: float, weighted: float, only_weights: bool) -> float:

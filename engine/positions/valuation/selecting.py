@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from engine.market.exchange import Route, routes_to
 from engine.market.factors import Factor
 from engine.market.selectors import OTHER_CURRENCIES, Selection
-from engine.positions.legs import Contract, Flows, Units
 from engine.positions.stand_ins.rules import class_of
 from engine.positions.valuation.fund import Fund
 
@@ -55,7 +54,7 @@ def selection_of(portfolio: "Portfolio", names: tuple[str, ...]) -> Selection:
         return found
     options = defaultdict[str, list[float]](list)
     for option in fund.options:
-        options[option.underlying.name].append(100 * option.volatility)
+        options[option.underlying].append(100 * option.volatility)
     return replace(
         found,
         credits=tuple(dict.fromkeys([*fund.credits, *(f.name for f in factors if f.kind == "spread")])),
@@ -82,11 +81,11 @@ def _grouped(portfolio: "Portfolio") -> Iterator[tuple[str, str]]:
     yield from ((group, name) for column in columns for name, group in column.items())
     credits: dict[str, set[str]] = {}
     for holding in fund.holdings if fund else ():
-        groups, leg = set(holding.position.groups.values()), holding.legs[0]
-        if isinstance(leg, Units | Contract):
-            yield from ((group, leg.underlying.name) for group in groups)
-        elif isinstance(leg, Flows) and leg.credit:
-            credits[leg.credit] = credits.get(leg.credit, groups) & groups
+        groups, exposure = set(holding.position.groups.values()), holding.exposure
+        if exposure.underlying:
+            yield from ((group, exposure.underlying) for group in groups)
+        elif exposure.credit:
+            credits[exposure.credit] = credits.get(exposure.credit, groups) & groups
     yield from ((group, credit) for credit, groups in credits.items() for group in groups)
 
 
@@ -94,9 +93,9 @@ def _shared(fund: Fund, selection: Selection) -> dict[str, frozenset[str]]:
     """An exchange rate also moves whatever is converted through it."""
     of_all: dict[str, set[str]] = {}
     for holding in fund.holdings:
-        groups, leg = set(map(_group_key, holding.position.groups.values())), holding.legs[0]
-        moved_by = [pair for pair, _ in selection.currencies.get(leg.currency, ())]
-        for name in [*moved_by, leg.underlying.name] if isinstance(leg, Units | Contract) else moved_by:
+        groups, exposure = set(map(_group_key, holding.position.groups.values())), holding.exposure
+        moved_by = [pair for pair, _ in selection.currencies.get(exposure.currency, ())]
+        for name in [*moved_by, exposure.underlying] if exposure.underlying else moved_by:
             of_all[name] = of_all.get(name, groups) & groups
     named = {_group_key(group) for holding in fund.holdings for group in holding.position.groups.values()}
     return {

@@ -3,11 +3,9 @@
 A size is a signed fraction of net asset value: what a share, a bond or cash is worth, and a derivative's notional.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.positions.legs import Money, notional, worth
 from engine.positions.valuation.fund import Fund, Holding
 from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.errors import StressboardError
@@ -23,23 +21,17 @@ def sizes_of(portfolio: Portfolio) -> Mapping[str, float]:
 
 @remembered(key=lambda fund: fund.digest, size=lambda sizes: 150 * len(sizes))
 def _sizes(fund: Fund) -> dict[str, float]:
-    traded = (one for one in fund.holdings if one.position.type != "other" and not is_base_cash(one, fund))
+    traded = (one for one in fund.holdings if one.position.instrument.is_modelled and not is_base_cash(one, fund))
     return {one.position.id: one.quantity * unit_size(one, fund) for one in traded}
 
 
 def is_base_cash(holding: Holding, fund: Fund) -> bool:
-    leg = holding.legs[0]
-    return holding.position.type == "cash" and isinstance(leg, Money) and leg.currency == fund.market.base
+    return holding.position.instrument.is_cash and holding.exposure.currency == fund.market.base
 
 
 def unit_size(holding: Holding, fund: Fund) -> float:
     """Of a quantity of 1."""
-    return notional(holding.legs[0], fund.market) / fund.value
-
-
-def unit_value(holding: Holding, fund: Fund) -> float:
-    """Of a quantity of 1, in base money."""
-    return math.fsum(worth(leg, fund.market) for leg in holding.legs)
+    return holding.exposure.notional / fund.value
 
 
 def resized(portfolio: Portfolio, changes: Mapping[str, float]) -> Portfolio:
@@ -60,8 +52,7 @@ def _resized(holding: Holding, change: float | None, fund: Fund) -> Holding:
     if not change:
         return holding
     unit = unit_size(holding, fund)
-    quantity = _sum(holding.quantity * unit, change) / unit
-    return replace(holding, quantity=quantity, value=quantity * unit_value(holding, fund))
+    return replace(holding, quantity=_sum(holding.quantity * unit, change) / unit)
 
 
 def _sum(size: float, change: float) -> float:

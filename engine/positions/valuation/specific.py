@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.market.paths import FactorPaths
-from engine.positions.legs import Contract, Flows, Units, worth
 from engine.positions.valuation.fund import Fund, Holding
 from engine.runtime.arrays import Floats
 from engine.runtime.memory import remembered
@@ -78,7 +77,7 @@ def specific_of(fund: Fund) -> Specific:
     own: dict[str, list[tuple[int, float]]] = defaultdict(list)
     for number, holding in enumerate(fund.holdings):
         if holding.follows and holding.follows.specific:
-            own[_name(holding)].append((number, _exposure(holding, fund)))
+            own[holding.exposure.underlying or holding.position.id].append((number, _exposure(holding, fund)))
     first = {name: fund.holdings[parts[0][0]] for name, parts in own.items()}
     rules = {name: holding.follows for name, holding in first.items() if holding.follows}
     daily = {name: rule.specific / 100 / DAYS_A_YEAR**0.5 for name, rule in rules.items()}
@@ -86,7 +85,7 @@ def specific_of(fund: Fund) -> Specific:
 
     prices = [name for name in own if name in fund.market.proxies]
     largest = sorted(prices, key=lambda name: -abs(net[name]) * daily[name])[:MOST_SINGLE]
-    chosen = dict.fromkeys([*largest, *(one.underlying.name for one in fund.options if one.underlying.name in own)])
+    chosen = dict.fromkeys([*largest, *(option.underlying for option in fund.options if option.underlying in own)])
     single = {name: Single(slot, rules[name].series, daily[name]) for slot, name in enumerate(chosen, 1)}
 
     groups: dict[tuple[str, float], int] = {}
@@ -100,12 +99,6 @@ def specific_of(fund: Fund) -> Specific:
     return Specific(single, list(groups), holdings.astype(int), members.astype(int), variances)
 
 
-def _name(holding: Holding) -> str:
-    leg = holding.legs[0]
-    return leg.underlying.name if isinstance(leg, Units | Contract) else holding.position.id
-
-
 def _exposure(holding: Holding, fund: Fund) -> float:
     """As a fraction of net asset value. An option's is not needed, since its underlying is drawn singly."""
-    leg = holding.legs[0]
-    return holding.quantity * worth(leg, fund.market) / fund.value if isinstance(leg, Units | Flows) else 0.0
+    return 0.0 if holding.exposure.options else holding.quantity * holding.exposure.notional / fund.value

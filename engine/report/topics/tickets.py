@@ -6,7 +6,6 @@ from typing import Any
 from engine.analyses.trades.tryout import Effect, Tryout
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.book.trade_list import Ticket, TradeList
-from engine.positions.instruments.swap import Swap
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.formats import cost, measure_name, money, percent
 from engine.report.tables import Kind, Table, in_currency
@@ -99,7 +98,7 @@ def trade_title(name: str, change: float, is_swap: bool = False) -> str:
 
 
 def list_sentence(trades: TradeList) -> str:
-    titles = [trade_title(x.name, x.change, isinstance(x.instrument, Swap)) for x in trades.made.trades]
+    titles = [trade_title(x.name, x.change, bool(x.instrument and x.instrument.is_swap)) for x in trades.made.trades]
     return f"In % of net asset value: {listed(titles, most=8)}." if titles else "It has no trades."
 
 

@@ -20,6 +20,7 @@ SENSITIVITIES_CAPTION = (
     "Delta is the position in the underlying that moves alike, and gamma what a rise of 1% adds to it. Vega is the "
     "gain from one volatility point. DV01 is the gain if rates, or the spread, fall by a basis point."
 )
+_NOT_RECORDED = ("differs", "notional", "issuer")
 
 
 def valuation_sentence(found: Valuation) -> str:
@@ -67,6 +68,7 @@ def sensitivities_table(found: Valuation) -> Table:
         "Duration": ("tenths", "duration"),
         "DV01": ("money", "dv01"),
         "Spread DV01": ("money", "spread_dv01"),
+        "Inflation DV01": ("money", "inflation_dv01"),
     }
     columns: dict[str, tuple[Kind | None, Any]] = {"Position": (None, [one.id for one in held])}
     columns |= {title: (kind, _numbers(held, name)) for title, (kind, name) in figures.items()}
@@ -152,8 +154,8 @@ def valuation_record(found: Valuation) -> dict[str, Any]:
     """Yields and volatilities are in percent, as in a positions file."""
     positions = {}
     for one in found.positions:
-        figures = {name.rstrip("_"): figure for name, figure in asdict(one).items() if figure not in (None, {})}
-        del figures["differs"]
+        fields = {name.rstrip("_"): figure for name, figure in asdict(one).items() if name not in _NOT_RECORDED}
+        figures = {name: figure for name, figure in fields.items() if figure not in (None, {})}
         figures |= {name: 100 * figures[name] for name in ("yield", "volatility") if name in figures}
         pnl = found.pnl[one.id] if found.pnl else 0.0
         positions[figures.pop("id")] = figures | {"weight": one.value / found.nav, "pnl": round(pnl, 4) + 0.0}
