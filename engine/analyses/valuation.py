@@ -1,5 +1,6 @@
 """What each position is worth, its usual sensitivities, and what a scenario's shocks alone do to it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -12,7 +13,7 @@ from engine.models.core import estimate
 from engine.positions.instruments.exposure import Sensitivities
 from engine.positions.valuation.coverage import Covered, coverage_of
 from engine.positions.valuation.fund import Fund, Holding
-from engine.positions.valuation.fund_valuer import fund_valuer
+from engine.positions.valuation.fund_valuer import FundValuer, fund_valuer
 from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.compute import Progress, silent
 from engine.runtime.memory import remembered
@@ -61,6 +62,10 @@ class Valuation:
     pnl: dict[str, float] | None = None
     notes: tuple[str, ...] = ()
 
+    def dv01_at(self, tenor: str) -> float:
+        """Return the book's gain if the zero rate of this series falls by a basis point."""
+        return math.fsum(position.dv01_by_tenor.get(tenor, 0.0) for position in self.positions)
+
 
 def valuation(prices: Prices, portfolio: Portfolio) -> Valuation:
     if portfolio.fund:
@@ -94,17 +99,26 @@ def shocked_valuation(
 @remembered(key=lambda fund, factors: fund.digest, size=lambda found: 2000 * len(found.positions))
 def _of_fund(fund: Fund, factors: tuple[str, ...]) -> Valuation:
     valuer, market = fund_valuer(fund, factors, False), fund.market
-    tenors = [column for column, name in enumerate(factors) if market.by_name[name].is_rate]
-    bumps = np.eye(len(factors))[tenors] * 1e-4
-    by_tenor = np.zeros((0, len(fund.holdings)))
-    if tenors:
-        by_tenor = (valuer.by_position(np.expm1(-bumps)) - valuer.by_position(np.expm1(bumps))) * fund.value / 2
-    positions = []
-    for holding, own, covered in zip(fund.holdings, by_tenor.T, coverage_of(fund).positions, strict=True):
-        dv01 = {factors[column]: float(x) for column, x in zip(tenors, own, strict=True) if abs(x) > 1e-4}
-        positions.append(_valued(holding, covered, dv01, market))
+    figures = zip(fund.holdings, coverage_of(fund).positions, _dv01_by_tenor(valuer), strict=True)
+    positions = [_valued(holding, covered, dv01, market) for holding, covered, dv01 in figures]
     exposures = dict(zip(factors, valuer.exposures * fund.value, strict=True))
     return Valuation(market.as_of, market.base, fund.value, tuple(positions), _by_currency(market, exposures))
+
+
+def _dv01_by_tenor(valuer: FundValuer) -> list[dict[str, float]]:
+    """Return each position's gain from a fall of one basis point in each zero rate that moves it.
+
+    The valuer reprices the legs, so this is what a scenario with that shock gives.
+    """
+    fund = valuer.fund
+    tenors = [name for name in valuer.factors if fund.market.by_name[name].is_rate]
+    if not tenors:
+        return [{} for _ in fund.holdings]
+    bumps = 1e-4 * np.array([[name == tenor for name in valuer.factors] for tenor in tenors])
+    gains = (valuer.by_position(np.expm1(-bumps)) - valuer.by_position(np.expm1(bumps))) * fund.value / 2
+    return [
+        {tenor: gain for tenor, gain in zip(tenors, own, strict=True) if abs(gain) > 1e-4} for own in gains.T.tolist()
+    ]
 
 
 def _valued(holding: Holding, covered: Covered, dv01_by_tenor: dict[str, float], market: Snapshot) -> Valued:

@@ -89,7 +89,9 @@ def test_what_the_others_do_lasts_as_long_as_any_shock(fund):
 def test_dv01_agrees_with_the_valuation_and_with_a_shock(fund):
     held = valuation(fund.prices, fund.portfolio).positions
     ten_years = sum(one.dv01_by_tenor.get("USD 10Y", 0) for one in held)
-    assert rates.curve(fund, Scenario(), "USD", None).dv01[3] == pytest.approx(ten_years, rel=1e-4)
+    assert rates.curve(fund, Scenario(), "USD", None).dv01[3] == pytest.approx(ten_years, rel=1e-12)
+    fall = Scenario(prices={"others": "flat"}, rates={"USD": {"5Y": 0, "10Y": -1, "30Y": 0}})
+    assert rates.own_pnl(results.run(fund, fall)) * fund.portfolio.value == pytest.approx(ten_years, rel=2e-3)
     for spread in rates.spreads(fund, Scenario(), None):
         result = results.run(
             fund, CRASH.replace(prices={"shocks": {"Nasdaq": -0.2}, "others": "flat"}, spreads={spread.credit: -1})

@@ -54,7 +54,8 @@ def curve(setup: Setup, scenario: Scenario, currency: str, result: Result | None
     else:
         medians = first_moves(setup, scenario, result)
         moves = np.array([medians[factor.name] for factor in own])
-    dv01 = {factor.tenor: -setup.portfolio.exposures[factor.name] * fund.value / 1e4 for factor in own}
+    valued = valuation(setup.prices, setup.portfolio)
+    dv01 = {factor.tenor: valued.dv01_at(factor.name) for factor in own}
     return Curve(
         tenors=tenors,
         years=years,

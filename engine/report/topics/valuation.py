@@ -86,7 +86,7 @@ def dv01_table(found: Valuation, factors: Sequence[Factor]) -> Table | None:
     columns: dict[str, tuple[Kind | None, Any]] = {"Position": (None, [WHOLE_BOOK, *(one.id for one in held)])}
     for tenor in tenors:
         each = [one.dv01_by_tenor.get(tenor.name, np.nan) for one in held]
-        columns[f"{tenor.currency} {tenor.tenor}"] = ("money", [np.nansum(each), *each])
+        columns[f"{tenor.currency} {tenor.tenor}"] = ("money", [found.dv01_at(tenor.name), *each])
     return Table.of(in_currency("DV01 by tenor", found.base), columns)
 
 
