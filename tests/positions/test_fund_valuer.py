@@ -223,3 +223,14 @@ def test_a_rate_shock_whose_loss_the_others_give_back_is_cautioned_first():
     following, flat = run(book, rise), run(book, rise.replace(prices={"others": "flat"}))
     assert following.notes[0].startswith(f"The shocks themselves cost {-flat.shock_pnl:.2%}")
     assert not any("shocks themselves" in note for note in flat.notes)
+
+
+def test_each_instrument_states_its_currency_notional_and_issuer():
+    stated = {holding.position.id: holding.exposure[:3] for holding in fund(*EVERYTHING).portfolio.fund.holdings}
+    assert stated["UK"] == ("GBP", pytest.approx(25 * 1.25 / 0.85), "UK")
+    assert stated["Future"] == ("USD", pytest.approx(50 * 100), "US")
+    assert stated["Forward"] == ("USD", pytest.approx(1.24), "")
+    assert stated["Put"] == ("USD", pytest.approx(100), "US")
+    accrued = 0.04 * 172 / 360
+    assert stated["Government"] == ("USD", pytest.approx(1.03 + accrued), "")
+    assert stated["Labelled"] == ("EUR", pytest.approx(1.25 * (1.08 + 0.04 * 352 / 360)), "HY")

@@ -1,5 +1,7 @@
 """Likely slips of the pen in a fund's terms and shocks."""
 
+from datetime import date
+
 import pytest
 
 from engine import Scenario, StressboardError
@@ -48,3 +50,8 @@ def test_a_typed_option_on_a_price_needs_its_multiplier():
 def test_a_shortened_table_keeps_the_hedges_and_its_total():
     table = Table.of("ES", {"Position": (None, "ABCDE"), "Stress": ("percent", [9, 2, 1, -1, -7])})
     assert table.largest(3, by="Stress").frame.to_numpy().tolist() == [["A", 9], ["E", -7], ["3 others", 2]]
+
+
+def test_the_form_takes_a_futures_expiry_as_a_date():
+    typed = {"underlying": "US", "multiplier": "50", "expiry": date(2009, 9, 18)}
+    assert typed_position(fund(CASH), "Hedge", "future", "-3", "quantity", typed).terms["expiry"] == "2009-09-18"

@@ -9,9 +9,8 @@ from engine.positions.position import SIZES
 from engine.reading.cells.due_dates import due_dates
 from engine.reading.cells.multiples import multiple_in
 from engine.reading.cells.options import Account, Question, ReadOptions
-from engine.reading.cells.words import folded
 from engine.reading.holdings.own_format.table import InstrumentTable
-from engine.reading.holdings.own_format.words import FLOATING_BOND, MONEY, TYPES, per_unit_roles, term_names
+from engine.reading.holdings.own_format.words import FLOATING_BOND, MONEY, per_unit_roles, term_names, type_named
 from engine.reading.holdings.stated_units import StatedUnits, margin_lines, multiple_around
 from engine.runtime.errors import StressboardError
 
@@ -74,7 +73,7 @@ def _factor(table: InstrumentTable, role: str, units: StatedUnits, options: Read
     """Return what a column is multiplied by. A title does not tell whether it means the quantities of cash or bonds."""
     column = table.columns[role]
     if role == "quantity" and units.around and options.scale != "units" and not multiple_in(table.labels[column]):
-        kinds = {TYPES.get(folded(kind)) for kind, text in zip(*map(table.texts, ("type", role)), strict=True) if text}
+        kinds = {type_named(kind) for kind, text in zip(*map(table.texts, ("type", role)), strict=True) if text}
         in_money = {name for name, instrument in INSTRUMENTS.items() if instrument.quantity_is_notional}
         if kinds & {*in_money, FLOATING_BOND}:
             raise StressboardError(

@@ -24,10 +24,10 @@ from engine.reading.holdings.own_format.words import (
     FLOATING_BOND,
     RIGHTS,
     SIDES,
-    TYPES,
     WORDED_TERMS,
     bare_heading,
     term_names,
+    type_named,
 )
 from engine.runtime.errors import StressboardError, listed, suggest
 from engine.runtime.limits import require_positions
@@ -188,7 +188,7 @@ def _listing(name: str, cells: dict[str, Cell], groups: dict[str, str], series: 
 def _type(cells: dict[str, Cell]) -> str:
     if "type" not in cells:
         raise StressboardError(f"it has no type. The types are {listed(INSTRUMENTS, most=20)}.")
-    kind = TYPES.get(folded(cells["type"].text), cells["type"].text)
+    kind = type_named(cells["type"].text) or cells["type"].text
     right = RIGHTS.get(folded(cells["right"].text)) if "right" in cells else None
     if kind == "option" and not right:
         raise StressboardError('give its type as "call" or "put".')

@@ -9,7 +9,7 @@ from engine.positions.instruments import INSTRUMENTS
 from engine.reading.cells.numbers import Cells
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded, is_empty
-from engine.reading.holdings.own_format.words import TYPES, bare_heading, column_roles, term_names
+from engine.reading.holdings.own_format.words import bare_heading, column_roles, term_names, type_named
 from engine.reading.holdings.rows import names_a_total
 
 _NAMING = ("id", "name", "ticker")
@@ -60,7 +60,7 @@ class InstrumentTable:
     def is_likely(self) -> bool:
         """Brokers call a cash account's shares "Cash", so that type alone shows nothing."""
         ours = [kind for kind in self._types if kind in INSTRUMENTS]
-        known = [kind for kind in self._types if kind in TYPES]
+        known = [kind for kind in self._types if type_named(kind)]
         if not self.id_role:
             return len(ours) == len(self._types) and any(self.texts("underlying"))
         if self._has_terms:
@@ -88,7 +88,7 @@ class InstrumentTable:
     @property
     def is_a_brokers_shares(self) -> bool:
         """Whether it has only shares and cash, and not in our words. Questions about holdings then suit it."""
-        plain = all(TYPES.get(kind) in ("share", "cash", None) for kind in self._types)
+        plain = all(type_named(kind) in ("share", "cash", "") for kind in self._types)
         return plain and not set(self._types) <= set(INSTRUMENTS)
 
 

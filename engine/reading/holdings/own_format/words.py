@@ -25,9 +25,8 @@ _OWN_COLUMNS = meanings(
 """The columns of any position. The instruments' terms give the others."""
 MONEY = ("value", "notional")
 FLOATING_BOND = "floating bond"
-TYPES = meanings(
-    dict.fromkeys(INSTRUMENTS, "")
-    | {
+_TYPES = meanings(
+    {
         "cash": "currency, cash balance",
         "share": "shares, equity, equities, stock, stocks, common stock, etf, fund, mutual fund, index, commodity",
         "future": "futures, fut, index future, equity future, commodity future, fx future, currency future",
@@ -65,6 +64,12 @@ WORDED_TERMS = {
         }
     ),
 }
+
+
+def type_named(text: str) -> str:
+    """Return the type that the text spells, or nothing."""
+    word = folded(text)
+    return _TYPES.get(word) or next((name for name in INSTRUMENTS if folded(name) == word), "")
 
 
 def term_names(test: Callable[[Term], bool] = lambda term: True) -> list[str]:
