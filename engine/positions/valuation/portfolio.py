@@ -152,7 +152,9 @@ class Portfolio:
         """What a scenario's selectors reach, on a model of these factors."""
         known, names = self._selections, tuple(factors)
         if names not in known:
-            known[names] = selection_of(self, names)
+            market, groupings = self.fund.market if self.fund else None, [self.groups, *self.headings.values()]
+            kinds = market.factors if market else [self.kinds.get(name) or Factor(name) for name in names]
+            known[names] = selection_of(kinds, market.base if market else self.currency, groupings, self.fund)
         return known[names]
 
     @cached_property

@@ -1,18 +1,14 @@
 """What each selector reaches in a portfolio."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from engine.market.exchange import Route, routes_to
 from engine.market.factors import Factor
 from engine.market.selectors import OTHER_CURRENCIES, Selection
 from engine.positions.stand_ins.rules import class_of
 from engine.positions.valuation.fund import Fund
-
-if TYPE_CHECKING:
-    from engine.positions.valuation.portfolio import Portfolio
 
 CURRENCY_NAMES = {
     "EUR": "Euro",
@@ -28,10 +24,11 @@ _CODES = {name.casefold(): code for code, name in CURRENCY_NAMES.items()}
 _ALSO = {"signed-price": "price", "zero-rate": "par-rate"}
 
 
-def selection_of(portfolio: "Portfolio", names: tuple[str, ...]) -> Selection:
-    """On a model of the factors with these `names`."""
-    fund, members = portfolio.fund, defaultdict[str, set[str]](set)
-    factors = fund.market.factors if fund else [portfolio.kinds.get(name) or Factor(name) for name in names]
+def selection_of(
+    factors: Sequence[Factor], base: str, groupings: Sequence[Mapping[str, str]], fund: Fund | None
+) -> Selection:
+    """Return what each selector reaches among the `factors`. Each of the `groupings` gives assets their group."""
+    members = defaultdict[str, set[str]](set)
     told, assumed = dict(_listed_classes(fund)) if fund else {}, set()
     for factor in factors:
         own = factor.asset_class or told.get(factor.name) or ("currency" if factor.kind == "fx" else "")
@@ -40,28 +37,27 @@ def selection_of(portfolio: "Portfolio", names: tuple[str, ...]) -> Selection:
         kinds = factor.kind, _ALSO.get(factor.kind, factor.kind)
         for selector in (*(f"kind:{kind}" for kind in kinds), f"class:{own or ('equity' if factor.is_price else '')}"):
             members[selector.casefold()].add(factor.name)
-    for group, name in _grouped(portfolio):
+    for group, name in _grouped(groupings, fund):
         members[_group_key(group)].add(name)
-    base = fund.market.base if fund else portfolio.currency
     currencies = routes_to(base, factors) | dict(_held_as_prices(factors, members["class:currency"], base))
     for currency, route in currencies.items():
         for selector in (f"currency:{currency}", OTHER_CURRENCIES) if route else ():
             members[selector].add(route[-1][0])
     members[OTHER_CURRENCIES] |= {f.name for f in factors if f.is_price and f.name in members["class:currency"]}
     members["kind:spread"] |= set(fund.credits if fund else ())
-    found = Selection({key: frozenset(own) for key, own in members.items()}, base, currencies, frozenset(assumed))
+    selection = Selection({key: frozenset(own) for key, own in members.items()}, base, currencies, frozenset(assumed))
     if fund is None:
-        return found
+        return selection
     options = defaultdict[str, list[float]](list)
     for option in fund.options:
         options[option.underlying].append(100 * option.volatility)
     return replace(
-        found,
+        selection,
         credits=tuple(dict.fromkeys([*fund.credits, *(f.name for f in factors if f.kind == "spread")])),
         options={name: tuple(own) for name, own in options.items()},
         stood_in={name: proxy.series for name, proxy in fund.market.proxies.items() if name != proxy.series},
         market=fund.market,
-        shared=_shared(fund, found),
+        shared=_shared(fund, selection),
     )
 
 
@@ -72,13 +68,12 @@ def _listed_classes(fund: Fund) -> Iterator[tuple[str, str]]:
         if position.type == "share" and position.listing:
             own = class_of(position)
             if position.listing.asset_class or own != "equity":
-                yield position.terms["underlying"], own
+                yield position.instrument.underlying_name, own
 
 
-def _grouped(portfolio: "Portfolio") -> Iterator[tuple[str, str]]:
+def _grouped(groupings: Sequence[Mapping[str, str]], fund: Fund | None) -> Iterator[tuple[str, str]]:
     """A price is in each group of the positions on it. A credit is in a group if all its bonds are."""
-    fund, columns = portfolio.fund, [portfolio.groups, *portfolio.headings.values()]
-    yield from ((group, name) for column in columns for name, group in column.items())
+    yield from ((group, name) for grouping in groupings for name, group in grouping.items())
     credits: dict[str, set[str]] = {}
     for holding in fund.holdings if fund else ():
         groups, exposure = set(holding.position.groups.values()), holding.exposure
