@@ -58,5 +58,5 @@ if len(names := list(comparison.scenarios)) > 1:
             for at, title in enumerate(("First", "Second"))
         ]
     first, second = (comparison.scenarios[name].shown for name in pair)
-    spelled_out = () if portfolio.fund else state.assets  # in a fund, a price shock's "*" is not every factor
+    spelled_out = state.assets if portfolio.linear else ()  # in a fund, a price shock's "*" is not every factor
     show_table(differences_table(first, second, spelled_out), most_rows=10)

@@ -100,9 +100,7 @@ def history_chart(bands: list[Trace], height: int) -> None:
         )
         chart(figure, "rates", "Rates and spreads, with the chosen windows shaded")
         return
-    table = book.history.quotes.table if not book.portfolio.linear else book.table
-    drawn = book.portfolio.largest(7, traded if not book.portfolio.linear else None)
-    figure = prices_figure(table[drawn], bands, height, prices, colours)
+    figure = prices_figure(book.history.quotes.table[book.portfolio.largest(7, traded)], bands, height, prices, colours)
     chart(figure, "prices", "Prices, with the chosen windows shaded")
 
 

@@ -89,8 +89,7 @@ if len(model.assets) > 1:
     if kinds.is_mixed(state.book):
         caption += " A crash here is a fall in the series itself, which for a rate is a gain for bonds."
     if len(names) < len(model.assets):
-        which = "series that move the book most" if not state.book.portfolio.linear else "largest positions"
-        caption += f" The {len(names)} {which} are shown."
+        caption += f" The {len(names)} series that matter most to the book are shown."
     st.caption(caption)
 
     st.subheader("A second opinion", anchor=False)

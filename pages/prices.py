@@ -108,9 +108,7 @@ def editor(result: Assessment | None) -> None:
     drivers_control()
     response()
     if result and state.scenario.has_shocks:
-        outcome_caption(
-            result, shocks_sentence(result) if not state.book.portfolio.linear else first_day_caption(result)
-        )
+        outcome_caption(result, first_day_caption(result) if state.book.portfolio.linear else shocks_sentence(result))
 
 
 editor_page("Price shocks", editor, precedents)

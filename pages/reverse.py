@@ -36,10 +36,10 @@ show_warnings(design.peg_cautions(setup))
 adopt_button(lambda: design.reverse_scenario(found))
 left, right = st.columns(2, gap="medium")
 with left:
-    st.subheader("How the market moves" if portfolio.fund else "How the assets move", anchor=False)
-    shown = found.largest(10, hedges=not state.book.portfolio.linear)
+    st.subheader("How the market moves", anchor=False)
+    shown = found.largest(10, hedges=not portfolio.linear)
     figure = moves_figure(found.factors, found.deviations, shown, {"Move": found.moves})
-    chart(figure, "moves", "Each factor's move" if portfolio.fund else "Each asset's move")
+    chart(figure, "moves", "Each factor's move")
     st.caption(
         f"The move lies {found.plausibility.distance:.1f} standard deviations out, by the whole history's covariances. "
         "How often it comes is from a tail fitted to the book's own daily losses, whatever today's volatility."
@@ -53,9 +53,9 @@ with right:
     if paths:
         series[f"On similar {horizon}-day paths"] = paths.parts
     figure = parts_figure(found.positions, series, "Part of the loss, % of net asset value", 340)
-    chart(figure, "parts", "Each position's part" if portfolio.fund else "Each asset's part")
+    chart(figure, "parts", "Each position's part")
     st.caption(plain(f"{rest_caption(found.parts)} {similar_sentence(found, paths, horizon, portfolio)}"))
-if portfolio.fund:
+if not portfolio.linear:
     st.caption(" ".join([AT_ONCE, *options_cautions("reverse", portfolio)]))
     show_table(factor_moves_table(found))
 show_table(reverse_table(found, portfolio, paths))

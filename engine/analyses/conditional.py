@@ -180,7 +180,7 @@ def conditional_stress(
             p_value,
             coverage.accepted_counts(len(beyond), chance),
             HistoryTail.of(-history, prices.days_a_year).rarity(simple_loss),
-            tested=given is None or not (portfolio.fund and portfolio.fund.options),
+            tested=given is None or not portfolio.options,
         )
 
     valuer = portfolio.valuer(prices.assets)

@@ -106,10 +106,11 @@ def levers_of(portfolio: Portfolio, scenario: Scenario) -> list[Lever]:
 def single_levers(fund: Fund) -> list[Lever]:
     """One for each price, pair, curve, credit and source of implied volatility."""
     factors = fund.market.factors
+    curves = dict.fromkeys(factor.currency for factor in factors if factor.is_rate)
     spreads = dict.fromkeys((*fund.credits, *(factor.name for factor in factors if factor.kind == "spread")))
     levers = [Lever("price", factor.name, (factor.name,)) for factor in factors if factor.is_price]
     levers += [Lever("fx", factor.name, (factor.name,)) for factor in factors if factor.kind == "fx"]
-    levers += [Lever("rate", f"{currency} curve", (currency,)) for currency in fund.curves]
+    levers += [Lever("rate", f"{currency} curve", (currency,)) for currency in curves]
     levers += [Lever("spread", credit, (credit,)) for credit in spreads]
     for series in (factor.name for factor in factors if factor.kind == "volatility"):
         following = dict.fromkeys(option.underlying for option in fund.options if option.implied == series)

@@ -139,8 +139,8 @@ class _Proposer:
     def _on_a_spread(self) -> StandIn | None:
         """The series whose level is nearest to the bonds' own spreads."""
         table, names = self._book.table, [name for name, f in self._book.series.items() if f.kind == "spread"]
-        fund = self._book.portfolio.fund if names else None
-        spreads = [held.exposure.spread for held in fund.holdings if held.exposure.credit] if fund else []
+        holdings = self._book.portfolio.holdings if names else ()
+        spreads = [held.exposure.spread for held in holdings if held.exposure.credit]
         if not spreads:
             return None
         nearest = min(names, key=lambda name: abs(table[name].dropna().iloc[-1] / 100 - median(spreads)))

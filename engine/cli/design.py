@@ -135,7 +135,7 @@ def reverse(
         _save(save, design.reverse_scenario(found))
     blocks: tuple[str | Table, ...] = (
         reverse_sentence(found, held),
-        *([factor_moves_table(found)] if held.fund else []),
+        *([] if held.linear else [factor_moves_table(found)]),
         reverse_table(found, held, similar),
         similar_sentence(found, similar, horizon, held),
     )

@@ -34,7 +34,7 @@ _WITH_OPTIONS = {
 
 def options_cautions(method: str, portfolio: Portfolio) -> list[str]:
     """For the `method` "reverse", "conditional", "sizes" or "model". Nothing if the book has no options."""
-    return [_WITH_OPTIONS[method]] if portfolio.fund and portfolio.fund.options else []
+    return [_WITH_OPTIONS[method]] if portfolio.options else []
 
 
 def unlike(factors: Sequence[Factor]) -> bool:

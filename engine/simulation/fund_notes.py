@@ -21,15 +21,11 @@ _SMALLEST_LOSS, _LARGE_OFFSET = 0.001, 0.25
 
 def idle_shocks(scenario: Scenario, portfolio: Portfolio, prices: Prices) -> list[str]:
     """A sentence on the rate, spread and volatility shocks that reach nothing. A likely slip of the pen is refused."""
-    fund = portfolio.fund
     spreads = [factor.name for factor in prices.factors if factor.kind == "spread"]
     volatilities = [factor.name for factor in prices.factors if factor.kind == "volatility"]
-    idle = [f"the {name} curve" for name in scenario.rates if name not in (EVERY_OTHER, *(fund.curves if fund else ()))]
-    idle += [
-        f"the credit {name}"
-        for name in _unknown(scenario.spreads, [*spreads, *(fund.credits if fund else ())], "spreads")
-    ]
-    known = [*volatilities, *(fund.volatilities if fund else ())]
+    idle = [f"the {name} curve" for name in scenario.rates if name not in (EVERY_OTHER, *portfolio.curves)]
+    idle += [f"the credit {name}" for name in _unknown(scenario.spreads, [*spreads, *portfolio.credits], "spreads")]
+    known = [*volatilities, *portfolio.volatilities]
     idle += [f"the implied volatility of {name}" for name in _unknown(scenario.implied, known, "implied")]
     if not idle:
         return []

@@ -62,7 +62,7 @@ def real_part(prices: Prices, portfolio: Portfolio, window: int, whole: bool = F
     if not prices.gaps:
         return Tested(portfolio, np.ones(len(prices.dates), bool), np.zeros(len(prices.dates), bool))
     left_out, share = ((), 0.0) if whole else _worth_leaving_out(prices, portfolio, window)
-    portfolio = _without(portfolio, left_out)
+    portfolio = portfolio.without(left_out)
     held = _held(prices, portfolio)
     absent = prices.absent[:, held]
     found = Tested(portfolio, prices.filled[:, held].sum(axis=1) == 0, absent.sum(axis=1) > 0)
@@ -100,15 +100,3 @@ def _worth_leaving_out(prices: Prices, portfolio: Portfolio, window: int) -> tup
     if not best.any():
         return (), 0.0
     return tuple(np.array(valuer.positions)[best].tolist()), float(risks[best].sum() / risks.sum())
-
-
-def _without(portfolio: Portfolio, left_out: tuple[str, ...]) -> Portfolio:
-    """As though those positions were cash."""
-    if not left_out:
-        return portfolio
-    gone, fund = set(left_out), portfolio.fund
-    if fund:
-        holdings = [replace(one, quantity=0.0) if one.position.id in gone else one for one in fund.holdings]
-        fund = replace(fund, holdings=tuple(holdings))
-    weights = {name: 0.0 if name in gone else weight for name, weight in portfolio.weights.items()}
-    return replace(portfolio, weights=weights, fund=fund)

@@ -48,7 +48,7 @@ class Rules:
 
 def allowances(portfolio: Portfolio, rules: Rules) -> dict[str, Allowance]:
     """For every position that can be traded."""
-    options = portfolio.fund.ids_where(lambda holding: holding.exposure.options) if portfolio.fund else ()
+    options = portfolio.ids_where(lambda holding: holding.exposure.options)
     found = {}
     for name, size in sizes_of(portfolio).items():
         share = rules.share if rules.among is None or name in rules.among else 0.0

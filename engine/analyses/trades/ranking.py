@@ -45,8 +45,7 @@ def rank_hedges(
         scenario: _removed(result, tuple(start.items()), ways, level, progress) for scenario, result in results.items()
     }
     best: dict[str, SingleHedge] = {}
-    fund = results[lead].portfolio.fund
-    swaps = fund.ids_where(lambda holding: holding.position.instrument.is_swap) if fund else ()
+    swaps = results[lead].portfolio.ids_where(lambda holding: holding.position.instrument.is_swap)
     for place, (name, change) in enumerate(ways):
         hedge = SingleHedge(
             name, change, {scenario: float(own[place]) for scenario, own in removed.items()}, name in swaps
@@ -58,9 +57,9 @@ def rank_hedges(
 
 def _ways(result: Result, sizes: Changes, level: float, size: float) -> tuple[tuple[str, float], ...]:
     """Each candidate sold and bought. Only a future, a forward or a swap is taken through zero."""
-    fund, own = result.portfolio.fund, sizes_of(result.portfolio)
-    options = fund.ids_where(lambda holding: holding.exposure.options) if fund else ()
-    either_way = fund.ids_where(lambda holding: holding.position.instrument.unfunded) if fund else ()
+    own = sizes_of(result.portfolio)
+    options = result.portfolio.ids_where(lambda holding: holding.exposure.options)
+    either_way = result.portfolio.ids_where(lambda holding: holding.position.instrument.unfunded)
     parts = dict(zip(result.valuer.positions, np.abs(result.stress.es_by_asset[level]).tolist(), strict=True))
     held = sorted((name for name in own if own[name]), key=lambda name: -parts[name])[:MOST_HELD]
     ways = []

@@ -49,7 +49,7 @@ def try_out(
 ) -> Tryout:
     """The `results` share a book, which has every position that the `changes` name."""
     portfolio = next(iter(results.values())).portfolio
-    if portfolio.fund is None:
+    if portfolio.linear:
         resized(portfolio, changes)  # refuses a book that is emptied or too leveraged
     if near is None or not near.keys() <= portfolio.weights.keys() or len(_apart(changes, near)) > _MOST_APART:
         near = changes if len(changes) > _MOST_APART else {}

@@ -25,19 +25,17 @@ def in_basis_points(book: Book) -> tuple[str, ...]:
 
 def curves(book: Book) -> tuple[str, ...]:
     """Their currencies."""
-    return book.portfolio.fund.curves if book.portfolio.fund else ()
+    return book.portfolio.curves
 
 
 def credits(book: Book) -> tuple[str, ...]:
     """The bonds' credits, with or without a series, and any other spread that is modelled."""
-    fund = book.portfolio.fund
-    return tuple(dict.fromkeys([*fund.credits, *named(book, "spread")])) if fund else ()
+    return tuple(dict.fromkeys([*book.portfolio.credits, *named(book, "spread")]))
 
 
 def volatilities(book: Book) -> tuple[str, ...]:
     """The series of implied volatility, and then the options' underlyings."""
-    fund = book.portfolio.fund
-    return tuple(dict.fromkeys([*named(book, "volatility"), *fund.volatilities])) if fund else ()
+    return tuple(dict.fromkeys([*named(book, "volatility"), *book.portfolio.volatilities]))
 
 
 def families(book: Book) -> dict[str, list[str]]:

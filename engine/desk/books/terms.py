@@ -109,7 +109,7 @@ def _names(term: str, kinds: tuple[str, ...], book: Book) -> list[str]:
     if term == "currency":
         return currency_choices(book)
     series = sorted((f for f in book.series.values() if f.kind in kinds), key=lambda factor: factor.kind == "fx")
-    credits = book.portfolio.fund.credits if "spread" in kinds and book.portfolio.fund else ()
+    credits = book.portfolio.credits if "spread" in kinds else ()
     return [*(factor.name for factor in series), *credits]
 
 

@@ -99,7 +99,7 @@ def crashes(result: Result, pair: Sequence[str] = ()) -> JointCrashes:
 def usual_pair(result: Result) -> list[str]:
     """The two largest positions: of prices, if there are two, since a fall in a rate is no crash."""
     priced = result.model.prices.priced
-    return result.portfolio.largest(2, priced if result.portfolio.fund and len(priced) > 1 else None)
+    return result.portfolio.largest(2, priced if len(priced) > 1 else None)
 
 
 def families(result: Result, progress: Progress = silent) -> list[Candidate]:

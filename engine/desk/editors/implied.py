@@ -36,21 +36,19 @@ class Implied:
 
 def levels(setup: Setup, scenario: Scenario, result: Result | None) -> list[Implied]:
     """Each series and underlying under `scenario`. Without its `result`, a series' level after is NaN."""
-    fund, series = setup.portfolio.fund, kinds.named(setup.book, "volatility")
-    if fund is None:
-        return []
+    series = kinds.named(setup.book, "volatility")
     scenario = as_run(setup, scenario)
     given = scenario.implied | by_asset(scenario.implied, _covered(setup))
     moves, found = first_moves(setup, scenario, result), []
     for name in kinds.volatilities(setup.book):
         if name in series:
-            today = fund.market.quotes[name]
+            today = setup.book.snapshot.quotes[name]
             points = None if name in among_prices(setup, scenario) else given.get(name)
             after = today * (1 + moves[name])
             floored = points is not None and after > today + points + 1e-6
             found.append(Implied(name, True, points, (today,), (after,), floored=floored))
         else:
-            options = [option for option in fund.options if option.underlying == name]
+            options = [option for option in setup.portfolio.options if option.underlying == name]
             found.append(_of_options(name, given.get(name), options, scenario, moves))
     return found
 
@@ -74,8 +72,8 @@ def _of_options(
 
 def overall(setup: Setup, scenario: Scenario) -> tuple[float, bool]:
     """The mean shock over the options, or without any over the series, and whether they differ."""
-    fund, shifts = setup.portfolio.fund, shifts_of(as_run(setup, scenario))
-    sizes = [shifts.implied_shock(option.underlying, option.implied) for option in (fund.options if fund else ())]
+    shifts = shifts_of(as_run(setup, scenario))
+    sizes = [shifts.implied_shock(option.underlying, option.implied) for option in setup.portfolio.options]
     sizes = sizes or [shifts.implied_shock(name) for name in kinds.volatilities(setup.book)]
     return fmean(size or 0.0 for size in sizes), len(set(sizes)) > 1
 
@@ -107,6 +105,5 @@ def _only_in_points(setup: Setup, scenario: Scenario, series: list[str]) -> Scen
 
 def _covered(setup: Setup) -> tuple[str, ...]:
     """The fewest names that reach every option."""
-    options = setup.portfolio.fund.options if setup.portfolio.fund else []
-    unfollowed = [option.underlying for option in options if not option.implied]
+    unfollowed = [option.underlying for option in setup.portfolio.options if not option.implied]
     return tuple(dict.fromkeys([*kinds.named(setup.book, "volatility"), *unfollowed]))

@@ -14,7 +14,7 @@ from engine.desk.books import kinds
 from engine.desk.editors.editing import as_run, first_moves
 from engine.desk.setup import Setup
 from engine.market.factors import tenor_years
-from engine.positions.valuation.fund import Fund
+from engine.market.snapshot import Snapshot
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError
 from engine.scenarios import curve_edits
@@ -46,8 +46,8 @@ class Curve:
 
 def curve(setup: Setup, scenario: Scenario, currency: str, result: Result | None) -> Curve:
     """The curve of this `currency` under `scenario`. Without its `result`, the moves of one that follows are NaN."""
-    fund, tenors = _fund(setup), _tenors(setup, scenario, currency)
-    own, years = fund.market.curve(currency), np.array([tenor_years(tenor) for tenor in tenors])
+    market, tenors = _market(setup), _tenors(setup, scenario, currency)
+    own, years = market.curve(currency), np.array([tenor_years(tenor) for tenor in tenors])
     shocked = curve_edits.curve_shock(scenario, currency) is not None
     if shocked:
         moves = np.array(list(curve_edits.shocks_at(scenario, currency, tenors).values()))
@@ -59,7 +59,7 @@ def curve(setup: Setup, scenario: Scenario, currency: str, result: Result | None
     return Curve(
         tenors=tenors,
         years=years,
-        today=100 * fund.market.zero_rates(currency, years),
+        today=100 * market.zero_rates(currency, years),
         moves=moves,
         dv01=np.array([dv01.get(tenor, np.nan) for tenor in tenors]),
         shocked=shocked,
@@ -107,13 +107,15 @@ class Spread:
 
 def spreads(setup: Setup, scenario: Scenario, result: Result | None) -> list[Spread]:
     """Every credit under `scenario`. Without its `result`, the moves of those that follow are NaN."""
-    fund, credits = _fund(setup), kinds.credits(setup.book)
+    market, credits = _market(setup), kinds.credits(setup.book)
     given, medians = by_asset(as_run(setup, scenario).spreads, credits), first_moves(setup, scenario, result)
     dv01: dict[str, float] = defaultdict(float)
-    for holding, valued in zip(fund.holdings, valuation(setup.prices, setup.portfolio).positions, strict=True):
+    for holding, valued in zip(
+        setup.portfolio.holdings, valuation(setup.prices, setup.portfolio).positions, strict=True
+    ):
         dv01[holding.exposure.credit] += valued.spread_dv01 or 0.0
     return [
-        Spread(name, fund.market.quotes.get(name), given.get(name), given.get(name, medians.get(name, 0.0)), dv01[name])
+        Spread(name, market.quotes.get(name), given.get(name), given.get(name, medians.get(name, 0.0)), dv01[name])
         for name in credits
     ]
 
@@ -131,11 +133,11 @@ def own_pnl(result: Result) -> float:
 
 
 def _tenors(setup: Setup, scenario: Scenario, currency: str) -> tuple[str, ...]:
-    own = [factor.tenor for factor in _fund(setup).market.curve(currency)]
+    own = [factor.tenor for factor in _market(setup).curve(currency)]
     return tuple(sorted({*own, *curve_edits.named_tenors(scenario, currency)}, key=tenor_years))
 
 
-def _fund(setup: Setup) -> Fund:
-    if setup.portfolio.fund is None:
+def _market(setup: Setup) -> Snapshot:
+    if not (kinds.curves(setup.book) or kinds.credits(setup.book)):
         raise StressboardError("No position in this book depends on an interest rate or a credit spread.")
-    return setup.portfolio.fund
+    return setup.book.snapshot

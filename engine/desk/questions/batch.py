@@ -126,7 +126,7 @@ def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
     result = run_scenario(estimate(unit.prices, unit.estimation), unit.portfolio, scenario, unit.settings).as_named()
     row: Row = {"value": unit.portfolio.value, "as_of": str(unit.prices.last_date), **vars(unit.settings)}
     row |= estimation_record(unit.estimation)
-    if unit.portfolio.fund:
+    if not unit.portfolio.linear:
         row["currency"] = unit.portfolio.currency
     for name, distribution in result.distributions.items():
         for measure in ("var", "es"):

@@ -18,15 +18,11 @@ _MOST_UNGROUPED = 20
 def groupings(book: Book) -> dict[str, Mapping[str, str]]:
     """By heading, the group of each position of a `book`: its file's own columns, then type and currency."""
     found = {heading[:1].upper() + heading[1:]: groups for heading, groups in book.holdings.groupings.items()}
-    fund = book.portfolio.fund
-    if fund is None:
-        return found
+    holdings, coverage = book.portfolio.holdings, book.portfolio.coverage
     ours = {
-        "Type": {holding.position.id: holding.position.type.capitalize() for holding in fund.holdings},
-        "Currency": {holding.position.id: holding.currency for holding in fund.holdings},
-        "Modelled on": {one.id: BASES.get(one.basis, "Cash") for one in book.portfolio.coverage.positions}
-        if book.portfolio.coverage
-        else {},
+        "Type": {holding.position.id: holding.position.type.capitalize() for holding in holdings},
+        "Currency": {holding.position.id: holding.currency for holding in holdings},
+        "Modelled on": {part.id: BASES.get(part.basis, "Cash") for part in coverage.positions} if coverage else {},
     }
     return found | {heading: groups for heading, groups in ours.items() if len(set(groups.values())) > 1}
 

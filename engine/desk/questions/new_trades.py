@@ -65,8 +65,7 @@ def forward(book: Book, pair: str, months: int) -> Hedge:
 
 def option(book: Book, series: str, terms: OptionTerms) -> Hedge:
     """On this `series` of a `book`, with these `terms`. Its volatility follows that of the book's options on it."""
-    fund = book.portfolio.fund
-    implied = next((x.implied for x in fund.options if x.underlying == series), "") if fund else ""
+    implied = next((x.implied for x in book.portfolio.options if x.underlying == series), "")
     return hedges.option(_market(book, hedges.future(series).instrument), series, terms._replace(implied=implied))
 
 
@@ -78,17 +77,16 @@ def swap(book: Book, currency: str, years: int) -> Hedge:
 
 def needs_rate(book: Book, series: str) -> bool:
     """Whether an option on this `series` finds no curve among those that the `book` models."""
-    fund, factor = book.portfolio.fund, book.series.get(series)
+    factor = book.series.get(series)
     currency = (factor.currency[-3:] if factor else "") or book.base
-    return not (fund and currency.upper() in fund.curves)
+    return currency.upper() not in book.portfolio.curves
 
 
 def usual_volatility(setup: Setup, series: str, strike: float, progress: Progress = silent) -> float:
     """In percent: that of the book's option on this `series` which is nearest to this `strike`, a share of today's
     price. Or else the model's forecast for three months.
     """
-    fund = setup.portfolio.fund
-    if quoted := [one for one in (fund.options if fund else ()) if one.underlying == series]:
+    if quoted := [one for one in setup.portfolio.options if one.underlying == series]:
         return round(100 * min(quoted, key=lambda one: abs(one.moneyness - strike)).volatility, 1)
     book = setup.book if series in setup.book.assets else with_room(setup.book, dict([outright(series)]))
     model = fit(Setup(book, setup.estimation), progress)
@@ -99,23 +97,20 @@ def usual_volatility(setup: Setup, series: str, strike: float, progress: Progres
 
 def usual_hedges(setup: Setup) -> dict[str, Instrument]:
     """What a fund can trade without modelling more: its main prices and exchange rates, and swaps on its curves."""
-    portfolio = setup.portfolio
-    fund = portfolio.fund
-    if fund is None:
+    portfolio, market = setup.portfolio, setup.book.snapshot
+    if portfolio.linear:  # it holds every factor already
         return {}
-    held = {holding.exposure.underlying for holding in fund.holdings if holding.exposure.delta_one}
-    held -= {proxy.series for proxy in fund.market.proxies.values()}
-    factors = [f.name for f in fund.market.factors if (f.is_price or f.kind == "fx") and f.name not in held]
+    held = {holding.exposure.underlying for holding in portfolio.holdings if holding.exposure.delta_one}
+    held -= {proxy.series for proxy in market.proxies.values()}
+    factors = [f.name for f in market.factors if (f.is_price or f.kind == "fx") and f.name not in held]
     names = portfolio.largest(_MOST_USUAL, factors) if factors else []
-    found = [outright(name) if fund.can_rebalance else future(name) for name in names]
-    for currency in () if fund.can_rebalance else fund.curves:
-        if currency in fund.market.routes:
-            found += [hedges.swap(fund.market, currency, years) for years in _SWAP_YEARS]
+    found = [outright(name) if portfolio.can_rebalance else future(name) for name in names]
+    for currency in () if portfolio.can_rebalance else portfolio.curves:
+        if currency in market.routes:
+            found += [hedges.swap(market, currency, years) for years in _SWAP_YEARS]
     return {name: instrument for name, instrument in found if name not in sizes_of(portfolio)}
 
 
 def _market(book: Book, instrument: Instrument) -> Snapshot:
     """With all that the `instrument` is priced from."""
-    fund = with_room(book, {"The new trade": instrument}).portfolio.fund
-    assert fund
-    return fund.market
+    return with_room(book, {"The new trade": instrument}).snapshot

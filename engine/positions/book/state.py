@@ -225,6 +225,7 @@ def _resolved(market: Market, holdings: Holdings, base: str, stand_ins: tuple[St
     return resolved(holdings.positions, market.series, base, stand_ins, market.last_day, unusable)
 
 
+@remembered(size=lambda snapshot: 500 * len(snapshot.factors))
 def _snapshot(positions: Resolved, history: History, base: str) -> Snapshot:
     pairs = {name: factor.currency for name, factor in history.market.series.items() if factor.kind == "fx"}
     return replace(Snapshot.of(history.prices, base, pairs), proxies=positions.proxies)

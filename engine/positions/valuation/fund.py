@@ -1,7 +1,6 @@
 """Positions of any type, priced in today's market."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -103,28 +102,10 @@ class Fund:
     def options(self) -> list[OptionExposure]:
         return [option for holding in self.holdings for option in holding.exposure.options]
 
-    def expires_before(self, day: date) -> bool:
-        """Tell whether an option or a forward does."""
-        return any(contract.expiry < day for contract in self.contracts)
-
-    def ids_where(self, test: Callable[[Holding], object]) -> set[str]:
-        return {holding.position.id for holding in self.holdings if test(holding)}
-
-    @cached_property
-    def curves(self) -> tuple[str, ...]:
-        """Their currencies."""
-        return tuple(dict.fromkeys(factor.currency for factor in self.market.factors if factor.is_rate))
-
     @cached_property
     def credits(self) -> tuple[str, ...]:
         """The bonds' spread series and labels."""
         return tuple(dict.fromkeys(leg.credit for _, _, leg in self.legs if isinstance(leg, Flows) and leg.credit))
-
-    @cached_property
-    def volatilities(self) -> tuple[str, ...]:
-        """What an implied-volatility shock can name: the options' series, and their underlyings."""
-        series = [option.implied for option in self.options if option.implied]
-        return tuple(dict.fromkeys([*series, *(option.underlying for option in self.options)]))
 
     @cached_property
     def reversed(self) -> "Fund":

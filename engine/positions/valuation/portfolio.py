@@ -1,15 +1,16 @@
 """What is held."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 
 from engine.market.factors import Factor
 from engine.market.selectors import Selection
+from engine.positions.instruments.exposure import OptionExposure
 from engine.positions.valuation.coverage import Coverage, coverage_of
-from engine.positions.valuation.fund import DEFAULT_VALUE, Fund
+from engine.positions.valuation.fund import DEFAULT_VALUE, Fund, Holding
 from engine.positions.valuation.fund_valuer import fund_valuer
 from engine.positions.valuation.linear import LinearValuer
 from engine.positions.valuation.selecting import selection_of
@@ -56,7 +57,7 @@ class Portfolio:
                 raise StressboardError(
                     f"The weight of {asset} is {weight:g} times net asset value; the limit is {MOST_LEVERAGE:g}."
                 )
-        if self.fund and not self.fund.can_rebalance:
+        if not self.can_rebalance:
             object.__setattr__(self, "rebalance", False)
         if not (self.fund or any(self.weights.values())):
             raise StressboardError("Every weight is zero. Give at least one asset a weight.")
@@ -129,8 +130,52 @@ class Portfolio:
         return frozen([self.exposures.get(asset, 0.0) for asset in assets])
 
     @property
+    def holdings(self) -> tuple[Holding, ...]:
+        """The positions that had to be priced. Plain weights need no pricing."""
+        return self.fund.holdings if self.fund else ()
+
+    @property
+    def options(self) -> list[OptionExposure]:
+        return self.fund.options if self.fund else []
+
+    @property
     def option_count(self) -> int:
-        return len(self.fund.options) if self.fund else 0
+        return len(self.options)
+
+    @cached_property
+    def curves(self) -> tuple[str, ...]:
+        """The currencies whose curves are modelled."""
+        factors = self.fund.market.factors if self.fund else ()
+        return tuple(dict.fromkeys(factor.currency for factor in factors if factor.is_rate))
+
+    @property
+    def credits(self) -> tuple[str, ...]:
+        """The bonds' spread series and labels."""
+        return self.fund.credits if self.fund else ()
+
+    @cached_property
+    def volatilities(self) -> tuple[str, ...]:
+        """What an implied-volatility shock can name: the options' series, and their underlyings."""
+        series = [option.implied for option in self.options if option.implied]
+        return tuple(dict.fromkeys([*series, *(option.underlying for option in self.options)]))
+
+    @property
+    def can_rebalance(self) -> bool:
+        return self.fund is None or self.fund.can_rebalance
+
+    def ids_where(self, test: Callable[[Holding], object]) -> set[str]:
+        return {holding.position.id for holding in self.holdings if test(holding)}
+
+    def expires_within(self, days: int) -> bool:
+        """Tell whether an option or a forward expires within so many trading days."""
+        fund = self.fund
+        return fund is not None and any(contract.expiry < fund.market.date_of(days) for contract in fund.contracts)
+
+    def without(self, ids: Collection[str]) -> "Portfolio":
+        """Turn these positions into cash."""
+        holdings = tuple(replace(held, quantity=0.0) if held.position.id in ids else held for held in self.holdings)
+        weights = {name: 0.0 if name in ids else weight for name, weight in self.weights.items()}
+        return replace(self, weights=weights, fund=self.fund and replace(self.fund, holdings=holdings))
 
     @property
     def linear(self) -> bool:

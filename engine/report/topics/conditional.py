@@ -19,7 +19,7 @@ CAPTION = (
 
 
 def conditional_caption(portfolio: Portfolio) -> str:
-    if not portfolio.fund:
+    if portfolio.linear:
         return CAPTION
     return " ".join(
         [
@@ -57,7 +57,7 @@ def losses_table(found: ConditionalStress, portfolio: Portfolio) -> Table:
             history = answer.exceedances, *(test if answer.tested else (None, "–", None))
             rows.append((side.capitalize(), MODEL_TITLES[model], answer.verdict, *losses, *history))
     table = Table.from_rows("Losses against history", kinds, rows)
-    return table.without("Log loss") if portfolio.fund else table
+    return table if portfolio.linear else table.without("Log loss")
 
 
 def moves_table(found: ConditionalStress, side: str = "long") -> Table:

@@ -7,7 +7,6 @@ from engine.analyses.assessment import Assessment
 from engine.analyses.model_range import ModelRange
 from engine.market.estimation import Estimation
 from engine.models.core import Model
-from engine.positions.valuation.coverage import coverage_of
 from engine.report.sentences import plausibility_sentence, summary
 from engine.report.topics.coverage import coverage_record
 from engine.report.topics.filling import filled_record
@@ -73,7 +72,7 @@ def result_record(result: Assessment) -> dict[str, Any]:
         "currency": result.portfolio.currency,
         "value": result.portfolio.value,
         "weights": dict(result.portfolio.weights),
-        "coverage": coverage_record(coverage_of(result.portfolio.fund) if result.portfolio.fund else None),
+        "coverage": coverage_record(result.portfolio.coverage),
         "rebalance": result.portfolio.rebalance,
         "cap": list(result.stressed.cap_returns),
         "filled": filled_record(result.model.sample),

@@ -35,8 +35,7 @@ def replay_cautions(found: Replay, book: Portfolio) -> list[str]:
     notes = [filled_window(found.filled, "this window")]
     if ruin := found.first_loss_of(1.0):
         notes.append(f"The book would have lost its whole value on {ruin}. The replay goes on as if it were funded.")
-    fund = book.fund
-    if fund and fund.expires_before(fund.market.date_of(len(found.pnl) - 1)):
+    if book.expires_within(len(found.pnl) - 1):
         notes.append("Options and forwards expire on the way and are not renewed, so they hedge only its start.")
     if found.valuer.slots:
         notes.append("Positions on stand-ins make only their series' moves: their own are not known.")

@@ -36,21 +36,20 @@ def similar_sentence(found: ReverseStress, paths: SimilarPaths | None, horizon: 
 
 def reverse_table(found: ReverseStress, portfolio: Portfolio, paths: SimilarPaths | None) -> Table:
     """By position. A fund's positions have no moves of their own: see `factor_moves_table`."""
-    noun = "position" if portfolio.fund else "asset"
     columns: dict[str, tuple[Kind | None, Any]] = {
-        noun.capitalize(): (None, np.array(found.positions)),
+        "Position": (None, np.array(found.positions)),
         "Weight": ("percent", found.weights),
         "Move": ("change", found.moves),
         "Part of the loss": ("percent", found.parts),
         in_currency("Part", portfolio.currency): ("money", found.parts * portfolio.value),
     }
-    if portfolio.fund:
+    if not portfolio.linear:
         del columns["Move"]
     if paths:
         columns |= {"Part on similar paths": ("percent", paths.parts), "Loses on": ("percent", paths.losing)}
     order = np.argsort(-found.parts, kind="stable")
     return Table.of(
-        f"Each {noun}'s part", {name: (kind, values[order].tolist()) for name, (kind, values) in columns.items()}
+        "Each position's part", {name: (kind, values[order].tolist()) for name, (kind, values) in columns.items()}
     )
 
 

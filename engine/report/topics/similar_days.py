@@ -70,7 +70,7 @@ def similar_days_table(found: SimilarDays, result: Result) -> Table:
 def _by_importance(found: SimilarDays, result: Result) -> list[int]:
     """The shocked factors first. A fund's have no common unit, so each counts by what its usual day costs."""
     sizes = np.abs(result.valuer.exposures)
-    if result.portfolio.fund:
+    if not result.valuer.linear:
         sizes = sizes * result.model.deviations
     return np.lexsort((-sizes, ~found.shocked)).tolist()
 

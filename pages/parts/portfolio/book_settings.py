@@ -78,7 +78,7 @@ def currency_control() -> None:
 
 def rebalancing_control() -> None:
     portfolio = session().book.portfolio
-    if portfolio.fund and not portfolio.fund.can_rebalance:
+    if not portfolio.can_rebalance:
         st.caption(
             "The positions are held over the horizon: a book with bonds, derivatives, stand-ins or prices that can be "
             "negative has no weights to restore each day."
