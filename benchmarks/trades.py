@@ -45,7 +45,7 @@ def search(board: Scoreboard, seed: int, rebalance: bool) -> None:
     what = f"60 assets, 3 scenarios, {'rebalanced' if rebalance else 'held'}"
     board.slower(f"{what}: the search against a run of them", seconds(solve, 3), ordinary, 20)
     used = found[-1].solution.tightest
-    board.check(f"{what}: limit used on fresh draws", f"{used.fresh / used.most:.1%}", "met", found[-1].solution.holds)
+    board.check(f"{what}: limit used on fresh draws", f"{used.fresh.share:.1%}", "met", found[-1].solution.holds)
 
 
 def edit(board: Scoreboard, demo: str) -> None:

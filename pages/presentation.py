@@ -9,7 +9,6 @@ from engine.report.figures.pnl import curves_of, distribution_figure
 from engine.report.figures.style import enlarged
 from engine.report.formats import money
 from engine.report.sentences import headline, plausibility_sentence
-from engine.report.topics.comparison import Comparison
 from engine.report.topics.limits import limit_name
 from pages.parts.answers.choosing import choose_scenarios, draft_caution
 from pages.parts.answers.results import cautions, in_logs, lever_list, measure_cards, show_range
@@ -73,10 +72,11 @@ def slide(scenario: Scenario) -> None:
     with cards:
         measure_cards(result, at_once=True)
     with right:
-        alone, log = Comparison([result], state.level, book.limits), in_logs(result)
+        log = in_logs(result)
         with st.container():
-            if broken := alone.breaches(alone.entries[0]):
-                show_error(f"Limit breached: {'; '.join(limit_name(limit, result.portfolio) for limit in broken)}.")
+            uses = [limit.use(result.stress.measures, result.portfolio.value) for limit in book.limits]
+            if broken := [limit_name(use.limit, result.portfolio) for use in uses if use.breached]:
+                show_error(f"Limit breached: {'; '.join(broken)}.")
         figure = enlarged(distribution_figure(curves_of(result, log), result.settings.horizon, state.level, log=log))
         chart(figure, "distribution", "P&L distribution under stress, at baseline and in history", height="stretch")
     cautions(result)

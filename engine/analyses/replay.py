@@ -10,7 +10,7 @@ import numpy as np
 from engine.market.filled_parts import FilledPart, filled_parts
 from engine.market.paths import Stretches
 from engine.market.prices import Prices
-from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LimitUse, LossLimit
 from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Flags, Floats
 from engine.runtime.memory import remembered
@@ -52,22 +52,25 @@ class Replay:
     def day(self, row: int) -> date:
         return self.window.dates[row].item()
 
-    def first_loss_of(self, loss: float, within: int | None = None, of_today: bool = False) -> date | None:
-        """Return the first day on which more than this was lost: since the start, or else `within` so many days.
-
-        The `loss` is a share of the value that it is measured from, or with `of_today` a share of today's value.
-        """
-        value = 1 + self.pnl
-        highest = np.ones(len(value))
-        if within:
-            padded = np.concatenate([np.ones(within), value])
-            highest = np.lib.stride_tricks.sliding_window_view(padded, within + 1).max(axis=1)
-        over = np.flatnonzero(highest - value > (loss if of_today else loss * highest))
-        return self.day(int(over[0])) if len(over) else None
+    @property
+    def ruin(self) -> date | None:
+        """The first day on which more than the whole value was lost."""
+        return next((self.day(int(row)) for row in np.flatnonzero(self.pnl < -1)), None)
 
     def first_breach(self, limit: LossLimit, value: float, within: int | None = None) -> date | None:
-        """Date the breach of a `limit` by a book of this `value`. A limit in money stays as the value moves."""
-        return self.first_loss_of(limit.fraction(value), within, of_today=limit.in_money)
+        """Date the first breach of a `limit` by a book of this `value`: since the start, or `within` so many days.
+
+        A limit in percent is a share of the value that the loss is measured from. A limit in money stays as it is.
+        """
+        values = 1 + self.pnl
+        highest = np.ones(len(values))
+        if within:
+            padded = np.concatenate([np.ones(within), values])
+            highest = np.lib.stride_tricks.sliding_window_view(padded, within + 1).max(axis=1)
+        for row, (start, end) in enumerate(zip(highest.tolist(), values.tolist(), strict=True)):
+            if LimitUse(limit, start - end, limit.fraction(value) * (1 if limit.in_money else start)).breached:
+                return self.day(row)
+        return None
 
 
 @remembered(key=lambda prices, valuer, window: (prices.digest, valuer.key, window.digest))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit, fullest
 from engine.scenarios.schema import Scenario
 from engine.simulation.fund_notes import offset_caution
 from engine.simulation.measures import Measures
@@ -29,10 +29,6 @@ class Standing:
     def figure(self, measure: str, level: float) -> float:
         return getattr(self.measures, measure)[level]
 
-    def limit_used(self, limits: Sequence[LossLimit], value: float) -> float | None:
-        """The share of the fullest."""
-        return max((self.figure(x.measure, x.level) / x.fraction(value) for x in limits), default=None)
-
 
 def standing(result: Result) -> Standing:
     found, at_once = result.resolution, result.shock_pnl if result.scenario.has_shocks else None
@@ -43,5 +39,9 @@ def standing(result: Result) -> Standing:
 
 def ranked(standings: Sequence[Standing], level: float, limits: Sequence[LossLimit], value: float) -> list[Standing]:
     """Those that ran, the worst first: by the limit that they use, or without any by ES."""
-    ran = [one for one in standings if one.measures]
-    return sorted(ran, key=lambda one: (one.limit_used(limits, value) or 0, one.figure("es", level)), reverse=True)
+
+    def severity(standing: Standing) -> tuple[float, float]:
+        use = fullest(limits, standing, value)
+        return use.share if use else 0, standing.figure("es", level)
+
+    return sorted((standing for standing in standings if standing.measures), key=severity, reverse=True)

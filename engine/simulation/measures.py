@@ -26,6 +26,10 @@ class Measures:
     var_error: dict[float, float]
     es_error: dict[float, float]
 
+    def figure(self, measure: str, level: float) -> float:
+        """Return the "var" or "es" at this level."""
+        return getattr(self, measure)[level]
+
 
 def quantile(ordered: Floats, probabilities: ArrayLike) -> Floats:
     """Matlab's quantile rule (NumPy's `hazen`) along the last axis of an array that is already sorted."""

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from datetime import date
 
-from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LimitUse, LossLimit, fullest
 from engine.workspace.records import Record, Run, scenario_of
 from engine.workspace.store import Saved, Workspace
 
@@ -33,10 +33,9 @@ class RunRow:
         return self.figures[f"{measure}.{level}"]
 
     @property
-    def limit_used(self) -> float | None:
-        """The share of the fullest of the limits that the book had then."""
-        shares = (self.figure(x.measure, x.level) / x.fraction(self.value) for x in self.limits)
-        return max(shares, default=None)
+    def limit_use(self) -> LimitUse | None:
+        """The use of the fullest of the limits that the book had then."""
+        return fullest(self.limits, self, self.value)
 
 
 def run_rows(workspace: Workspace) -> list[RunRow]:

@@ -32,10 +32,10 @@ def test_the_pnl_the_drawdown_and_the_day_a_limit_breaks():
     value = (1 + pnl).tolist()
     assert found.worst_drawdown[0] == pytest.approx(max(1 - x / max(value[: at + 1]) for at, x in enumerate(value)))
     assert found.parts.sum() == pytest.approx(pnl.min())
-    assert found.first_loss_of(-pnl.min() / 2) == pnl[pnl < pnl.min() / 2].index[0].date()
+    assert found.first_breach(LossLimit("es", 0.99, -pnl.min() / 2), 1) == pnl[pnl < pnl.min() / 2].index[0].date()
     within = next(at for at, x in enumerate(value) if x < 0.95 * max(value[max(at - 10, 0) : at + 1]))
-    assert found.first_loss_of(0.05, within=10) == pnl.index[within].date()
-    assert found.first_loss_of(0.01 - pnl.min()) is None
+    assert found.first_breach(LossLimit("es", 0.99, 0.05), 1, within=10) == pnl.index[within].date()
+    assert found.first_breach(LossLimit("es", 0.99, 0.01 - pnl.min()), 1) is None
 
 
 @pytest.mark.parametrize(

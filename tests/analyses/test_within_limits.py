@@ -71,10 +71,10 @@ def test_it_only_reduces_and_ends_just_under_the_limit_in_every_scenario(robust,
     found = solved(robust, portfolio, scenarios, [LossLimit(measure, 0.99, 0.12)])
     assert found.met
     assert all(-1 <= change / portfolio.weights[name] < 0 for name, change in found.changes.items())
-    assert 0.112 < max(check.after for check in found.checks) < 0.12
+    assert 0.112 < max(check.after.loss for check in found.checks) < 0.12
     for check, scenario in zip(found.checks, scenarios, strict=True):
         fresh = getattr(rerun(robust, portfolio, found.changes, scenario, seed=2), measure)[0.99]
-        assert check.fresh == pytest.approx(fresh, abs=1e-9)
+        assert check.fresh.loss == pytest.approx(fresh, abs=1e-9)
         assert (check.fresh == check.after) == (scenario is REPLAY)
 
 
@@ -95,7 +95,7 @@ def test_without_an_answer_it_says_which_limit_and_how_near(robust):
     found = solved(robust, book, [FALL], limits, Rules(share=0.2))
     assert [check.met for check in found.checks] == [False, True]
     assert found.changes == pytest.approx({"A": -0.1, "B": -0.1})
-    assert found.checks[0].after == pytest.approx(rerun(robust, book, found.changes, FALL, seed=1).es[0.99])
+    assert found.checks[0].after.loss == pytest.approx(rerun(robust, book, found.changes, FALL, seed=1).es[0.99])
 
 
 def test_bundles_trade_little_more_than_single_positions(monkeypatch):
@@ -117,7 +117,7 @@ def test_a_fund_is_hedged_with_a_future_alone():
     assert found.met
     assert list(found.changes) == [name]
     assert found.changes[name] < 0
-    assert most > found.checks[0].after > 0.94 * most
+    assert most > found.checks[0].after.loss > 0.94 * most
 
 
 def test_an_option_that_is_not_bought_does_not_stop_the_book_from_being_rebalanced():

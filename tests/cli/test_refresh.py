@@ -40,7 +40,7 @@ def test_it_saves_the_book_records_the_runs_and_explains_the_change(cli, refresh
     assert (found["changes"]["then"], found["changes"]["now"]) == pytest.approx(
         [rows[at].figure("es", 0.99) for at in (2, 1)]
     )
-    assert rows[1].limit_used == pytest.approx(rows[1].figure("es", 0.99) / 0.25)
+    assert rows[1].limit_use.share == pytest.approx(rows[1].figure("es", 0.99) / 0.25)
     assert cli.json("workspace", "compare", rows[2].saved.id, rows[1].saved.id)["parts"] == found["changes"]["parts"]
     assert cli.json("workspace", "repeat", rows[1].saved.id)["largest_change"] == 0
     assert "Why is it different" in (tmp_path / "report.html").read_text()

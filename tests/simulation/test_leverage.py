@@ -54,7 +54,7 @@ def test_trades_are_tried_and_found_from_the_whole_loss(robust, rebalance):
     for most in (0.4, 0.9, 1.2):
         solution = within_limits(before, [LossLimit("es", 0.99, most)], allowances(book, Rules()))
         assert solution.holds
-        assert solution.tightest.after > 0.9 * most
+        assert solution.tightest.after.loss > 0.9 * most
 
 
 def test_a_fund_that_borrows_in_another_currency_owes_what_the_shocks_cost():

@@ -32,7 +32,7 @@ class Effect:
 
     def figures(self, measure: str, level: float) -> tuple[float, float]:
         """The "var" or "es" before and after."""
-        return getattr(self.before.stress.measures, measure)[level], getattr(self.after, measure)[level]
+        return self.before.stress.measures.figure(measure, level), self.after.figure(measure, level)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.analyses.trades.allowances import Allowance, Move, moves_of
 from engine.analyses.trades.probe import Changes, linearised
 from engine.analyses.trades.programme import Target, cheapest
-from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LimitUse, LossLimit
 from engine.positions.valuation.sizing import resized
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
@@ -28,22 +28,24 @@ _SMALLEST = 1e-7
 
 @dataclass(frozen=True)
 class Check:
-    """A limit of at `most` so much in one scenario: the figure `before` and `after` the trades, and on `fresh` draws.
+    """The use of a limit in one scenario `before` and `after` the trades, and after them on `fresh` draws.
 
-    `error` is the standard error of that. A replay has no draws, and so no error.
+    `error` is the standard error of the last. A replay has no draws, and so no error.
     """
 
     scenario: str
-    limit: LossLimit
-    most: float
-    before: float
-    after: float
-    fresh: float
+    before: LimitUse
+    after: LimitUse
+    fresh: LimitUse
     error: float
 
     @property
+    def limit(self) -> LossLimit:
+        return self.before.limit
+
+    @property
     def met(self) -> bool:
-        return self.after <= self.most
+        return not self.after.breached
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +64,12 @@ class Solution:
     @property
     def holds(self) -> bool:
         """On the fresh draws too."""
-        return all(check.met and check.fresh <= check.most for check in self.checks)
+        return all(check.met and not check.fresh.breached for check in self.checks)
 
     @property
     def tightest(self) -> Check:
         """The one that is fullest after the trades."""
-        return max(self.checks, key=lambda check: (not check.met, check.fresh / check.most))
+        return max(self.checks, key=lambda check: (not check.met, check.fresh.share))
 
 
 def within_limits(
@@ -79,14 +81,13 @@ def within_limits(
     """The `results` share a book, which has every position that is `allowed`."""
     if not limits:
         raise StressboardError("Set a loss limit first.")
-    before = {name: result.stress.measures for name, result in results.items()}
-    value = next(iter(results.values())).portfolio.value
-    use, worst, level = max(
-        (_figure(before[name], limit) / limit.fraction(value), name, limit.level)
-        for name in results
+    uses = [
+        (name, limit.use(result.stress.measures, result.portfolio.value))
+        for name, result in results.items()
         for limit in limits
-    )
-    moves = moves_of(allowed, results[worst], level) if use > 1 else []
+    ]
+    worst, use = max(uses, key=lambda pair: (pair[1].share, pair[0], pair[1].limit.level))
+    moves = moves_of(allowed, results[worst], use.limit.level) if use.breached else []
     for attempt, margin in enumerate(MARGINS, 1):
         found = _checked(results, limits, moves, margin, attempt, allowed, progress)
         if found.holds or not (found.met and moves):
@@ -110,9 +111,8 @@ def _checked(
         settings = replace(result.settings, seed=(result.settings.seed + attempt) % SEED_RANGE[1])
         fresh = measure(np.sort(_returns(result, changes, settings, progress)))
         for limit in limits:
-            old, new, again = (_figure(measures, limit) for measures in (before[name], fitted[name], fresh))
-            most = limit.fraction(result.portfolio.value)
-            checks.append(Check(name, limit, most, old, new, again, _error(result, fresh, limit)))
+            old, new, again = (limit.use(x, result.portfolio.value) for x in (before[name], fitted[name], fresh))
+            checks.append(Check(name, old, new, again, _error(result, fresh, limit)))
     cost = sum(abs(change) * allowed[name].cost for name, change in changes.items())
     return Solution(changes, cost, tuple(checks), any(len(move.changes) > 1 for move in moves))
 
@@ -151,11 +151,11 @@ def _target(
     result: Result, limit: LossLimit, margin: float, now: Measures, returns: Floats, slopes: Floats, shares: Floats
 ) -> Target:
     """From the book as it is `now`, with these `shares`. The programme may see only the first of its `returns`."""
-    most, seen = limit.fraction(result.portfolio.value), returns[: slopes.shape[1]]
+    before = limit.use(result.stress.measures, result.portfolio.value)
+    most, seen = before.allowed, returns[: slopes.shape[1]]
     room = max(margin * _error(result, now, limit), 3 * _NEAR * most)
-    before = _figure(result.stress.measures, limit)
-    aim = max(most - room, before if before <= most and margin == MARGINS[0] else 0, most / 2)
-    figure, shortfall = _figure(now, limit), measure(np.sort(seen)).es[limit.level]
+    aim = max(most - room, before.loss if not before.breached and margin == MARGINS[0] else 0, most / 2)
+    figure, shortfall = now.figure(limit.measure, limit.level), measure(np.sort(seen)).es[limit.level]
     in_shortfall = aim * shortfall / figure if figure > 0 and shortfall > 0 else shortfall + aim - figure
     untraded = (seen - shares.astype(slopes.dtype) @ slopes).astype(slopes.dtype)
     return Target(untraded, slopes, limit.level, in_shortfall, most)
@@ -177,10 +177,6 @@ def _changes(moves: Sequence[Move], shares: Floats) -> dict[str, float]:
 
 def _returns(result: Result, changes: Changes, settings: Settings, progress: Progress) -> Floats:
     return returns_in(result.model, resized(result.portfolio, changes), result.scenario, settings, progress)
-
-
-def _figure(measures: Measures, limit: LossLimit) -> float:
-    return getattr(measures, limit.measure)[limit.level]
 
 
 def _error(result: Result, measures: Measures, limit: LossLimit) -> float:

@@ -17,7 +17,7 @@ from engine.report.topics.breakdown import largest, rest_caption
 from engine.report.topics.comparison import idle_sentence, limits_sentence
 from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
 from engine.report.topics.library import story_in
-from engine.report.topics.limits import limit_name, uses
+from engine.report.topics.limits import limit_name, use_sentence
 from engine.runtime.errors import counted
 
 _CAUTION, _BREACH = "#96600a", "#c22a30"
@@ -57,7 +57,7 @@ def _ranking(deck: Any, report: Report) -> None:
     measure, level = limited_measure(compared.level, compared.limits)
     figures, book = compared.ranked(measure, level, _MOST_RANKED), compared.portfolio
     limits = [limit for limit in compared.limits if (limit.measure, limit.level) == (measure, level)]
-    colours = ranking_colours(figures, [limit.fraction(book.value) for limit in limits])
+    colours = ranking_colours(figures, limits, book.value)
     bars = list(zip(figures, figures.values(), colours, strict=True))
     bars += [(f"Limit: {limit_name(limit, book)}", limit.fraction(book.value), AMBER) for limit in limits]
     title = f"{measure_name(measure, level)} over {counted(worst.settings.horizon, 'day')}, % of net asset value"
@@ -73,8 +73,8 @@ def _scenario(deck: Any, report: Report, name: str, result: Assessment) -> None:
     figures = _figures(result, level)
     height = 24 * (len(figures.frame) + 1)
     slide.table(Box(MARGIN, 102, 400, height), 13, figures)
-    used = uses(compared.limits, result.stress.measures, book)
-    said = [Text(use.text, _BREACH if use.share > 1 else SLATE, use.share > 1) for use in used]
+    uses = [limit.use(result.stress.measures, book.value) for limit in compared.limits]
+    said = [Text(use_sentence(use, book), _BREACH if use.breached else SLATE, use.breached) for use in uses]
     said += [Text(lever, bullet=True) for lever in sentences.levers(result)]
     slide.text(Box(MARGIN, 108 + height, 400, 36), 11, [Text(report.range_of(name), SLATE)])
     slide.text(Box(MARGIN, 144 + height, 400, 290 - height), 15, said)
@@ -98,7 +98,7 @@ def _scenario(deck: Any, report: Report, name: str, result: Assessment) -> None:
 def _figures(result: Assessment, level: float) -> Table:
     book, both = result.portfolio, (result.stress.measures, result.baseline.measures)
     rows = [
-        (measure_name(kind, level), *(cost(getattr(measures, kind)[level], book) for measures in both))
+        (measure_name(kind, level), *(cost(measures.figure(kind, level), book) for measures in both))
         for kind in ("var", "es")
     ]
     if result.scenario.has_shocks:

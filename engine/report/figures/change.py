@@ -27,7 +27,13 @@ def runs_figure(rows: Sequence[RunRow], measure: str, level: float, height: int 
     """A line for each scenario: of "var", of "es", or of the "use" of its fullest limit."""
     traces = []
     for turn, (name, own) in enumerate(by_scenario(rows).items()):
-        points = [(row.as_of, row.limit_used if measure == "use" else row.figure(measure, level)) for row in own]
+        points = [
+            (
+                row.as_of,
+                (use.share if (use := row.limit_use) else None) if measure == "use" else row.figure(measure, level),
+            )
+            for row in own
+        ]
         known = [(str(day), figure) for day, figure in points if figure is not None]
         style = {"color": BLUE if name == "Baseline" else PALETTE[turn % len(PALETTE)], "width": 2.2}
         marker = {"symbol": _SYMBOLS[turn % len(_SYMBOLS)], "size": 8}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LimitUse, LossLimit
 from engine.report.figures.style import BLUE, GREY, RED, bars, figure, limit_line, percent_axis, whole_name_axis
 from engine.report.formats import measure_name, percent
 
@@ -13,13 +13,14 @@ def ranking_figure(
     figures: Mapping[str, float], measure: str, level: float, limits: Sequence[LossLimit], value: float, row: int = 26
 ) -> go.Figure:
     """In the order given."""
-    drawn = [x.fraction(value) for x in limits if (x.measure, x.level) == (measure, level)]
+    limits = [limit for limit in limits if (limit.measure, limit.level) == (measure, level)]
+    drawn = [limit.fraction(value) for limit in limits]
     names, losses = list(figures), list(figures.values())
     trace = bars(
         losses,
         range(len(names)),
         measure_name(measure, level),
-        ranking_colours(figures, drawn),
+        ranking_colours(figures, limits, value),
         orientation="h",
         hovertemplate="%{x:.2%}<extra></extra>",
     )
@@ -41,12 +42,14 @@ def ranking_figure(
     )
 
 
-def ranking_colours(figures: Mapping[str, float], limits: Sequence[float]) -> list[str]:
-    """The baseline is blue. With `limits`, those within them are grey."""
-    return [
-        BLUE if name == "Baseline" else GREY if limits and loss <= min(limits) else RED
-        for name, loss in figures.items()
-    ]
+def ranking_colours(figures: Mapping[str, float], limits: Sequence[LossLimit], value: float) -> list[str]:
+    """Colour the baseline blue and the scenarios red, or grey if they are within the `limits` on these figures."""
+
+    def colour(loss: float) -> str:
+        breached = any(LimitUse(limit, loss, limit.fraction(value)).breached for limit in limits)
+        return RED if breached or not limits else GREY
+
+    return [BLUE if name == "Baseline" else colour(loss) for name, loss in figures.items()]
 
 
 def limited_measure(level: float, limits: Sequence[LossLimit]) -> tuple[str, float]:

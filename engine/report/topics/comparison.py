@@ -12,13 +12,13 @@ from engine.analyses.assessment import Assessment
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
 from engine.models.copulas import family_title
-from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit, breaches
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.assumptions import PART_NAMES, window_name
 from engine.report.formats import basis_points, cost, measure_name, short_percent, unused_name
 from engine.report.selectors import worded
 from engine.report.tables import Kind, Table, in_currency
-from engine.report.topics.limits import limit_name
+from engine.report.topics.limits import limit_name, status
 from engine.runtime.errors import counted, listed
 from engine.scenarios.schema import Scenario, by_asset
 from engine.simulation.distribution import Distribution
@@ -35,7 +35,7 @@ class Entry:
     distribution: Distribution
 
     def figure(self, measure: str, level: float) -> float:
-        return getattr(self.distribution.measures, measure)[level]
+        return self.distribution.measures.figure(measure, level)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +72,11 @@ class Comparison:
         entries.append(Entry("Baseline", "baseline", self.results[0].baseline))
         return entries + [Entry(name, "historical", distribution) for name, distribution in history.items()]
 
+    @property
+    def tested(self) -> list[Entry]:
+        """The scenarios and then the baseline. Limits do not apply to history."""
+        return [entry for entry in self.entries if entry.kind != "historical"]
+
     @cached_property
     def idle(self) -> list[str]:
         """The scenarios whose levers all miss this book."""
@@ -80,17 +85,16 @@ class Comparison:
     @property
     def breached(self) -> bool:
         """Whether a scenario or the baseline breaches a limit."""
-        return any(self.breaches(entry) for entry in self.entries if entry.kind != "historical")
+        return any(map(self.breaches, self.tested))
 
     def ranked(self, measure: str, level: float, most: int) -> dict[str, float]:
         """That figure of the `most` scenarios in which it is worst, and of the baseline. The largest is first."""
-        figures = [(entry.name, entry.figure(measure, level)) for entry in self.entries if entry.kind != "historical"]
-        *scenarios, baseline = figures
+        *scenarios, baseline = [(entry.name, entry.figure(measure, level)) for entry in self.tested]
         worst = sorted(scenarios, key=lambda one: -one[1])[:most]
         return dict(sorted([*worst, baseline], key=lambda one: -one[1]))
 
     def breaches(self, entry: Entry) -> list[LossLimit]:
-        return [x for x in self.limits if entry.figure(x.measure, x.level) > x.fraction(self.portfolio.value)]
+        return breaches(self.limits, entry, self.portfolio.value)
 
 
 def _history_name(result: Assessment) -> str:
@@ -142,10 +146,9 @@ def _horizon(comparison: Comparison) -> str:
 
 
 def limits_sentence(comparison: Comparison) -> str:
-    tested = [entry for entry in comparison.entries if entry.kind != "historical"]
     sentences, every = [], "every scenario that could run" if comparison.left_out else "every scenario"
     for limit in comparison.limits:
-        breaching = [entry for entry in tested if limit in comparison.breaches(entry)]
+        breaching = [entry for entry in comparison.tested if limit in comparison.breaches(entry)]
         names = ["the baseline" if entry.kind == "baseline" else f'"{entry.name}"' for entry in breaching]
         outcome = f"is breached by {listed(names, most=4)}" if names else f"holds in {every}"
         sentences.append(f"The limit of {limit_name(limit, comparison.portfolio)} {outcome}.")
@@ -178,13 +181,10 @@ def ranking_table(comparison: Comparison) -> Table:
 
 def limits_table(comparison: Comparison) -> Table:
     book, rows = comparison.portfolio, []
-    tested = [entry for entry in comparison.entries if entry.kind != "historical"]
     for limit in comparison.limits:
-        worst = max(tested, key=lambda entry: entry.figure(limit.measure, limit.level))
-        figure, most = worst.figure(limit.measure, limit.level), limit.fraction(book.value)
-        rows.append(
-            (limit_name(limit, book), worst.name, figure, figure / most, "Breach" if figure > most else "Within")
-        )
+        worst = max(comparison.tested, key=lambda entry: entry.figure(limit.measure, limit.level))
+        use = limit.use(worst, book.value)
+        rows.append((limit_name(limit, book), worst.name, use.loss, use.share, status(use)))
     return Table.from_rows(
         f"Limits, over {_horizon(comparison)}",
         {"Limit": None, "Worst scenario": None, "Its loss": "percent", "Limit used": "percent", "Status": None},

@@ -6,6 +6,7 @@ from typing import Any
 from engine.analyses.trades.allowances import MOST_MOVES
 from engine.analyses.trades.ranking import SingleHedge
 from engine.analyses.trades.within_limits import Check, Solution
+from engine.positions.book.loss_limit import LimitUse
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import cost, decimals, measure_name, money, percent
 from engine.report.tables import Kind, Table
@@ -65,24 +66,24 @@ def solution_sentence(found: Solution, book: Portfolio) -> str:
 
 
 def _nearest(check: Check, book: Portfolio) -> str:
-    limit, figure = limit_name(check.limit, book), _beside(check.after, check.most)
+    limit, figure = limit_name(check.limit, book), _beside(check.after)
     return f"the limit of {limit} is still breached in {quoted(check.scenario)}, at {figure}"
 
 
-def _beside(figure: float, limit: float) -> str:
-    """With enough digits to tell it from the limit."""
-    digits = next((digits for digits in (1, 2) if percent(figure, digits) != percent(limit, digits)), 3)
-    return percent(figure, max(digits, decimals(figure)))
+def _beside(use: LimitUse) -> str:
+    """Word the loss with enough digits to tell it from the limit."""
+    digits = next((digits for digits in (1, 2) if percent(use.loss, digits) != percent(use.allowed, digits)), 3)
+    return percent(use.loss, max(digits, decimals(use.loss)))
 
 
 def _checked(check: Check, book: Portfolio) -> str:
     name = measure_name(check.limit.measure, check.limit.level)
     opening = "On fresh draws the" if check.error else "The"
     sentence = (
-        f"{opening} tightest is {name} in {quoted(check.scenario)}: {_beside(check.fresh, check.most)}, "
-        f"against a limit of {percent(check.most)}"
+        f"{opening} tightest is {name} in {quoted(check.scenario)}: {_beside(check.fresh)}, "
+        f"against a limit of {percent(check.fresh.allowed)}"
     )
-    if check.fresh <= check.most:
+    if not check.fresh.breached:
         return f"{sentence}."
     return f"{sentence}. That is over it, with the simulation's noise at ±{percent(check.error, 2)}: use more paths."
 
@@ -101,7 +102,8 @@ def checks_table(found: Solution, book: Portfolio) -> Table:
     kinds: dict[str, Kind | None] = {"Scenario": None, "Limit": None, "Before": "percent", "After": "fine percent"}
     kinds |= {"On fresh draws": "fine percent", "±": "fine percent", "Status": None}
     rows = (
-        (x.scenario, limit_name(x.limit, book), x.before, x.after, x.fresh, x.error, _status(x)) for x in found.checks
+        (x.scenario, limit_name(x.limit, book), x.before.loss, x.after.loss, x.fresh.loss, x.error, _status(x))
+        for x in found.checks
     )
     return Table.from_rows("The check on fresh draws", kinds, rows)
 
@@ -109,7 +111,7 @@ def checks_table(found: Solution, book: Portfolio) -> Table:
 def _status(check: Check) -> str:
     if not check.met:
         return "Breach"
-    return "Within" if check.fresh <= check.most else "Breach on fresh draws"
+    return "Breach on fresh draws" if check.fresh.breached else "Within"
 
 
 def solution_record(found: Solution) -> dict[str, Any]:
@@ -120,10 +122,10 @@ def solution_record(found: Solution) -> dict[str, Any]:
             "scenario": check.scenario,
             "measure": check.limit.measure,
             "level": check.limit.level,
-            "limit": check.most,
-            "before": check.before,
-            "fitted": check.after,
-            "after": check.fresh,
+            "limit": check.before.allowed,
+            "before": check.before.loss,
+            "fitted": check.after.loss,
+            "after": check.fresh.loss,
             "error": check.error,
             "met": check.met,
         }
@@ -131,8 +133,8 @@ def solution_record(found: Solution) -> dict[str, Any]:
     ]
     return {
         "trades": found.changes,
-        "before": max(check.before for check in first),
-        "after": max(check.fresh for check in first),
+        "before": max(check.before.loss for check in first),
+        "after": max(check.fresh.loss for check in first),
         "met": found.met,
         "cost": found.cost,
         "checks": checks,

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from engine.analyses.standing import Standing, ranked
-from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.loss_limit import LossLimit, breaches, fullest
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.assumptions import assumptions
 from engine.report.formats import cost, measure_name
 from engine.report.selectors import worded
 from engine.report.tables import Kind, Table
+from engine.report.topics.limits import status
 from engine.runtime.errors import listed
 from engine.scenarios.schema import About, Scenario
 from engine.simulation.run import Result
@@ -73,7 +74,7 @@ def library_sentence(standings: Sequence[Standing], level: float, limits: Sequen
     sentence = f"{subject}: {es} is {cost(worst.figure('es', level), book)}."
     if not limits:
         return sentence
-    over = sum((one.limit_used(limits, book.value) or 0) > 1 for one in ran)
+    over = sum(bool(breaches(limits, standing, book.value)) for standing in ran)
     return (
         f"{sentence} {f'{over} of them breach' if over > 1 else 'One breaches' if over else 'None breaches'} a limit."
     )
@@ -96,9 +97,9 @@ def ranking_table(standings: Sequence[Standing], level: float, limits: Sequence[
         **{measure_name(x, level): ("percent", [one.figure(x, level) for one in ran]) for x in ("var", "es")},
     }
     if limits:
-        used = [one.limit_used(limits, book.value) or 0 for one in ran]
-        columns["Limit used"] = ("percent", used)
-        columns["Limits"] = (None, ["Breach" if share > 1 else "Within" for share in used])
+        uses = [use for standing in ran if (use := fullest(limits, standing, book.value))]
+        columns["Limit used"] = ("percent", [use.share for use in uses])
+        columns["Limits"] = (None, map(status, uses))
     columns["Moves"] = (None, map(basis, ran))
     columns["No match for"] = (None, [listed([worded(key) for key in one.misses], most=4) for one in ran])
     return Table.of("The library, worst first", columns)
@@ -119,7 +120,7 @@ def library_record(
             "shock_pnl": one.at_once,
             "var": one.figure("var", level),
             "es": one.figure("es", level),
-            "limit_used": one.limit_used(limits, book.value),
+            "limit_used": use.share if (use := fullest(limits, one, book.value)) else None,
             "own_history": one.own,
             "unmatched": list(one.misses),
             "notes": list(one.notes),

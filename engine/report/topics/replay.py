@@ -33,7 +33,7 @@ def replay_sentence(found: Replay, book: Portfolio) -> str:
 
 def replay_cautions(found: Replay, book: Portfolio) -> list[str]:
     notes = [filled_window(found.filled, "this window")]
-    if ruin := found.first_loss_of(1.0):
+    if ruin := found.ruin:
         notes.append(f"The book would have lost its whole value on {ruin}. The replay goes on as if it were funded.")
     if book.expires_within(len(found.pnl) - 1):
         notes.append("Options and forwards expire on the way and are not renewed, so they hedge only its start.")

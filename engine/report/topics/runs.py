@@ -35,11 +35,8 @@ def runs_sentence(rows: Sequence[RunRow], level: float) -> str:
     sentence += f"{percent(last.figure('es', level))} on {last.as_of}"
     if first is not last:
         sentence += f", against {percent(first.figure('es', level))} on {first.as_of}"
-    return (
-        f"{sentence}."
-        if last.limit_used is None
-        else f"{sentence}. That used {used_text(last.limit_used)} of its fullest limit."
-    )
+    use = last.limit_use
+    return f"{sentence}. That used {used_text(use)} of its fullest limit." if use else f"{sentence}."
 
 
 def runs_table(rows: Sequence[RunRow], level: float) -> Table:
@@ -51,7 +48,7 @@ def runs_table(rows: Sequence[RunRow], level: float) -> Table:
             str(x.as_of),
             x.figure("var", level),
             x.figure("es", level),
-            x.limit_used,
+            x.limit_use and x.limit_use.share,
             x.horizon,
             x.saved.author,
             _saved_at(x),
@@ -66,5 +63,5 @@ def run_record(row: RunRow) -> dict[str, Any]:
         "as_of": str(row.as_of),
         "var": row.figure("var", 0.99),
         "es": row.figure("es", 0.99),
-        "limit_used": row.limit_used,
+        "limit_used": row.limit_use and row.limit_use.share,
     }

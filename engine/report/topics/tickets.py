@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from engine.analyses.trades.tryout import Effect, Tryout
-from engine.positions.book.loss_limit import LossLimit
+from engine.analyses.trades.tryout import Tryout
+from engine.positions.book.loss_limit import LossLimit, breaches
 from engine.positions.book.trade_list import Ticket, TradeList
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.formats import cost, measure_name, money, percent
@@ -50,13 +50,10 @@ def tryout_sentence(found: Tryout, level: float, limits: Sequence[LossLimit]) ->
 def _limits(found: Tryout, limits: Sequence[LossLimit], when: str) -> list[str]:
     book, sentences = book_of(found), []
     for limit in limits:
-        if over := [quoted(name) for name, effect in found.effects.items() if _use(effect, limit) > 1]:
+        uses = {name: limit.use(effect.after, book.value) for name, effect in found.effects.items()}
+        if over := [quoted(name) for name, use in uses.items() if use.breached]:
             sentences.append(f"The limit of {limit_name(limit, book)} is {when}breached in {listed(over, most=3)}.")
     return sentences or ([f"Every limit {when}holds."] if limits else [])
-
-
-def _use(effect: Effect, limit: LossLimit) -> float:
-    return effect.figures(limit.measure, limit.level)[1] / limit.fraction(effect.before.portfolio.value)
 
 
 def effects_table(found: Tryout, level: float, limits: Sequence[LossLimit]) -> Table:
@@ -76,7 +73,9 @@ def effects_table(found: Tryout, level: float, limits: Sequence[LossLimit]) -> T
             "At once", "change", [(x.at_once if x.at_once is None else x.before.shock_pnl, x.at_once) for x in effects]
         )
     if limits:
-        broken = [[measure_name(x.measure, x.level) for x in limits if _use(effect, x) > 1] for effect in effects]
+        broken = [
+            [measure_name(x.measure, x.level) for x in breaches(limits, effect.after, book.value)] for effect in effects
+        ]
         columns["Limits"] = (None, [f"Breach: {listed(names)}" if names else "Within" for names in broken])
     return Table.of(f"Before and after, at {measure_name('es', level).removeprefix('ES ')}", columns)
 

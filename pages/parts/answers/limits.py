@@ -7,7 +7,7 @@ import streamlit as st
 from engine.desk import choices
 from engine.desk.values import Assessment, LossLimit
 from engine.report.formats import measure_name
-from engine.report.topics.limits import limit_name, uses
+from engine.report.topics.limits import limit_name, use_sentence
 from pages.parts.shell.unsaved import has_changes
 from pages.parts.state import session
 from pages.parts.text import plain
@@ -61,8 +61,10 @@ def limits_popover() -> None:
 
 def limit_use(result: Assessment) -> None:
     """A badge for each limit. Call it in a horizontal container."""
-    for share, text in uses(session().book.limits, result.as_named().stress.measures, result.portfolio):
-        if share > 1:
-            st.badge(plain(text), icon=":material/error:", color="red")
+    for limit in session().book.limits:
+        use = limit.use(result.as_named().stress.measures, result.portfolio.value)
+        text = plain(use_sentence(use, result.portfolio))
+        if use.breached:
+            st.badge(text, icon=":material/error:", color="red")
         else:
-            st.badge(plain(text), icon=":material/check:", color="orange" if share > 0.9 else "green")
+            st.badge(text, icon=":material/check:", color="orange" if use.share > 0.9 else "green")
