@@ -15,7 +15,8 @@ from arch import arch_model
 
 from benchmarks.timing import Scoreboard, seconds
 from engine import Portfolio, demo_book
-from engine.analyses.backtest.run import review_book
+from engine.analyses.backtest.forecasters import quickest_first
+from engine.analyses.backtest.run import backtest_task, review_models
 from engine.desk.questions import backtests, trials
 from engine.desk.setup import Setup
 from engine.market.market import Market
@@ -82,7 +83,8 @@ def main() -> None:
         *100 * prices.log_returns.T[2:4],
     ]
     fit_rolling(series[0][:300], 250, True, True)
-    elapsed = seconds(lambda: [review.verdict for review in review_book(prices, book.portfolio)[0]])
+    task = backtest_task(prices, book.portfolio)
+    elapsed = seconds(lambda: [review.verdict for review in review_models(quickest_first(), task, 0.99, "long")[0]])
     board.check("all fourteen models, window 1,000", f"{elapsed:.1f} s", "under a minute", elapsed < 60)
     for exponential, student, window in product((False, True), (False, True), (250, 1000)):
         ours, theirs, gaps = against_arch(series, window, exponential, student)

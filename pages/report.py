@@ -3,22 +3,24 @@
 from dataclasses import replace
 from functools import partial
 from operator import setitem
+from typing import Any
 
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk.questions import answers, backtests, reports
+from engine.desk.questions import answers, reports
 from engine.desk.saved.shelves import Shelves
+from engine.desk.setup import Work
+from engine.desk.values import Job
 from engine.report.documents.document import Report
 from engine.report.topics.comparison import ranking_table
-from pages.parts.answers.choosing import choose_scenarios, compared
+from pages.parts.answers.choosing import choose_scenarios, draft_caution
 from pages.parts.answers.downloads import report_downloads
-from pages.parts.answers.evidence import current_evidence
 from pages.parts.running import background, progress_shown
 from pages.parts.shell.sign_in import signed_in
 from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
-from pages.parts.text import plain
+from pages.parts.text import plain, show_warnings
 from pages.parts.widgets import bound, kept, show_table
 
 state = session()
@@ -45,26 +47,24 @@ st.text_area(
     help="It stands on the first page, and is kept with your draft for this book.",
     **bound("report-comment", state.comments.get(book_key, ""), partial(setitem, state.comments, book_key)),
 )
-comparison = compared(scenarios)
+cautions, writing, working = st.container(), st.container(), st.container()
+with cautions:
+    draft_caution(scenarios)
+if not scenarios:
+    raise StressboardError("Choose at least one scenario that fits this book.")
 
-with progress_shown("Refitting the model") as progress:
-    report = reports.write_up(state.setup, comparison, Report.title, progress, signed_in())
-with progress_shown("Answering the further questions") as progress:
-    asked = answers.Asked(wanted, state.draft.trades, shelves=Shelves(), window=state.replayed)
-    report = answers.answered(state.setup, report, asked, progress)
-waiting, working = False, st.container()
-try:
-    if tested:
-        with working:
-            evidence = current_evidence()
-        report, waiting = reports.with_evidence(report, evidence), evidence.waiting
-    if tested and not waiting:
-        test = backtests.Backtest(state.setup)
-        with working:
-            league = backtests.league_so_far(test, background("backtest", backtests.league_work(test)))
-        report, waiting = reports.with_league(report, league), league.waiting > 0
-except StressboardError as error:
-    report = replace(report, untested=[*report.untested, str(error)])
+
+def in_background(name: str, work: Work[str, Any]) -> Job[str, Any]:
+    with working:
+        return background(name, work)
+
+
+asked = answers.Asked(wanted, state.draft.trades, shelves=Shelves(), window=state.replayed)
+request = reports.Request(scenarios, state.level, answers=asked, backtest=tested, author=signed_in())
+with writing, progress_shown("Writing the report") as progress:
+    report = reports.write_up(state.setup, request, progress, in_background)
+with cautions:
+    show_warnings([*report.comparison.left_out, *report.book.warnings])
 
 
 def with_own_words(report: Report) -> Report:
@@ -73,12 +73,12 @@ def with_own_words(report: Report) -> Report:
 
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    report_downloads(report, waiting, with_own_words)
-    st.caption("Waiting for the backtest. Switch it off to download now." if waiting else "")
+    report_downloads(report, with_own_words)
+    st.caption("Waiting for the backtest. Switch it off to download now." if report.waiting else "")
 
 st.subheader("What page one says", anchor=False)
 st.markdown("\n\n".join(map(plain, report.conclusion)))
-show_table(ranking_table(comparison))
+show_table(ranking_table(report.comparison))
 holdings = "the positions' values and sensitivities, " if report.holdings else ""
 st.caption(
     f"Then come each scenario's assumptions, contributions and plausibility, the further answers, {holdings}"

@@ -15,6 +15,7 @@ from engine.cli.report import Answers, Backtested, Out, report_content, require_
 from engine.desk.books.source import Source
 from engine.desk.books.updates import UpdateInDoubt, differences
 from engine.desk.questions import refreshing, reports
+from engine.desk.questions.answers import Asked
 from engine.desk.saved.saving import SaveInDoubt, base_of
 from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
@@ -71,14 +72,12 @@ def refresh(
     new = new if source.nav is None else new.with_value(source.nav)
     scenarios = [open_scenario(file) for file in files_in(scenario)] or refreshing.scenarios_of(shelves, new)
     setup = Setup(new, new.estimation, refreshing.settings_of(shelves, new))
-    chapters = None if answers is None else wanted(setup, answers)
+    request = reports.Request(scenarios, level, answers=Asked(wanted(answers)), backtest=backtest, author=_AUTHOR)
     for tries_left in reversed(range(_TRIES)):
         try:
             with progress_bar() as progress:
-                done = refreshing.refreshed(
-                    shelves, setup, base_of(saved), scenarios, level, _AUTHOR, chapters, progress, old
-                )
-                document = reports.backtested(done.setup, done.report, progress) if backtest else done.report
+                done = refreshing.refreshed(shelves, setup, base_of(saved), old, request, progress)
+            document = done.report
             with written_after({file: report_content(document, file.suffix.lower()) for file in out}):
                 refreshing.record(shelves, done, _AUTHOR)
             break

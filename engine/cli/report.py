@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -27,13 +26,13 @@ from engine.cli.inputs import (
 from engine.cli.output import print_either, progress_bar
 from engine.desk.books.source import Source
 from engine.desk.editors.ready import ready_scenarios
-from engine.desk.questions import answers as answering
-from engine.desk.questions import fitting, reports, results
+from engine.desk.questions import reports, results
+from engine.desk.questions.answers import ANSWERS, Asked
 from engine.desk.setup import Setup
 from engine.desk.values import Estimation
 from engine.report.documents.document import Report
 from engine.report.notices import wrote
-from engine.report.topics.comparison import Comparison, ranking_table
+from engine.report.topics.comparison import ranking_table
 
 Out = Annotated[list[Path], typer.Option(help="A file ending in .html, .xlsx, .pptx or .csv. Repeatable.")]
 Backtested = Annotated[bool, typer.Option(help="Include the backtest, which takes the longest.")]
@@ -82,31 +81,30 @@ def report(
     scenarios = [open_scenario(file) for file in files_in(scenario)]
     book, served, unserved = results.book_for(scenarios, source.book)
     setup = Setup(book, estimation, settings, rebalance=not hold)
+    request = reports.Request(
+        served if scenarios else ready_scenarios(setup.prices),
+        level,
+        limits,
+        left_out=unserved,
+        headings=by or None,
+        ranged=ranged,
+        answers=Asked(wanted(answers), since=day(since)),
+        backtest=backtest,
+        title=title,
+        comment=comment,
+    )
     with progress_bar() as progress:
-        fitting.fit(setup, progress)  # a book that cannot be modelled is refused once, and not for each scenario
-        runs = results.run_each(setup, served if scenarios else ready_scenarios(setup.prices), progress)
-        left_out = [*unserved, *runs.left_out]
-        if not runs.results:
-            raise StressboardError(" ".join(["No scenario can run on this book.", *left_out]))
-        comparison = Comparison(runs.results, level, limits, left_out)
-        document = reports.write_up(setup, comparison, title, progress, ranged=ranged, headings=by or None)
-        document = answering.answered(
-            setup, document, answering.Asked(wanted(setup, answers), since=day(since)), progress
-        )
-        document = replace(document, comment=comment)
-        if backtest:
-            document = reports.backtested(setup, document, progress)
+        document = reports.write_up(setup, request, progress)
     write_report(document, out)
     blocks = " ".join(document.conclusion), ranking_table(document.comparison), wrote(out)
     print_either(as_json, document.record(), *blocks, notes=document.warnings)
-    if left_out:
+    if document.comparison.left_out:
         sys.exit(1)
 
 
-def wanted(setup: Setup, answers: bool | None) -> Collection[str]:
-    if answers is None:
-        return answering.usual_answers(setup)
-    return answering.ANSWERS if answers else ()
+def wanted(answers: bool | None) -> Collection[str] | None:
+    """Turn the flag into all the answers, none, or None for the usual ones."""
+    return {True: ANSWERS, False: (), None: None}[answers]
 
 
 def require_report_files(files: Iterable[Path]) -> None:

@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import Generic
 from weakref import WeakKeyDictionary
 
+from engine.desk.failures import FAILURES, reason_for
 from engine.market.estimation import Estimation
 from engine.market.prices import Prices
 from engine.positions.book.book import Book
 from engine.positions.valuation.portfolio import Portfolio
-from engine.runtime.compute import Progress
-from engine.runtime.jobs import Answer, Key
+from engine.runtime.compute import Progress, part_of
+from engine.runtime.jobs import Answer, Key, Outcome
 from engine.scenarios.resolving import Resolution
 from engine.scenarios.schema import Scenario
 from engine.simulation.run import resolved
@@ -81,3 +82,14 @@ class Work(Generic[Key, Answer]):
     key: Hashable
     steps: Mapping[Key, Callable[[Progress], Answer]]
     doing: Callable[[Key], str] = str
+
+    def run(self, progress: Progress) -> Outcome[Key, Answer]:
+        """Take every step now, on this thread. As in a `Job`, a step that fails does not stop the rest."""
+        outcome = Outcome[Key, Answer](len(self.steps))
+        for done, (key, step) in enumerate(self.steps.items()):
+            share = done / outcome.total, (done + 1) / outcome.total
+            try:
+                outcome.answers[key] = step(part_of(progress, *share, self.doing(key)))
+            except FAILURES as error:
+                outcome.errors[key] = reason_for(error)
+        return outcome

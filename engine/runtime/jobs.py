@@ -20,25 +20,29 @@ class _Cancelled(Exception):
     pass
 
 
-class Job(Generic[Key, Answer]):
+class Outcome(Generic[Key, Answer]):
+    """The `answers` and the `errors` so far of work that has a `total` of so many steps."""
+
+    def __init__(self, total: int) -> None:
+        self.answers: dict[Key, Answer] = {}
+        self.errors: dict[Key, str] = {}
+        self.total = total
+
+    @property
+    def finished(self) -> int:
+        return len(self.answers) + len(self.errors)
+
+
+class Job(Outcome[Key, Answer]):
     """Runs `steps` in order on its own thread. One that fails is recorded in `errors`, and the rest go on."""
 
     def __init__(self, steps: Mapping[Key, Callable[[Progress], Answer]]) -> None:
-        self.answers: dict[Key, Answer] = {}
-        self.errors: dict[Key, str] = {}
+        super().__init__(len(steps))
         self.current: Key | None = None
         self.fraction = 0.0
         self.cancelled = False
         self._steps = dict(steps)
         self.resume()
-
-    @property
-    def total(self) -> int:
-        return len(self._steps)
-
-    @property
-    def finished(self) -> int:
-        return len(self.answers) + len(self.errors)
 
     def resume(self) -> None:
         self.cancelled, self._wanted_at = False, time.monotonic()

@@ -16,7 +16,7 @@ from engine.analyses.attribution import attribute
 from engine.analyses.levers import levers_of
 from engine.analyses.sensitivity import Study
 from engine.desk.books import holdings
-from engine.desk.questions import design, reports, results
+from engine.desk.questions import design, results
 from engine.desk.questions.fitting import fit
 from engine.desk.setup import Setup
 from engine.market.factors import Factor
@@ -25,12 +25,12 @@ from engine.positions.valuation.portfolio import Portfolio
 from engine.report.documents.html import report_html
 from engine.report.documents.workbook import report_workbook
 from engine.report.figures.design import moves_figure
-from engine.report.topics.comparison import Comparison
 from engine.report.topics.conditional import conditional_record, conditional_sentence
 from engine.report.topics.reverse import reverse_record, reverse_sentence
 from engine.report.topics.sensitivity import attribution_table
 from engine.scenarios.plausibility import market_days
 from engine.simulation.run import stress_measures
+from tests.reports import brief_report
 from tests.samples import book_with, known_table
 
 SETTINGS = Settings(5, 1000)
@@ -216,7 +216,7 @@ def test_the_tornado_ranks_factors_in_their_own_steps():
 
 
 def written(setup):
-    return reports.write_up(setup, Comparison([results.run(setup, STAGFLATION)], 0.99), "Report", ranged=False)
+    return brief_report(setup, STAGFLATION, title="Report")
 
 
 def test_the_report_holds_all_that_repeats_the_run_and_a_batch_reads_it(cli, tmp_path):

@@ -1,9 +1,9 @@
 from dataclasses import replace
 
 from engine import Scenario
-from engine.desk.questions import backtests, reports, results
-from engine.report.topics.comparison import Comparison
+from engine.desk.questions import backtests
 from engine.runtime.jobs import Job
+from tests.reports import brief_report
 
 QUICK = ("historical", "riskmetrics")
 
@@ -36,7 +36,6 @@ def test_the_background_comes_to_the_same_league_and_fills_the_grid(setup):
 
 def test_a_report_on_a_short_history_says_why_it_has_no_backtest(setup):
     short = replace(setup, last=setup.prices.dates[230].item())
-    report = reports.write_up(short, Comparison([results.run(short, Scenario())], 0.99), "Title", ranged=False)
-    report = reports.backtested(short, report)
-    assert (report.reviews, report.evidence, len(report.untested)) == ([], None, 2)
+    report = brief_report(short, Scenario(), backtest=True)
+    assert (report.reviews, report.evidence, len(report.untested)) == ((), None, 2)
     assert report.untested[-1].startswith("Too little history for a backtest")

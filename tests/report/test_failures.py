@@ -9,22 +9,19 @@ import pptx
 import pytest
 
 from engine import Portfolio, Scenario, Settings, StressboardError
-from engine.desk.questions import answers, groups, reports, results, trades
+from engine.analyses.backtest.forecasters import model_title, quickest_first
+from engine.desk.questions import answers, backtests, groups, results, trades, trials
 from engine.desk.setup import Setup
 from engine.report.documents.html import report_html
 from engine.report.documents.slides import report_slides
 from engine.report.documents.workbook import report_workbook
-from engine.report.topics.comparison import Comparison
+from tests.reports import brief_report
 from tests.samples import book_with, known_table
 
 SETUP = Setup(book_with("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))
 FALL = Scenario(name="Fall", prices={"shocks": {"A": -0.1}})
 CRASH = Scenario(name="Crash", prices={"shocks": {"A": -0.4}})
 EARLY = Scenario(name="Early", calibration={"from": "1990-01-01", "to": "1991-01-01"})
-
-
-def written_up(*scenarios, ranged=False):
-    return reports.write_up(SETUP, Comparison(results.run_each(SETUP, scenarios).results, 0.99), "Title", ranged=ranged)
 
 
 def break_for_the_crash(monkeypatch, module, name, scenarios_in):
@@ -81,7 +78,7 @@ def test_a_numerical_failure_costs_only_its_own_scenario(monkeypatch):
 def test_a_scenario_without_its_range_or_margins_keeps_its_figures(monkeypatch):
     for module, name in ((results, "range_of"), (groups, "margins_of")):
         break_for_the_crash(monkeypatch, module, name, lambda result, *_: [result.scenario])
-    report = written_up(CRASH, FALL, ranged=True)
+    report = brief_report(SETUP, CRASH, FALL, ranged=True)
     assert list(report.ranges) == ["Fall"]
     assert [bool(report.splits[name][0].margins.marginal) for name in ("Crash", "Fall")] == [False, True]
     page_one = " ".join(report.conclusion)
@@ -94,7 +91,7 @@ def test_a_scenario_without_its_range_or_margins_keeps_its_figures(monkeypatch):
 def test_changes_are_told_of_the_next_scenario_if_the_worst_cannot_run_on_the_earlier_day():
     recent = CRASH.replace(historical={"from": str(SETUP.prices.dates[-15])}, prices=None, name="Recent")
     calm = Scenario(name="Calm", volatility={"current": {"*": 0.1}, "constant": {"*": 0.1}})
-    report = answers.answered(SETUP, written_up(recent, calm), answers.Asked(["Changes"]))
+    report = brief_report(SETUP, recent, calm, answers=answers.Asked(["Changes"]))
     (chapter,) = report.chapters
     assert 'ES 99% in "Calm"' in chapter.paragraphs[0]
     assert chapter.cautions[0].startswith('"Recent" is left out of the answer on changes.')
@@ -103,14 +100,14 @@ def test_changes_are_told_of_the_next_scenario_if_the_worst_cannot_run_on_the_ea
 
 def test_trades_are_tried_in_the_scenarios_that_allow_it(monkeypatch):
     break_for_the_crash(monkeypatch, trades, "tried", lambda on: [result.scenario for result in on.results.values()])
-    report = answers.answered(SETUP, written_up(CRASH, FALL), answers.Asked(["Trades"]))
+    report = brief_report(SETUP, CRASH, FALL, answers=answers.Asked(["Trades"]))
     assert list(report.record()["trades"]["scenarios"]) == ["Fall", "Baseline"]
     assert report.omissions[0].startswith('"Crash" is left out of the answer on trades.')
 
 
 def test_a_fault_of_the_whole_book_is_blamed_on_no_scenario():
     asked = answers.Asked(["Changes", "Replay"], since=SETUP.prices.dates[20].item())
-    report = answers.answered(SETUP, written_up(CRASH, FALL), asked)
+    report = brief_report(SETUP, CRASH, FALL, answers=asked)
     assert ["error" in chapter.record for chapter in report.chapters] == [True, False]
     (omission,) = report.omissions
     assert omission.startswith("The answer on changes could not be worked out. The book cannot be run as of")
@@ -121,11 +118,11 @@ def test_a_backtest_that_fails_leaves_the_others(monkeypatch, error):
     def broken(*_):
         raise error
 
-    for name in ("review_book", "review_scenario_model"):
-        monkeypatch.setattr(reports, name, broken)
-    report = reports.backtested(replace(SETUP, settings=Settings(30, 1000)), written_up(FALL))
+    monkeypatch.setattr(trials, "review_scenario_model", broken)
+    monkeypatch.setattr(backtests, "_prepare", broken)
+    report = brief_report(replace(SETUP, settings=Settings(30, 1000)), FALL, backtest=True)
     assert report.crashes is not None
     assert [sentence.split(" could")[0] for sentence in report.untested] == [
         "The scenarios' model",
-        "The one-day models",
+        *(model_title(model) for model in quickest_first()),
     ]

@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 
 from engine import Portfolio, Scenario, Settings
-from engine.desk.questions import reports, results
 from engine.desk.setup import Setup
 from engine.positions.book.loss_limit import LossLimit
 from engine.report.documents.workbook import report_workbook
-from engine.report.topics.comparison import Comparison, ranking_table
+from engine.report.topics.comparison import ranking_table
+from tests.reports import brief_report
 from tests.samples import book_with, known_table
 
 SETUP = Setup(book_with("Book", known_table(530), Portfolio.equal(["A", "B", "C"])), settings=Settings(5, 1000))
@@ -24,9 +24,8 @@ WINDOW = {"from": "2006-06-01", "to": "2007-06-01"}
 def test_every_distribution_keeps_its_own_column_row_and_breaches(name):
     crash = Scenario(name=name, prices={"shocks": {"*": -0.5}})
     other = Scenario(name="Other", volatility={"current": {"*": 2}}, historical=WINDOW)
-    runs = results.run_each(SETUP, [crash, other]).results
-    comparison = Comparison(runs, 0.99, [LossLimit("es", 0.99, 0.4)])
-    report = reports.write_up(SETUP, comparison, "Title", ranged=False)
+    report = brief_report(SETUP, crash, other, limits=[LossLimit("es", 0.99, 0.4)])
+    comparison, runs = report.comparison, report.comparison.results
 
     rows = list(openpyxl.load_workbook(io.BytesIO(report_workbook(report)))["CDFs"].values)[3:]
     headings, figures = rows[0][:6], np.array([row[:6] for row in rows[1:]], float)

@@ -15,7 +15,6 @@ from engine.analyses.backtest.forecasters import (
     forecast,
     forecast_key,
     model_title,
-    quickest_first,
     require_model,
 )
 from engine.analyses.backtest.forecasters.base import LEVELS, Task, require_side, usual_window
@@ -113,17 +112,6 @@ def review_models(
         except StressboardError as error:
             failures.append(f"{model_title(model)} could not be tested. {error}")
     return reviews, failures
-
-
-def review_book(
-    prices: Prices, portfolio: Portfolio, tail: float = DEFAULT_TAIL, progress: Progress = silent
-) -> tuple[list[Review], list[str]]:
-    """As `review_models`, for every model at 99% with the usual window."""
-    try:
-        task = backtest_task(prices, portfolio, tail=tail)
-    except StressboardError as error:
-        return [], [str(error)]
-    return review_models(quickest_first(), task, 0.99, "long", progress)
 
 
 def model_verdicts(

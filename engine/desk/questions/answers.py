@@ -19,6 +19,7 @@ from engine.report.documents.chapter import Chapter
 from engine.report.documents.document import Report
 from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
+from engine.simulation.run import Result
 from engine.workspace.records import same_book
 from engine.workspace.runs import RunRow
 
@@ -27,20 +28,21 @@ ANSWERS = tuple(chapters.TITLES)
 
 @dataclass(frozen=True)
 class Asked:
-    """Which of the `ANSWERS` are `wanted`, and about what.
+    """Which of the `ANSWERS` are `wanted`, if not the usual ones, and about what.
 
     Without `trades`, a breach gets the least trading. Changes are `since` a day, or else since the book's last earlier
     run on the `shelves`, or else from the book `before`, or else over a month.
-    The `window` to replay is by default the book's worst year. `new_runs` are about to be saved.
+    The `window` to replay is by default the book's worst year. `new_runs` gives the rows of the runs that are about
+    to be saved from the report's results.
     """
 
-    wanted: Collection[str] = ANSWERS
+    wanted: Collection[str] | None = None
     trades: TradeList = field(default_factory=TradeList)
     since: date | None = None
     shelves: Shelves | None = None
     before: Book | None = None
     window: tuple[date, date] | None = None
-    new_runs: Sequence[RunRow] = ()
+    new_runs: Callable[[Sequence[Result]], Sequence[RunRow]] = lambda results: ()
 
 
 def usual_answers(setup: Setup) -> tuple[str, ...]:
@@ -52,12 +54,13 @@ def answered(setup: Setup, report: Report, asked: Asked, progress: Progress = si
     """The `report` with a chapter for each answer `asked` for. One that cannot be given says why."""
     makers: dict[str, Callable[[Setup, Asked, Progress, Comparison], Chapter | None]] = {
         "Trades": _trades,
-        "Changes": _changes,
+        "Changes": partial(_changes, asked.new_runs(report.comparison.results)),
         "Replay": _replay,
         "Bad outcomes": _outcomes,
     }
+    wanted = usual_answers(setup) if asked.wanted is None else asked.wanted
     answers, omissions = [], list(report.omissions)
-    for name in (name for name in ANSWERS if name in asked.wanted):
+    for name in (name for name in ANSWERS if name in wanted):
         try:
             chapter, reasons = _without_failing(partial(makers[name], setup, asked, progress), report.comparison)
         except FAILURES as error:
@@ -110,7 +113,9 @@ def _trades(setup: Setup, asked: Asked, progress: Progress, comparison: Comparis
     return chapters.trades_chapter(tried, on.tickets, level, limits, solution, best, [*on.left_out, *on.notes])
 
 
-def _changes(setup: Setup, asked: Asked, progress: Progress, comparison: Comparison) -> Chapter:
+def _changes(
+    new_runs: Sequence[RunRow], setup: Setup, asked: Asked, progress: Progress, comparison: Comparison
+) -> Chapter:
     name, worst = next(iter(comparison.scenarios.items()))
     now, rows = changes.Side(setup, worst.written), asked.shelves.runs(setup.book.name) if asked.shelves else []
     earlier = [row for row in rows if row.as_of < setup.prices.last_date and row.scenario == name]
@@ -125,7 +130,7 @@ def _changes(setup: Setup, asked: Asked, progress: Progress, comparison: Compari
         )
     else:
         found = changes.since(now, asked.since or changes.month_before(setup.book), progress)
-    return chapters.changes_chapter(found, comparison.level, [*asked.new_runs, *rows], notes)
+    return chapters.changes_chapter(found, comparison.level, [*new_runs, *rows], notes)
 
 
 def _replay(setup: Setup, asked: Asked, progress: Progress, comparison: Comparison) -> Chapter:

@@ -27,7 +27,7 @@ from engine.positions.book.book import Book
 from engine.runtime.arrays import Dates, Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
-from engine.runtime.jobs import Job
+from engine.runtime.jobs import Job, Outcome
 
 MODELS = {name: forecaster.title for name, forecaster in FORECASTERS.items()}
 DESCRIPTIONS = {name: forecaster.description for name, forecaster in FORECASTERS.items()}
@@ -103,7 +103,7 @@ def league_work(test: Backtest) -> Work[str, None]:
     return Work(_key(test.task), steps, lambda model: f"Backtesting: {model_title(model)}")
 
 
-def league_so_far(test: Backtest, job: Job[str, None]) -> League:
+def league_so_far(test: Backtest, job: Outcome[str, None]) -> League:
     """From the `job` that does the `league_work` of the `test`."""
     reviews = {model: review_model(model, test.task, test.level, test.side) for model in job.answers}
     failures = [f"{model_title(model)} could not be tested. {reason}" for model, reason in job.errors.items()]

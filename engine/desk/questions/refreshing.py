@@ -1,6 +1,6 @@
 """New prices and positions for a saved book: its scenarios run again, recorded and written up."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -20,13 +20,13 @@ from engine.market.checks import Finding
 from engine.positions.book.book import Book
 from engine.reading.cells.options import Account
 from engine.report.documents.document import Report
-from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed, suggest
 from engine.scenarios.schema import Scenario
+from engine.simulation.run import Result
 from engine.simulation.settings import Settings
 from engine.workspace.records import Run
-from engine.workspace.runs import unsaved_row
+from engine.workspace.runs import RunRow, unsaved_row
 from engine.workspace.store import Saved
 
 _BASELINE = Scenario(name="Baseline")
@@ -149,34 +149,31 @@ def refreshed(
     shelves: Shelves,
     setup: Setup,
     base: Base | None,
-    scenarios: Sequence[Scenario],
-    level: float,
-    author: str,
-    wanted: Collection[str] | None = None,
+    before: Book,
+    request: reports.Request,
     progress: Progress = silent,
-    before: Book | None = None,
 ) -> Refreshed:
-    """Run the `scenarios` and the baseline, and write them up under this `author`. Nothing is saved yet.
+    """Write up a `request`, and prepare the runs of its scenarios and the baseline. Nothing is saved yet.
 
-    The book takes in what was saved on the `shelves` since its `base`. The report ranks the scenarios at `level`, and
-    has the answers `wanted`, or else the usual ones and the changes. Without an earlier run, those are from the book as
-    it was `before`.
+    The book takes in what was saved on the `shelves` since its `base`. The usual answers here include the changes.
+    Without an earlier run, those are from the book as it was `before`.
     """
     book, latest = caught_up(shelves, setup.book, base)
     base = base_of(latest) if latest else None
-    book = driven(book, [name for scenario in scenarios for name in named_by(scenario)])
+    book = driven(book, [name for scenario in request.scenarios for name in named_by(scenario)])
     estimation = book.estimation if setup.estimation == setup.book.estimation else setup.estimation
     setup = replace(setup, book=book, estimation=estimation)
-    outcomes = results.run_each(setup, scenarios, progress)
-    if not outcomes.results:
-        raise StressboardError(" ".join(["No scenario can run on this book.", *outcomes.left_out]))
-    runs = tuple(Run.of(book, result) for result in (*outcomes.results, results.run(setup, _BASELINE, progress)))
-    comparison = Comparison(outcomes.results, level, book.limits, outcomes.left_out)
-    report = reports.write_up(setup, comparison, Report.title, progress, author)
-    wanted = {*answers.usual_answers(setup), "Changes"} if wanted is None else wanted
-    rows = [unsaved_row(run, author) for run in _unrecorded(shelves, runs)]
-    asked = answers.Asked(wanted, shelves=shelves, before=before, new_runs=rows)
-    return Refreshed(setup, answers.answered(setup, report, asked, progress), runs, base)
+
+    def runs_of(outcomes: Sequence[Result]) -> tuple[Run, ...]:
+        return tuple(Run.of(book, result) for result in (*outcomes, results.run(setup, _BASELINE, progress)))
+
+    def new_runs(outcomes: Sequence[Result]) -> list[RunRow]:
+        return [unsaved_row(run, request.author) for run in _unrecorded(shelves, runs_of(outcomes))]
+
+    wanted = {*answers.usual_answers(setup), "Changes"} if request.answers.wanted is None else request.answers.wanted
+    asked = answers.Asked(wanted, shelves=shelves, before=before, new_runs=new_runs)
+    report = reports.write_up(setup, replace(request, answers=asked), progress)
+    return Refreshed(setup, report, runs_of(report.comparison.results), base)
 
 
 def record(shelves: Shelves, done: Refreshed, author: str) -> Base:

@@ -1,91 +1,112 @@
-"""The document to leave behind."""
+"""The making of a report, for pages and commands alike."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from engine.analyses.backtest.crashes import replay_crashes
-from engine.analyses.backtest.run import review_book
-from engine.analyses.backtest.stretches import review_scenario_model
+from engine.analyses.backtest.forecasters import quickest_first
 from engine.analyses.breakdown import Margins
 from engine.analyses.valuation import valuation
 from engine.desk.failures import FAILURES, reason_for
-from engine.desk.questions import groups, results
-from engine.desk.questions.backtests import League
-from engine.desk.questions.trials import Evidence, trial_of
-from engine.desk.setup import Setup
+from engine.desk.questions import backtests, fitting, groups, results, trials
+from engine.desk.questions.answers import Asked, answered
+from engine.desk.setup import Setup, Work
+from engine.positions.book.loss_limit import LossLimit
 from engine.report.documents.chapter import Split
 from engine.report.documents.document import Report
 from engine.report.documents.holdings import Holdings
 from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
+from engine.runtime.errors import StressboardError
+from engine.runtime.jobs import Outcome
+from engine.scenarios.schema import Scenario
 from engine.simulation.fund_notes import stand_ins
 
+Start = Callable[[str, Work[str, Any]], Outcome[str, Any]]
+"""Starts work under a name, or finds it started, and returns what it has done so far."""
 
-def write_up(
-    setup: Setup,
-    comparison: Comparison,
-    title: str,
-    progress: Progress = silent,
-    author: str = "",
-    ranged: bool = True,
-    headings: Sequence[str] | None = None,
-) -> Report:
-    """A `comparison` under this `title` and `author`. If `ranged`, with how far its figures move with the fit.
 
-    Losses are split by position, and under these `headings` or else the book's first. What cannot be worked out for
-    one scenario is named among the report's omissions.
+@dataclass(frozen=True, eq=False)
+class Request:
+    """What a report is to hold: the `scenarios`, ranked at `level` and set against `limits`, or else the book's.
+
+    `left_out` has a sentence for each scenario that was refused earlier. Losses are split by position, and under the
+    `headings` or else the book's first. If `ranged`, the report says how far its figures move with the model's fit.
     """
-    holdings = Holdings(setup.book, valuation(setup.prices, setup.portfolio)) if setup.portfolio.fund else None
-    headings = list(groups.groupings(setup.book))[:1] if headings is None else headings
+
+    scenarios: Sequence[Scenario]
+    level: float = 0.99
+    limits: Sequence[LossLimit] | None = None
+    left_out: Sequence[str] = ()
+    headings: Sequence[str] | None = None
+    ranged: bool = True
+    answers: Asked = field(default_factory=Asked)
+    backtest: bool = True
+    title: str = Report.title
+    author: str = ""
+    comment: str = ""
+
+
+def write_up(setup: Setup, request: Request, progress: Progress = silent, start: Start | None = None) -> Report:
+    """Make the report of a `request`. What cannot be worked out is named in it, and the rest is given.
+
+    The backtests run now, unless there is a way to `start` them in the background. The report is then `waiting` until
+    a later call finds them done.
+    """
+    fitting.fit(setup, progress)  # a book that cannot be modelled is refused once, and not for each scenario
+    runs = results.run_each(setup, request.scenarios, progress)
+    left_out = [*request.left_out, *runs.left_out]
+    if not runs.results:
+        raise StressboardError(" ".join(["No scenario can run on this book.", *left_out]))
+    limits = setup.book.limits if request.limits is None else request.limits
+    report = Report(
+        setup.book,
+        Comparison(runs.results, request.level, limits, left_out),
+        title=request.title,
+        author=request.author,
+        comment=request.comment,
+        holdings=Holdings(setup.book, valuation(setup.prices, setup.portfolio)) if setup.portfolio.fund else None,
+    )
+    report = _with_splits_and_ranges(setup, report, request, progress)
+    report = answered(setup, report, request.answers, progress)
+    if request.backtest:
+        report = _with_backtests(setup, report, start or (lambda name, work: work.run(progress)))
+    return report
+
+
+def _with_splits_and_ranges(setup: Setup, report: Report, request: Request, progress: Progress) -> Report:
+    headings = list(groups.groupings(setup.book))[:1] if request.headings is None else request.headings
     ranges, splits, omissions = {}, {}, []
-    for name, result in comparison.scenarios.items():
-        breakdowns = [groups.split(setup.book, result, comparison.level, heading) for heading in ("", *headings)]
+    for name, result in report.comparison.scenarios.items():
+        breakdowns = [groups.split(setup.book, result, request.level, heading) for heading in ("", *headings)]
         try:
             splits[name] = [Split(x, groups.margins_of(result, x, progress, quick=True)) for x in breakdowns]
         except FAILURES as error:
             splits[name] = [Split(parts, Margins({}, {}, 0)) for parts in breakdowns]
             omissions.append(f'"{name}" has no marginal or incremental ES. {reason_for(error)}')
         try:
-            if ranged and (model_range := results.range_of(result, progress)):
+            if request.ranged and (model_range := results.range_of(result, progress)):
                 ranges[name] = model_range
         except FAILURES as error:
             omissions.append(f'"{name}" has no range over other fits of the model. {reason_for(error)}')
-    report = Report(setup.book, comparison, title=title, author=author, holdings=holdings)
     return replace(report, ranges=ranges, splits=splits, omissions=omissions)
+
+
+def _with_backtests(setup: Setup, report: Report, start: Start) -> Report:
+    """Test the scenarios' model, and once that is done the one-day models."""
+    evidence = trials.evidence_so_far(start("evidence", trials.evidence_work(setup, report.comparison.level)))
+    report = replace(report, evidence=evidence.review, crashes=evidence.replays, untested=evidence.failures)
+    if evidence.waiting:
+        return replace(report, waiting=True)
+    test = backtests.Backtest(setup)
+    try:
+        league = backtests.league_so_far(test, start("backtest", backtests.league_work(test)))
+    except FAILURES as error:
+        return replace(report, untested=[*report.untested, reason_for(error)])
+    reviews = [league.reviews[model] for model in quickest_first() if model in league.reviews]
+    return replace(report, reviews=reviews, untested=[*report.untested, *league.failures], waiting=league.waiting > 0)
 
 
 def stand_ins_of(setup: Setup) -> list[str]:
     """What stands in for series that the book lacks. Every scenario's notes repeat these."""
     return stand_ins(setup.portfolio.fund) if setup.portfolio.fund else []
-
-
-def backtested(setup: Setup, report: Report, progress: Progress = silent) -> Report:
-    """The `report` with every backtest, run now. One that cannot be run is named in it."""
-
-    def one_day_models(report: Report) -> Report:
-        reviews, untested = review_book(setup.prices, setup.portfolio, setup.estimation.tail, progress)
-        return replace(report, reviews=reviews, untested=[*report.untested, *untested])
-
-    def stretches(report: Report) -> Report:
-        return replace(report, evidence=review_scenario_model(trial_of(setup), report.comparison.level, progress))
-
-    def crashes(report: Report) -> Report:
-        return replace(report, crashes=replay_crashes(trial_of(setup), progress))
-
-    tests = {"The scenarios' model": stretches, "Large falls": crashes, "The one-day models": one_day_models}
-    for subject, test in tests.items():
-        try:
-            report = test(report)
-        except FAILURES as error:
-            report = replace(report, untested=[*report.untested, f"{subject} could not be tested. {reason_for(error)}"])
-    return report
-
-
-def with_evidence(report: Report, found: Evidence) -> Report:
-    """The `report` with what the background has `found` on the scenarios' model."""
-    return replace(report, evidence=found.review, crashes=found.replays, untested=[*report.untested, *found.failures])
-
-
-def with_league(report: Report, found: League) -> Report:
-    """The `report` with what the background has `found` on the one-day models."""
-    return replace(report, reviews=list(found.reviews.values()), untested=[*report.untested, *found.failures])

@@ -12,10 +12,11 @@ from engine.desk.setup import Setup, Work
 from engine.market.estimation import Estimation
 from engine.report.formats import method_name
 from engine.runtime.compute import Progress, silent
-from engine.runtime.jobs import Job
+from engine.runtime.jobs import Outcome
 
 MODEL = SCENARIO_MODEL
 _STRETCHES, _CRASHES = "Testing the scenarios' model", "Replaying crashes"
+_SUBJECTS = {_STRETCHES: "The scenarios' model", _CRASHES: "Large falls"}
 
 
 def trial_of(setup: Setup, refit: int | None = None) -> Trial:
@@ -52,9 +53,10 @@ def evidence_work(setup: Setup, level: float) -> Work[str, Any]:
     return Work((trial.key, level), steps)
 
 
-def evidence_so_far(job: Job[str, Any]) -> Evidence:
+def evidence_so_far(job: Outcome[str, Any]) -> Evidence:
     """From the `job` that does the `evidence_work`."""
-    answers, failures = job.answers, tuple(job.errors.values())
+    answers = job.answers
+    failures = tuple(f"{_SUBJECTS[step]} could not be tested. {reason}" for step, reason in job.errors.items())
     return Evidence(answers.get(_STRETCHES), answers.get(_CRASHES), failures, len(answers) + len(failures) < job.total)
 
 

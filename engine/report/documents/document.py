@@ -45,6 +45,7 @@ class Report:
 
     `untested` says why any is missing. `ranges` and `splits` are by scenario name, and the first split is by
     position. Only a fund has `holdings`. `omissions` say which ranges, splits and further answers are missing, and why.
+    A report is `waiting` while its backtests run in the background.
     """
 
     book: Book
@@ -62,6 +63,7 @@ class Report:
     chapters: Sequence[Chapter] = ()
     comment: str = ""
     omissions: Sequence[str] = ()
+    waiting: bool = False
 
     @property
     def missing(self) -> list[str]:

@@ -16,7 +16,7 @@ _LAST_EDIT = 0.5
 """Seconds for the edit to arrive that a field reports as the click takes its focus away."""
 
 
-def report_downloads(report: Report, waiting: bool = False, worded: Callable[[Report], Report] = copy) -> None:
+def report_downloads(report: Report, worded: Callable[[Report], Report] = copy) -> None:
     """Call it in a horizontal container. `worded` adds what the user has typed, at the time of the click."""
     title = worded(report).title
 
@@ -30,7 +30,7 @@ def report_downloads(report: Report, waiting: bool = False, worded: Callable[[Re
         file_name(title, "html"),
         "text/html",
         on_click="ignore",
-        disabled=waiting,
+        disabled=report.waiting,
         type="primary",
         icon=":material/download:",
         help="One HTML file that opens offline and prints to A4.",
@@ -41,7 +41,7 @@ def report_downloads(report: Report, waiting: bool = False, worded: Callable[[Re
         file_name(title, "xlsx"),
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         on_click="ignore",
-        disabled=waiting,
+        disabled=report.waiting,
         icon=":material/table:",
         help="The same figures in Excel.",
     )
@@ -51,7 +51,7 @@ def report_downloads(report: Report, waiting: bool = False, worded: Callable[[Re
         file_name(title, "pptx"),
         "application/vnd.openxmlformats-officedocument.presentationml.presentation",
         on_click="ignore",
-        disabled=waiting,
+        disabled=report.waiting,
         icon=":material/slideshow:",
         help="One a scenario, with text and charts that can be edited in PowerPoint.",
     )

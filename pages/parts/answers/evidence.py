@@ -14,14 +14,9 @@ from pages.parts.text import plain, show_warnings
 from pages.parts.widgets import chart, guarded, show_table, tabbed
 
 
-def current_evidence() -> trials.Evidence:
-    """As far as the background has come."""
-    state = session()
-    return trials.evidence_so_far(background("evidence", trials.evidence_work(state.setup, state.level)))
-
-
 def scenario_evidence() -> None:
-    answer, found = st.container(), current_evidence()
+    state, answer = session(), st.container()
+    found = trials.evidence_so_far(background("evidence", trials.evidence_work(state.setup, state.level)))
     review, replays = found.review, found.replays
     with answer:
         if review:

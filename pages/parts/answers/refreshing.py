@@ -5,7 +5,7 @@ import streamlit as st
 from engine import StressboardError
 from engine.desk.books.files import GivenFile
 from engine.desk.books.updates import Differences, UpdateInDoubt, differences
-from engine.desk.questions import refreshing
+from engine.desk.questions import refreshing, reports
 from engine.desk.questions.refreshing import Refreshed
 from engine.desk.saved.saving import SaveInDoubt
 from engine.desk.saved.shelves import Shelves
@@ -56,9 +56,10 @@ def refresh_form() -> None:
         raise StressboardError(f"{question} To answer that, upload it on the Portfolio page.") from None
     before, base = state.book, state.draft.bases.book
     setup, chosen = Setup(book, state.estimation, state.settings), [scenarios[place] for place in names]
+    request = reports.Request(chosen, state.level, backtest=False, author=author())
     try:
         with progress_shown("Rerunning the scenarios") as progress:
-            done = refreshing.refreshed(shelves, setup, base, chosen, state.level, author(), None, progress, before)
+            done = refreshing.refreshed(shelves, setup, base, before, request, progress)
     except SaveInDoubt as doubt:
         raise StressboardError(f"{doubt} Save the book on the Portfolio page first, to settle that.") from None
     book = done.setup.book
