@@ -2,12 +2,19 @@
 
 import streamlit as st
 
-from engine.desk.questions import groups, reports
+from engine.desk.questions import groups
 from engine.report.figures.pnl import comparison_figure
 from engine.report.formats import method_name
 from engine.report.long_tables import excerpt
 from engine.report.topics.breakdown import at_once_table
-from engine.report.topics.comparison import Comparison, conclusion, differences_table, limits_table, ranking_table
+from engine.report.topics.comparison import (
+    Comparison,
+    conclusion,
+    differences_table,
+    limits_table,
+    ranking_table,
+    scenario_cautions,
+)
 from pages.parts.answers.breakdown import heading_choice
 from pages.parts.answers.choosing import choose_scenarios, compared
 from pages.parts.answers.limits import limits_editor
@@ -41,9 +48,7 @@ st.markdown(plain(" ".join(conclusion(comparison))))
 show_table(ranking_table(comparison))
 st.caption(f"Simulated by the {method_name(state.estimation)}. History is replayed with positions held.")
 chart(comparison_figure(comparison, view_switch()), "distribution", "P&L distributions of the scenarios")
-shared = reports.stand_ins_of(state.setup)
-notes = [(name, note) for name, result in comparison.scenarios.items() for note in result.notes if note not in shared]
-show_warnings([*shared, *(f'"{name}": {note}' for name, note in notes)])
+show_warnings(scenario_cautions(comparison))
 
 at_once(comparison)
 st.subheader("Set a loss limit", anchor=False, help="Limits belong to the book, and are saved with it.")

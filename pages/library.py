@@ -68,7 +68,7 @@ def details(entry: Scenario) -> None:
     else:
         found = library.on_book(state.setup, entry).resolved(entry)
         st.markdown(plain(f"On this book, {'; '.join(assumptions(found.shown)) or 'its window is replayed'}."))
-        show_warnings(found.notes)
+        show_warnings(caution.text for caution in found.cautions)
     with st.container(horizontal=True):
         if not why_not:
             adopt_button(lambda: entry)

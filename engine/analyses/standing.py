@@ -3,28 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from engine.market.cautions import Caution
 from engine.positions.book.loss_limit import LossLimit, fullest
 from engine.scenarios.schema import Scenario
-from engine.simulation.fund_notes import offset_caution
 from engine.simulation.measures import Measures
 from engine.simulation.run import Result
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """Without `measures`, it says `why_not`. `own` is the share of series that make their own moves in it.
-
-    `offset` is the caution, among its `notes`, that what follows the shocks gives back much of their loss.
-    """
+    """Without `measures`, it says `why_not`. `own` is the share of series that make their own moves in it."""
 
     scenario: Scenario
     measures: Measures | None = None
     at_once: float | None = None
     own: float = 0.0
     misses: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     why_not: str = ""
-    offset: str = ""
 
     def figure(self, measure: str, level: float) -> float:
         return getattr(self.measures, measure)[level]
@@ -33,8 +29,7 @@ class Standing:
 def standing(result: Result) -> Standing:
     found, at_once = result.resolution, result.shock_pnl if result.scenario.has_shocks else None
     own, misses = (len(found.own) / len(result.model.assets), tuple(found.misses)) if found else (0.0, ())
-    offset = "".join(offset_caution(result.scenario, result.stressed, result.valuer, result.model.prices))
-    return Standing(result.written, result.stress.measures, at_once, own, misses, result.notes, offset=offset)
+    return Standing(result.written, result.stress.measures, at_once, own, misses, result.cautions)
 
 
 def ranked(standings: Sequence[Standing], level: float, limits: Sequence[LossLimit], value: float) -> list[Standing]:

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from engine.market.cautions import texts
 from engine.market.estimation import Estimation
 from engine.market.prices import Prices
 from engine.market.snapshot import Snapshot
@@ -88,7 +89,9 @@ def shocked_valuation(
     if shocked.any() and not shocked.all() and section.others != "flat":
         stressed = apply_scenario(estimate(prices, estimation, progress), scenario, progress)
         moves = stressed.first_day.returns
-        notes = (*offset_caution(scenario, stressed, portfolio.valuer(prices.assets), prices), *stressed.notes)
+        notes = texts(
+            [*offset_caution(scenario, stressed, portfolio.valuer(prices.assets), prices), *stressed.cautions]
+        )
     valuer = portfolio.valuer(prices.assets).shifted(shifts_of(scenario).landing(prices.assets, moves))
     pnl = valuer.by_position(moves) * portfolio.value
     return replace(

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.market.gaps import either_end
 from engine.market.prices import Prices
 from engine.runtime.errors import listed
@@ -51,3 +52,9 @@ def filled_window(parts: Sequence[FilledPart], window: str) -> str:
     if not parts:
         return ""
     return f"In {window}, the moves of {filled_shares(parts)} are not real, but filled from the other series."
+
+
+def filled_cautions(parts: Sequence[FilledPart], window: Prices) -> list[Caution]:
+    """Caution that a `window` of history has these filled parts, if it has any."""
+    text = filled_window(parts, f"the window from {window.first_date} to {window.last_date}")
+    return [Caution("filled history", text, tuple(part.asset for part in parts))] if parts else []

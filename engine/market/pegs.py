@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.market.gaps import either_end
 from engine.market.prices import Prices
 from engine.runtime.arrays import Floats
@@ -29,17 +30,17 @@ class Peg:
     recent: bool
 
     @property
-    def caution(self) -> str:
+    def caution(self) -> Caution:
         against = f" against {self.anchor}" if self.anchor else ""
-        found = (
+        text = (
             f"{self.asset} moved under 2% a year{against} in stretches from {self.first:%b %Y} to {self.last:%b %Y}, "
             "as a pegged price does."
         )
         if self.recent:
-            return (
-                f"{found} If it is pegged, these figures leave out the risk that the peg breaks, unless it is shocked."
-            )
-        return f"{found} If it was pegged, its history understates how far it can move."
+            text += " If it is pegged, these figures leave out the risk that the peg breaks, unless it is shocked."
+        else:
+            text += " If it was pegged, its history understates how far it can move."
+        return Caution("peg", text, (self.asset,))
 
 
 @remembered(key=lambda prices: prices.digest)

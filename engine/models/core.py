@@ -6,13 +6,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from engine.market.cautions import Caution, texts
 from engine.market.estimation import DEFAULT_TAIL, FEWEST_RETURNS, Estimation
 from engine.market.outlook import Outlook
 from engine.market.pegs import Peg, find_pegs
 from engine.market.prices import Prices
 from engine.models.closing_hours import Lag, find_lags, synchronised
 from engine.models.copulas.t_fit import TCopula, fit_t_copula
-from engine.models.fit_notes import fit_notes
+from engine.models.fit_cautions import fit_cautions
 from engine.models.garch import Garch, fit_garch
 from engine.models.margin import Margin, fit_margin
 from engine.models.packing import packed, unpacked
@@ -37,8 +38,8 @@ _asset_fits = Shelf(size=lambda fit: 2 * fit[0].variance.nbytes)
 class Model:
     """The model of `prices`, fitted to the `sample` of them that its `estimation` asks for.
 
-    `deviations` are the assets' long-run daily ones, and `lags` the early closes that the copula allows for. `notes`
-    say what a user should know before trusting it. A `resample` above 0 numbers a bootstrap refit.
+    `deviations` are the assets' long-run daily ones, and `lags` the early closes that the copula allows for.
+    `cautions` say what a user should know before trusting it. A `resample` above 0 numbers a bootstrap refit.
     """
 
     prices: Prices
@@ -48,12 +49,17 @@ class Model:
     copula: TCopula
     deviations: Floats
     lags: tuple[Lag, ...] = ()
-    notes: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     resample: int = 0
 
     @property
     def assets(self) -> tuple[str, ...]:
         return self.prices.assets
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The words of its `cautions`."""
+        return texts(self.cautions)
 
     @property
     def method(self) -> str:
@@ -179,8 +185,8 @@ def estimate_afresh(prices: Prices, estimation: Estimation, progress: Progress =
     lags = found if estimation.synchronise else ()
     copula = fit_t_copula(synchronised(uniforms, lags).take(twins.distinct, axis=1))
     copula = replace(copula, correlation=frozen(twins.expanded(copula.correlation)))
-    notes = fit_notes(sample, filters, margins, copula, found, estimation)
-    return Model(prices, estimation, filters, margins, copula, long_run_deviations(sample.changes), lags, notes)
+    cautions = fit_cautions(sample, filters, margins, copula, found, estimation)
+    return Model(prices, estimation, filters, margins, copula, long_run_deviations(sample.changes), lags, cautions)
 
 
 def long_run_deviations(returns: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """A fitted model's parts as plain facts and arrays, to keep on disk."""
 
-from dataclasses import asdict, fields
+from dataclasses import asdict, astuple, fields
 from typing import Any
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.models.closing_hours import Lag
 from engine.models.copulas.t_fit import TCopula
 from engine.models.garch import Garch
@@ -32,7 +33,7 @@ def packed(model: Any) -> tuple[Any, Arrays]:
         "margins": [pack(margin, f"margin {place}") for place, margin in enumerate(model.margins)],
         "copula": pack(model.copula, "copula"),
         "lags": [asdict(lag) for lag in model.lags],
-        "notes": model.notes,
+        "cautions": [astuple(caution) for caution in model.cautions],
         "resample": model.resample,
     }
     return facts, arrays
@@ -52,6 +53,6 @@ def unpacked(facts: Any, arrays: Arrays) -> dict[str, Any]:
         "copula": unpack(TCopula, facts["copula"], "copula"),
         "deviations": frozen(arrays["deviations"]),
         "lags": tuple(Lag(lag["column"], tuple(lag["leaders"]), tuple(lag["slopes"])) for lag in facts["lags"]),
-        "notes": tuple(facts["notes"]),
+        "cautions": tuple(Caution(kind, text, tuple(names), size) for kind, text, names, size in facts["cautions"]),
         "resample": facts["resample"],
     }

@@ -5,8 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.market.crises import covers
-from engine.market.filled_parts import filled_parts, filled_window
+from engine.market.filled_parts import filled_cautions, filled_parts
 from engine.market.prices import Prices
 from engine.models.copulas.archimedean import Frailty
 from engine.models.copulas.elliptical import Elliptical
@@ -38,20 +39,20 @@ class Calibrated:
     last_return: Floats
     variance: Floats
     deviations: Floats
-    notes: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
 
-def window_prices(prices: Prices, window: Window) -> tuple[Prices, tuple[str, ...]]:
-    """The prices inside the window, and a note if they do not fill it."""
+def window_prices(prices: Prices, window: Window) -> tuple[Prices, tuple[Caution, ...]]:
+    """The prices inside the window, and a caution if they do not fill it."""
     inside = prices.between(window.first, window.last)
-    note = f"The prices cover only part of the window asked for: {inside.first_date} to {inside.last_date}."
-    return inside, () if covers(prices, window.first, window.last) else (note,)
+    text = f"The prices cover only part of the window asked for: {inside.first_date} to {inside.last_date}."
+    return inside, () if covers(prices, window.first, window.last) else (Caution("short history", text),)
 
 
 def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> Calibrated:
     """Today's model, with the parts that the calibration names taken from its window."""
     calibration = scenario.calibration or Calibration()
-    notes: list[str] = []
+    cautions: list[Caution] = []
 
     def fitted_on(window: Window) -> Model:
         try:
@@ -60,9 +61,9 @@ def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> 
             refit = model if window.is_open else estimate(prices, whole, progress, model.resample)
         except StressboardError as error:
             raise StressboardError(f"The calibration window cannot be used. {error}") from None
-        notes.extend((*partial, *refit.notes))
-        if not window.is_open and (parts := filled_parts(prices)):
-            notes.append(filled_window(parts, f"the window from {prices.first_date} to {prices.last_date}"))
+        cautions.extend((*partial, *refit.cautions))
+        if not window.is_open:
+            cautions.extend(filled_cautions(filled_parts(prices), prices))
         return refit
 
     crisis = fitted_on(calibration.window)
@@ -94,7 +95,7 @@ def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> 
         last_return=(crisis if start == "end" else model).prices.changes[-1],
         variance=frozen(variance),
         deviations=(crisis if "filters" in calibration.parts else model).deviations,
-        notes=tuple(notes),
+        cautions=tuple(cautions),
     )
     if calibration.strength == 1:
         return full

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from engine.market.cautions import Caution
 from engine.models.copulas.archimedean import Frailty
 from engine.models.margin import Margin
 from engine.models.twins import Twins, lower_root
@@ -32,7 +33,7 @@ class FirstDay:
     loading: Floats
     dof: float
     aftershock: bool
-    notes: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     evidence: tuple[int, float] = (0, 0.0)
     at_once: bool = False
 
@@ -86,16 +87,25 @@ def first_day(
     medians = np.array([margins[i].quantile(middle[i]) for i in free])
     returns[free] = np.expm1(np.clip(mean[free] + deviation[free] * medians, -cap, cap))
 
-    notes: tuple[str, ...] = ()
+    followers = tuple(assets[i] for i in free)
+    cautions: tuple[Caution, ...] = ()
     if beyond := [assets[i] for i, u in zip(given, uniforms, strict=True) if not EDGE < u < 1 - EDGE]:
-        notes += (
-            f"The shock to {listed(beyond)} lies beyond what the fitted tail can describe. It is applied in "
-            "full, but the other assets respond as to a one-in-a-million day. For more, shock them yourself.",
+        cautions += (
+            Caution(
+                "extrapolation",
+                f"The shock to {listed(beyond)} lies beyond what the fitted tail can describe. It is applied in "
+                "full, but the other assets respond as to a one-in-a-million day. For more, shock them yourself.",
+                followers,
+            ),
         )
     if k > 1 and special.fdtrc(k, dof, distance / k) < EDGE**1.5:
-        notes += (
-            f"Together, the shocks to {listed(assets[i] for i in given)} are all but impossible under these "
-            "correlations, so the other assets' response is an extreme extrapolation. Shock them yourself, or keep "
-            "them flat.",
+        cautions += (
+            Caution(
+                "extrapolation",
+                f"Together, the shocks to {listed(assets[i] for i in given)} are all but impossible under these "
+                "correlations, so the other assets' response is an extreme extrapolation. Shock them yourself, or keep "
+                "them flat.",
+                followers,
+            ),
         )
-    return FirstDay(shocked, returns, shift, loading, dof + k, section.aftershock or not k, notes, evidence)
+    return FirstDay(shocked, returns, shift, loading, dof + k, section.aftershock or not k, cautions, evidence)

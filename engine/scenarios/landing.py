@@ -3,9 +3,12 @@
 Everything here is measured in long-run deviations, so no volatility lever changes who follows or how far.
 """
 
+from itertools import compress
+
 import numpy as np
 from scipy import optimize
 
+from engine.market.cautions import Caution
 from engine.market.prices import Prices
 from engine.models.twins import Twins, lower_root
 from engine.runtime.arrays import Flags, Floats, fingerprint, frozen
@@ -39,7 +42,7 @@ def landing(
     shift, loading = np.log1p(returns), np.zeros_like(correlation)
     if section.others != "conditional":
         shocked = np.ones_like(shocked)
-    notes: list[str] = []
+    cautions: list[Caution] = []
     if shocked.any() and not shocked.all():
         sizes = shift[shocked] / deviations[shocked]
         slopes, root = _regression(correlation, shocked)
@@ -50,8 +53,8 @@ def landing(
         variance = min(float(np.max(sizes**2)) / SCATTER_DOF, WIDEST_SCATTER)
         scale = np.sqrt(variance * (SCATTER_DOF - 2) / SCATTER_DOF)
         loading[np.ix_(~shocked, ~shocked)] = scale * deviations[~shocked, None] * root
-        notes = _extrapolations(prices, shocked, shift, deviations, correlation, relief)
-    return FirstDay(shocked, returns, shift, loading, SCATTER_DOF, section.aftershock, tuple(notes), at_once=True)
+        cautions = _extrapolations(prices, shocked, shift, deviations, correlation, relief)
+    return FirstDay(shocked, returns, shift, loading, SCATTER_DOF, section.aftershock, tuple(cautions), at_once=True)
 
 
 @remembered(
@@ -95,10 +98,10 @@ def _unfounded_relief(
 
 def _extrapolations(
     prices: Prices, shocked: Flags, moves: Floats, deviations: Floats, correlation: Floats, relief: Floats
-) -> list[str]:
+) -> list[Caution]:
     lowest, highest = prices.extremes
     records = np.expm1(np.where(moves < 0, lowest, highest))
-    notes = []
+    cautions, followers = [], tuple(compress(prices.assets, ~shocked))
     if len(beyond := np.flatnonzero(shocked & ((moves < lowest - 1e-6) | (moves > highest + 1e-6)))):
         named: dict[str, str] = {}
         for i in beyond:  # of a curve, one tenor stands for all
@@ -107,22 +110,27 @@ def _extrapolations(
                 f"{factor.name} (record {factor.worded(records[i])})"
             )
         names = listed(named.values(), most=4)
-        notes.append(
+        text = (
             f"The shock to {names} lies beyond any day in the history. It is applied in full, but the other assets' "
             "response is extrapolated."
         )
         if spared := [prices.assets[i] for i in np.flatnonzero(relief)]:
-            notes[-1] += (
+            text += (
                 f" Beyond the record, the rise in rates brings no more good news for {listed(spared, most=3)}, "
                 "since shares have also fallen in long rises."
             )
+        cautions.append(Caution("extrapolation", text, followers))
     twins = Twins.in_correlation(correlation)
     given = twins.standing_for(shocked)
     sizes = twins.averaged(moves / deviations)[given]
     distance = np.sqrt(sizes @ np.linalg.solve(correlation[np.ix_(given, given)], sizes))
     if distance > 10 + np.sqrt(2 * sizes @ sizes):
-        notes.append(
-            f"Together, the shocks to {listed(np.array(prices.assets)[shocked])} are all but impossible under these "
-            "correlations, so the other assets' response is extrapolated."
+        cautions.append(
+            Caution(
+                "extrapolation",
+                f"Together, the shocks to {listed(np.array(prices.assets)[shocked])} are all but impossible under "
+                "these correlations, so the other assets' response is extrapolated.",
+                followers,
+            )
         )
-    return notes
+    return cautions

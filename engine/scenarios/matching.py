@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from engine.market.cautions import Caution
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import Selection, is_selector
 from engine.runtime.errors import StressboardError
@@ -15,7 +16,7 @@ class Claim(NamedTuple):
 
 
 class Matcher:
-    """Keeps the keys that were `unmatched`, by the lever's place, the names whose class was `assumed`, and `notes`.
+    """Keeps the keys that were `unmatched`, by the lever's place, the names whose class was `assumed`, and `cautions`.
 
     If `strict`, two keys of equal rank that disagree are refused. Otherwise the later counts.
     """
@@ -24,7 +25,7 @@ class Matcher:
         self.selection, self.strict = selection, strict
         self.unmatched: dict[str, list[str]] = {}
         self.assumed: dict[str, None] = {}
-        self.notes: list[str] = []
+        self.cautions: list[Caution] = []
 
     def reach(self, key: str, among: Iterable[str], place: str) -> tuple[int, list[str]]:
         rank, names = self.selection.reach(key, among)

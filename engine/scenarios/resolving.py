@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from engine.market.cautions import Caution
 from engine.market.prices import EVERY_OTHER, Prices
 from engine.market.selectors import Selection, is_selector, normal
 from engine.runtime.errors import StressboardError, listed
@@ -39,7 +40,7 @@ class Resolution:
     shown: Scenario
     unmatched: Mapping[str, list[str]] = field(default_factory=dict)
     own: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    remarks: tuple[Caution, ...] = ()
 
     @property
     def misses(self) -> list[str]:
@@ -48,14 +49,15 @@ class Resolution:
         return list(dict.fromkeys(_title(place, key) for place, key in keys))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def cautions(self) -> tuple[Caution, ...]:
+        """What found no match, and then the `remarks` on how the rest was applied."""
         by_lever: dict[str, dict[str, None]] = {}
         for place, keys in self.unmatched.items():
             named = (f"any {_title(place, key)}" if key == EVERY_OTHER else key for key in keys)
             by_lever.setdefault(_LEVERS[place], {}).update(dict.fromkeys(named))
         each = [f"{listed(keys, most=30)} under {lever}" for lever, keys in by_lever.items()]
-        missed = [f"This book has no match for {'; nor for '.join(each)}. That part of the scenario changes nothing."]
-        return (*(missed if each else ()), *self.cautions)
+        text = f"This book has no match for {'; nor for '.join(each)}. That part of the scenario changes nothing."
+        return (Caution("unmatched", text, tuple(self.misses), size=0), *self.remarks) if each else self.remarks
 
 
 def _title(place: str, key: str) -> str:
@@ -94,7 +96,15 @@ def resolve(scenario: Scenario, prices: Prices, selection: Selection, strict: bo
         _require_own_series(run, selection)
     still = [name for name in curves if name not in run.rates and EVERY_OTHER not in run.rates]
     if still and full.about and full.rates and full.prices and full.prices.others == "flat":
-        cautions = (*cautions, f"The scenario has no size for the {listed(still)} curve, which therefore stays put.")
+        tenors = tuple(factor.name for factor in prices.factors if factor.is_rate and factor.currency in still)
+        cautions = (
+            *cautions,
+            Caution(
+                "interpretation",
+                f"The scenario has no size for the {listed(still)} curve, which therefore stays put.",
+                tenors,
+            ),
+        )
     shown = _without(full, matcher.unmatched)
     return Resolution(scenario, settled(run), shown, matcher.unmatched, own, (*cautions, *_cautions(run, matcher)))
 
@@ -124,8 +134,13 @@ def _prices(section: PriceShocks, prices: Prices, matcher: Matcher) -> PriceShoc
     for key in filter(is_selector, section.shocks):
         shared = matcher.selection.shared.get(normal(key), ())
         if names := [name for name, claim in claims.items() if claim.key == key and name in shared]:
-            matcher.notes.append(
-                f"The shock to {key} is one to the price of {listed(names)}, so positions outside that group move too."
+            matcher.cautions.append(
+                Caution(
+                    "interpretation",
+                    f"The shock to {key} is one to the price of {listed(names)}, so positions outside that group move "
+                    "too.",
+                    tuple(names),
+                )
             )
     shocks = {name: claim.value for name, claim in claims.items() if name not in stood_in}
     rest = {key: shock for key, shock in section.shocks.items() if key == EVERY_OTHER}
@@ -142,19 +157,27 @@ def _require_own_series(run: Scenario, selection: Selection) -> None:
             )
 
 
-def _cautions(run: Scenario, matcher: Matcher) -> list[str]:
-    notes = list(matcher.notes)
+def _cautions(run: Scenario, matcher: Matcher) -> list[Caution]:
+    cautions = list(matcher.cautions)
     if matcher.assumed:
-        notes.append(
-            f"The class of {listed(matcher.assumed)} is not given, so it is taken to be equity. The Portfolio page "
-            "or a factors file sets another."
+        cautions.append(
+            Caution(
+                "interpretation",
+                f"The class of {listed(matcher.assumed)} is not given, so it is taken to be equity. The Portfolio page "
+                "or a factors file sets another.",
+                tuple(matcher.assumed),
+            )
         )
     if run.prices and run.prices.stood_in and run.prices.others == "conditional":
-        notes.append(
-            f"{listed(run.prices.stood_in)} take the shock themselves, but have no history for anything to follow. To "
-            "move the rest of the market with them, shock their stand-ins too."
+        cautions.append(
+            Caution(
+                "interpretation",
+                f"{listed(run.prices.stood_in)} take the shock themselves, but have no history for anything to "
+                "follow. To move the rest of the market with them, shock their stand-ins too.",
+                tuple(run.prices.stood_in),
+            )
         )
-    return notes
+    return cautions
 
 
 def _without(scenario: Scenario, unmatched: Mapping[str, list[str]]) -> Scenario:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.market.factors import tenor_name, tenor_years
 from engine.market.prices import EVERY_OTHER, Prices
 from engine.market.selectors import OTHER_CURRENCIES, Selection, is_selector, normal
@@ -22,11 +23,11 @@ _EVERY_CURVE = ("kind:zero-rate", "kind:par-rate", "currency:*")
 
 
 class Spelled(NamedTuple):
-    """`own` are the series that make their own moves in an episode, and `notes` say how the rest came about."""
+    """`own` are the series that make their own moves in an episode, and `cautions` say how the rest came about."""
 
     scenario: Scenario
     own: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
 
 def spelled(scenario: Scenario, prices: Prices, selection: Selection) -> Spelled:
@@ -37,19 +38,23 @@ def spelled(scenario: Scenario, prices: Prices, selection: Selection) -> Spelled
         scenario = scenario.replace(rates=_by_currency(scenario.rates))
     if scenario.prices and scenario.prices.against:
         scenario = scenario.replace(prices=_against_base(scenario.prices, selection.base))
-    notes: list[str] = []
+    cautions: list[Caution] = []
     if scenario.relative:
-        scenario, notes = _of_levels(scenario, scenario.relative, selection)
+        scenario, cautions = _of_levels(scenario, scenario.relative, selection)
     if scenario.episode is None:
-        return Spelled(scenario, (), tuple(notes))
+        return Spelled(scenario, (), tuple(cautions))
     moves = own_moves(prices, scenario.episode)
     rest = [name for name in prices.assets if name not in moves]
     if moves and rest:
-        notes.append(
-            f"{listed(rest)} had no real prices from {scenario.episode.first} to {scenario.episode.last}, so the "
-            "scenario's general moves stand in for theirs. The other series make their own."
+        cautions.append(
+            Caution(
+                "interpretation",
+                f"{listed(rest)} had no real prices from {scenario.episode.first} to {scenario.episode.last}, so the "
+                "scenario's general moves stand in for theirs. The other series make their own.",
+                tuple(rest),
+            )
         )
-    return Spelled(_with_own(scenario, moves, prices, selection), tuple(moves), tuple(notes))
+    return Spelled(_with_own(scenario, moves, prices, selection), tuple(moves), tuple(cautions))
 
 
 def _against_base(section: PriceShocks, base: str) -> PriceShocks:
@@ -114,9 +119,9 @@ def _with_own(scenario: Scenario, moves: dict[str, float], prices: Prices, selec
     )
 
 
-def _of_levels(scenario: Scenario, relative: Relative, selection: Selection) -> tuple[Scenario, list[str]]:
+def _of_levels(scenario: Scenario, relative: Relative, selection: Selection) -> tuple[Scenario, list[Caution]]:
     """Shocks in points outrank these."""
-    market, shares, rates, notes = selection.market, _by_currency(relative.rates), {}, []
+    market, shares, rates, cautions = selection.market, _by_currency(relative.rates), {}, []
     curves = dict.fromkeys(factor.currency for factor in market.factors if factor.is_rate) if market else {}
     for currency in curves:
         if market and (by_tenor := shares.get(currency, shares.get(EVERY_OTHER))):
@@ -128,13 +133,23 @@ def _of_levels(scenario: Scenario, relative: Relative, selection: Selection) -> 
         if (share := times.get(name, times.get(EVERY_OTHER))) is not None:
             points[name] = share * fmean(own)
     if apart := [name for name in points if max(levels[name]) - min(levels[name]) > 2]:
-        notes.append(f"All the options on {listed(apart)} move by that share of their average volatility.")
+        cautions.append(
+            Caution(
+                "interpretation",
+                f"All the options on {listed(apart)} move by that share of their average volatility.",
+                tuple(apart),
+            )
+        )
     if (relative.rates and not rates) or (relative.implied and not points):
-        notes.append(
-            f"The book has no {'curve' if relative.rates and not rates else 'option'} for the scenario to shock."
+        cautions.append(
+            Caution(
+                "unmatched",
+                f"The book has no {'curve' if relative.rates and not rates else 'option'} for the scenario to shock.",
+                size=0,
+            )
         )
     implied = scaled(points, 1, LARGEST_POINTS) | scenario.implied
-    return scenario.replace(relative=None, rates=scaled(rates, 1) | scenario.rates, implied=implied), notes
+    return scenario.replace(relative=None, rates=scaled(rates, 1) | scenario.rates, implied=implied), cautions
 
 
 def _curve_shock(market: Snapshot, currency: str, by_tenor: dict[str, float], least_rise: float) -> dict[str, float]:

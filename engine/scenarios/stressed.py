@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.market.outlook import Outlook
 from engine.market.shifts import Shifts
 from engine.models.copulas import family_title
@@ -62,7 +63,7 @@ class StressedModel:
     shifts: Shifts
     usual_outlook: Outlook
     usual_variance: Floats
-    notes: tuple[str, ...]
+    cautions: tuple[Caution, ...]
     twins: Twins
     usual_twins: Twins
     archimedean: Frailty | None = None
@@ -109,8 +110,8 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
     traded = np.array([factor.kind in ("price", "fx") for factor in model.prices.factors])
     cap = max(SMALLEST_CAP, 2 * float(records.max(initial=0, where=traded)))
     twins = Twins.in_correlation(correlations.used)
-    shocks, twin_notes = shared_with_twins(factor_shocks(scenario, model.prices), assets, twins, base.deviations)
-    twin_notes += _parted(Twins.in_correlation(base.correlation), twins, assets)
+    shocks, about_twins = shared_with_twins(factor_shocks(scenario, model.prices), assets, twins, base.deviations)
+    about_twins += _parted(Twins.in_correlation(base.correlation), twins, assets)
     if robust:
         links = correlations.used
         if archimedean and base.archimedean:
@@ -130,6 +131,7 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
             " Here it also has rates and implied volatility fall with prices, and a curve's tenors drift apart, which "
             "no market does. For this book, rely on the Student t copula."
         )
+    about_dependence = [Caution("dependence", text) for text in (correlations.repair_note(assets), alike) if text]
     rest = None
     if section.strength < 1 and section.family != "t":
         rest = apply_scenario(model, set_family(scenario, "t"), progress)
@@ -149,7 +151,7 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
         mixed=len(model.prices.priced) < len(assets),
         shifts=shifts_of(scenario).landing(assets, day_one.returns),
         usual_outlook=model.outlook,
-        notes=tuple(filter(None, (*base.notes, correlations.repair_note(assets), alike, *twin_notes, *day_one.notes))),
+        cautions=(*base.cautions, *about_dependence, *about_twins, *day_one.cautions),
         twins=twins,
         usual_twins=model.twins,
         archimedean=archimedean,
@@ -159,13 +161,14 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
     )
 
 
-def _parted(fitted: Twins, used: Twins, assets: tuple[str, ...]) -> list[str]:
+def _parted(fitted: Twins, used: Twins, assets: tuple[str, ...]) -> list[Caution]:
     """Note each group of twins that the scenario's correlations break up."""
+    parted = (tuple(assets[column] for column in group) for group in fitted.groups if group not in used.groups)
     return [
-        f"This scenario sets a correlation between {listed(assets[column] for column in group)}, so here they can "
-        "move apart."
-        for group in fitted.groups
-        if group not in used.groups
+        Caution(
+            "twins", f"This scenario sets a correlation between {listed(names)}, so here they can move apart.", names
+        )
+        for names in parted
     ]
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.models.twins import Twins
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import listed
@@ -10,11 +11,11 @@ from engine.scenarios.schema import LARGEST_SHOCK, PriceShocks, by_asset
 
 def shared_with_twins(
     section: PriceShocks | None, assets: tuple[str, ...], twins: Twins, deviations: Floats
-) -> tuple[PriceShocks | None, list[str]]:
+) -> tuple[PriceShocks | None, list[Caution]]:
     """Give a shocked series' twins as many deviations, if the others follow. Note twins that are moved apart."""
     if not (section and twins):
         return section, []
-    shocks, notes = by_asset(section.shocks, assets), []
+    shocks, cautions = by_asset(section.shocks, assets), []
     for group in twins.groups:
         shocked = [column for column in group if assets[column] in shocks]
         if not shocked:
@@ -22,13 +23,18 @@ def shared_with_twins(
         sizes = np.log1p([shocks[assets[column]] for column in shocked]) / deviations[shocked]
         left_behind = section.others != "conditional" and len(shocked) < len(group)
         if left_behind or not np.allclose(sizes, sizes[0], rtol=0.01, atol=0.01):
-            notes.append(
-                f"The shocks move {listed(assets[column] for column in group)} apart, although they are otherwise "
-                "modelled as one series. The shocks are applied as given."
+            names = tuple(assets[column] for column in group)
+            cautions.append(
+                Caution(
+                    "twins",
+                    f"The shocks move {listed(names)} apart, although they are otherwise "
+                    "modelled as one series. The shocks are applied as given.",
+                    names,
+                )
             )
         if section.others == "conditional":
             for column in group:
                 shocks.setdefault(
                     assets[column], min(float(np.expm1(sizes.mean() * deviations[column])), LARGEST_SHOCK)
                 )
-    return section.replace(shocks=shocks), notes
+    return section.replace(shocks=shocks), cautions

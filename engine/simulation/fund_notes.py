@@ -5,7 +5,9 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from engine.market.cautions import Caution
 from engine.market.prices import EVERY_OTHER, Prices
+from engine.positions.instruments.exposure import OptionExposure
 from engine.positions.valuation.fund import Fund
 from engine.positions.valuation.portfolio import Portfolio
 from engine.positions.valuation.scene import VOLATILITY_RANGE
@@ -19,8 +21,8 @@ _LONGEST_SOUND_HORIZON = 60
 _SMALLEST_LOSS, _LARGE_OFFSET = 0.001, 0.25
 
 
-def idle_shocks(scenario: Scenario, portfolio: Portfolio, prices: Prices) -> list[str]:
-    """A sentence on the rate, spread and volatility shocks that reach nothing. A likely slip of the pen is refused."""
+def idle_shocks(scenario: Scenario, portfolio: Portfolio, prices: Prices) -> list[Caution]:
+    """Name the rate, spread and volatility shocks that reach nothing. A likely slip of the pen is refused."""
     spreads = [factor.name for factor in prices.factors if factor.kind == "spread"]
     volatilities = [factor.name for factor in prices.factors if factor.kind == "volatility"]
     idle = [f"the {name} curve" for name in scenario.rates if name not in (EVERY_OTHER, *portfolio.curves)]
@@ -29,7 +31,8 @@ def idle_shocks(scenario: Scenario, portfolio: Portfolio, prices: Prices) -> lis
     idle += [f"the implied volatility of {name}" for name in _unknown(scenario.implied, known, "implied")]
     if not idle:
         return []
-    return [f"No position depends on {listed(idle)}, so the scenario's shock to that changes nothing here."]
+    text = f"No position depends on {listed(idle)}, so the scenario's shock to that changes nothing here."
+    return [Caution("unmatched", text, size=0)]
 
 
 def _unknown(names: Iterable[str], known: list[str], section: str) -> list[str]:
@@ -40,34 +43,37 @@ def _unknown(names: Iterable[str], known: list[str], section: str) -> list[str]:
     return unknown
 
 
-def fund_cautions(portfolio: Portfolio, scenario: Scenario, horizon: int) -> list[str]:
+def fund_cautions(portfolio: Portfolio, scenario: Scenario, horizon: int) -> list[Caution]:
     """Each stand-in, and what the model cannot do for this fund."""
     fund = portfolio.fund
     if fund is None:
         return []
-    notes = [*_floored(fund, scenario), *stand_ins(fund)]
+    cautions = [*_floored(fund, scenario), *stand_ins(fund)]
     main = fund.market.by_name[portfolio.largest(1)[0]]
     if main.is_rate and main.years <= 1 and horizon > 5:
-        notes.append(
-            f"The book's largest risk is {main.name}. Short rates follow a central bank one way for months, which the "
-            "model does not, so it tends to understate their risk. Check the Backtest page, and shock them."
+        text = (
+            f"The book's largest risk is {main.name}. Short rates follow a central bank one way for months, which "
+            "the model does not, so it tends to understate their risk. Check the Backtest page, and shock them."
         )
+        cautions.append(Caution("model limit", text, (main.name,)))
     series = list(dict.fromkeys(option.implied for option in fund.options if option.implied))
     raised = any(times > 1 for times in (*scenario.volatility.current.values(), *scenario.volatility.constant.values()))
     if series and raised and not scenario.has_shocks:
-        notes.append(
+        text = (
             f"The multipliers widen the daily moves of {listed(series)} but do not lift its level, so options that "
             "follow it get no dearer. To stress that, shock implied volatility."
         )
+        cautions.append(Caution("model limit", text, tuple(series)))
     if series and horizon > _LONGEST_SOUND_HORIZON:
-        notes.append(
-            f"In the simulation {listed(series)} does not return to a usual level, so over {horizon} days it spreads "
-            "more widely than it ever has."
+        text = (
+            f"In the simulation {listed(series)} does not return to a usual level, so over {horizon} days it "
+            "spreads more widely than it ever has."
         )
-    return notes
+        cautions.append(Caution("model limit", text, tuple(series)))
+    return cautions
 
 
-def offset_caution(scenario: Scenario, stressed: StressedModel, valuer: Valuer, prices: Prices) -> list[str]:
+def offset_caution(scenario: Scenario, stressed: StressedModel, valuer: Valuer, prices: Prices) -> list[Caution]:
     """If what follows a shock gives back much of its loss.
 
     Shares have mostly risen with rates, and bonds as shares fell, so either shock can look all but harmless.
@@ -82,35 +88,49 @@ def offset_caution(scenario: Scenario, stressed: StressedModel, valuer: Valuer, 
     column = int(np.argmax(valuer.exposures * following))
     most = prices.factors[column]
     left = f"cuts that to {-together:.2%}" if together < 0 else f"turns that into a gain of {together:.2%}"
-    return [
+    text = (
         f"The shocks themselves cost {-alone:.2%}, but the rest follows by its correlations, which {left}: "
-        f"{most.name} moves {most.worded(following[column])}. A crisis need not be so kind. To do without that help, "
-        f"shock {most.name} too, or let the others stay flat."
-    ]
+        f"{most.name} moves {most.worded(following[column])}. A crisis need not be so kind. To do without that "
+        f"help, shock {most.name} too, or let the others stay flat."
+    )
+    return [Caution("offset", text)]
 
 
-def _floored(fund: Fund, scenario: Scenario) -> list[str]:
+def _floored(fund: Fund, scenario: Scenario) -> list[Caution]:
     shifts, (least, _) = shifts_of(scenario), VOLATILITY_RANGE
     low = [
-        option.underlying
+        option
         for option in fund.options
         if option.volatility + (shifts.implied_shock(option.underlying, option.implied) or 0) / 100 < least
     ]
     if not low:
         return []
-    names = listed(dict.fromkeys(low))
-    return [f"Options on {names} have less volatility than the shock takes off, so it stops at {least:.1%}."]
+    names = _underlyings(low)
+    text = f"Options on {names} have less volatility than the shock takes off, so it stops at {least:.1%}."
+    return [Caution("interpretation", text, _holders(fund, low))]
 
 
-def stand_ins(fund: Fund) -> list[str]:
-    notes = []
-    unfollowed = dict.fromkeys(option.underlying for option in fund.options if not option.implied)
+def stand_ins(fund: Fund) -> list[Caution]:
+    cautions = []
+    unfollowed = [option for option in fund.options if not option.implied]
     if unfollowed:
-        notes.append(
-            f"Options on {listed(unfollowed)} have no series of implied volatility, so theirs moves with the forecast "
-            "for the underlying."
+        text = (
+            f"Options on {_underlyings(unfollowed)} have no series of implied volatility, so theirs moves with "
+            "the forecast for the underlying."
         )
+        cautions.append(Caution("missing series", text, _holders(fund, unfollowed)))
     labels = [credit for credit in fund.credits if credit not in fund.market.by_name]
     if labels:
-        notes.append(f"There is no series for the credit {listed(labels)}, so that spread moves only if it is shocked.")
-    return notes
+        bonds = tuple(holding.position.id for holding in fund.holdings if holding.exposure.credit in labels)
+        text = f"There is no series for the credit {listed(labels)}, so that spread moves only if it is shocked."
+        cautions.append(Caution("missing series", text, bonds))
+    return cautions
+
+
+def _underlyings(options: Iterable[OptionExposure]) -> str:
+    return listed(dict.fromkeys(option.underlying for option in options))
+
+
+def _holders(fund: Fund, options: Iterable[OptionExposure]) -> tuple[str, ...]:
+    wanted = set(options)
+    return tuple(holding.position.id for holding in fund.holdings if wanted.intersection(holding.exposure.options))

@@ -7,11 +7,13 @@ from typing import Self
 
 import numpy as np
 
-from engine.market.filled_parts import FilledPart, filled_parts, filled_window
+from engine.market.cautions import Caution, texts
+from engine.market.filled_parts import FilledPart, filled_cautions, filled_parts
 from engine.market.pegs import MOST_NOTED
 from engine.market.prices import Prices
 from engine.market.selectors import Selection
 from engine.models.core import Model
+from engine.positions.valuation.affected import sized
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.positions.valuation.valuer import Valuer
 from engine.runtime.arrays import Floats
@@ -33,7 +35,7 @@ _SMALLEST_PEGGED = 0.03
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`history` holds the prices behind the historical scenario. `notes`, like the model's, qualify the numbers.
+    """`history` holds the prices behind the historical scenario. `cautions` qualify the numbers.
 
     `scenario` is as it was run, with names in place of any selectors. `resolution` has it as it was written too.
     """
@@ -47,9 +49,14 @@ class Result:
     stress: Distribution
     historical: Distribution
     history: Prices
-    notes: tuple[str, ...]
+    cautions: tuple[Caution, ...]
     valuer: Valuer
     resolution: Resolution | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The words of its `cautions`."""
+        return texts(self.cautions)
 
     @property
     def written(self) -> Scenario:
@@ -147,23 +154,23 @@ def run_scenario(
     historical = _replayed(model.prices, valuer, settings.horizon, history)
     stressed, stress = _simulated(model, scenario, valuer, settings, progress)
     _, baseline = _simulated(model, Scenario(), valuer, settings, progress)
-    notes = [
-        *resolution.notes,
+    cautions = [
+        *resolution.cautions,
         *offset_caution(scenario, stressed, valuer, model.prices),
         *idle,
-        *stressed.notes,
+        *stressed.cautions,
         *partial,
-        *([] if scenario.historical_window.is_open else _filled_caution(history, valuer)),
+        *([] if scenario.historical_window.is_open else filled_cautions(_filled_and_held(history, valuer), history)),
         *fund_cautions(portfolio, scenario, settings.horizon),
         *_pegs(model, portfolio),
     ]
     simulated = {"baseline": baseline} if scenario.only_replays else {"stress": stress, "baseline": baseline}
     for name, distribution in (simulated | {"historical": historical}).items():
-        notes.extend(_cautions(name, distribution, stressed, valuer))
+        cautions.extend(_about_paths(name, distribution, stressed, valuer))
     if not scenario.only_replays:  # these speak of the simulated stress, and a replay is itself the data
-        notes.extend(_extrapolation(model.prices, valuer, stress, settings.horizon))
-        notes.extend(_beyond_history(model.prices, valuer, stress, settings.horizon))
-    unique = tuple(note for note in dict.fromkeys(notes) if note not in model.notes)
+        cautions.extend(_extrapolation(model.prices, valuer, stress, settings.horizon))
+        cautions.extend(_beyond_history(model.prices, valuer, stress, settings.horizon))
+    unique = sized((caution for caution in dict.fromkeys(cautions) if caution not in model.cautions), portfolio)
     distributions = baseline, stress, historical
     return Result(model, portfolio, scenario, settings, stressed, *distributions, history, unique, valuer, resolution)
 
@@ -221,19 +228,14 @@ def _filled_and_held(prices: Prices, valuer: Valuer) -> list[FilledPart]:
     return filled_parts(prices, set(compress(valuer.factors, np.abs(valuer.exposures) > 1e-12)))
 
 
-def _filled_caution(window: Prices, valuer: Valuer) -> list[str]:
-    parts = _filled_and_held(window, valuer)
-    return [filled_window(parts, f"the window from {window.first_date} to {window.last_date}")] if parts else []
-
-
-def _pegs(model: Model, portfolio: Portfolio) -> list[str]:
+def _pegs(model: Model, portfolio: Portfolio) -> list[Caution]:
     """Those that still hold. A fund has a little of many currencies, which the notes about its data cover."""
     least = _SMALLEST_PEGGED if portfolio.fund else 0
     held = (peg for peg in model.pegs[:MOST_NOTED] if abs(portfolio.exposures.get(peg.asset, 0)) >= least)
     return [peg.caution for peg in held if peg.recent]
 
 
-def _extrapolation(prices: Prices, valuer: Valuer, stress: Distribution, horizon: int) -> list[str]:
+def _extrapolation(prices: Prices, valuer: Valuer, stress: Distribution, horizon: int) -> list[Caution]:
     """A caution if ES rests on one asset moving over three times as far as it ever has."""
     if not valuer.linear:
         return []
@@ -245,39 +247,52 @@ def _extrapolation(prices: Prices, valuer: Valuer, stress: Distribution, horizon
     if not parts[top] > 3 * record * abs(weights[top]) or parts[top] < parts.sum() / 2:
         return []
     return [
-        f"Most of ES 99% comes from {prices.assets[top]}, which there costs {parts[top] / abs(weights[top]):.0%} of "
-        f"its position, with {holding(valuer.rebalance)}. Its largest {horizon}-day move in history is {record:.0%}, "
-        "so this is far beyond the data."
+        Caution(
+            "extrapolation",
+            f"Most of ES 99% comes from {prices.assets[top]}, which there costs {parts[top] / abs(weights[top]):.0%} "
+            f"of its position, with {holding(valuer.rebalance)}. Its largest {horizon}-day move in history is "
+            f"{record:.0%}, so this is far beyond the data.",
+            (prices.assets[top],),
+        )
     ]
 
 
-def _beyond_history(prices: Prices, valuer: Valuer, stress: Distribution, horizon: int) -> list[str]:
+def _beyond_history(prices: Prices, valuer: Valuer, stress: Distribution, horizon: int) -> list[Caution]:
     var, worst = stress.measures.var[0.99], _replayed(prices, valuer, horizon, prices).measures.worst
     if not var > 1.5 * worst > 0:
         return []
     filled = ", filled days included" if _filled_and_held(prices, valuer) else ""
     return [
-        f"VaR 99% is {var / worst:.1f} times the worst {horizon}-day loss that the history holds for this book "
-        f"({worst:.1%}{filled}), so nothing in the data can confirm it."
+        Caution(
+            "extrapolation",
+            f"VaR 99% is {var / worst:.1f} times the worst {horizon}-day loss that the history holds for this book "
+            f"({worst:.1%}{filled}), so nothing in the data can confirm it.",
+        )
     ]
 
 
-def _cautions(name: str, distribution: Distribution, stressed: StressedModel, valuer: Valuer) -> list[str]:
-    count, notes, cap = distribution.measures.count, [], stressed.cap_returns
+def _about_paths(name: str, distribution: Distribution, stressed: StressedModel, valuer: Valuer) -> list[Caution]:
+    count, cautions, cap = distribution.measures.count, [], stressed.cap_returns
     if distribution.wiped_out:
-        note = f"{distribution.wiped_out:,} of {count:,} {name} paths lose the whole net asset value or more."
+        text = f"{distribution.wiped_out:,} of {count:,} {name} paths lose the whole net asset value or more."
         if valuer.rebalance and name != "historical":
-            note += " With no value left to rebalance, their positions are closed there. Held, they could lose more."
-        notes.append(note)
+            text += " With no value left to rebalance, their positions are closed there. Held, they could lose more."
+        cautions.append(Caution("ruin", text))
     if distribution.capped > count / 1000:  # a tenth of the paths behind ES 99%
         for_rates = f", or for a rate {1e4 * stressed.caps.min():,.0f} bp" if stressed.caps.min() < stressed.cap else ""
-        notes.append(
-            f"{distribution.capped:,} of {count:,} {name} paths met the cap on one day's move "
-            f"({cap[0]:.0%} to {cap[1]:+,.0%}{for_rates}), so the extreme figures depend on that cap."
+        cautions.append(
+            Caution(
+                "model limit",
+                f"{distribution.capped:,} of {count:,} {name} paths met the cap on one day's move "
+                f"({cap[0]:.0%} to {cap[1]:+,.0%}{for_rates}), so the extreme figures depend on that cap.",
+            )
         )
     if name == "historical" and count < 100:
-        notes.append(
-            f"The historical window holds only {count} stretches, too few for 99%: there, VaR and ES are close to "
-            "the worst stretch."
+        cautions.append(
+            Caution(
+                "short history",
+                f"The historical window holds only {count} stretches, too few for 99%: there, VaR and ES are close to "
+                "the worst stretch.",
+            )
         )
-    return notes
+    return cautions

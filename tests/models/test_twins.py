@@ -113,20 +113,22 @@ def test_unequal_shocks_apply_as_given_and_the_others_follow_their_mean(method):
     stressed = apply_scenario(fit_model(TWINNED, method=method), unequal)
     mean = apply_scenario(fit_model(SINGLE, method=method), Scenario(prices={"shocks": {"A": 0.9**0.5 - 1}}))
     assert stressed.first_day.returns[:4] == pytest.approx([-0.1, 0, *mean.first_day.returns[1:]])
-    assert any(note.startswith("The shocks move A and A2 apart") for note in stressed.notes)
+    assert any(caution.text.startswith("The shocks move A and A2 apart") for caution in stressed.cautions)
 
 
 def test_a_correlation_set_between_twins_parts_them():
     stressed = apply_scenario(fit_model(TWINNED), Scenario(dependence={"correlations": [("A2", "A", 0.7)]}))
     assert (stressed.correlations.used[0, 1], stressed.correlations.used[3, 4]) == (0.7, 1)
-    assert stressed.notes[-1] == "This scenario sets a correlation between A and A2, so here they can move apart."
+    assert (
+        stressed.cautions[-1].text == "This scenario sets a correlation between A and A2, so here they can move apart."
+    )
 
 
 def test_edits_that_contradict_twins_are_averaged_and_reported():
     edits = Scenario(dependence={"correlations": [("A", "B", 0.6), ("A2", "B", 0.2)]})
     stressed = apply_scenario(fit_model(TWINNED), edits)
     assert stressed.correlations.used[:2, 2] == pytest.approx([0.4, 0.4])
-    assert "A with B from 0.600 to 0.400" in stressed.notes[-1]
+    assert "A with B from 0.600 to 0.400" in stressed.cautions[-1].text
 
 
 def test_reverse_stress_and_rarity_count_twins_once():

@@ -16,7 +16,7 @@ def follow(follower, link, records):
     shocks = PriceShocks(shocks={RATE: float(np.expm1(records * record))})
     day = landing(shocks, prices, np.zeros(2), np.full(2, DEVIATION), np.array([[1, link], [link, 1]]), cap=9)
     assert day.shift[rate] == pytest.approx(records * record)
-    return day.shift[other] / (link * record), " ".join(day.notes)
+    return day.shift[other] / (link * record), " ".join(caution.text for caution in day.cautions)
 
 
 @pytest.mark.parametrize(("follower", "link"), [("US", 0.4), ("VOL", -0.4), ("IG", -0.4)])

@@ -89,7 +89,7 @@ def test_blocks_of_equal_rank_that_disagree_are_refused():
 def test_a_class_that_is_only_assumed_is_said_and_nothing_matched_is_the_baseline():
     assert (
         "The class of A, B, C and D is not given"
-        in SETUP.resolved(Scenario(prices={"shocks": {"class:equity": -0.1}})).notes[0]
+        in SETUP.resolved(Scenario(prices={"shocks": {"class:equity": -0.1}})).cautions[0].text
     )
     result = results.run(SETUP, Scenario(prices={"shocks": {"currency:CHF": 0.2}}, rates={"group:Banks": 50}))
     assert result.stress is result.baseline
@@ -163,7 +163,7 @@ def test_an_episode_uses_real_moves_where_there_are_any():
     found = Setup(BOOK.with_market(table=table)).resolved(crisis)
     real = (table.loc["2006-04-03"] / table.loc["2006-03-03"] - 1).dropna().to_dict()
     assert found.run.prices.shocks == pytest.approx(real | {"D": -0.3}, abs=1e-6)
-    assert "D had no real prices" in found.notes[0]
+    assert "D had no real prices" in found.cautions[0].text
     earlier = crisis.replace(episode={"from": "1987-10-13", "to": "1987-10-19"})
     assert SETUP.resolved(earlier).run.prices.shocks == dict.fromkeys("ABCD", -0.3)
 

@@ -2,6 +2,7 @@
 
 from engine.analyses.valuation import Valuation, shocked_valuation, valuation
 from engine.desk.setup import Setup
+from engine.market.cautions import texts
 from engine.positions.book.book import Book
 from engine.positions.book.demo import DEMO_BOOKS
 from engine.runtime.compute import Progress, silent
@@ -38,7 +39,7 @@ def value(setup: Setup, scenario: Scenario | None = None, progress: Progress = s
 def cautions(setup: Setup, scenario: Scenario) -> list[str]:
     """What the P&L of the shocks in `scenario` leaves out."""
     resolution = setup.resolved(scenario)
-    notes = [*resolution.notes, *idle_shocks(resolution.run, setup.portfolio, setup.prices)]
+    notes = list(texts([*resolution.cautions, *idle_shocks(resolution.run, setup.portfolio, setup.prices)]))
     if scenario.calibration or scenario.volatility != Scenario().volatility:
         notes.append("The scenario's volatility and calibration act only as time passes, so they are not in this P&L.")
     return notes

@@ -117,4 +117,4 @@ def paths_like(setup: Setup, found: ReverseStress, progress: Progress = silent) 
 
 def peg_cautions(setup: Setup) -> list[str]:
     """Where the history understates what an asset can do, since it was pegged."""
-    return [peg.caution for peg in setup.book.history.pegs[:MOST_NOTED]]
+    return [peg.caution.text for peg in setup.book.history.pegs[:MOST_NOTED]]

@@ -7,6 +7,7 @@ from engine.analyses.breakdown import NO_GROUP
 from engine.analyses.replay import Replay, Stretch
 from engine.desk.questions import groups
 from engine.desk.setup import Setup
+from engine.market.cautions import texts
 from engine.market.crises import crises_in
 from engine.positions.book.book import Book
 from engine.report.assumptions import window_name
@@ -27,7 +28,7 @@ def replay(setup: Setup, first: date | None, last: date | None) -> Replay:
 
 def cautions(setup: Setup, first: date | None, last: date | None) -> tuple[str, ...]:
     """If the prices do not reach from `first` to `last`."""
-    return window_prices(setup.prices, Window(first=first, last=last))[1]
+    return texts(window_prices(setup.prices, Window(first=first, last=last))[1])
 
 
 def worst_stretches(setup: Setup, days: int) -> list[Stretch]:

@@ -20,7 +20,6 @@ from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
 from engine.runtime.jobs import Outcome
 from engine.scenarios.schema import Scenario
-from engine.simulation.fund_notes import stand_ins
 
 Start = Callable[[str, Work[str, Any]], Outcome[str, Any]]
 """Starts work under a name, or finds it started, and returns what it has done so far."""
@@ -105,8 +104,3 @@ def _with_backtests(setup: Setup, report: Report, start: Start) -> Report:
         return replace(report, untested=[*report.untested, reason_for(error)])
     reviews = [league.reviews[model] for model in quickest_first() if model in league.reviews]
     return replace(report, reviews=reviews, untested=[*report.untested, *league.failures], waiting=league.waiting > 0)
-
-
-def stand_ins_of(setup: Setup) -> list[str]:
-    """What stands in for series that the book lacks. Every scenario's notes repeat these."""
-    return stand_ins(setup.portfolio.fund) if setup.portfolio.fund else []

@@ -29,7 +29,7 @@ def notes_on(book: BookState, warnings: tuple[str, ...]) -> tuple[str, ...]:
         rest = len(found) - _MOST_FINDINGS_NOTED
         found[_MOST_FINDINGS_NOTED:] = [f"The data check has {counted(rest, 'more finding')}."]
     found += unused_rules(book.policy.stand_ins, book.resolved) if not book.holdings.is_list else []
-    pegs = [peg.caution for peg in book.history.pegs[:MOST_NOTED]]
+    pegs = [peg.caution.text for peg in book.history.pegs[:MOST_NOTED]]
     return tuple(
         dict.fromkeys(
             filter(None, (*warnings, *found, *pegs, book.alignment, *book.history.quotes.notes, *book.remarks))

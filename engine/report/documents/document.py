@@ -9,6 +9,7 @@ from engine.analyses.backtest.crashes import CrashReplays
 from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.stretches import ScenarioReview
 from engine.analyses.model_range import ModelRange
+from engine.market.cautions import largest_first, texts
 from engine.positions.book.book import Book
 from engine.positions.valuation.portfolio import holding
 from engine.report.assumptions import span
@@ -94,8 +95,8 @@ class Report:
         worst, *limits = conclusion(self.comparison)
         name, result = next(iter(self.comparison.scenarios.items()))
         surety = [self.range_of(name)]
-        surety += result.notes[:_MOST_ON_PAGE_ONE]
-        if len(result.notes) > _MOST_ON_PAGE_ONE:
+        surety += texts(largest_first(result.cautions)[:_MOST_ON_PAGE_ONE])
+        if len(result.cautions) > _MOST_ON_PAGE_ONE:
             surety.append("Its own page has more cautions.")
         if self.evidence:
             surety.append(scenario_verdict(self.evidence))

@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from engine.analyses.valuation import Valuation, Valued
+from engine.market.cautions import texts
 from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.report.tables import Kind, Table, in_currency
@@ -27,7 +28,7 @@ class Holdings:
     @property
     def stand_ins(self) -> list[str]:
         fund = self.book.portfolio.fund
-        return stand_ins(fund) if fund else []
+        return list(texts(stand_ins(fund))) if fund else []
 
     @property
     def reconciled(self) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.analyses.assessment import Assessment
+from engine.market.cautions import texts
 from engine.market.prices import EVERY_OTHER
 from engine.market.selectors import is_selector
 from engine.models.copulas import family_title
@@ -139,6 +140,13 @@ def conclusion(comparison: Comparison) -> list[str]:
 def idle_sentence(comparison: Comparison) -> str:
     names = listed(f'"{name}"' for name in comparison.idle)
     return names and f"Nothing in this book is reached by {names}, whose figures are therefore the baseline's."
+
+
+def scenario_cautions(comparison: Comparison) -> list[str]:
+    """Word the cautions under their scenarios' names. Those on missing series hold for all, and are said once."""
+    cautions = [(name, caution) for name, result in comparison.scenarios.items() for caution in result.cautions]
+    shared = texts(caution for _, caution in cautions if caution.kind == "missing series")
+    return [*shared, *(f'"{name}": {caution.text}' for name, caution in cautions if caution.kind != "missing series")]
 
 
 def _horizon(comparison: Comparison) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from engine.analyses.standing import Standing, ranked
+from engine.market.cautions import texts
 from engine.positions.book.loss_limit import LossLimit, breaches, fullest
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.assumptions import assumptions
@@ -47,7 +48,12 @@ def story_in(result: Result) -> str:
 
 def offsets(standings: Sequence[Standing]) -> list[str]:
     """Of the entries that look mild only because of what follows their shocks."""
-    return [f'"{one.scenario.name}": {one.offset}' for one in standings if one.offset]
+    return [
+        f'"{standing.scenario.name}": {caution.text}'
+        for standing in standings
+        for caution in standing.cautions
+        if caution.kind == "offset"
+    ]
 
 
 def entries_table(entries: Iterable[Scenario]) -> Table:
@@ -123,7 +129,7 @@ def library_record(
             "limit_used": use.share if (use := fullest(limits, one, book.value)) else None,
             "own_history": one.own,
             "unmatched": list(one.misses),
-            "notes": list(one.notes),
+            "notes": list(texts(one.cautions)),
         }
         for one in ranked(standings, level, limits, book.value)
     ]
