@@ -43,7 +43,8 @@ def explain(
         if positions_then:
             book = replace(source, positions=positions_then, as_of=day).book(also=named_by(stress))
             found = changes.between(changes.Side(replace(setup, book=book), stress), now, progress)
-            notes += [f"As of {day}: {note}" for note in book.warnings if note not in notes]
+            said = (*setup.book.cautions, *setup.book.lesser_cautions)
+            notes += [f"As of {day}: {caution.text}" for caution in book.cautions if caution not in said]
         else:
             found = changes.since(now, day, progress)
     print_change(found, level, as_json, notes)

@@ -8,6 +8,7 @@ from typing import Protocol
 import pandas as pd
 
 from engine.market.appending import Continued, continued, table_of
+from engine.market.cautions import Caution
 from engine.market.factors import Factor
 from engine.market.traded import Steps
 from engine.runtime import limits
@@ -33,7 +34,7 @@ class SeriesFile(Protocol):
     def traded(self) -> dict[str, Steps]: ...
 
     @property
-    def notes(self) -> list[str]: ...
+    def remarks(self) -> list[Caution]: ...
 
 
 def in_order(series: pd.Series) -> pd.Series:
@@ -86,7 +87,7 @@ class _Respelled:
     prices: dict[str, pd.Series]
     factors: dict[str, Factor]
     traded: dict[str, Steps]
-    notes: list[str]
+    remarks: list[Caution]
 
 
 def respelled(readings: Sequence[SeriesFile], known: Iterable[str] = ()) -> list[SeriesFile]:
@@ -102,7 +103,11 @@ def respelled(readings: Sequence[SeriesFile], known: Iterable[str] = ()) -> list
                 names.get(name, name): replace(f, name=names.get(name, name)) for name, f in reading.factors.items()
             }
             traded = {names.get(name, name): steps for name, steps in reading.traded.items()}
-            reading = _Respelled(reading.file, reading.kind, prices, factors, traded, reading.notes)
+            remarks = [
+                replace(caution, concerns=tuple(names.get(name, name) for name in caution.concerns))
+                for caution in reading.remarks
+            ]
+            reading = _Respelled(reading.file, reading.kind, prices, factors, traded, remarks)
         files.append(reading)
     return files
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.market.appending import appended
+from engine.market.cautions import Caution, remark
 from engine.market.checks import Finding, apply_fix, apply_fixes
 from engine.market.factors import Factor
 from engine.market.joining import SeriesFile, join_readings, respelled
@@ -30,7 +31,7 @@ class Market:
     table: pd.DataFrame
     factors: Mapping[str, Factor] = field(default_factory=dict)
     source: str = ""
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Caution, ...] = ()
     indexed: tuple[str, ...] = ()
     traded: Mapping[str, Steps] = field(default_factory=dict)
 
@@ -43,7 +44,7 @@ class Market:
             table,
             factors={name: factor for reading in readings for name, factor in reading.factors.items()},
             source=f"Prices from {listed(PurePath(reading.file).name for reading in readings)}.",
-            remarks=(*(note for reading in readings for note in reading.notes), *restated),
+            remarks=(*(caution for reading in readings for caution in reading.remarks), *map(remark, restated)),
             indexed=tuple(name for reading in readings if reading.kind != "prices" for name in reading.prices),
             traded={name: steps for reading in readings for name, steps in reading.traded.items()},
         )
@@ -73,7 +74,7 @@ class Market:
         """The last day on which any series has a value."""
         return self.table.index[-1].date()
 
-    def remarking(self, *remarks: str) -> "Market":
+    def remarking(self, *remarks: Caution) -> "Market":
         return replace(self, remarks=(*self.remarks, *remarks))
 
     def with_kinds(self, factors: Mapping[str, Factor]) -> "Market":
@@ -92,17 +93,19 @@ class Market:
         """Fix one finding, or all of some kinds `among` these series."""
         if isinstance(what, Finding):
             table, record = apply_fix(self.table, what)
-            return replace(self, table=table).remarking(record)
+            return replace(self, table=table).remarking(remark(record))
         table, records = apply_fixes(self.table, what, among, self.factors)
-        return replace(self, table=table).remarking(*records) if records else self
+        return replace(self, table=table).remarking(*map(remark, records)) if records else self
 
-    def widened(self, more: pd.DataFrame, kinds: Mapping[str, Factor], source: str, notes: Sequence[str]) -> "Market":
-        """Add `more` columns of these `kinds`, from this `source` and with these `notes`."""
+    def widened(
+        self, more: pd.DataFrame, kinds: Mapping[str, Factor], source: str, remarks: Sequence[Caution]
+    ) -> "Market":
+        """Add `more` columns of these `kinds`, from this `source` and with these `remarks`."""
         limits.require_assets("The book", len(more.columns) + len(self.table.columns))
         table = pd.concat([self.table, more], axis=1).sort_index()
         factors = {name: factor for name, factor in {**self.factors, **kinds}.items() if name in table}
         wider = replace(self, table=table, factors=factors, source=f"{self.source} More series from {source}.")
-        return wider.remarking(*notes)
+        return wider.remarking(*remarks)
 
     def merged(self, new: "Market", replacing: bool = False) -> tuple["Market", list[str]]:
         """Merge in the prices of a `new` market, and name the series that do not fit.
@@ -124,7 +127,7 @@ class Market:
             table,
             factors,
             source=new.source if is_superseded else self.source,
-            remarks=tuple(dict.fromkeys((*(() if is_superseded else self.remarks), *new.remarks, *notes))),
+            remarks=tuple(dict.fromkeys((*(() if is_superseded else self.remarks), *new.remarks, *map(remark, notes)))),
             indexed=tuple(name for name in dict.fromkeys(indexed) if name not in priced_anew),
             traded=traded,
         )

@@ -3,6 +3,7 @@
 import json
 import math
 import sqlite3
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.market.cautions import Caution, remark
 from engine.market.estimation import Estimation
 from engine.market.factors import Factor
 from engine.market.market import Market
@@ -60,7 +62,7 @@ def _without_positions(book: Book) -> Record:
     return {
         "name": book.name,
         "source": market.source,
-        "remarks": market.remarks,
+        "remarks": [asdict(caution) for caution in market.remarks],
         "indexed": market.indexed,
         "factors": [{key: getattr(factor, key) for key in _FACTOR_KEYS} for factor in market.factors.values()],
         "traded": dict(market.traded),
@@ -69,7 +71,7 @@ def _without_positions(book: Book) -> Record:
         "value_typed": holdings.value_typed,
         "groups": dict(holdings.groups),
         "headings": {heading: dict(groups) for heading, groups in holdings.headings.items()},
-        "caveats": holdings.caveats,
+        "caveats": [asdict(caution) for caution in holdings.caveats],
         "origin": holdings.origin
         and asdict(holdings.origin) | {"day": holdings.origin.day and str(holdings.origin.day)},
         "base": policy.base,
@@ -106,13 +108,31 @@ def _origin_of(record: Record | None) -> Origin | None:
     return replace(Origin(**record), day=record["day"] and date.fromisoformat(record["day"])) if record else None
 
 
+def _caution_of(stored: Record | str, from_text: Callable[[str], Caution]) -> Caution:
+    """Formats 1 and 2 stored only the words, so the kind of their cautions is told `from_text`."""
+    if isinstance(stored, str):
+        return from_text(stored)
+    return Caution(stored["kind"], stored["text"], tuple(stored["concerns"]), stored["size"])
+
+
+def _old_remark(text: str) -> Caution:
+    if "start outside the book" in text:
+        return Caution("short history", text)
+    doubts = "may be a yield", "is not adjusted", "nothing is converted", "Was it cut off"
+    return Caution("price file", text) if any(words in text for words in doubts) else remark(text)
+
+
+def _old_caveat(text: str) -> Caution:
+    return Caution("old quotes" if text.startswith("The bonds' and options' own prices") else "holdings file", text)
+
+
 def book_of(record: Record, table: pd.DataFrame) -> Book:
     """A record of format 1 has no factors, base or typed positions: all its series are prices in one currency."""
     market = Market(
         table,
         factors={factor["name"]: Factor(**factor) for factor in record.get("factors", ())},
         source=record["source"],
-        remarks=tuple(record["remarks"]),
+        remarks=tuple(_caution_of(stored, _old_remark) for stored in record["remarks"]),
         indexed=tuple(record["indexed"]),
         traded={name: tuple(map(tuple, steps)) for name, steps in record.get("traded", {}).items()},
     )
@@ -140,7 +160,7 @@ def _holdings_of(record: Record) -> Holdings:
         groups=record["groups"],
         headings=record.get("headings", {}),
         origin=_origin_of(record.get("origin")),
-        caveats=tuple(record.get("caveats", ())),
+        caveats=tuple(_caution_of(stored, _old_caveat) for stored in record.get("caveats", ())),
     )
     if typed := tuple(map(_position_of, record.get("positions", ()))):
         return replace(holdings.typed(typed), entered=record["entered"] and "typed")

@@ -180,5 +180,5 @@ def test_a_vendors_close_with_dividends_comes_before_its_others(headings):
 
 
 def test_an_unadjusted_close_beside_returns_is_noted():
-    notes = read_prices(_split_share("Stkcd,Trddt,Clsprc,Dretnd,Dretwd"), "p.csv").notes
+    notes = read_prices(_split_share("Stkcd,Trddt,Clsprc,Dretnd,Dretwd"), "p.csv").account.notes
     assert "Clsprc is not adjusted, so splits and dividends count as losses. Dretwd" in notes[0]

@@ -76,7 +76,7 @@ def test_published_files_load_as_they_are(file, name, expected):
     reading = read_prices(shared_file(f"market/{file}").read_bytes(), file)
     assert described(reading.factors[name]) == expected
     assert list(reading.factors) == list(reading.prices)
-    assert not reading.notes
+    assert not reading.account.notes
 
 
 def test_the_funds_market_loses_no_column():
@@ -124,13 +124,13 @@ def test_what_is_told_beats_the_heading():
 def test_a_signed_series_is_read_as_levels(values, kind):
     reading = read({"Yield gap %": values}, [Factor("Yield gap %", kind)])
     assert reading.prices["Yield gap %"].tolist() == pytest.approx(values.tolist())
-    assert (reading.kind, reading.notes) == ("prices", [])
+    assert (reading.kind, reading.account.notes) == ("prices", [])
 
 
 def test_unknown_yields_are_told_how_to_name_their_kind():
     with pytest.raises(StressboardError, match=r"yields or spreads.*--factors"):
         read({"Bund": RATE})
-    assert "--factors" in read({"Bund yield": RATE + 2}).notes[0]
+    assert "--factors" in read({"Bund yield": RATE + 2}).account.notes[0]
 
 
 def test_returns_stay_returns_whatever_their_heading():
@@ -154,6 +154,6 @@ def test_units_of_rates():
         cell.number_format = "0.00%"
     book.save(file)
     assert read_prices(file.getvalue(), "x.xlsx").prices["DGS10"].tolist() == [3.95, 3.91]
-    assert "fractions" in read({"DGS10": 0.04 + RATE / 100}).notes[0]
+    assert "fractions" in read({"DGS10": 0.04 + RATE / 100}).account.notes[0]
     with pytest.raises(StressboardError, match="basis points"):
         read({"IG": 120 + RATE}, [Factor("IG", "spread")])

@@ -13,6 +13,7 @@ import pytest
 
 from engine import Portfolio, Scenario, Settings, StressboardError, fit_model, run_scenario
 from engine.desk.saved.shelves import repeat_run
+from engine.market.cautions import remark
 from engine.market.estimation import Estimation
 from engine.positions.book.loss_limit import LossLimit
 from engine.runtime.memory import MEMORY
@@ -47,7 +48,7 @@ def book():
     table.iloc[5, 2] = np.nan
     held = Portfolio({"A": 0.7, "B": -0.2}, 5e6, False, "CHF", {"A": "Banks"})
     book = book_with("Fund", table, held).with_limits([LossLimit("es", 0.99, 0.2)])
-    return book.with_market(source="Ours", remarks=("A remark",), indexed=("C",))
+    return book.with_market(source="Ours", remarks=(remark("A remark"),), indexed=("C",))
 
 
 def dofs(workspace):

@@ -7,6 +7,7 @@ from functools import cache
 import pandas as pd
 
 from engine.market import indices
+from engine.market.cautions import remark
 from engine.market.demo_series import SHIPPED, shipped
 from engine.market.factors import Factor
 from engine.positions.book.book import Book
@@ -56,8 +57,8 @@ def with_shipped(book: Book, names: Iterable[str]) -> Book:
         table = pd.DataFrame({name: _shipped(name) for name in added})
         table = table[table.index.isin(book.table.index)]
         kinds = {name: Factor(name, asset_class="commodity" if name == "WTI oil" else "equity") for name in added}
-        remark = "".join(f"{name} is the series from 1999 to 2018 that ships with the arch package. " for name in added)
-        book = replace(book, market=book.market.widened(table, kinds, "the arch package", (remark.strip(),)))
+        text = "".join(f"{name} is the series from 1999 to 2018 that ships with the arch package. " for name in added)
+        book = replace(book, market=book.market.widened(table, kinds, "the arch package", [remark(text.strip())]))
     return book
 
 

@@ -125,7 +125,7 @@ def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
     if table.index.has_duplicates or book.table.index.has_duplicates:
         raise StressboardError(f"{file.name} or the book has two prices on one date. Correct that first.")
     kinds = {name: factor for name, factor in reading.factors.items() if name in new}
-    wider = replace(book, market=book.market.widened(table[new], kinds, file.name, reading.notes))
+    wider = replace(book, market=book.market.widened(table[new], kinds, file.name, reading.remarks))
     indexed = book.indexed if reading.kind == "prices" else (*book.indexed, *new)
     return wider.with_market(indexed=indexed, traded={**reading.traded, **book.market.traded}), new
 

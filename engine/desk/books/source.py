@@ -10,6 +10,7 @@ from engine.desk.books.drivers import driven
 from engine.desk.books.files import GivenFile, content_of, prices_in
 from engine.desk.books.stand_ins import proposed, rules_in, with_rules
 from engine.desk.books.statements import positions_in
+from engine.market.cautions import remark
 from engine.market.checks import FIXES
 from engine.market.factors import Factor
 from engine.positions.book.book import Book
@@ -59,7 +60,7 @@ class Source:
         if self.factors:
             book = book.with_factors(match_factors(self._told, list(book.table), str(self.factors)))
             book = book.with_market(
-                remarks=(*book.remarks, *(f"{self.factors}: {note}" for note in self._account.notes))
+                remarks=(*book.market.remarks, *(remark(f"{self.factors}: {note}") for note in self._account.notes))
             )
         if self.as_of:
             book = book.until(self.as_of)

@@ -6,6 +6,7 @@ from typing import Literal
 
 from engine.desk.books.holdings import is_demo
 from engine.desk.books.series import with_kinds
+from engine.market.cautions import remark
 from engine.market.factors import Factor
 from engine.market.joining import SeriesFile, join_readings, respelled
 from engine.market.market import Market
@@ -113,10 +114,10 @@ def _widened(readings: Sequence[SeriesFile], now: Book, base: Book) -> Book | No
     table, restated = join_readings(readings)
     if table.index.has_duplicates or base.table.index.has_duplicates:
         return None
-    notes = (*(note for reading in readings for note in reading.notes), *restated)
-    earlier = replace(now.market, table=base.table, source=base.source, remarks=base.remarks)
+    remarks = (*(caution for reading in readings for caution in reading.remarks), *map(remark, restated))
+    earlier = replace(now.market, table=base.table, source=base.source, remarks=base.market.remarks)
     files = listed(reading.file for reading in readings)
-    return replace(now, market=earlier.widened(table, {**kinds, **now.market.factors}, files, notes))
+    return replace(now, market=earlier.widened(table, {**kinds, **now.market.factors}, files, remarks))
 
 
 def _as_corrected(new: Book, before: Book) -> Book:

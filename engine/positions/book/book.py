@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
+from engine.market.cautions import Caution, texts
 from engine.market.checks import Finding
 from engine.market.factors import Factor, currency_code, major
 from engine.market.joining import SeriesFile
@@ -16,17 +17,16 @@ from engine.market.market import Market
 from engine.positions.book.defaults import example_bonds, usual_assets, with_enough_days
 from engine.positions.book.holdings import Holdings, Positions, shares
 from engine.positions.book.loss_limit import LossLimit
-from engine.positions.book.notes import notes_on, warnings_on
+from engine.positions.book.notes import cautions_on, lesser_cautions_on
 from engine.positions.book.policy import Policy
 from engine.positions.book.sourcing import likeliest_base, listed_currencies
 from engine.positions.book.state import BookState, NothingModelled
 from engine.positions.position import Position
 from engine.positions.stand_ins.rules import StandIn, distinct
+from engine.positions.valuation.affected import sized
 from engine.positions.valuation.portfolio import Portfolio
 from engine.runtime.errors import StressboardError, listed
 from engine.runtime.limits import require_positions
-
-_OLD_QUOTES = "The bonds' and options' own prices and volatilities are still those of"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +46,24 @@ class Book(BookState):
         )
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
-        """All that a user should know about the data."""
-        return notes_on(self, self.warnings)
+    def cautions(self) -> tuple[Caution, ...]:
+        """What changes the figures, and so belongs beside them."""
+        return sized(cautions_on(self), self.portfolio)
 
     @cached_property
+    def lesser_cautions(self) -> tuple[Caution, ...]:
+        """The rest of what a user should know about the data."""
+        return sized((caution for caution in lesser_cautions_on(self) if caution not in self.cautions), self.portfolio)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The words of the `cautions` and then of the `lesser_cautions`."""
+        return texts((*self.cautions, *self.lesser_cautions))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """The notes that change the figures, and so belong beside them."""
-        return warnings_on(self)
+        """The words of the `cautions`."""
+        return texts(self.cautions)
 
     def named(self, name: str) -> "Book":
         return replace(self, name=name.strip() or self.name)
@@ -173,7 +183,8 @@ class Book(BookState):
 
     def with_positions(self, given: Positions, value: float | None = None) -> "Book":
         """Hold what a file gives. A net asset value that was typed stays, unless the file gives its own."""
-        stated: dict[str, Any] = {"caveats": given.notes, "origin": given.origin}
+        caveats = tuple(Caution("holdings file", note) for note in given.notes)
+        stated: dict[str, Any] = {"caveats": caveats, "origin": given.origin}
         if given.typed:
             book = self.with_typed(given.typed).with_holdings(value=None, value_typed=False, **stated)._as_listed()
             return book.with_value(value)
@@ -191,7 +202,7 @@ class Book(BookState):
             book = replace(book, market=book.market.with_kinds(told))
         if foreign := [name for name, factor in told.items() if factor.currency != book.base]:
             note = f"The prices of {listed(foreign)} are taken to be in the currencies that the holdings file gives."
-            book = book.with_holdings(caveats=(*book.holdings.caveats, note))
+            book = book.with_holdings(caveats=(*book.holdings.caveats, Caution("currency", note, tuple(foreign))))
         if currency in ("", book.base):
             return book
         return replace(book, holdings=book.holdings.converted(book.base, book._exchange_rate(currency)))
@@ -249,8 +260,9 @@ class Book(BookState):
         dropped = [asset for asset in self.holdings.weights if asset not in kept]
         if not dropped:
             return self
-        remark = f"{listed(dropped)} share too few days with the others, so they start outside the book."
-        return replace(self, market=self.market.remarking(remark))._weighted(Portfolio.equal(kept).weights)
+        text = f"{listed(dropped)} share too few days with the others, so they start outside the book."
+        caution = Caution("short history", text, size=len(dropped) / len(self.holdings.weights))
+        return replace(self, market=self.market.remarking(caution))._weighted(Portfolio.equal(kept).weights)
 
     # The market
 
@@ -289,12 +301,15 @@ class Book(BookState):
             return book._with_usual_positions().without_short_histories()
         if self.entered == "quantity":
             return book.entering("value") if market.indexed else book.requantified(self)
-        is_quoted = any(position.terms.keys() & {"price", "volatility"} for position in self.positions)
-        is_said = any(caveat.startswith(_OLD_QUOTES) for caveat in self.holdings.caveats)
-        if not is_quoted or is_said or market.last_day <= self.market.last_day:
+        quoted = tuple(position.id for position in self.positions if position.terms.keys() & {"price", "volatility"})
+        is_said = any(caveat.kind == "old quotes" for caveat in self.holdings.caveats)
+        if not quoted or is_said or market.last_day <= self.market.last_day:
             return book
-        caveat = f"{_OLD_QUOTES} {self.prices.last_date}. Upload newer positions to renew them."
-        return book.with_holdings(caveats=(*self.holdings.caveats, caveat))
+        text = (
+            f"The bonds' and options' own prices and volatilities are still those of {self.prices.last_date}. Upload "
+            "newer positions to renew them."
+        )
+        return book.with_holdings(caveats=(*self.holdings.caveats, Caution("old quotes", text, quoted)))
 
     def succeeding(self, old: "Book", earlier: "Book | None" = None) -> "Book | None":
         """Put these prices under the `old` book's positions and limits, if they are newer or wider prices for it.

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from engine.market.cautions import Caution
 from engine.positions.listing import Origin
 from engine.positions.stand_ins.resolving import Resolved
 from engine.positions.stand_ins.rules import BY, StandIn
@@ -37,60 +38,83 @@ def coverage_sentence(coverage: Coverage) -> str:
     return sentence
 
 
-def unreconciled(origin: Origin | None) -> list[str]:
+def about_coverage(coverage: Coverage) -> Caution:
+    names = tuple(position.id for position in coverage.positions if position.basis in ("stand-in", "none"))
+    return Caution("coverage", coverage_sentence(coverage), names, coverage.stand_in + coverage.not_modelled)
+
+
+def unreconciled(origin: Origin | None) -> list[Caution]:
     if not (origin and origin.total and origin.stated_total) or abs(origin.total / origin.stated_total - 1) <= _APART:
         return []
     return [
-        f"The rows of {origin.file} add up to {origin.total:,.0f}, but it gives a total of {origin.stated_total:,.0f}. "
-        "Check that none is missing: the figures rest on the rows."
+        Caution(
+            "holdings file",
+            f"The rows of {origin.file} add up to {origin.total:,.0f}, but it gives a total of "
+            f"{origin.stated_total:,.0f}. Check that none is missing: the figures rest on the rows.",
+            size=min(abs(origin.total / origin.stated_total - 1), 1),
+        )
     ]
 
 
-def unused_rules(rules: Iterable[StandIn], held: Resolved) -> list[str]:
+def unused_rules(rules: Iterable[StandIn], held: Resolved) -> list[Caution]:
     used = set(held.follows.values())
     names = [f'{BY[rule.by].lower()} "{rule.name}"' for rule in rules if rule.series and rule not in used]
-    return [f"No position follows the stand-in for {listed(names)}."] if names else []
+    return [Caution("stand-in", f"No position follows the stand-in for {listed(names)}.", size=0)] if names else []
 
 
-def _other_prices(fund: Fund, origin: Origin | None) -> list[str]:
+def _other_prices(fund: Fund, origin: Origin | None) -> list[Caution]:
     """A ticker can be another firm's on another exchange."""
     if origin and origin.day and abs((origin.day - fund.market.as_of).days) > 366:
         return []
-    odd = []
+    odd = {}
     for one in fund.holdings:
         position, stated = one.position, one.position.listing and one.position.listing.quantity
         is_own = position.type == "share" and position.terms["underlying"] not in fund.market.proxies
         if stated and is_own and position.sized_by == "value" and not 1 / _OTHER < one.quantity / stated < _OTHER:
-            odd.append(f"{position.id} ({one.quantity:,.0f} against {stated:,.0f})")
+            odd[position.id] = f"{position.id} ({one.quantity:,.0f} against {stated:,.0f})"
     if not odd:
         return []
     return [
-        f"At its series' price, the value of {listed(odd, most=4)} is a quantity far from the file's. Check that the "
-        "series is that firm's, and its unit."
+        Caution(
+            "holdings file",
+            f"At its series' price, the value of {listed(odd.values(), most=4)} is a quantity far from the file's. "
+            "Check that the series is that firm's, and its unit.",
+            tuple(odd),
+        )
     ]
 
 
-def about_listed(held: Resolved, fund: Fund, origin: Origin | None) -> list[str]:
+def about_listed(held: Resolved, fund: Fund, origin: Origin | None) -> list[Caution]:
     """Its date and prices, its currencies without a rate, and a sector that its stand-ins know nothing of."""
-    found, today = _other_prices(fund, origin), fund.market.as_of
+    cautions, today = _other_prices(fund, origin), fund.market.as_of
     if origin and origin.day and abs((origin.day - today).days) > _LONGEST_LAG:
-        found.append(f"The positions are those of {origin.day}, but they are priced in the market of {today}.")
+        cautions.append(
+            Caution("stale", f"The positions are those of {origin.day}, but they are priced in the market of {today}.")
+        )
     if held.unreached:
         ids = {name for names in held.unreached.values() for name in names}
         size = sum(abs(one.value) for one in fund.holdings if one.position.id in ids) / fund.value
-        found.append(
-            f"There is no exchange rate for {listed(held.unreached)}, so {share_text(size)} of net asset value has no "
-            "currency risk here."
+        cautions.append(
+            Caution(
+                "currency",
+                f"There is no exchange rate for {listed(held.unreached)}, so {share_text(size)} of net asset value "
+                "has no currency risk here.",
+                tuple(sorted(ids)),
+            )
         )
-    sectors: dict[str, float] = defaultdict(float)
+    sectors: dict[str, dict[str, float]] = defaultdict(dict)
     for one in fund.holdings:
-        listing = one.position.listing
-        if listing and listing.sector and one.follows and one.position.type == "share":
-            sectors[listing.sector] += one.value / fund.value if one.follows.by not in ("position", "sector") else 0
-    if sectors and max(sectors.values()) > _CROWDED:
-        sector, size = max(sectors.items(), key=lambda entry: entry[1])
-        found.append(
-            f"{size:.0%} of net asset value is in {sector} on a broader stand-in, which leaves out how such shares "
-            "fall together. Add an index of that sector, or raise the beta."
+        sector = one.position.listing.sector if one.position.listing and one.position.type == "share" else ""
+        if sector and one.follows and one.follows.by not in ("position", "sector"):
+            sectors[sector][one.position.id] = one.value / fund.value
+    sector = max(sectors, key=lambda name: sum(sectors[name].values()), default="")
+    if (size := sum(sectors[sector].values())) > _CROWDED:
+        cautions.append(
+            Caution(
+                "stand-in",
+                f"{size:.0%} of net asset value is in {sector} on a broader stand-in, which leaves out how such shares "
+                "fall together. Add an index of that sector, or raise the beta.",
+                tuple(sectors[sector]),
+            )
         )
-    return found
+    return cautions

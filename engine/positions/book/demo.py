@@ -4,6 +4,7 @@ from functools import cache
 
 import pandas as pd
 
+from engine.market.cautions import Caution
 from engine.market.demo_series import SHIPPED, TENORS, arch_series, lengthened_vix, simulated_rates
 from engine.market.exchange import ecb_rates
 from engine.market.factors import Factor
@@ -112,7 +113,8 @@ def _multi_asset_fund() -> Book:
         "FRED (WTI oil), as shipped with the arch package. The positions are made up."
     )
     market = Market(table, {factor.name: factor for factor in factors}, source)
-    caveat = f"{simulated}, so this demo's history of them is no evidence."
+    made_up = tuple(factor.name for factor in factors if factor.kind not in ("price", "fx"))
+    caveat = Caution("filled history", f"{simulated}, so this demo's history of them is no evidence.", made_up)
     holdings = Holdings(tuple(_multi_asset_positions()), entered="typed", caveats=(caveat,))
     return Book(DEMO_BOOKS["multi-asset"], market, holdings, Policy("USD", assumed=False, rebalance=False))
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from engine.market.cautions import Caution
 from engine.positions.instruments.share import Share
 from engine.positions.listing import Origin
 from engine.positions.position import Position
@@ -50,7 +51,7 @@ class Holdings:
     groups: Groups = field(default_factory=dict)
     headings: Mapping[str, Groups] = field(default_factory=dict)
     origin: Origin | None = None
-    caveats: tuple[str, ...] = ()
+    caveats: tuple[Caution, ...] = ()
 
     @classmethod
     def of(cls, portfolio: Portfolio, entered: str = "") -> "Holdings":

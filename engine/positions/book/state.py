@@ -153,7 +153,7 @@ class BookState:
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        return self.market.remarks
+        return tuple(caution.text for caution in self.market.remarks)
 
     @property
     def indexed(self) -> tuple[str, ...]:

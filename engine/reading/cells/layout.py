@@ -235,7 +235,7 @@ def _aligned_heading(sheet: Sheet, length: int, rows: np.ndarray, heading: list[
     """Data in more cells than there are headings would be read under the wrong names."""
     lengths = sheet.lengths[rows]
     if lengths[-1] < lengths[:-1].min(initial=sheet.width) and len(rows) > 1:
-        account.notes.append(f"Its last line ({sheet.lines[rows[-1]]}) is shorter than the others. Was it cut off?")
+        account.doubt(f"Its last line ({sheet.lines[rows[-1]]}) is shorter than the others. Was it cut off?")
     if (lengths == length + 1).all() and words.folded(heading[0]) not in words.DATE and heading[0] and not heading[-1]:
         return ["", *heading[:-1]]  # R writes no heading over the dates
     if not any(heading[1:]):

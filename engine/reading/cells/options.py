@@ -93,13 +93,20 @@ class Question(StressboardError):
 class Account:
     """How a file was read: `facts` by topic, `notes` that a user should see, and what `others` could be chosen.
 
-    `aliases` give an asset's name by another code that the file has for it.
+    `aliases` give an asset's name by another code that the file has for it. `doubts` are the notes that put the
+    figures in doubt, each with the series that it concerns, or none if it concerns the whole file.
     """
 
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     others: dict[str, list[str]] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def doubt(self, note: str, *series: str) -> None:
+        """Add a note that puts the figures in doubt."""
+        self.notes.append(note)
+        self.doubts[note] = series
 
     def __str__(self) -> str:
         return " ".join(f"{topic}: {fact.rstrip('.')}." for topic, fact in self.facts.items())

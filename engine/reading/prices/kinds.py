@@ -115,10 +115,11 @@ def _refuse_yields(shares: list[tuple[Found, float]], file: str) -> None:
 
 def _remark_on_yields(unknown: list[Found], account: Account) -> None:
     named = [one for one in unknown if re.search(r"(?<!high.)yield|\(RY\)", one.description, re.IGNORECASE)]
-    if named := [one for one in named if one.values.max() < 30]:
-        account.notes.append(
-            f"{listed(str(one.values.name) for one in named)} may be a yield. The model would take its percentage "
-            f"changes as P&L, which is wrong for a bond: {_NAME_THE_KIND}, or use a price or a total return index."
+    if names := [series.name for series in named if series.values.max() < 30]:
+        account.doubt(
+            f"{listed(names)} may be a yield. The model would take its percentage "
+            f"changes as P&L, which is wrong for a bond: {_NAME_THE_KIND}, or use a price or a total return index.",
+            *names,
         )
 
 

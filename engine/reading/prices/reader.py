@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from engine.market.cautions import Caution, remark
 from engine.market.factors import Factor
 from engine.market.joining import in_order
 from engine.market.traded import Steps, steps_between
@@ -40,8 +41,15 @@ class Reading:
     traded: dict[str, Steps] = field(default_factory=dict)
 
     @property
-    def notes(self) -> list[str]:
-        return [f"{self.file}: {note}" for note in dict.fromkeys(self.account.notes)]
+    def remarks(self) -> list[Caution]:
+        """The notes of its `account`, under the file's name."""
+        doubts = self.account.doubts
+        return [
+            Caution("price file", f"{self.file}: {note}", doubts[note] or tuple(self.prices))
+            if note in doubts
+            else remark(f"{self.file}: {note}")
+            for note in dict.fromkeys(self.account.notes)
+        ]
 
 
 def read_prices(

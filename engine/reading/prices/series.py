@@ -95,7 +95,7 @@ def series_in(
         if key and folded(column.title) in ("currency", "ccy", "curcdd"):
             codes = set(column.cells.text.to_pylist()) - {""}
             if len(codes) > 1:
-                account.notes.append(f"Its prices are in {listed(sorted(codes))}, and nothing is converted.")
+                account.doubt(f"Its prices are in {listed(sorted(codes))}, and nothing is converted.")
     if fields := list(dict.fromkeys(column.field for column in wanted if column.field)):
         account.facts["Column"] = listed(fields)
     account.facts.setdefault("Layout", "a row for each asset and day" if key else "a column for each asset")
@@ -265,7 +265,7 @@ def _note_unadjusted(taken: Column, columns: list[Column], account: Account) -> 
     """Returns have no level to value a quantity at, so they are not taken unasked."""
     returns = [column.field for column in columns if field_of(column.field) == "return"]
     if returns and folded(taken.field) in words.NEVER_ADJUSTED:
-        account.notes.append(
+        account.doubt(
             f"{taken.field} is not adjusted, so splits and dividends count as losses. {returns[0]} allows for them: "
             f'choose it with --column "{returns[0]}".'
         )

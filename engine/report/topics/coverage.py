@@ -56,8 +56,7 @@ def coverage_text(book: Book) -> str:
 
 def warnings_beside_coverage(book: Book) -> list[str]:
     """For a page that says in another place how much is modelled."""
-    covered = coverage_text(book)
-    return [in_page_words(warning) for warning in book.warnings if warning != covered]
+    return [in_page_words(caution.text) for caution in book.cautions if caution.kind != "coverage"]
 
 
 def shares_of(book: Book) -> dict[str, float]:

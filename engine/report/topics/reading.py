@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from engine.market.cautions import texts
 from engine.positions.book.book import Book
 from engine.positions.book.holdings import Positions
 from engine.positions.valuation.portfolio import holding
@@ -42,7 +43,7 @@ def series_table(book: Book, readings: Sequence[Reading]) -> Table:
 
 def reading_notes(book: Book) -> list[str]:
     notes = [f"{found.text} Fix: --fix {found.kind}" if found.fix else found.text for found in book.findings]
-    notes += [*book.remarks, *book.holdings.caveats]
+    notes += [*book.remarks, *texts(book.holdings.caveats)]
     try:
         if not any(found.blocking for found in book.findings) and book.alignment:
             notes.append(book.alignment)

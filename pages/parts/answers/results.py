@@ -150,7 +150,8 @@ def cautions(result: Assessment) -> None:
     if session().log and not in_logs(result):
         shown.append("Some paths lose everything, which has no log return, so simple returns are shown.")
     show_warnings(shown)
-    if about_data := [note for note in (*book.notes, *result.model.notes) if note not in (*shown, *book.warnings)]:
+    lesser = dict.fromkeys((*book.lesser_cautions, *result.model.cautions))
+    if about_data := [caution.text for caution in lesser if caution not in result.cautions]:
         with st.expander(f"Cautions about the data ({len(about_data)})", icon=":material/info:", type="compact"):
             st.markdown("\n\n".join(map(plain, about_data)))
 
