@@ -26,23 +26,19 @@ def fit_cautions(
     cautions = []
     period = f"from {prices.first_date} to {prices.last_date}"
     if len(prices.changes) < AMPLE_RETURNS:
-        cautions.append(
-            Caution(
-                "short history",
-                f"The fit {period} rests on {len(prices.changes)} returns, with about {margins[0].lower.count} in "
-                "each tail, so its extreme losses are uncertain.",
-            )
+        text = (
+            f"The fit {period} rests on {len(prices.changes)} returns, with about {margins[0].lower.count} in "
+            "each tail, so its extreme losses are uncertain."
         )
+        cautions.append(Caution("short history", text))
     if twins := Twins.in_correlation(copula.correlation):
         cautions.append(_modelled_as_one(twins, prices.assets, period))
     if copula.shrinkage:
-        cautions.append(
-            Caution(
-                "short history",
-                f"The {len(prices.changes):,} returns {period} are few for {len(prices.assets)} assets, so the "
-                f"correlations were shrunk {copula.shrinkage:.0%} of the way towards their average.",
-            )
+        text = (
+            f"The {len(prices.changes):,} returns {period} are few for {len(prices.assets)} assets, so the "
+            f"correlations were shrunk {copula.shrinkage:.0%} of the way towards their average."
         )
+        cautions.append(Caution("short history", text))
     if lags:
         cautions.append(_closing_hours(prices.assets, lags, estimation.synchronise))
     limit = HEAVIEST_WITH_VARIANCE if estimation.robust else 0.5
@@ -51,49 +47,40 @@ def fit_cautions(
         weight = (
             "the heaviest tail that the method allows" if estimation.robust else "a tail too heavy to have a variance"
         )
-        cautions.append(
-            Caution(
-                "heavy tail",
-                f"The fit {period} gives {listed(heavy)} {weight}, so a few paths drive expected shortfall. "
-                "Check the prices for errors or a broken peg.",
-                tuple(heavy),
-            )
+        text = (
+            f"The fit {period} gives {listed(heavy)} {weight}, so a few paths drive expected shortfall. "
+            "Check the prices for errors or a broken peg."
         )
+        cautions.append(Caution("heavy tail", text, tuple(heavy)))
     gaps = np.diff(prices.dates).astype(int)
     if gaps.max() > 14:
         at = int(gaps.argmax())
-        cautions.append(
-            Caution(
-                "gap",
-                f"There are no common prices between {prices.dates[at]} and {prices.dates[at + 1]}; "
-                "the move across that gap counts as one day.",
-            )
+        text = (
+            f"There are no common prices between {prices.dates[at]} and {prices.dates[at + 1]}; "
+            "the move across that gap counts as one day."
         )
+        cautions.append(Caution("gap", text))
     for factor, garch, returns, real in zip(
         prices.factors, filters, prices.changes.T, prices.real_changes.T, strict=True
     ):
         at = int(np.abs(garch.residuals * real[1:]).argmax())
         if real[at + 1] and abs(garch.residuals[at]) > 25:
-            cautions.append(
-                Caution(
-                    "outlier",
-                    f"{factor.name} moved {factor.worded(np.expm1(returns[at + 1]))} on {prices.dates[at + 2]}, "
-                    f"{abs(garch.residuals[at]):.0f} times its volatility then. The model treats the move as real.",
-                    (factor.name,),
-                )
+            text = (
+                f"{factor.name} moved {factor.worded(np.expm1(returns[at + 1]))} on {prices.dates[at + 2]}, "
+                f"{abs(garch.residuals[at]):.0f} times its volatility then. The model treats the move as real."
             )
+            cautions.append(Caution("outlier", text, (factor.name,)))
     return tuple(cautions)
 
 
 def _modelled_as_one(twins: Twins, assets: tuple[str, ...], period: str) -> Caution:
     first, *others = (listed(assets[column] for column in group) for group in twins.groups)
     also = f" The same goes for {'; '.join(others)}." if others else ""
-    return Caution(
-        "twins",
+    text = (
         f"{first} moved identically {period}, so the fit to those days models them as one series, with no risk that "
-        f"they move apart.{also}",
-        tuple(assets[column] for group in twins.groups for column in group),
+        f"they move apart.{also}"
     )
+    return Caution("twins", text, tuple(assets[column] for group in twins.groups for column in group))
 
 
 def _closing_hours(assets: tuple[str, ...], lags: tuple[Lag, ...], synchronise: bool) -> Caution:

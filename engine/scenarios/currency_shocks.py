@@ -66,15 +66,9 @@ def _targets(shocks: Mapping[str, float], matcher: Matcher) -> dict[str, Claim]:
     if base != 1 and (both := [code for code in foreign if targets[code].key != keys[own] and targets[code].value]):
         series = tuple(name for code in both for name, _ in selection.currencies[code])
         net = listed(f"{code} moves {(1 + targets[code].value) / base - 1:+.1%}" for code in both)
-        matcher.cautions.append(
-            Caution("interpretation", f"The base currency is shocked too, so against {selection.base}, {net}.", series)
-        )
+        text = f"The base currency is shocked too, so against {selection.base}, {net}."
+        matcher.cautions.append(Caution("interpretation", text, series))
     if own in keys and not has_any and shocks[keys[own]]:
-        matcher.cautions.append(
-            Caution(
-                "unmatched",
-                f"{selection.base} is the base, and the book has no other currency to move against.",
-                size=0,
-            )
-        )
+        text = f"{selection.base} is the base, and the book has no other currency to move against."
+        matcher.cautions.append(Caution("unmatched", text, size=0))
     return {code: x._replace(rank=max(x.rank, WEAK), value=(1 + x.value) / base - 1) for code, x in targets.items()}

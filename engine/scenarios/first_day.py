@@ -90,22 +90,16 @@ def first_day(
     followers = tuple(assets[i] for i in free)
     cautions: tuple[Caution, ...] = ()
     if beyond := [assets[i] for i, u in zip(given, uniforms, strict=True) if not EDGE < u < 1 - EDGE]:
-        cautions += (
-            Caution(
-                "extrapolation",
-                f"The shock to {listed(beyond)} lies beyond what the fitted tail can describe. It is applied in "
-                "full, but the other assets respond as to a one-in-a-million day. For more, shock them yourself.",
-                followers,
-            ),
+        text = (
+            f"The shock to {listed(beyond)} lies beyond what the fitted tail can describe. It is applied in "
+            "full, but the other assets respond as to a one-in-a-million day. For more, shock them yourself."
         )
+        cautions += (Caution("extrapolation", text, followers),)
     if k > 1 and special.fdtrc(k, dof, distance / k) < EDGE**1.5:
-        cautions += (
-            Caution(
-                "extrapolation",
-                f"Together, the shocks to {listed(assets[i] for i in given)} are all but impossible under these "
-                "correlations, so the other assets' response is an extreme extrapolation. Shock them yourself, or keep "
-                "them flat.",
-                followers,
-            ),
+        text = (
+            f"Together, the shocks to {listed(assets[i] for i in given)} are all but impossible under these "
+            "correlations, so the other assets' response is an extreme extrapolation. Shock them yourself, or keep "
+            "them flat."
         )
+        cautions += (Caution("extrapolation", text, followers),)
     return FirstDay(shocked, returns, shift, loading, dof + k, section.aftershock or not k, cautions, evidence)

@@ -125,12 +125,9 @@ def _extrapolations(
     sizes = twins.averaged(moves / deviations)[given]
     distance = np.sqrt(sizes @ np.linalg.solve(correlation[np.ix_(given, given)], sizes))
     if distance > 10 + np.sqrt(2 * sizes @ sizes):
-        cautions.append(
-            Caution(
-                "extrapolation",
-                f"Together, the shocks to {listed(np.array(prices.assets)[shocked])} are all but impossible under "
-                "these correlations, so the other assets' response is extrapolated.",
-                followers,
-            )
+        text = (
+            f"Together, the shocks to {listed(np.array(prices.assets)[shocked])} are all but impossible under "
+            "these correlations, so the other assets' response is extrapolated."
         )
+        cautions.append(Caution("extrapolation", text, followers))
     return cautions

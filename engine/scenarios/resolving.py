@@ -97,14 +97,8 @@ def resolve(scenario: Scenario, prices: Prices, selection: Selection, strict: bo
     still = [name for name in curves if name not in run.rates and EVERY_OTHER not in run.rates]
     if still and full.about and full.rates and full.prices and full.prices.others == "flat":
         tenors = tuple(factor.name for factor in prices.factors if factor.is_rate and factor.currency in still)
-        cautions = (
-            *cautions,
-            Caution(
-                "interpretation",
-                f"The scenario has no size for the {listed(still)} curve, which therefore stays put.",
-                tenors,
-            ),
-        )
+        text = f"The scenario has no size for the {listed(still)} curve, which therefore stays put."
+        cautions = (*cautions, Caution("interpretation", text, tenors))
     shown = _without(full, matcher.unmatched)
     return Resolution(scenario, settled(run), shown, matcher.unmatched, own, (*cautions, *_cautions(run, matcher)))
 
@@ -134,14 +128,10 @@ def _prices(section: PriceShocks, prices: Prices, matcher: Matcher) -> PriceShoc
     for key in filter(is_selector, section.shocks):
         shared = matcher.selection.shared.get(normal(key), ())
         if names := [name for name, claim in claims.items() if claim.key == key and name in shared]:
-            matcher.cautions.append(
-                Caution(
-                    "interpretation",
-                    f"The shock to {key} is one to the price of {listed(names)}, so positions outside that group move "
-                    "too.",
-                    tuple(names),
-                )
+            text = (
+                f"The shock to {key} is one to the price of {listed(names)}, so positions outside that group move too."
             )
+            matcher.cautions.append(Caution("interpretation", text, tuple(names)))
     shocks = {name: claim.value for name, claim in claims.items() if name not in stood_in}
     rest = {key: shock for key, shock in section.shocks.items() if key == EVERY_OTHER}
     own = {name: claim.value for name, claim in claims.items() if name in stood_in}
@@ -160,23 +150,17 @@ def _require_own_series(run: Scenario, selection: Selection) -> None:
 def _cautions(run: Scenario, matcher: Matcher) -> list[Caution]:
     cautions = list(matcher.cautions)
     if matcher.assumed:
-        cautions.append(
-            Caution(
-                "interpretation",
-                f"The class of {listed(matcher.assumed)} is not given, so it is taken to be equity. The Portfolio page "
-                "or a factors file sets another.",
-                tuple(matcher.assumed),
-            )
+        text = (
+            f"The class of {listed(matcher.assumed)} is not given, so it is taken to be equity. The Portfolio page "
+            "or a factors file sets another."
         )
+        cautions.append(Caution("interpretation", text, tuple(matcher.assumed)))
     if run.prices and run.prices.stood_in and run.prices.others == "conditional":
-        cautions.append(
-            Caution(
-                "interpretation",
-                f"{listed(run.prices.stood_in)} take the shock themselves, but have no history for anything to "
-                "follow. To move the rest of the market with them, shock their stand-ins too.",
-                tuple(run.prices.stood_in),
-            )
+        text = (
+            f"{listed(run.prices.stood_in)} take the shock themselves, but have no history for anything to "
+            "follow. To move the rest of the market with them, shock their stand-ins too."
         )
+        cautions.append(Caution("interpretation", text, tuple(run.prices.stood_in)))
     return cautions
 
 

@@ -46,14 +46,11 @@ def spelled(scenario: Scenario, prices: Prices, selection: Selection) -> Spelled
     moves = own_moves(prices, scenario.episode)
     rest = [name for name in prices.assets if name not in moves]
     if moves and rest:
-        cautions.append(
-            Caution(
-                "interpretation",
-                f"{listed(rest)} had no real prices from {scenario.episode.first} to {scenario.episode.last}, so the "
-                "scenario's general moves stand in for theirs. The other series make their own.",
-                tuple(rest),
-            )
+        text = (
+            f"{listed(rest)} had no real prices from {scenario.episode.first} to {scenario.episode.last}, so the "
+            "scenario's general moves stand in for theirs. The other series make their own."
         )
+        cautions.append(Caution("interpretation", text, tuple(rest)))
     return Spelled(_with_own(scenario, moves, prices, selection), tuple(moves), tuple(cautions))
 
 
@@ -133,21 +130,11 @@ def _of_levels(scenario: Scenario, relative: Relative, selection: Selection) -> 
         if (share := times.get(name, times.get(EVERY_OTHER))) is not None:
             points[name] = share * fmean(own)
     if apart := [name for name in points if max(levels[name]) - min(levels[name]) > 2]:
-        cautions.append(
-            Caution(
-                "interpretation",
-                f"All the options on {listed(apart)} move by that share of their average volatility.",
-                tuple(apart),
-            )
-        )
+        text = f"All the options on {listed(apart)} move by that share of their average volatility."
+        cautions.append(Caution("interpretation", text, tuple(apart)))
     if (relative.rates and not rates) or (relative.implied and not points):
-        cautions.append(
-            Caution(
-                "unmatched",
-                f"The book has no {'curve' if relative.rates and not rates else 'option'} for the scenario to shock.",
-                size=0,
-            )
-        )
+        text = f"The book has no {'curve' if relative.rates and not rates else 'option'} for the scenario to shock."
+        cautions.append(Caution("unmatched", text, size=0))
     implied = scaled(points, 1, LARGEST_POINTS) | scenario.implied
     return scenario.replace(relative=None, rates=scaled(rates, 1) | scenario.rates, implied=implied), cautions
 

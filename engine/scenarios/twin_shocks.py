@@ -24,14 +24,11 @@ def shared_with_twins(
         left_behind = section.others != "conditional" and len(shocked) < len(group)
         if left_behind or not np.allclose(sizes, sizes[0], rtol=0.01, atol=0.01):
             names = tuple(assets[column] for column in group)
-            cautions.append(
-                Caution(
-                    "twins",
-                    f"The shocks move {listed(names)} apart, although they are otherwise "
-                    "modelled as one series. The shocks are applied as given.",
-                    names,
-                )
+            text = (
+                f"The shocks move {listed(names)} apart, although they are otherwise "
+                "modelled as one series. The shocks are applied as given."
             )
+            cautions.append(Caution("twins", text, names))
         if section.others == "conditional":
             for column in group:
                 shocks.setdefault(

@@ -246,15 +246,12 @@ def _extrapolation(prices: Prices, valuer: Valuer, stress: Distribution, horizon
     record = float(moves.max()) if len(moves) else np.inf
     if not parts[top] > 3 * record * abs(weights[top]) or parts[top] < parts.sum() / 2:
         return []
-    return [
-        Caution(
-            "extrapolation",
-            f"Most of ES 99% comes from {prices.assets[top]}, which there costs {parts[top] / abs(weights[top]):.0%} "
-            f"of its position, with {holding(valuer.rebalance)}. Its largest {horizon}-day move in history is "
-            f"{record:.0%}, so this is far beyond the data.",
-            (prices.assets[top],),
-        )
-    ]
+    text = (
+        f"Most of ES 99% comes from {prices.assets[top]}, which there costs {parts[top] / abs(weights[top]):.0%} "
+        f"of its position, with {holding(valuer.rebalance)}. Its largest {horizon}-day move in history is "
+        f"{record:.0%}, so this is far beyond the data."
+    )
+    return [Caution("extrapolation", text, (prices.assets[top],))]
 
 
 def _beyond_history(prices: Prices, valuer: Valuer, stress: Distribution, horizon: int) -> list[Caution]:
@@ -262,13 +259,11 @@ def _beyond_history(prices: Prices, valuer: Valuer, stress: Distribution, horizo
     if not var > 1.5 * worst > 0:
         return []
     filled = ", filled days included" if _filled_and_held(prices, valuer) else ""
-    return [
-        Caution(
-            "extrapolation",
-            f"VaR 99% is {var / worst:.1f} times the worst {horizon}-day loss that the history holds for this book "
-            f"({worst:.1%}{filled}), so nothing in the data can confirm it.",
-        )
-    ]
+    text = (
+        f"VaR 99% is {var / worst:.1f} times the worst {horizon}-day loss that the history holds for this book "
+        f"({worst:.1%}{filled}), so nothing in the data can confirm it."
+    )
+    return [Caution("extrapolation", text)]
 
 
 def _about_paths(name: str, distribution: Distribution, stressed: StressedModel, valuer: Valuer) -> list[Caution]:
@@ -280,19 +275,15 @@ def _about_paths(name: str, distribution: Distribution, stressed: StressedModel,
         cautions.append(Caution("ruin", text))
     if distribution.capped > count / 1000:  # a tenth of the paths behind ES 99%
         for_rates = f", or for a rate {1e4 * stressed.caps.min():,.0f} bp" if stressed.caps.min() < stressed.cap else ""
-        cautions.append(
-            Caution(
-                "model limit",
-                f"{distribution.capped:,} of {count:,} {name} paths met the cap on one day's move "
-                f"({cap[0]:.0%} to {cap[1]:+,.0%}{for_rates}), so the extreme figures depend on that cap.",
-            )
+        text = (
+            f"{distribution.capped:,} of {count:,} {name} paths met the cap on one day's move "
+            f"({cap[0]:.0%} to {cap[1]:+,.0%}{for_rates}), so the extreme figures depend on that cap."
         )
+        cautions.append(Caution("model limit", text))
     if name == "historical" and count < 100:
-        cautions.append(
-            Caution(
-                "short history",
-                f"The historical window holds only {count} stretches, too few for 99%: there, VaR and ES are close to "
-                "the worst stretch.",
-            )
+        text = (
+            f"The historical window holds only {count} stretches, too few for 99%: there, VaR and ES are close to "
+            "the worst stretch."
         )
+        cautions.append(Caution("short history", text))
     return cautions

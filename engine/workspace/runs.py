@@ -10,7 +10,7 @@ from engine.workspace.store import Saved, Workspace
 
 _QUERY = (
     "SELECT item, book.name, "
-    "json_remove(content, '$.book.positions', '$.book.weights', '$.book.headings', '$.book.market.traded') "
+    "json_remove(content, '$.book.positions', '$.book.weights', '$.book.headings', '$.book.traded', '$.book.caveats') "
     "FROM versions JOIN items AS run ON item = run.id LEFT JOIN items AS book ON book.id = run.book "
     "WHERE run.kind = 'run' AND run.deleted_at IS NULL"
 )

@@ -46,14 +46,11 @@ def about_coverage(coverage: Coverage) -> Caution:
 def unreconciled(origin: Origin | None) -> list[Caution]:
     if not (origin and origin.total and origin.stated_total) or abs(origin.total / origin.stated_total - 1) <= _APART:
         return []
-    return [
-        Caution(
-            "holdings file",
-            f"The rows of {origin.file} add up to {origin.total:,.0f}, but it gives a total of "
-            f"{origin.stated_total:,.0f}. Check that none is missing: the figures rest on the rows.",
-            size=min(abs(origin.total / origin.stated_total - 1), 1),
-        )
-    ]
+    text = (
+        f"The rows of {origin.file} add up to {origin.total:,.0f}, but it gives a total of "
+        f"{origin.stated_total:,.0f}. Check that none is missing: the figures rest on the rows."
+    )
+    return [Caution("holdings file", text, size=min(abs(origin.total / origin.stated_total - 1), 1))]
 
 
 def unused_rules(rules: Iterable[StandIn], held: Resolved) -> list[Caution]:
@@ -74,34 +71,27 @@ def _other_prices(fund: Fund, origin: Origin | None) -> list[Caution]:
             odd[position.id] = f"{position.id} ({one.quantity:,.0f} against {stated:,.0f})"
     if not odd:
         return []
-    return [
-        Caution(
-            "holdings file",
-            f"At its series' price, the value of {listed(odd.values(), most=4)} is a quantity far from the file's. "
-            "Check that the series is that firm's, and its unit.",
-            tuple(odd),
-        )
-    ]
+    text = (
+        f"At its series' price, the value of {listed(odd.values(), most=4)} is a quantity far from the file's. "
+        "Check that the series is that firm's, and its unit."
+    )
+    return [Caution("holdings file", text, tuple(odd))]
 
 
 def about_listed(held: Resolved, fund: Fund, origin: Origin | None) -> list[Caution]:
     """Its date and prices, its currencies without a rate, and a sector that its stand-ins know nothing of."""
     cautions, today = _other_prices(fund, origin), fund.market.as_of
     if origin and origin.day and abs((origin.day - today).days) > _LONGEST_LAG:
-        cautions.append(
-            Caution("stale", f"The positions are those of {origin.day}, but they are priced in the market of {today}.")
-        )
+        text = f"The positions are those of {origin.day}, but they are priced in the market of {today}."
+        cautions.append(Caution("stale", text))
     if held.unreached:
         ids = {name for names in held.unreached.values() for name in names}
         size = sum(abs(one.value) for one in fund.holdings if one.position.id in ids) / fund.value
-        cautions.append(
-            Caution(
-                "currency",
-                f"There is no exchange rate for {listed(held.unreached)}, so {share_text(size)} of net asset value "
-                "has no currency risk here.",
-                tuple(sorted(ids)),
-            )
+        text = (
+            f"There is no exchange rate for {listed(held.unreached)}, so {share_text(size)} of net asset value "
+            "has no currency risk here."
         )
+        cautions.append(Caution("currency", text, tuple(sorted(ids))))
     sectors: dict[str, dict[str, float]] = defaultdict(dict)
     for one in fund.holdings:
         sector = one.position.listing.sector if one.position.listing and one.position.type == "share" else ""
@@ -109,12 +99,9 @@ def about_listed(held: Resolved, fund: Fund, origin: Origin | None) -> list[Caut
             sectors[sector][one.position.id] = one.value / fund.value
     sector = max(sectors, key=lambda name: sum(sectors[name].values()), default="")
     if (size := sum(sectors[sector].values())) > _CROWDED:
-        cautions.append(
-            Caution(
-                "stand-in",
-                f"{size:.0%} of net asset value is in {sector} on a broader stand-in, which leaves out how such shares "
-                "fall together. Add an index of that sector, or raise the beta.",
-                tuple(sectors[sector]),
-            )
+        text = (
+            f"{size:.0%} of net asset value is in {sector} on a broader stand-in, which leaves out how such shares "
+            "fall together. Add an index of that sector, or raise the beta."
         )
+        cautions.append(Caution("stand-in", text, tuple(sectors[sector])))
     return cautions

@@ -106,40 +106,30 @@ def _about_currencies(book: BookState) -> list[Caution]:
     cautions = []
     converts = any(factor.kind == "fx" for factor in book.history.quotes.factors)
     if book.policy.assumed and converts:
-        cautions.append(
-            Caution(
-                "currency",
-                f"No base currency was chosen, so money is counted in {book.base}, which most positions are in. The "
-                "Portfolio page or --base sets another.",
-            )
+        text = (
+            f"No base currency was chosen, so money is counted in {book.base}, which most positions are in. The "
+            "Portfolio page or --base sets another."
         )
+        cautions.append(Caution("currency", text))
     prices = [book.series[name] for name in book.used if book.series[name].is_price and name not in book.drivers]
     unknown = [factor.name for factor in prices if not factor.currency]
     if unknown and (len(unknown) < len(prices) or converts):
-        cautions.append(
-            Caution(
-                "currency",
-                f"The currency of {listed(unknown)} is not known, so it is taken to be {book.base}.",
-                tuple(unknown),
-            )
-        )
+        text = f"The currency of {listed(unknown)} is not known, so it is taken to be {book.base}."
+        cautions.append(Caution("currency", text, tuple(unknown)))
     return cautions
 
 
 def _about_positions(book: BookState, fund: Fund) -> list[Caution]:
     cautions = []
     if not book.holdings.is_list and not book.entered:
-        cautions.append(
-            Caution("exposure", "The files hold only rates, so the book is an example. Give your own positions.")
-        )
+        text = "The files hold only rates, so the book is an example. Give your own positions."
+        cautions.append(Caution("exposure", text))
     if book.holdings.origin and book.holdings.value is None and all(x.sized_by == "weight" for x in book.positions):
-        cautions.append(
-            Caution(
-                "exposure",
-                f"The file gives only weights, so money is shown for a net asset value of {fund.value:,.0f}. The "
-                "Portfolio page or --nav sets the real holding.",
-            )
+        text = (
+            f"The file gives only weights, so money is shown for a net asset value of {fund.value:,.0f}. The "
+            "Portfolio page or --nav sets the real one."
         )
+        cautions.append(Caution("exposure", text))
     doubts = [
         Caution("terms", f'"{holding.position.id}" {doubt}', (holding.position.id,))
         for holding in fund.holdings
@@ -153,21 +143,11 @@ def _about_positions(book: BookState, fund: Fund) -> list[Caution]:
             f"{holding.position.id} at {holding.value:,.0f} against {holding.position.stated_value:,.0f}"
             for holding in differing
         )
-        cautions.append(
-            Caution(
-                "holdings file",
-                f"Some values here are not those that the file states: {listed(each, most=4)}. The risk rests on ours.",
-                tuple(holding.position.id for holding in differing),
-            )
-        )
+        text = f"Some values here are not those that the file states: {listed(each, most=4)}. The risk rests on ours."
+        cautions.append(Caution("holdings file", text, tuple(holding.position.id for holding in differing)))
     rest = 1 - book.portfolio.net_exposure
     if not book.holdings.is_list and abs(rest) > 0.005:
         difference = "cash" if rest > 0 else "borrowed"
-        cautions.append(
-            Caution(
-                "exposure",
-                f"The positions make up {1 - rest:.1%} of net asset value. The difference counts as {difference}.",
-                size=min(abs(rest), 1),
-            )
-        )
+        text = f"The positions make up {1 - rest:.1%} of net asset value. The difference counts as {difference}."
+        cautions.append(Caution("exposure", text, size=min(abs(rest), 1)))
     return [*about_listed(book.resolved, fund, book.holdings.origin), *cautions, *doubts]
