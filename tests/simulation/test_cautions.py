@@ -6,7 +6,9 @@ from engine import Portfolio, Scenario, Settings
 from engine.desk.questions import results
 from engine.desk.setup import Setup
 from engine.market.cautions import Caution
+from engine.positions.position import Position
 from engine.positions.valuation.affected import share_affected, sized
+from engine.report.documents.html import report_html
 from engine.report.topics.comparison import Comparison, scenario_cautions
 from tests.funds import CASH, OPTION, fund, position
 from tests.reports import brief_report
@@ -59,3 +61,10 @@ def test_a_missing_series_is_said_once_for_all_the_scenarios():
     assert [text for text in scenario_cautions(Comparison(runs.results, 0.99)) if caution.text in text] == [
         caution.text
     ]
+
+
+@pytest.mark.parametrize(("value", "style"), [(1_000, "lead"), (300_000, "lead caution")])
+def test_coverage_stands_out_on_page_one_only_if_much_is_not_modelled(value, style):
+    book = fund(*POSITIONS, Position.of("Forest", "other", value, {}, sized_by="value"))
+    page = report_html(brief_report(Setup(book, settings=SETTINGS), Scenario()))
+    assert f'<p class="{style}">Of gross exposure' in page

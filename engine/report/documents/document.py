@@ -91,7 +91,11 @@ class Report:
 
     @property
     def conclusion(self) -> list[str]:
-        """Page one: the worst scenario, how sure its figures are, and the limits."""
+        return [text for text, _ in self.page_one]
+
+    @property
+    def page_one(self) -> list[tuple[str, bool]]:
+        """The worst scenario, how sure its figures are, and the limits. Each paragraph says if it is to stand out."""
         worst, *limits = conclusion(self.comparison)
         name, result = next(iter(self.comparison.scenarios.items()))
         surety = [self.range_of(name)]
@@ -102,7 +106,14 @@ class Report:
             surety.append(scenario_verdict(self.evidence))
         if self.crashes and self.crashes.faults:
             surety.append(crash_faults(self.crashes))
-        return list(filter(None, [worst, coverage_text(self.book), " ".join(surety).strip(), *limits, *self.missing]))
+        coverage = self.book.portfolio.coverage
+        paragraphs = [
+            (worst, False),
+            (coverage_text(self.book), bool(coverage and coverage.misses_much)),
+            *((text, False) for text in (" ".join(surety).strip(), *limits)),
+            *((text, True) for text in self.missing),
+        ]
+        return [(text, stands_out) for text, stands_out in paragraphs if text]
 
     def range_of(self, scenario: str) -> str:
         return range_sentence(self.ranges[scenario], self.comparison.level) if scenario in self.ranges else ""

@@ -70,7 +70,6 @@ def report_html(report: Report) -> str:
     ranked = compared.ranked(measure, by_level, _MOST_RANKED)
     return _TEMPLATES.get_template("report.html").render(
         report=report,
-        conclusion=report.conclusion,
         covered=coverage_text(report.book),
         warnings=warnings_beside_coverage(report.book),
         bars=_printed(ranking_figure(ranked, measure, by_level, compared.limits, compared.portfolio.value, row=29)),
