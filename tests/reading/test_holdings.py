@@ -202,9 +202,9 @@ def test_firms_that_share_a_ticker_stay_apart_unless_the_user_adds_them():
     [
         ("Asset,Ccy,Value\nNOR,USD,60\nSUD,JPY,40", "JPY and USD", {"currencies": "converted"}, [0.6, 0.4]),
         ("Asset,Ccy,Value\nNOR,,60\nSUD,JPY,40", "JPY and an unnamed", {"currencies": "converted"}, [0.6, 0.4]),
-        ("Asset,Value\nNOR,60\nUSD,10\nJPY,30", "JPY and USD", {"currencies": "converted"}, [0.6]),
-        ("Asset,In,Value\nNOR,US Dollar,60\nSUD,Yen,40", "US Dollar and Yen", {"currencies": "converted"}, [0.6, 0.4]),
-        ("Asset,Value\nNOR,$60\nSUD,¥40", r"\$ and ¥", {"currencies": "converted"}, [0.6, 0.4]),
+        ("Asset,Value\nNOR,60\nUSD,10\nJPY,30", "JPY, USD and an", {"currencies": "converted"}, [0.6]),
+        ("Asset,In,Value\nNOR,US Dollar,60\nSUD,Yen,40", "JPY and USD", {"currencies": "converted"}, [0.6, 0.4]),
+        ("Asset,Value\nNOR,$60\nSUD,¥40", "JPY and USD", {"currencies": "converted"}, [0.6, 0.4]),
         ("Asset,Currency,Quantity\nNOR,GBp,6\nSUD,GBP,4", "GBP and GBp", {"currencies": "converted"}, [0.6, 0.4]),
         ("asset,weight\nNOR,15\nSUD,-14", "29 times value, or 29%", {"amounts": "weight"}, [15, -14]),
         ("asset,weight %\nNOR,0.6\nSUD,0.4", "1 times value, or 1%", {"amounts": "weight"}, [0.6, 0.4]),
@@ -217,6 +217,35 @@ def test_a_doubt_is_asked_about(text, message, answer, weights):
         book(text)
     assert answer[asked.value.option] in asked.value.choices
     assert list(book(text, **answer).portfolio.weights.values()) == pytest.approx(weights)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "asset,weight\nNOR,0.01\nSUD,0.02",
+        "asset,weight\nNOR,0.01\nOST,0.02",
+        "id,type,weight\nNOR,share,0.01\nSUD,share,0.02",
+        "id,type,underlying,weight\nA,share,NOR,0.01\nB,share,SUD,0.02",
+    ],
+)
+def test_small_weights_are_asked_about_whatever_the_format(text):
+    with pytest.raises(Question, match=r"0\.03 times value, or 0\.03%"):
+        read(text)
+    positions = read(text, amounts="weight")
+    assert [*positions.amounts.values(), *(position.amount for position in positions.typed)] == [0.01, 0.02]
+
+
+def test_a_small_weight_beside_quantities_is_not_asked_about():
+    text = "id,type,underlying,quantity,weight\nA,share,NOR,30,\nB,share,SUD,,0.02"
+    assert [position.amount for position in read(text).typed] == [30, 0.02]
+
+
+@pytest.mark.parametrize("column", ["Price", "Value"])
+def test_a_fault_in_a_column_stops_only_a_file_that_needs_it(column):
+    text = f"Ticker;Weight;{column}\nNOR;0.5;12\nSUD;0.3;13\nWEST;0.2;14\nNOR;0;15\nNOR;0;16\nNOR;0;1.2.3"
+    assert read(text).amounts == {"NOR": 0.5, "SUD": 0.3, "WEST": 0.2}
+    with pytest.raises(StressboardError, match="is not a number"):
+        read(text.replace("SUD", "OTHER"))
 
 
 @pytest.mark.parametrize(
@@ -271,7 +300,7 @@ def test_cells_formatted_in_two_currencies_are_asked_about():
     workbook = openpyxl.load_workbook(io.BytesIO(xlsx([("Asset", "Value"), ("NOR", 60), ("SUD", 40)], '"$"#,##0')))
     workbook.active["B3"].number_format = "[$¥-411]#,##0"
     workbook.save(file := io.BytesIO())
-    with pytest.raises(Question, match=r"\$ and ¥"):
+    with pytest.raises(Question, match="JPY and USD"):
         book(file.getvalue())
 
 

@@ -10,14 +10,14 @@ from engine.desk.books.files import GivenFile
 from engine.positions.book.book import Book
 from engine.positions.book.holdings import Positions
 from engine.positions.position import SIZES
-from engine.reading.cells.options import Account, Question
+from engine.reading.cells.options import Account, Question, ReadOptions
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded
 from engine.reading.holdings.columns import ROLES, columns_text, said_columns
 from engine.reading.holdings.columns import UnknownColumns as UnknownColumns
 from engine.reading.holdings.layout import Layout as Layout
 from engine.reading.holdings.layout import layout_key, layout_of
-from engine.reading.holdings.own_format.table import find_instruments
+from engine.reading.holdings.own_format.recognising import own_table
 from engine.reading.holdings.reader import Market, positions_sheet, read_positions, read_statement
 from engine.reading.holdings.statement import Statement
 from engine.runtime.errors import StressboardError
@@ -42,8 +42,7 @@ def positions_in(file: GivenFile, book: Book, accounts: Iterable[Account]) -> Po
 def layout_in(file: GivenFile) -> Layout | None:
     """The headings and first rows of a `file`. Nothing for one in our own format, whose headings are fixed."""
     sheet = _sheet(file)
-    instruments = find_instruments(sheet)
-    return None if instruments and instruments.is_ours else layout_of(sheet, file.options)
+    return None if own_table(sheet, ReadOptions()) else layout_of(sheet, file.options)
 
 
 def columns_in_use(file: GivenFile, layout: Layout) -> dict[str, str]:

@@ -11,7 +11,7 @@ from engine.reading.cells.words import folded
 from engine.reading.holdings.columns import FACE, UnknownColumns, amount_kind, names_no_amount, shown_headings, spaced
 from engine.reading.holdings.table import HoldingsTable, filled
 from engine.runtime.arrays import Flags, Floats
-from engine.runtime.errors import StressboardError, listed
+from engine.runtime.errors import StressboardError
 
 _SIDES = dict.fromkeys(("", "long", "l", "buy", "b", "bought", "kauf", "achat", "compra"), 1)
 _SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "verkauf", "vente", "venta"), -1)
@@ -26,12 +26,11 @@ _VAGUE = r"^(amount|montant|valore|wert|value)$"
 
 @dataclass(frozen=True, eq=False)
 class Amounts:
-    """`kind` is one of `CHOICES["amounts"]`. It is `certain` if the user said so, and the column `chosen` likewise."""
+    """`kind` is one of `CHOICES["amounts"]`. The column is `chosen` if the user named it or its kind."""
 
     kind: str
     figures: Floats
     column: Cells
-    certain: bool
     chosen: bool = False
 
 
@@ -131,7 +130,7 @@ def read_amounts(table: HoldingsTable, options: ReadOptions, account: Account) -
         if not options.amount_column and sum(kind == kinds[c] and _is_holding(labels[c]) for c in numeric) > 1:
             account.notes.append(f'The column "{labels[column]}" was used.')
     chosen = bool(options.amounts) or paired or labels[column] == options.amount_column
-    return Amounts(kind, figures, column, bool(options.amounts), chosen)
+    return Amounts(kind, figures, column, chosen)
 
 
 def shorts_of(table: HoldingsTable, column: Cells) -> Flags:
@@ -171,16 +170,20 @@ def _called_short(table: HoldingsTable, texts: list[str], label: str) -> Flags:
     return np.array([side == -1 for side in sides])
 
 
-def settle_scale(amounts: Amounts, gross: float, file: str, account: Account) -> str:
-    """Fractions or percent. A reading that leaves a gross exposure under 5%, or over 5 times value, is asked about."""
-    kind = amounts.kind
-    if amounts.certain or kind not in ("weight", "percent"):
+def settle_scale(
+    kind: str, gross: float, file: str, options: ReadOptions, account: Account, stores_fractions: bool = False
+) -> str:
+    """Return "weight" or "percent" for weights that seem to be of this `kind`, and whose sizes add up to `gross`.
+
+    A reading that leaves a gross exposure under 5%, or over 5 times value, is asked about.
+    """
+    if options.amounts:
         return kind
-    if kind == "weight" and gross >= 80 and not amounts.column.holds_fractions:
+    if kind == "weight" and gross >= 80 and not stores_fractions:
         account.notes.append(f"The weights add up to {gross:g} gross, so they were read as percentages.")
         return "percent"
     exposure = gross / 100 if kind == "percent" else gross
-    if exposure < 0.05 or (kind == "weight" and exposure > (20 if amounts.column.holds_fractions else 5)):
+    if exposure < 0.05 or (kind == "weight" and exposure > (20 if stores_fractions else 5)):
         raise Question(
             f"The weights in {file} add up to {gross:g}, long and short together. Is that {gross:g} times value, or "
             f"{gross:g}%?",
@@ -190,15 +193,13 @@ def settle_scale(amounts: Amounts, gross: float, file: str, account: Account) ->
     return kind
 
 
-def require_one_fund(table: HoldingsTable, held: list[int], amounts: Amounts) -> None:
-    """Money in several accounts adds up to a book, but each fund's weights are of its own value."""
+def several_funds(table: HoldingsTable, held: list[int], amounts: Amounts) -> list[str]:
+    """List the funds, if each has weights of its own value. Money in several accounts adds up to one book."""
     owners = table.texts(r"^(fund|portfolio|account)( (name|number|id|code))?$")
     funds = list(dict.fromkeys(owners[at] for at in held if owners[at]))
     scale = 100 if amounts.kind == "percent" or np.nansum(np.abs(amounts.figures)) >= 80 else 1
     if amounts.kind in ("weight", "percent") and len(funds) > 1:
         totals = [np.nansum([amounts.figures[at] for at in held if owners[at] == fund]) / scale for fund in funds]
         if min(totals) > 0.8:
-            raise StressboardError(
-                f"{table.sheet.file} has the weights of {listed(funds)}, which cannot be added up. Keep one fund's "
-                "rows, or give values."
-            )
+            return funds
+    return []

@@ -4,21 +4,16 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-import numpy as np
-
 from engine.market.factors import major
-from engine.reading.cells.multiples import without_multiple
 from engine.reading.cells.numbers import Cells
-from engine.reading.cells.options import Account, Question, ReadOptions
+from engine.reading.cells.options import Question
 from engine.reading.cells.tickers import ISO_CURRENCIES
 from engine.reading.cells.words import CURRENCIES
-from engine.reading.holdings.amounts import Amounts
 from engine.reading.holdings.columns import amount_kind, spaced
-from engine.reading.holdings.rows import Row, currency_columns, is_blank
+from engine.reading.holdings.rows import currency_columns, is_blank
 from engine.reading.holdings.table import HoldingsTable
 from engine.runtime.errors import listed
 
-_UNNAMED = "an unnamed currency"
 _SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "RMB": "CNY"}
 _SIGNS |= {"C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "HK$": "HKD", "NZ$": "NZD", "S$": "SGD", "R$": "BRL"}
 _SIGN = rf"\b(?:{CURRENCIES})(?![A-Za-z])|[A-Z]{{0,2}}\$|[€£¥₹₩]"
@@ -90,54 +85,14 @@ def unread_currencies(table: HoldingsTable) -> list[str]:
     return [text for text in texts if not is_blank(text) and not currency_in(text)]
 
 
+def currencies_named(currencies: Iterable[str]) -> str:
+    return listed(sorted(code or "an unnamed currency" for code in currencies))
+
+
 def several_currencies(file: str, currencies: Iterable[str], amounts: str) -> Question:
     return Question(
-        f"{file} has positions in {listed(sorted(code or _UNNAMED for code in currencies))}, which cannot be added up, "
+        f"{file} has positions in {currencies_named(currencies)}, which cannot be added up, "
         f"and no rates to convert them. Give the {amounts} in one currency. Or are they converted already?",
         "currencies",
         ["converted"],
     )
-
-
-def require_one_currency(
-    table: HoldingsTable, rows: list[Row], used: list[int], amounts: Amounts, options: ReadOptions, account: Account
-) -> None:
-    """Money in several currencies cannot be added. Weights can, but their currency risk is in the prices or nowhere."""
-    used = [at for at in used if np.nan_to_num(amounts.figures[at])]
-    signs, columns = _signs(amounts, used), _by_column(table, rows, used)
-    cash = " ".join(rows[at].name for at in used if rows[at].meaning == "cash")
-    coded = set(re.findall(rf"\b(?:{CURRENCIES})\b", cash))
-    several = max([signs, coded, *columns.values()], key=len)
-    if len(several) < 2:
-        return
-    if amounts.kind in ("value", "quantity") and not options.currencies:
-        label = without_multiple(table.labels[amounts.column])
-        # A fund's file has the one Currency of its values, beside each position's Market Currency.
-        stated = len(signs) == 1 or len(columns.get("currency", ())) == 1
-        in_base = re.search(rf"\b({CURRENCIES})\b|[$€£¥]|(?i:base)", label) or stated
-        if amounts.kind == "quantity" or len(signs) > 1 or not in_base or re.search("(?i)lo[ck]al", label):
-            raise several_currencies(table.sheet.file, several, "values" if amounts.kind == "value" else "prices")
-    account.notes.append(
-        f"It has positions in {listed(sorted(several))}. Unless the prices are all in the book's own currency, the "
-        "figures leave out the exchange rates' risk."
-    )
-
-
-def _signs(amounts: Amounts, used: list[int]) -> set[str]:
-    """In the amounts' cells or formats. Accountants sign the first row alone, so only there is its lack telling."""
-    column = amounts.column
-    formats = (column.sheet.signs.get((row, column.column), "") for row in column.rows.tolist())
-    cells = [sign + text for sign, text in zip(formats, column.text.to_pylist(), strict=True)]
-    found = [re.search(rf"{CURRENCIES}|[A-Z]{{0,2}}\$|[€£¥₹₩]", cells[at]) for at in used]
-    signs = {sign[0] for sign in found if sign}
-    return signs | {_UNNAMED} if signs and not found[0] else signs
-
-
-def _by_column(table: HoldingsTable, rows: list[Row], used: list[int]) -> dict[str, set[str]]:
-    """By heading in small letters. An empty cell beside an asset is a currency too, where other assets name theirs."""
-    columns = {}
-    for number, cells in enumerate(currency_columns(table)):
-        named = {rows[at].currencies[number] for at in used if not is_blank(rows[at].currencies[number])}
-        blank = {is_blank(rows[at].currencies[number]) for at in used if rows[at].meaning == "asset"}
-        columns[table.labels[cells].lower() or str(number)] = named | {_UNNAMED} if len(blank) > 1 else named
-    return columns

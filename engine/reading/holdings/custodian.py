@@ -3,24 +3,24 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from engine.market.factors import major
-from engine.reading.cells.due_dates import due_dates
 from engine.reading.cells.options import Account, ReadOptions
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded
-from engine.reading.holdings.amounts import Amounts, read_amounts, require_one_fund, unknown_columns
-from engine.reading.holdings.columns import names_positions, spaced
+from engine.reading.holdings.amounts import Amounts, read_amounts, several_funds, unknown_columns
+from engine.reading.holdings.bonds import with_yields
+from engine.reading.holdings.columns import amount_kind, names_positions, spaced
 from engine.reading.holdings.groups import groups_of
 from engine.reading.holdings.ids import with_ids
-from engine.reading.holdings.margins import file_day, named_base, printed_total
+from engine.reading.holdings.margins import file_day, printed_total
 from engine.reading.holdings.money import Figures, Money, read_money
-from engine.reading.holdings.rows import RIGHT_HEADINGS, Row, describe_rows, is_blank
-from engine.reading.holdings.statement import Holding, Statement
+from engine.reading.holdings.rows import RIGHT_HEADINGS, describe_rows, is_blank
+from engine.reading.holdings.statement import Holding, Row, Statement
 from engine.reading.holdings.strays import with_stray_cash_moved
 from engine.reading.holdings.symbols import is_damaged, is_isin
 from engine.reading.holdings.table import HoldingsTable, filled, find_table
@@ -28,18 +28,57 @@ from engine.reading.holdings.terms import Stated, described
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError, listed
 
-
-@dataclass(frozen=True, eq=False)
-class Listed:
-    """A `table` of holdings with its column of `amounts`, and what each of its `rows` is."""
-
-    table: HoldingsTable
-    amounts: Amounts
-    rows: list[Row]
+_NAMING = ("ticker", "name", "isin", "code")
 
 
-def find_holdings(sheet: Sheet, known: set[str], options: ReadOptions, account: Account) -> Listed:
-    """`known` are the folded names of the assets that have prices, if any do."""
+def statement_of(sheet: Sheet, known: set[str], options: ReadOptions, account: Account) -> Statement:
+    """Read a statement, for `completed` to finish. `known` are the folded names of the assets that have prices."""
+    table, amounts = _table_and_amounts(sheet, known, options, account)
+    rows, figures = describe_rows(table, known, amounts.figures), Figures(table, options, account)
+    money = read_money(table, rows, amounts, figures, options, account)
+    kept, titles = _kept_rows(table, rows, amounts, money, figures)
+    if titles:
+        account.notes.append(f"Rows with a title and no amount were skipped: {listed(titles)}.")
+    funds = several_funds(table, kept, amounts)
+    if funds and money.sized_by == "weight":
+        raise StressboardError(
+            f"{sheet.file} has the weights of {listed(funds)}, which cannot be added up. Keep one fund's rows, or give "
+            "values."
+        )
+    shares = list(_as_shares(table, rows, _plain_amounts(table, rows, amounts, figures), money, figures))
+    stated = list(_stated(table, rows, figures))
+    holdings = [
+        described(shares[at]._replace(groups=groups), stated[at], money.base)
+        for at, groups in zip(kept, groups_of(table, kept), strict=True)
+    ]
+    holdings = with_ids([_valued(_priced(holding), money) for holding in _with_notionals(holdings, money.base)])
+    day, total = file_day(table, money.base, options, account), printed_total(table, rows, money.values, money.factor)
+    return Statement(
+        sheet.file,
+        tuple(holdings),
+        money.sized_by,
+        day,
+        money.base,
+        total,
+        notes=tuple(f"{sheet.file}: {note}" for note in dict.fromkeys(account.notes)),
+        currencies=money.currencies,
+        is_bare=table.sheet.width <= 4 and set(map(table.column, _NAMING)) <= {table.names, None},
+        amounts_in="" if funds or titles or money.is_mixed else amounts.kind,
+        stores_fractions=amounts.column.holds_fractions,
+        faults=tuple(figures.faults),
+    )
+
+
+def completed(statement: Statement, day: date | None) -> Statement:
+    """Add the weights, and the bonds' yields on that `day`. This needs every column, so it raises the first fault."""
+    if statement.faults:
+        raise statement.faults[0]
+    return with_yields(_weighed(statement), day)
+
+
+def _table_and_amounts(
+    sheet: Sheet, known: set[str], options: ReadOptions, account: Account
+) -> tuple[HoldingsTable, Amounts]:
     table = find_table(sheet, known, options, account)
     if (mended := with_stray_cash_moved(table, account)) is not table.sheet:
         table = find_table(mended, known, options, Account())
@@ -49,37 +88,20 @@ def find_holdings(sheet: Sheet, known: set[str], options: ReadOptions, account: 
         texts = [cells for cells, label in table.columns.items() if label and not cells.is_numeric]
         if len(texts) > 1 or (table.names.is_numeric and table.heading is not None):
             raise unknown_columns(table, "names the positions")
-    return Listed(table, amounts, describe_rows(table, known, amounts.figures))
-
-
-def statement_of(found: Listed, options: ReadOptions, account: Account) -> Statement:
-    """Its bonds have no yields yet."""
-    table, rows, file = found.table, found.rows, found.table.sheet.file
-    money = read_money(table, rows, found.amounts, named_base(table), options, account)
-    kept = _positions(found, money, account)
-    if money.sized_by == "weight":
-        require_one_fund(table, kept, found.amounts)
-    figures = Figures(table, options, account)
-    plain, stated = list(_as_shares(found, money, figures)), list(_stated(found, figures, options))
-    groups = groups_of(table, kept)
-    holdings = [
-        described(plain[at]._replace(groups=own), stated[at], money.base) for at, own in zip(kept, groups, strict=True)
-    ]
-    holdings = with_ids([_valued(_priced(one), money) for one in _with_notionals(holdings, money.base)])
-    day, total = file_day(table, money.base, options, account), printed_total(table, rows, money.values, money.factor)
-    statement = _weighed(Statement(file, tuple(holdings), money.sized_by, day, money.base, total), account)
-    return replace(statement, notes=tuple(f"{file}: {note}" for note in dict.fromkeys(account.notes)))
+    return table, amounts
 
 
 def _known(figures: Floats) -> list[float | None]:
     return [figure if math.isfinite(figure) else None for figure in figures.tolist()]
 
 
-def _positions(found: Listed, money: Money, account: Account) -> list[int]:
-    """The rows that are neither totals nor titles. A position without any size is refused."""
-    table, kept, titles = found.table, [], []
+def _kept_rows(
+    table: HoldingsTable, rows: list[Row], amounts: Amounts, money: Money, figures: Figures
+) -> tuple[list[int], list[str]]:
+    """Return the rows that are positions, and the titles that stand between them. Refuse a position without a size."""
+    kept, titles = [], []
     sizeless = np.isnan(money.values) & np.isnan(money.weights) & np.isnan(money.quantities)
-    for at, row in enumerate(found.rows):
+    for at, row in enumerate(rows):
         if row.meaning == "total":
             continue
         if not sizeless[at]:
@@ -87,13 +109,13 @@ def _positions(found: Listed, money: Money, account: Account) -> list[int]:
         elif table.sheet.width > 3 and _is_a_title(table.sheet.row(table.rows[at])):
             titles.append(f'"{row.title:.30}"')
         else:
-            what = "amount" if row.meaning == "cash" else found.amounts.kind
-            raise StressboardError(f"{row.place}: {row.title} has no {what}. Give it one; 0 will do.")
+            what = "amount" if row.meaning == "cash" else amounts.kind
+            figures.faults.append(StressboardError(f"{row.place}: {row.title} has no {what}. Give it one; 0 will do."))
+            if row.meaning != "cash" or amounts.kind not in ("weight", "percent"):  # among weights, cash is the rest
+                raise figures.faults[0]
     if not kept:
         raise StressboardError(f"{table.sheet.file} has no row with an asset and its weight, value or quantity.")
-    if titles:
-        account.notes.append(f"Rows with a title and no amount were skipped: {listed(titles)}.")
-    return kept
+    return kept, titles
 
 
 def _is_a_title(cells: list[str]) -> bool:
@@ -101,16 +123,37 @@ def _is_a_title(cells: list[str]) -> bool:
     return len(texts) < 2 and not any(re.fullmatch(r"[A-Z][A-Z\d.]{0,5}", text) for text in texts)
 
 
-def _as_shares(found: Listed, money: Money, figures: Figures) -> Iterator[Holding]:
-    """Each row with its names and size. Its `id` is any code that it has besides a ticker and an ISIN."""
-    table = found.table
-    tickers, names, isins, codes = map(table.cells, ("ticker", "name", "isin", "code"))
-    if table.names not in map(table.column, ("ticker", "name", "isin", "code")):
+def _plain_amounts(table: HoldingsTable, rows: list[Row], amounts: Amounts, figures: Figures) -> list[float | None]:
+    """Return each row's `Holding.amount`. Beside quantities, that of cash is money."""
+    sizes, is_cash = amounts.figures, np.array([row.meaning == "cash" for row in rows])
+    values = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and cells.is_numeric]
+    if amounts.kind == "quantity" and values and is_cash.any():
+        worth = figures.of(values[-1], "value")
+        sizes = np.where(is_cash & ~np.isnan(worth), worth, sizes)
+    weighs_derivatives = amounts.kind in ("weight", "percent") and not table.headed("notional|nominalwert")
+
+    def amount(row: Row, size: float) -> float | None:
+        if row.meaning == "cash":
+            return -abs(size) if row.owed else size
+        if row.meaning == "derivative":
+            return size if size and weighs_derivatives else None
+        is_not_in_units = amounts.kind == "quantity" and (row.meaning == "bond" or row.multiplied)
+        return None if row.meaning == "option" or is_not_in_units else size
+
+    return [None if size is None else amount(row, size) for row, size in zip(rows, _known(sizes), strict=True)]
+
+
+def _as_shares(
+    table: HoldingsTable, rows: list[Row], amounts: list[float | None], money: Money, figures: Figures
+) -> Iterator[Holding]:
+    """Yield each row with its names and size. Its `id` is any code that it has besides a ticker and an ISIN."""
+    tickers, names, isins, codes = map(table.cells, _NAMING)
+    if table.names not in map(table.column, _NAMING):
         tickers = tickers if any(tickers) else filled(table.names)
     exchanges, countries, sectors = map(table.cells, ("exchange", "country", "sector"))
     values, weights, quantities, rates = map(_known, (money.values, money.weights, money.quantities, money.rates))
     prices, notionals = _known(figures.under("price")), _known(figures.under("notional") * money.to_base)
-    for at, row in enumerate(found.rows):
+    for at, row in enumerate(rows):
         isin = next((text for text in (isins[at], tickers[at], codes[at]) if is_isin(text)), "")
         ticker = tickers[at] or ("" if isin else isins[at])
         ticker = "" if ticker == isin or is_damaged(ticker) else ticker.removesuffix("**")
@@ -132,32 +175,25 @@ def _as_shares(found: Listed, money: Money, figures: Figures) -> Iterator[Holdin
             exchange=exchanges[at],
             country=countries[at],
             sector=sectors[at],
+            row=row,
+            amount=amounts[at],
         )
 
 
-def _stated(found: Listed, figures: Figures, options: ReadOptions) -> Iterator[Stated]:
-    table = found.table
+def _stated(table: HoldingsTable, rows: list[Row], figures: Figures) -> Iterator[Stated]:
     texts = map(table.cells, ("underlying", "style", "frequency", "day count"))
     roles = "strike", "multiplier", "coupon", "yield", "duration", "effective duration"
     duration = table.column("duration")
     is_modified = duration is not None and "mod" in spaced(table.columns[duration])
     for row, *cells in zip(
-        found.rows,
+        rows,
         table.texts(RIGHT_HEADINGS.replace("|type|", "|")),
         *texts,
-        *_due(table, options),
+        *figures.due(),
         *(_known(figures.under(role)) for role in roles),
         strict=True,
     ):
         yield Stated._make((row.meaning, row.kind, *cells, is_modified))
-
-
-def _due(table: HoldingsTable, options: ReadOptions) -> list[list[date | None]]:
-    """The expiries and the maturities."""
-    columns = [table.cells("expiry"), table.cells("maturity")]
-    firsts = {text: at for texts in columns for at, text in reversed(list(enumerate(texts))) if text}
-    days = due_dates({text: table.place(at) for text, at in firsts.items()}, options.dates)
-    return [[days.get(text) for text in texts] for texts in columns]
 
 
 def _with_notionals(holdings: list[Holding], base: str) -> list[Holding]:
@@ -199,17 +235,17 @@ def _valued(one: Holding, money: Money) -> Holding:
     return one._replace(value=units * one.price / one.rate)
 
 
-def _weighed(statement: Statement, account: Account) -> Statement:
-    """With weights from the values, since a file rounds its own, or gives them by account."""
-    total, holdings = statement.total, statement.holdings
-    if unvalued := [one.id for one in holdings if one.value is None and statement.sized_by == "value"]:
-        account.notes.append(f"The total lacks {listed(unvalued)}, for which the file gives no value.")
-    if not (total and total > 0):
-        return statement
-    stated = math.fsum(one.weight or 0 for one in holdings)
-    if 0.02 < stated < 0.9 - 5e-5 * len(holdings):
-        account.notes.append(
-            f"Its own weights add up to {stated:.0%}, so it may list only part of the fund. Ours are of what it lists."
-        )
-    weighed = tuple(one._replace(weight=None if one.value is None else one.value / total) for one in holdings)
-    return replace(statement, holdings=weighed)
+def _weighed(statement: Statement) -> Statement:
+    """Work out the weights from the values, since a file rounds its own, or gives them by account."""
+    total, holdings, notes = statement.total, statement.holdings, []
+    if unvalued := [holding.id for holding in holdings if holding.value is None and statement.sized_by == "value"]:
+        notes.append(f"The total lacks {listed(unvalued)}, for which the file gives no value.")
+    if total and total > 0:
+        stated = math.fsum(holding.weight or 0 for holding in holdings)
+        if 0.02 < stated < 0.9 - 5e-5 * len(holdings):
+            notes.append(
+                f"Its own weights add up to {stated:.0%}, so it may list only part of the fund. Ours are of what it "
+                "lists."
+            )
+        holdings = tuple(h._replace(weight=None if h.value is None else h.value / total) for h in holdings)
+    return replace(statement, holdings=holdings, notes=(*statement.notes, *(f"{statement.file}: {n}" for n in notes)))

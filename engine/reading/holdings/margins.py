@@ -14,7 +14,7 @@ from engine.reading.cells.words import folded
 from engine.reading.holdings.bounds import DATE_HEADINGS
 from engine.reading.holdings.columns import spaced
 from engine.reading.holdings.currencies import currency_in
-from engine.reading.holdings.rows import Row
+from engine.reading.holdings.statement import Row
 from engine.reading.holdings.table import HoldingsTable, filled
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError

@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from engine.market.factors import major
+from engine.reading.cells.due_dates import due_dates
 from engine.reading.cells.multiples import without_multiple
 from engine.reading.cells.numbers import Cells
 from engine.reading.cells.options import Account, ReadOptions
@@ -19,10 +21,11 @@ from engine.reading.holdings.currencies import (
     several_currencies,
     unread_currencies,
 )
-from engine.reading.holdings.rows import Row
+from engine.reading.holdings.margins import named_base
+from engine.reading.holdings.statement import Row
 from engine.reading.holdings.table import HoldingsTable
 from engine.runtime.arrays import Flags, Floats
-from engine.runtime.errors import listed
+from engine.runtime.errors import StressboardError, listed
 
 _US_FUND = r"[A-Z]{3}XX\**"
 """The ticker of a money-market fund in the United States, which shows that an account is in dollars."""
@@ -34,7 +37,7 @@ class Money:
 
     `quoted` is each row's currency of exposure as written, and `rates` its whole units for one of the base. `to_base`
     is what converted the row's own figures, 1 where they came converted. The file gave its values in multiples of
-    `factor`.
+    `factor`. `currencies` are those that the rows name, and `is_mixed` says that its values needed converting.
     """
 
     sized_by: str
@@ -46,20 +49,41 @@ class Money:
     rates: Floats
     to_base: Floats
     factor: float
+    currencies: frozenset[str]
+    is_mixed: bool
 
 
 class Figures:
-    """A table's columns as numbers, with NaN where a cell or the whole column is missing."""
+    """A table's columns as numbers, with NaN where a cell or the whole column is missing.
+
+    A column that cannot be read counts as missing, and is among the `faults`.
+    """
 
     def __init__(self, table: HoldingsTable, options: ReadOptions, account: Account) -> None:
         self._table, self._options, self._account = table, options, account
+        self.faults: list[StressboardError] = []
 
     def of(self, cells: Cells | None, kind: str = "") -> Floats:
         """Read a column, in whole units if it holds amounts of some `kind`."""
-        if cells is None or cells is self._table.names:
-            return np.full(len(self._table.rows), np.nan)
-        factor = unit_factor(self._table, cells, kind, self._options, self._account) if kind else 1
-        return factor * figures_of(self._table, cells, self._options, Account())
+        if cells is not None and cells is not self._table.names:
+            try:
+                factor = unit_factor(self._table, cells, kind, self._options, self._account) if kind else 1
+                return factor * figures_of(self._table, cells, self._options, Account())
+            except StressboardError as fault:
+                self.faults.append(fault)
+        return np.full(len(self._table.rows), np.nan)
+
+    def due(self) -> list[list[date | None]]:
+        """Read the expiries and the maturities."""
+        table = self._table
+        columns = [table.cells("expiry"), table.cells("maturity")]
+        firsts = {text: at for texts in columns for at, text in reversed(list(enumerate(texts))) if text}
+        try:
+            days = due_dates({text: table.place(at) for text, at in firsts.items()}, self._options.dates)
+        except StressboardError as fault:
+            days = {}
+            self.faults.append(fault)
+        return [[days.get(text) for text in texts] for texts in columns]
 
     def under(self, role: str) -> Floats:
         """A workbook's percentages are as it shows them."""
@@ -70,15 +94,15 @@ class Figures:
 
 
 def read_money(
-    table: HoldingsTable, rows: list[Row], amounts: Amounts, base: str, options: ReadOptions, account: Account
+    table: HoldingsTable, rows: list[Row], amounts: Amounts, figures: Figures, options: ReadOptions, account: Account
 ) -> Money:
-    """`base` is the currency that the lines above the table name, if any."""
-    figures, counted = Figures(table, options, account), np.array([row.meaning != "total" for row in rows])
+    """Read the rows' values, weights and quantities, and find the currency that the values are in."""
+    base, counted = named_base(table), np.array([row.meaning != "total" for row in rows])
     value_cells, quantity_cells = _value_and_quantity(table, amounts)
     values = _signed(value_cells, "value", amounts, figures)
     quantities = _signed(quantity_cells, "quantity", amounts, figures)
     values = np.where([row.owed for row in rows], -np.abs(values), values)
-    weights = _weights(table, amounts, counted, bool(value_cells), figures, account)
+    weights = _weights(table, amounts, counted, bool(value_cells), options, account)
     quoted, of_values = _exposures(table, rows, value_cells, figures)
     if unread := unread_currencies(table):
         account.notes.append(
@@ -100,12 +124,13 @@ def read_money(
         present = set()  # one balance's currency does not show that of the other values
     to_base: Floats = np.ones(len(rows))
     stated = figures.under("rate to base")
+    is_headed_base = value_cells is not None and "base" in table.labels[value_cells].lower()
     if not of_values and not np.isnan(stated[used]).any() and used.any() and (base or len(present) > 1):
         to_base, base = stated, base or next((own[at] for at in np.flatnonzero(stated == 1)), "")
     elif len(present) <= 1:
         base, unit = major(next(iter(present), "") or base)
         to_base *= unit
-    elif options.currencies or _follow(values, weights, counted):
+    elif options.currencies or is_headed_base or _follow(values, weights, counted):
         base = base or _of_the_cash(rows, quoted, values, quantities)
     elif (rates := _rates_that_fit(values, weights, counted, figures.under("exchange rate"))) is not None:
         to_base, base = rates, next((own[at] for at in np.flatnonzero(rates == 1)), "")
@@ -119,8 +144,18 @@ def read_money(
     sized_by = "quantity" if np.isnan(weights).all() else "weight"
     sized_by = sized_by if np.isnan(values).all() else "value"
     rates = _rates(table, quoted, base, values, to_base, figures)
-    factor = unit_factor(table, value_cells, "value", options, account) if value_cells else 1.0
-    return Money(sized_by, base, quoted, values, weights, quantities, rates, to_base, factor)
+    factor = unit_factor(table, value_cells, "value", options, account) if value_cells and not figures.faults else 1.0
+    currencies = _currencies(rows, quoted, counted & (np.nan_to_num(amounts.figures) != 0)) | (present - {""})
+    is_mixed = len(present) > 1 and amounts.kind in ("value", "quantity")
+    is_mixed = is_mixed and not options.currencies and bool(table.column("rate to base"))
+    return Money(sized_by, base, quoted, values, weights, quantities, rates, to_base, factor, currencies, is_mixed)
+
+
+def _currencies(rows: list[Row], quoted: list[str], held: Flags) -> frozenset[str]:
+    """Collect the rows' currencies. An asset without one counts as "" if other assets name theirs."""
+    of_assets = {quoted[at] for at in np.flatnonzero(held) if rows[at].meaning == "asset"}
+    named = {quoted[at] for at in np.flatnonzero(held)} - {""}
+    return frozenset(named | of_assets if len(of_assets) > 1 else named)
 
 
 def _value_and_quantity(table: HoldingsTable, amounts: Amounts) -> tuple[Cells | None, Cells | None]:
@@ -145,16 +180,17 @@ def _signed(cells: Cells | None, kind: str, amounts: Amounts, figures: Figures) 
 
 
 def _weights(
-    table: HoldingsTable, amounts: Amounts, counted: Flags, has_values: bool, figures: Figures, account: Account
+    table: HoldingsTable, amounts: Amounts, counted: Flags, has_values: bool, options: ReadOptions, account: Account
 ) -> Floats:
     """Beside values, weights only serve as a check, so their scale is not asked about."""
     if amounts.kind not in ("weight", "percent"):
-        return figures.of(None)
+        return np.full(len(counted), np.nan)
     gross = float(np.nansum(np.abs(amounts.figures[counted])))
     if has_values:
         is_percent = amounts.kind == "percent" or (gross > 5 and not amounts.column.holds_fractions)
     else:
-        is_percent = settle_scale(amounts, gross, table.sheet.file, account) == "percent"
+        kind = settle_scale(amounts.kind, gross, table.sheet.file, options, account, amounts.column.holds_fractions)
+        is_percent = kind == "percent"
     return amounts.figures / (100 if is_percent else 1)
 
 

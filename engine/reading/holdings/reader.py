@@ -1,33 +1,34 @@
 """Reading positions: a custodian's or broker's holdings, or instruments in our own format."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
+from difflib import get_close_matches
 
 from engine.market.factors import Factor
 from engine.positions.book.holdings import Positions
 from engine.positions.instruments.share import Share
-from engine.positions.listing import Origin
 from engine.reading.cells.files import open_sheet
-from engine.reading.cells.options import Account, Question, ReadOptions
+from engine.reading.cells.options import Account, ReadOptions
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded
-from engine.reading.holdings.bonds import with_yields
 from engine.reading.holdings.bounds import heading_row, likely_heading
-from engine.reading.holdings.custodian import Listed, find_holdings, statement_of
+from engine.reading.holdings.custodian import completed, statement_of
 from engine.reading.holdings.entering import Entering
-from engine.reading.holdings.margins import file_day
 from engine.reading.holdings.matching import Matcher
+from engine.reading.holdings.own_format.recognising import own_table
 from engine.reading.holdings.own_format.rows import read_instruments
 from engine.reading.holdings.own_format.statement import instruments_statement
-from engine.reading.holdings.own_format.table import InstrumentTable, find_instruments
-from engine.reading.holdings.plain import plain_positions, refuse_typos
+from engine.reading.holdings.own_format.table import InstrumentTable
+from engine.reading.holdings.plain import plain_assets, plain_positions
+from engine.reading.holdings.rows import is_blank
 from engine.reading.holdings.sections import flattened
 from engine.reading.holdings.stated_units import with_units_in_headings
 from engine.reading.holdings.statement import Statement
 from engine.runtime.errors import StressboardError, suggest
+
+_MOST_TYPOS = 50
+"""A list with more unknown names than this has few prices, and its near misses are chance."""
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,10 @@ def read_statement(
     """What a file holds, without any prices. Bonds are valued `as_of` that day, or else on the file's own."""
     options, account = options or ReadOptions(), Account()
     sheet = positions_sheet(content, file, options, account)
-    instruments = None if options.columns else find_instruments(sheet)
-    if instruments and instruments.is_ours:
-        return instruments_statement(_own(instruments, (), {}, options, account), file, as_of)
-    statement = statement_of(find_holdings(sheet, set(), options, account), options, account)
-    return with_yields(statement, as_of or statement.day)
+    if table := own_table(sheet, options):
+        return instruments_statement(_own_positions(table, (), {}, options, account), file, as_of)
+    statement = statement_of(sheet, set(), options, account)
+    return completed(statement, as_of or statement.day)
 
 
 def read_positions(
@@ -75,77 +75,59 @@ def read_positions(
     aliases: Mapping[str, str] | None = None,
     market: Market | None = None,
 ) -> Positions:
-    """Plain amounts of these `assets`, which `aliases` may name too, if that is all that the file holds.
+    """Return plain amounts if the file holds only cash and these `assets`, which `aliases` may name too.
 
-    Anything else gives `typed` positions. Brokers' files have a column of types too, so one that leaves any doubt is
-    first tried as plain holdings, and then in our own format.
+    Anything else gives `typed` positions.
     """
     options, account = options or ReadOptions(), Account()
     aliases = {code: name for code, name in (aliases or {}).items() if code not in assets}
+    priced = set(map(folded, (*assets, *aliases)))
     sheet = positions_sheet(content, file, options, account)
-    instruments = None if options.columns else find_instruments(sheet)
-    if instruments and instruments.is_unmistakable:
-        return _own(instruments, assets, aliases, options, account)
-    untouched, found = deepcopy(account), None
-    try:
-        found = find_holdings(sheet, set(map(folded, (*assets, *aliases))), options, account)
-        if plain := plain_positions(found, assets, aliases, options, deepcopy(account)):
-            origin = _origin(found, options)
-            return replace(plain, origin=origin, notes=(*plain.notes, *_about_the_day(found, origin, options)))
-    except StressboardError as refusal:
-        if not instruments or (isinstance(refusal, Question) and instruments.is_a_brokers_shares):
-            raise
-    if instruments and (instruments.is_ours or not found):
-        return _own(instruments, assets, aliases, options, untouched)
-    if instruments:
-        with suppress(StressboardError):
-            own = _own(instruments, assets, aliases, options, untouched)
-            if not any(position.listing for position in own.typed):
-                return own
-    assert found
-    return _listed(found, assets, aliases, market or Market(), options, account)
+    if table := own_table(sheet, options, priced):
+        return _own_positions(table, assets, aliases, options, account)
+    statement = statement_of(sheet, priced, options, account)
+    if plain := plain_assets(statement, assets, aliases, options):
+        return plain_positions(statement, plain, options)
+    return _typed_positions(statement, assets, aliases, market or Market())
 
 
-def _own(
+def _own_positions(
     table: InstrumentTable, assets: Sequence[str], aliases: Mapping[str, str], options: ReadOptions, account: Account
 ) -> Positions:
     typed = read_instruments(table, assets, aliases, options, account)
     return Positions("quantity", {}, {}, tuple(f"{table.sheet.file}: {note}" for note in account.notes), typed=typed)
 
 
-def _origin(found: Listed, options: ReadOptions) -> Origin | None:
-    """Of plain amounts, which a fault in a column that they do not use must not stop."""
-    with suppress(StressboardError):
-        origin = statement_of(found, options, Account()).origin
-        if origin.day or origin.currency or origin.stated_total is not None:
-            return origin
-    return None
-
-
-def _about_the_day(found: Listed, origin: Origin | None, options: ReadOptions) -> list[str]:
-    """Say so if the order of day and month in the date that is kept was only assumed."""
-    account = Account()
-    if origin and origin.day:
-        file_day(found.table, origin.currency, options, account)
-    return [f"{found.table.sheet.file}: {note}" for note in account.notes]
-
-
-def _listed(
-    found: Listed,
-    assets: Sequence[str],
-    aliases: Mapping[str, str],
-    market: Market,
-    options: ReadOptions,
-    account: Account,
+def _typed_positions(
+    statement: Statement, assets: Sequence[str], aliases: Mapping[str, str], market: Market
 ) -> Positions:
-    statement = statement_of(found, options, account)
     day = statement.day or market.day
-    statement = with_yields(statement, day)
+    statement = completed(statement, day)
     series = {name: market.factors.get(name) or Factor(name) for name in assets}
     entering = Entering(statement, Matcher(series, aliases, statement.currency), market.base, day)
     typed, notes = entering.positions, [*statement.notes, *entering.notes()]
-    shares = {one.id: one.instrument.underlying for one in typed if isinstance(one.instrument, Share)}
-    refuse_typos(found, assets, set(shares.values()), {name for name, own in shares.items() if own not in series})
-    if day and not statement.day and any(one.terms.maturity for one in statement.holdings):
+    if statement.is_bare:
+        shares = {share.id: share.instrument.underlying for share in typed if isinstance(share.instrument, Share)}
+        unknown = {name for name, underlying in shares.items() if underlying not in series}
+        held = set(shares.values())
+        _refuse_typos(statement, unknown, [asset for asset in assets if asset not in held])
+    if day and not statement.day and any(holding.terms.maturity for holding in statement.holdings):
         notes.append(f"{statement.file}: It gives no date, so its bonds' prices are taken to be those of {day}.")
     return Positions("quantity", {}, {}, tuple(notes), typed=typed, origin=statement.origin)
+
+
+def _refuse_typos(statement: Statement, unknown: set[str], not_held: Sequence[str]) -> None:
+    """Refuse an `unknown` name that is nearly that of a series which is `not_held`, since it is likely a slip."""
+    rows = [holding.row for holding in statement.holdings if holding.row.meaning == "asset"]
+    rows = [row for row in rows if row.name in unknown and not is_blank(row.name)]
+    if len(rows) > _MOST_TYPOS:
+        return
+    free = {folded(asset): asset for asset in not_held}
+    for row in rows:
+        near = get_close_matches(folded(row.name), free, n=1, cutoff=0.75)
+        near = near or [name for name in free if sorted(name) == sorted(folded(row.name))]
+        if near and near[0] != folded(row.name):
+            raise StressboardError(
+                f'{row.place}: there are no prices for "{row.name}". Did you mean "{free[near[0]]}"? If it is another '
+                "asset, add its prices, or a column with each position's name."
+            )

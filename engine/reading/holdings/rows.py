@@ -1,9 +1,7 @@
 """What each row of a positions file is. A column that changes a row's meaning is never ignored."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
 
 import numpy as np
 
@@ -12,12 +10,12 @@ from engine.reading.cells.numbers import Cells
 from engine.reading.cells.tickers import ISO_CURRENCIES
 from engine.reading.cells.words import folded
 from engine.reading.holdings.columns import names_a_currency
+from engine.reading.holdings.statement import Meaning, Row
 from engine.reading.holdings.symbols import option_terms
 from engine.reading.holdings.table import HoldingsTable
 from engine.runtime.arrays import Flags, Floats
 
-Meaning = Literal["asset", "cash", "total", "option", "derivative", "bond"]
-
+_GROUPS = "sector group class category industry region country desk branche sektor secteur"
 _TYPE_HEADINGS = r"^(?!.*account).*(type|typ\b|tipo|gattung|soort|^art$|instrument|^product$|^kind$|^security$)"
 _CLASS_HEADINGS = r"^(?!.*(account|share)).*(class|klasse|clase|cat[eé]gor|kategorie)"
 RIGHT_HEADINGS = r"put.?call|call.?put|^(c/?p|p/?c|right|type|option.*)$"
@@ -47,24 +45,6 @@ _OWED = r"\b(loan|overdraft|payables?|debit)\b"
 _MONEY = r"\b(dollar|euro|yen|pound|sterling|franc|kron[ae]|won|yuan|renminbi|peso|rupee|real|rand)s?\b"
 _TOTAL = r"(sub-?)?(totals?|totaal|totale)|sum|summe|gesamt\w*"
 _PLAIN_TOTAL = rf"((account|grand|net|portfolio|positions?) )?({_TOTAL})( (value|portfolio|assets|positions))?:?"
-
-
-@dataclass(frozen=True)
-class Row:
-    """`title` names it in messages. `identity` is what tells two firms with one ticker apart, and `currencies` are its
-    cells in the columns of currencies. Cash that is `owed` counts against net asset value, whatever its sign. `kind` is
-    what its columns of types and classes say, in small letters.
-    """
-
-    place: str
-    name: str
-    title: str
-    meaning: Meaning
-    identity: tuple[str, ...]
-    currencies: tuple[str, ...]
-    multiplied: bool
-    owed: bool
-    kind: str
 
 
 def is_blank(name: str) -> bool:
@@ -105,6 +85,8 @@ def describe_rows(table: HoldingsTable, known: set[str], figures: Floats) -> lis
     currencies = [cells.text.to_pylist() for cells in currency_columns(table)]
     named_options, summed = _rows_naming_options(table), np.nan_to_num(figures)
     maturities, prices = table.cells("maturity"), table.cells("price")
+    grouping = (cells for word in _GROUPS.split() for cells in table.headed(word) if not cells.is_numeric)
+    groups = next((cells.text.to_pylist() for cells in grouping), [""] * len(table.rows))
     rows: list[Row] = []
     for at, name in enumerate(table.names.text.to_pylist()):
         title = titles[at]
@@ -133,7 +115,7 @@ def describe_rows(table: HoldingsTable, known: set[str], figures: Floats) -> lis
         own = tuple(column[at] for column in currencies)
         owed = meaning == "cash" and bool(re.search(_OWED, f"{name} {title}".lower()))
         identity, multiplied = (title, markets[at], *own), _other_than_one(multipliers[at])
-        rows.append(Row(table.place(at), name, shown, meaning, identity, own, multiplied, owed, kind))
+        rows.append(Row(table.place(at), name, shown, meaning, identity, multiplied, owed, kind, groups[at]))
     return rows
 
 

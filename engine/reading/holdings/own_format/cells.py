@@ -8,7 +8,8 @@ from engine.positions.instruments import INSTRUMENTS
 from engine.positions.position import SIZES
 from engine.reading.cells.due_dates import due_dates
 from engine.reading.cells.multiples import multiple_in
-from engine.reading.cells.options import Account, Question, ReadOptions
+from engine.reading.cells.options import Account, ReadOptions
+from engine.reading.holdings.amounts import settle_scale
 from engine.reading.holdings.own_format.table import InstrumentTable
 from engine.reading.holdings.own_format.words import FLOATING_BOND, MONEY, per_unit_roles, term_names, type_named
 from engine.reading.holdings.stated_units import StatedUnits, margin_lines, multiple_around
@@ -89,19 +90,13 @@ def weights_in_percent(rows: list[dict[str, Cell]], file: str, options: ReadOpti
     """Whether the weights that have no % sign are percentages all the same."""
     sizing = [row["weight"] for row in rows if "weight" in row and not {"quantity", "value"} & set(row)]
     bare = [cell for cell in sizing if not cell.percent and math.isfinite(cell.figure)]
-    if not bare or options.amounts == "weight":
+    if not bare:
         return False
-    if options.amounts == "percent" or "%" in bare[0].label or "percent" in bare[0].label.lower():
-        return True
+    is_headed_percent = "%" in bare[0].label or "percent" in bare[0].label.lower()
+    kind = (
+        "percent" if options.amounts == "percent" or (is_headed_percent and options.amounts != "weight") else "weight"
+    )
     gross = sum(abs(cell.figure) for cell in bare)
-    if gross >= 80:
-        account.notes.append(f"The weights add up to {gross:g} gross, so they were read as percentages.")
-        return True
-    if gross > 5:
-        raise Question(
-            f"The weights in {file} add up to {gross:g}, long and short together. Is that {gross:g} times value, or "
-            f"{gross:g}%?",
-            "amounts",
-            ["weight", "percent"],
-        )
-    return False
+    if len(bare) < len(rows) and (kind == "percent" or gross <= 5):  # small weights beside positions sized otherwise
+        return kind == "percent"
+    return settle_scale(kind, gross, file, options, account) == "percent"

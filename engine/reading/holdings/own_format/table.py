@@ -85,12 +85,6 @@ class InstrumentTable:
         has_terms = self.id_role == "id" or self._has_terms
         return self.is_unmistakable or has_own_headings or (has_terms and set(self._types) <= set(INSTRUMENTS))
 
-    @property
-    def is_a_brokers_shares(self) -> bool:
-        """Whether it has only shares and cash, and not in our words. Questions about holdings then suit it."""
-        plain = all(type_named(kind) in ("share", "cash", "") for kind in self._types)
-        return plain and not set(self._types) <= set(INSTRUMENTS)
-
 
 def find_instruments(sheet: Sheet) -> InstrumentTable | None:
     roles = column_roles()
