@@ -20,7 +20,7 @@ from pages.parts.running import current_model
 from pages.parts.shell.saving import open_book
 from pages.parts.shell.toolbar import toolbar
 from pages.parts.shell.unsaved import has_changes, name_book, save
-from pages.parts.shell.uploads import fixed, positions_uploader, uploader
+from pages.parts.shell.uploads import positions_uploader, upload, uploader
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
 from pages.parts.widgets import bound, chart, contained, folded, guarded
@@ -98,7 +98,7 @@ with st.container():
             folded("Values and currency exposure", "converted", converted_values)
 
 st.subheader("Data check", anchor=False)
-show_findings(book.findings, lambda what: state.open_book(fixed(state.book, what)), "book")
+show_findings(book.findings, lambda what: state.open_book(upload().fixed(state.book, what)), "book")
 nothing = "No zero prices, duplicate dates, long gaps, stale runs, reversing spikes or likely splits were found."
 notes = ["" if book.findings else nothing, state.setup.book.alignment, *book.remarks]
 st.markdown("\n\n".join(plain(note) for note in notes if note))

@@ -75,7 +75,7 @@ class _SourceFlags:
     repeats: Annotated[str | None, _choice("repeats", "For rows of one ticker that differ in name or market")] = None
     encoding: Annotated[str | None, typer.Option(help="The encoding of text files, such as cp1252.")] = None
 
-    def source(self) -> Source:
+    def source(self, hold: bool | None) -> Source:
         said = {option: getattr(self, option) for option in choices.READ_OPTIONS}
         return Source(
             self.files or (),
@@ -89,6 +89,7 @@ class _SourceFlags:
             day(self.as_of),
             self.demo,
             self.stand_ins or (),
+            hold,
         )
 
 
@@ -116,7 +117,8 @@ def with_source(command: Callable[..., None], without: Collection[str] = ()) -> 
     def run(**given: Any) -> None:
         if fitting:
             given["estimation"] = _estimation(**{parameter.name: given.pop(parameter.name) for parameter in fitting})
-        command(_SourceFlags(**{parameter.name: given.pop(parameter.name) for parameter in shared}).source(), **given)
+        said = _SourceFlags(**{parameter.name: given.pop(parameter.name) for parameter in shared})
+        command(said.source(given.get("hold")), **given)
 
     before, after = shared[:2], shared[2:]  # the help opens with the files and the positions
     parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*before, *own, *fitting, *after)]

@@ -17,6 +17,7 @@ PAGE_WORDS = {
     r"The Portfolio page or --base": "Base currency, on the Portfolio page,",
     r"The Portfolio page or --nav": "Net asset value, on the Portfolio page,",
     r", or give the net asset value \(--nav\)": " and any other assets, so that the sum is above zero",
+    r" To hold them, as the dashboard does, add --hold\.": "",
     r"Say which is which, as in --columns .*": "Upload it on the Portfolio page, and say there which is which.",
     r"(Say which, with one of:|If so, add) --.*": "Change the file so that it leaves no doubt, and upload it again.",
 }

@@ -2,6 +2,7 @@ import pytest
 
 from engine import Scenario, Settings, StressboardError
 from engine.desk.books.files import GivenFile, prices_in
+from engine.desk.books.opening import Given, Said, propose_book
 from engine.desk.books.source import Source
 from engine.desk.books.updates import uploaded_book
 from engine.desk.questions.batch import backtests_of, plan_batch
@@ -42,3 +43,12 @@ def test_a_fix_holds_when_the_files_are_read_again_unless_it_was_undone(setup):
     again = uploaded_book(readings, first.book, setup.book, fixes)
     assert again.book.findings
     assert again.continues
+
+
+def test_newer_prices_and_positions_propose_a_book_with_its_differences(setup):
+    table = setup.book.table
+    old = propose_book(Given([GivenFile("old.csv", table[:-5].to_csv().encode())]), Said())
+    given = Given([GivenFile("new.csv", table[-9:].to_csv().encode())], positions=GivenFile("p", b"asset,value\nA,60"))
+    new = propose_book(given, Said(nav=100), old.book.named("Fund"))
+    assert (old.changes, new.book.name, dict(new.book.portfolio.weights)) == (None, "Fund", {"A": 0.6})
+    assert list(new.changes.added_days) == list(table.index[-5:])

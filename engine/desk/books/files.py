@@ -6,16 +6,14 @@ from pathlib import Path
 
 from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.run import review_series
-from engine.desk.books.holdings import is_demo, priced
-from engine.desk.books.series import in_doubt, with_kinds
+from engine.desk.books.holdings import is_demo
 from engine.market.appending import continued
 from engine.market.factors import Factor
 from engine.market.joining import join_readings, respelled
 from engine.positions.book.book import Book
-from engine.positions.book.holdings import Positions
 from engine.reading.cells.options import Account, Question, ReadOptions
 from engine.reading.cells.typed import typed_number
-from engine.reading.prices.factors import match_factors, read_factors
+from engine.reading.prices.factors import read_factors
 from engine.reading.prices.reader import Reading, read_prices
 from engine.reading.tables.own_series import OwnSeries, read_own_series
 from engine.runtime import limits
@@ -68,45 +66,9 @@ def prices_beside(book: Book, file: GivenFile, account: Account, told: Mapping[s
         return reading
 
 
-def factors_in(file: GivenFile) -> dict[str, Factor]:
-    """The kinds that a factors `file` gives, by series."""
-    return read_factors(file.content, file.name, file.options)
-
-
-def told_book(book: Book, told: Mapping[str, Factor], file: str) -> Book | None:
-    """The `book` with the kinds `told` by a factors `file`. Nothing if they are not for its series."""
-    matched = {} if is_demo(book) else match_factors(told, list(book.table), file)
-    return with_kinds(book, matched) if matched else None
-
-
-class UnknownCurrencies(StressboardError):
-    """Positions in several currencies need these `series`, which would be taken to be in the `base`."""
-
-    def __init__(self, series: list[str], base: str) -> None:
-        self.series, self.base = series, base
-        super().__init__(
-            f"The positions are in several currencies, and that of {listed(series)} is not known. Upload a factors "
-            "file, or fill in the currencies under Kinds and units."
-        )
-
-
-def positioned(book: Book, found: Positions) -> Book:
-    """The `book` with the positions `found` in a file: priced, unless a finding of its data check blocks that.
-
-    Values and quantities describe holdings, so a book starts as held when it is first given in them.
-    """
-    rebalance = book.policy.rebalance and (found.kind == "weight" or book.entered in ("value", "quantity"))
-    after = book.with_positions(found).with_policy(rebalance=rebalance and not found.typed)
-    if is_blocked(after):
-        return after
-    if found.typed and not is_demo(book) and (doubtful := in_doubt(after)):
-        raise UnknownCurrencies(doubtful, after.base)
-    return priced(after)
-
-
-def is_blocked(book: Book) -> bool:
-    """Whether the prices of a `book` need a fix before they can be used."""
-    return any(finding.blocking for finding in book.findings)
+def factors_in(file: GivenFile, account: Account | None = None) -> dict[str, Factor]:
+    """Read the kinds that a factors `file` gives, by series. `account` keeps the notes on it."""
+    return read_factors(file.content, file.name, file.options, account)
 
 
 def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:

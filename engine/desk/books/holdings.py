@@ -16,6 +16,11 @@ def priced(book: Book) -> Book:
     return book
 
 
+def is_blocked(book: Book) -> bool:
+    """Tell whether the prices of a `book` need a fix before they can be used."""
+    return any(finding.blocking for finding in book.findings)
+
+
 def is_demo(book: Book) -> bool:
     """Whether `book` is a demo book, edited or not, which a user's own files are not meant to add to."""
     return book.name in DEMO_BOOKS.values()

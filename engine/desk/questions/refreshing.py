@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from engine.desk.books.drivers import driven, named_by
-from engine.desk.books.files import GivenFile, positioned, prices_beside
+from engine.desk.books.files import GivenFile
 from engine.desk.books.holdings import priced
-from engine.desk.books.statements import positions_in, remembered_columns
-from engine.desk.books.updates import Way, uploaded_book
+from engine.desk.books.opening import Given, Said, propose_book
+from engine.desk.books.statements import remembered_columns
+from engine.desk.books.updates import Way
 from engine.desk.editors.draft import Base
 from engine.desk.editors.ready import applies, ready_scenarios
 from engine.desk.questions import answers, reports, results
@@ -18,7 +19,6 @@ from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
 from engine.market.checks import Finding
 from engine.positions.book.book import Book
-from engine.reading.cells.options import Account
 from engine.report.documents.document import Report
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError, listed, suggest
@@ -57,24 +57,15 @@ def updated(
     may remember what the columns of such a file mean. Unless `trusted`, a jump among the new prices is refused.
     `way` answers an `UpdateInDoubt`.
     """
-    readings, new = [prices_beside(book, file, Account(), {}) for file in prices], book
-    if readings:
-        uploaded = uploaded_book(readings, book, book, (), way, may_drop=way == "replace")
-        if not uploaded.continues:
-            raise StressboardError(
-                f"The prices in {listed(file.name for file in prices)} are not those of {book.name}, which needs "
-                f"{listed(book.used)}."
-            )
-        new = uploaded.book
-    if positions:
-        if positions.options.columns is None:
-            positions.say("columns", remembered_columns(positions, shelves))
-        held = positions_in(positions, new, (reading.account for reading in readings))
-        new = positioned(new, held)
-        if book.holdings.value_typed and held.typed and not any(one.instrument.is_cash for one in held.typed):
-            new = new.with_value(book.portfolio.value)
+    if positions and positions.options.columns is None:
+        positions.say("columns", remembered_columns(positions, shelves))
+    said = Said(way=way, may_drop=way == "replace", must_continue=True)
+    proposed = propose_book(Given(prices, positions=positions), said, book)
+    new, typed = proposed.book, proposed.positions.typed if proposed.positions else ()
+    if book.holdings.value_typed and typed and not any(position.instrument.is_cash for position in typed):
+        new = new.with_value(book.portfolio.value)
     new = priced(new.fixed(fixes))
-    if readings:
+    if prices:
         _require_whole_days(book, new)
     if not trusted:
         _require_no_jumps(book, new)

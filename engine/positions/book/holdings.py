@@ -33,6 +33,8 @@ class Positions:
     typed: tuple[Position, ...] = ()
     origin: Origin | None = None
     headings: Mapping[str, Groups] = field(default_factory=dict)
+    marked: Mapping[str, str] = field(default_factory=dict)
+    """By series, the currency that a file in our own format writes beside a share."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from engine.reading.cells.options import Account, ReadOptions
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded
 from engine.reading.holdings.bounds import heading_row, likely_heading
+from engine.reading.holdings.currencies import currency_in
 from engine.reading.holdings.custodian import completed, statement_of
 from engine.reading.holdings.entering import Entering
 from engine.reading.holdings.matching import Matcher
@@ -95,7 +96,13 @@ def _own_positions(
     table: InstrumentTable, assets: Sequence[str], aliases: Mapping[str, str], options: ReadOptions, account: Account
 ) -> Positions:
     typed = read_instruments(table, assets, aliases, options, account)
-    return Positions("quantity", {}, {}, tuple(f"{table.sheet.file}: {note}" for note in account.notes), typed=typed)
+    marked = {
+        position.instrument.underlying: currency
+        for position, currency in zip(typed, map(currency_in, table.texts("currency")), strict=True)
+        if currency and isinstance(position.instrument, Share) and not position.listing
+    }
+    notes = tuple(f"{table.sheet.file}: {note}" for note in account.notes)
+    return Positions("quantity", {}, {}, notes, typed=typed, marked=marked)
 
 
 def _typed_positions(

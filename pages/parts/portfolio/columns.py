@@ -3,8 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from engine.desk.books.statements import COLUMN_ROLES, Layout, columns_in_use, layout_in
-from pages.parts.shell.uploads import SideFile, forget_columns, say_columns
+from engine.desk.books.statements import COLUMN_ROLES, Layout, columns_in_use, layout_in, tell_columns
+from engine.desk.books.upload import SideFile
+from pages.parts.shell.uploads import take_columns
 from pages.parts.text import plain
 from pages.parts.widgets import folded, guarded
 
@@ -33,7 +34,12 @@ def columns_picker(file: SideFile) -> None:
     key = f"columns-{abs(hash((*layout.headings, file.options.columns)))}"
 
     def use() -> None:
-        say_columns(file, layout, {role: st.session_state[f"{key}-{role}"] or "" for role in COLUMN_ROLES})
+        tell_columns(file, layout, {role: st.session_state[f"{key}-{role}"] or "" for role in COLUMN_ROLES})
+        take_columns(file)
+
+    def forget() -> None:
+        file.say("columns", None)
+        take_columns(file)
 
     with st.form(key, border=False):
         st.markdown("Choose a ticker, name or ISIN, and a value, weight or quantity. The others may stay empty.")
@@ -49,7 +55,7 @@ def columns_picker(file: SideFile) -> None:
     if file.options.columns:
         st.button(
             "Forget what I said",
-            on_click=guarded(forget_columns, file),
+            on_click=guarded(forget),
             type="tertiary",
             help="Read this file, and later ones like it, by their headings alone.",
         )

@@ -165,5 +165,5 @@ def _submit(form: _Form, verb: str, change: Callable[[], tuple[str, Book]]) -> N
     _close()
     state.notices.append(position_changed(name, verb, before, book))
     st.toast(plain(f'"{name}" was {verb}.'))
-    if upload().refusal:
+    if upload().obstacle:
         try_again()

@@ -8,9 +8,12 @@ import streamlit as st
 
 from engine import StressboardError
 from engine.desk import choices
-from engine.desk.books.files import GivenFile, UnknownCurrencies
+from engine.desk.books.files import GivenFile
+from engine.desk.books.opening import UnknownCurrencies
 from engine.desk.books.series import priced_in
 from engine.desk.books.statements import UnknownColumns
+from engine.desk.books.updates import UpdateInDoubt
+from engine.desk.books.upload import SideFile
 from engine.desk.values import Finding, Question, Reading
 from engine.report.figures.prices import prices_figure
 from engine.report.topics.reading import RECALLED
@@ -19,7 +22,7 @@ from pages.parts.portfolio.kinds import kinds_editor, take_kinds
 from pages.parts.portfolio.reconcile import first_stand_ins, wants_stand_ins
 from pages.parts.portfolio.updates import ask_about_update
 from pages.parts.questions import ask
-from pages.parts.shell.uploads import SideFile, discard, discard_prices, fixed, offer, say, try_again, upload
+from pages.parts.shell.uploads import discard, discard_prices, say, try_again, upload, use_corrected
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
 from pages.parts.widgets import bound, chart, contained, folded, guarded
@@ -60,17 +63,18 @@ def _waiting_prices() -> None:
             ask(file.outcome, str(number), partial(say, file))
         elif isinstance(file.outcome, StressboardError):
             show_error(str(file.outcome))
-    if held.refusal:
-        show_error(held.refusal)
+    refusal = None if isinstance(held.obstacle, UpdateInDoubt) else held.obstacle
+    if refusal:
+        show_error(str(refusal))
     ask_about_update()
-    if book := held.waiting:
+    if book := held.blocked:
         blocking = [finding for finding in book.findings if finding.blocking]
-        show_findings(blocking, lambda what: offer(fixed(book, what)), "waiting")
+        show_findings(blocking, lambda what: use_corrected(held.fixed(book, what)), "waiting")
         if any(finding.kind == "zero" for finding in blocking):
             title = "Is it a rate, a spread or a price that can be negative?"
-            folded(title, "waiting-kinds", lambda: kinds_editor(book, offer, "unused-series"))
+            folded(title, "waiting-kinds", lambda: kinds_editor(book, use_corrected, "unused-series"))
     with st.container(horizontal=True):
-        if held.refusal:
+        if refusal:
             st.button("Try again", on_click=guarded(try_again), help="Use these files with the book as it is now.")
         st.button("Discard these files", on_click=discard_prices, type="tertiary", help="The open book stays.")
 
@@ -161,14 +165,10 @@ def _corrections(
 
 
 def _correct_positions(file: SideFile) -> None:
-    def read_again(option: str, value: str | None) -> None:
-        file.used = False
-        say(file, option, value)
-
     options = {option: choices.READINGS[option] for option in ("dates", "decimal", "scale")}
     options["dates"] = {order: options["dates"][order] for order in ("dmy", "mdy")}
     st.markdown(plain(f"The positions in {file.name} are read again if you change one of these."))
-    _corrections(file, options, "positions", read_again)
+    _corrections(file, options, "positions", partial(say, file))
 
 
 def show_readings() -> None:

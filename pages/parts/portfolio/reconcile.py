@@ -2,12 +2,13 @@
 
 import streamlit as st
 
+from engine.desk.books.upload import SideFile
 from engine.desk.values import Book, BookState, NothingModelled
 from engine.report.long_tables import excerpt
 from engine.report.topics import coverage as words
 from pages.parts.long_tables import MOST_ROWS
 from pages.parts.portfolio.stand_ins import more_series, proposals, rules_editor
-from pages.parts.shell.uploads import SideFile, upload
+from pages.parts.shell.uploads import upload
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.widgets import folded, show_table

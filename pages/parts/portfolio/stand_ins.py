@@ -26,9 +26,7 @@ _NOTHING, _REMOVE = "Nothing: leave it out", "Remove this rule"
 
 def _open(book: Book) -> None:
     """Positions that waited for a stand-in are tried again."""
-    if upload().opened is session().book.table:
-        upload().opened = book.table
-    session().open_book(book)
+    session().open_book(upload().following(session().book, book))
     try_again()
 
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from engine.desk.books.updates import Way
+from engine.desk.books.updates import UpdateInDoubt, Way
 from engine.report.topics.updates import restated_table
-from pages.parts.shell.uploads import adopt_files, can_be_used_otherwise, say_way, upload, use_otherwise
+from pages.parts.shell.uploads import can_be_used_otherwise, say_way, try_again, upload, use_otherwise
 from pages.parts.state import session
 from pages.parts.text import plain
 from pages.parts.widgets import guarded, show_table
@@ -21,15 +21,15 @@ _WAYS: dict[Way, tuple[str, str]] = {
 def ask_about_update() -> None:
     """Offer the ways on for prices that wait only for the user's choice."""
     held = upload()
-    if held.doubt:
-        st.warning(plain(str(held.doubt)), icon=":material/help:")
+    if isinstance(held.obstacle, UpdateInDoubt):
+        st.warning(plain(str(held.obstacle)), icon=":material/help:")
         with st.container(horizontal=True):
-            for way in held.doubt.ways:
+            for way in held.obstacle.ways:
                 label, meaning = _WAYS[way]
                 st.button(label, f"way-{way}", meaning, guarded(say_way, way))
-    elif held.unopened and not session().asking:
+    elif held.offer and not session().asking:
         st.markdown(plain(f'They make a new book, and "{session().book.name}" is still open.'))
-        st.button("Open the new book", on_click=guarded(adopt_files), help="You are asked about unsaved changes.")
+        st.button("Open the new book", on_click=guarded(try_again), help="You are asked about unsaved changes.")
 
 
 def show_update() -> None:
@@ -37,8 +37,8 @@ def show_update() -> None:
     held, book = upload(), session().book
     if held.is_waiting or not held.files or book.table is not held.opened:
         return
-    if held.changes and held.changes.restated:
-        show_table(restated_table(held.changes), most_rows=6)
+    if held.accepted and (changes := held.accepted.changes) and changes.restated:
+        show_table(restated_table(changes), most_rows=6)
     if held.base and can_be_used_otherwise():
         way: Way = "new" if held.continues else "add"
         label = (

@@ -13,13 +13,14 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine import StressboardError, demo_book
 from engine.desk.books.files import GivenFile
+from engine.desk.books.upload import PriceFile, SideFile
 from engine.desk.editors.draft import Draft
 from engine.desk.editors.ready import ready_scenarios
 from engine.desk.saved.shelves import Shelves, renamed
 from engine.desk.saved.tabs import Tab
 from engine.desk.values import WaitingFile
 from pages.parts.shell.sign_in import is_private, signed_in
-from pages.parts.shell.uploads import PriceFile, SideFile, adopt_files, receive, try_again, upload
+from pages.parts.shell.uploads import try_again, upload
 from pages.parts.state import Session, session
 from pages.parts.text import plain
 from pages.parts.widgets import guarded
@@ -124,13 +125,10 @@ def _take_up(draft: str) -> None:
     """Read the waiting uploads again, which brings their questions back."""
     files = Shelves().kept_uploads(draft)
     st.session_state.kept.waiting = files
-    upload().files = [PriceFile(f.name, f.content, f.options) for f in files if f.purpose == "prices"]
+    upload().take_prices([PriceFile(f.name, f.content, f.options) for f in files if f.purpose == "prices"])
     for file in files:
         if file.purpose in ("factors", "positions"):
-            receive(file.purpose, SideFile(file.name, file.content, file.options))
+            upload().receive(file.purpose, SideFile(file.name, file.content, file.options))
         elif file.purpose == "own":
             st.session_state.own_file = GivenFile(file.name, file.content, file.options)
-    if upload().files:
-        adopt_files()
-    else:
-        try_again()
+    try_again()
