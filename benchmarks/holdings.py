@@ -11,7 +11,7 @@ from engine.desk.books import holdings
 from engine.desk.books.source import Source
 from engine.desk.questions import results
 from engine.desk.setup import Setup
-from engine.report.documents.holdings import Holdings
+from engine.report.documents.holdings import HoldingsSection
 from tests import custodian
 from tests.browser import driver
 from tests.samples import SHARED
@@ -66,7 +66,7 @@ def first_chart(browser: object, files: list[Path]) -> float:
 
 def uploads(board: Scoreboard, folder: Path) -> None:
     book = demo_book("multi-asset")
-    texts = Holdings(book, holdings.value(Setup(book))).files | {"market.csv": book.table.to_csv()}
+    texts = HoldingsSection(book, holdings.value(Setup(book))).files | {"market.csv": book.table.to_csv()}
     demo = [written(folder / name, text.encode()) for name, text in texts.items()]
     bonds = [CURVE, written(folder / "bonds.csv", custodian.credit_fund(3000, LAST_DAY))]
     with driver.chromium() as browser:

@@ -8,7 +8,7 @@ from itertools import count
 
 from benchmarks.timing import Scoreboard, seconds
 from engine import Portfolio, Scenario, demo_book
-from engine.analyses.trades.allowances import Rules
+from engine.analyses.trades.allowances import TradingRules
 from engine.desk.editors.ready import ready_scenarios
 from engine.desk.questions import hedging, results, trades
 from engine.desk.setup import Setup
@@ -40,7 +40,9 @@ def search(board: Scoreboard, seed: int, rebalance: bool) -> None:
     limits, found = [LossLimit("es", 0.99, 0.55 * worst)], []
 
     def solve() -> None:
-        found.append(hedging.get_within(setup, list(map(unseen, scenarios)), limits, Rules(), {}, baseline=False))
+        found.append(
+            hedging.get_within(setup, list(map(unseen, scenarios)), limits, TradingRules(), {}, baseline=False)
+        )
 
     what = f"60 assets, 3 scenarios, {'rebalanced' if rebalance else 'held'}"
     board.slower(f"{what}: the search against a run of them", seconds(solve, 3), ordinary, 20)

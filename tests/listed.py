@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from engine.positions.book.holdings import Positions
+from engine.positions.book.holdings import GivenPositions
 from engine.positions.listing import Listing, Origin
 from engine.positions.position import Position
 from tests.funds import CASH, TODAY, fund
@@ -21,5 +21,5 @@ def row(id, type, amount, terms, sized_by="quantity", value=None, **listing):
 
 
 def listed_fund(*positions, rules=(), origin=ORIGIN, book=None):
-    found = Positions("value", {}, {}, typed=positions, origin=origin)
+    found = GivenPositions("value", {}, {}, typed=positions, origin=origin)
     return (book or fund(CASH)).with_positions(found).with_stand_ins(rules)

@@ -8,7 +8,7 @@ from engine.analyses.breakdown import Breakdown as Breakdown
 from engine.analyses.change import Change as Change
 from engine.analyses.standing import Standing as Standing
 from engine.analyses.trades.allowances import Allowance as Allowance
-from engine.analyses.trades.allowances import Rules as Rules
+from engine.analyses.trades.allowances import TradingRules as TradingRules
 from engine.analyses.trades.tryout import Tryout as Tryout
 from engine.analyses.trades.within_limits import Solution as Solution
 from engine.market.checks import Finding as Finding

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 
-class Market(NamedTuple):
+class StockMarket(NamedTuple):
     """Both patterns are for names in lower case, without spaces or signs. Those of `indices` come broadest first."""
 
     currency: str
@@ -12,35 +12,35 @@ class Market(NamedTuple):
     indices: str
 
 
-WORLD = Market("", "world|global|welt", "msciworld.*|msciacwi.*|acwi|urth|vt|mxwo")
+WORLD = StockMarket("", "world|global|welt", "msciworld.*|msciacwi.*|acwi|urth|vt|mxwo")
 MARKETS = (
-    Market(
+    StockMarket(
         "USD",
         "unitedstates|usa?|vereinigtestaaten|étatsunis",
         "gspc|spx|sp500.*|sandp500|spy|ivv|voo|vti|russell[13]000|nya|dji|nasdaq.*|ixic|ndx|qqq",
     ),
-    Market("EUR", "europe|eurozone|euroarea|europeanunion", "stoxx.*|eurostoxx.*|sx5e|sxxp|n100|ezu|fez|vgk"),
-    Market("EUR", "germany|deutschland|allemagne", "gdaxi|dax(30|40)?|ewg"),
-    Market("EUR", "france|frankreich", "fchi|cac(40)?|ewq"),
-    Market("EUR", "netherlands|niederlande", "aex|ewn"),
-    Market("EUR", "spain|spanien", "ibex(35)?|ewp"),
-    Market("EUR", "italy|italien", "ftsemib.*|ewi"),
-    Market("EUR", "belgium|belgien", "bfx|bel20"),
-    Market("GBP", "unitedkingdom|uk|vereinigteskönigreich|großbritannien", "ftse(100|250|allshare)?|ftas|ukx|ewu"),
-    Market("CHF", "switzerland|schweiz|suisse", "s?smi|spi|ewl"),
-    Market("JPY", "japan|japon", "topix|tpx|n225|nikkei.*|nky|ewj"),
-    Market("CAD", "canada|kanada", "gsptse|(sp)?tsx.*|ewc"),
-    Market("AUD", "australia|australien", "axjo|aord|(sp)?asx200|ewa"),
-    Market("NZD", "newzealand|neuseeland", "nzx?50"),
-    Market("HKD", "hongkong", "hsi|hangseng.*|ewh"),
-    Market("CNY", "china", "csi300|ssec|000001ss|shanghai.*|mchi|fxi"),
-    Market("KRW", "(south)?korea(south)?|südkorea", "ks11|kospi.*|ewy"),
-    Market("TWD", "taiwan", "twii|taiex|ewt"),
-    Market("SGD", "singapore|singapur", "sti|straitstimes.*|ews"),
-    Market("INR", "india|indien", "nsei|nifty.*|bsesn|sensex|inda"),
-    Market("SEK", "sweden|schweden", "omx(s30)?|ewd"),
-    Market("BRL", "brazil|brasilien", "bvsp|i?bovespa|ewz"),
-    Market("MXN", "mexico|mexiko", "mxx|eww"),
+    StockMarket("EUR", "europe|eurozone|euroarea|europeanunion", "stoxx.*|eurostoxx.*|sx5e|sxxp|n100|ezu|fez|vgk"),
+    StockMarket("EUR", "germany|deutschland|allemagne", "gdaxi|dax(30|40)?|ewg"),
+    StockMarket("EUR", "france|frankreich", "fchi|cac(40)?|ewq"),
+    StockMarket("EUR", "netherlands|niederlande", "aex|ewn"),
+    StockMarket("EUR", "spain|spanien", "ibex(35)?|ewp"),
+    StockMarket("EUR", "italy|italien", "ftsemib.*|ewi"),
+    StockMarket("EUR", "belgium|belgien", "bfx|bel20"),
+    StockMarket("GBP", "unitedkingdom|uk|vereinigteskönigreich|großbritannien", "ftse(100|250|allshare)?|ftas|ukx|ewu"),
+    StockMarket("CHF", "switzerland|schweiz|suisse", "s?smi|spi|ewl"),
+    StockMarket("JPY", "japan|japon", "topix|tpx|n225|nikkei.*|nky|ewj"),
+    StockMarket("CAD", "canada|kanada", "gsptse|(sp)?tsx.*|ewc"),
+    StockMarket("AUD", "australia|australien", "axjo|aord|(sp)?asx200|ewa"),
+    StockMarket("NZD", "newzealand|neuseeland", "nzx?50"),
+    StockMarket("HKD", "hongkong", "hsi|hangseng.*|ewh"),
+    StockMarket("CNY", "china", "csi300|ssec|000001ss|shanghai.*|mchi|fxi"),
+    StockMarket("KRW", "(south)?korea(south)?|südkorea", "ks11|kospi.*|ewy"),
+    StockMarket("TWD", "taiwan", "twii|taiex|ewt"),
+    StockMarket("SGD", "singapore|singapur", "sti|straitstimes.*|ews"),
+    StockMarket("INR", "india|indien", "nsei|nifty.*|bsesn|sensex|inda"),
+    StockMarket("SEK", "sweden|schweden", "omx(s30)?|ewd"),
+    StockMarket("BRL", "brazil|brasilien", "bvsp|i?bovespa|ewz"),
+    StockMarket("MXN", "mexico|mexiko", "mxx|eww"),
 )
 EUROPEAN = ("GBP", "GBp", "CHF", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "ISK", "RON")
 """Currencies whose markets are nearest to the euro area's."""
@@ -72,7 +72,7 @@ def _core(series: str) -> str:
     return re.sub("^msci(?!world|acwi)|(index|equity|equities|shares)$", "", bare(series))
 
 
-def rank_in(market: Market, series: str) -> int | None:
+def rank_in(market: StockMarket, series: str) -> int | None:
     """The lower, the better the series stands for that market. Nothing if it does not."""
     patterns = [market.countries, *re.split(r"\|(?![^(]*\))", market.indices)]
     return next((rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, _core(series))), None)
@@ -82,10 +82,10 @@ def is_index(series: str) -> bool:
     return any(rank_in(market, series) is not None for market in (WORLD, *MARKETS))
 
 
-def market_of(country: str) -> Market:
+def market_of(country: str) -> StockMarket:
     """One that is not known here is known by its name alone."""
     known = (market for market in MARKETS if re.fullmatch(market.countries, bare(country)))
-    return next(known, Market("", bare(country), bare(country)))
+    return next(known, StockMarket("", bare(country), bare(country)))
 
 
 def stands_for_sector(series: str, sector: str) -> bool:

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from engine import Portfolio, Scenario, Settings, fit_model, run_scenario
 from engine.analyses.trades import allowances as allowing
-from engine.analyses.trades.allowances import Allowance, Rules, allowances
+from engine.analyses.trades.allowances import Allowance, TradingRules, allowances
 from engine.analyses.trades.programme import Target, cheapest
 from engine.analyses.trades.within_limits import within_limits
 from engine.desk.questions import hedging, new_trades, results
@@ -56,7 +56,7 @@ def test_the_optimum_is_the_full_programmes(seed):
 
 def solved(model, portfolio, scenarios, limits, rules=None):
     runs = {one.name: run_scenario(model, portfolio, one, SETTINGS).as_named() for one in scenarios}
-    return within_limits(runs, limits, allowances(portfolio, rules or Rules()))
+    return within_limits(runs, limits, allowances(portfolio, rules or TradingRules()))
 
 
 def rerun(model, portfolio, changes, scenario, seed):
@@ -86,13 +86,13 @@ def test_a_book_within_its_limits_needs_no_trade(robust, portfolio):
 def test_a_dear_position_is_spared(robust):
     book, limits = Portfolio({"A": 0.5, "B": 0.5}), [LossLimit("es", 0.99, 0.2)]
     assert set(solved(robust, book, [FALL], limits).changes) == {"A"}
-    dear = Rules(own={"A": Allowance(0.5, 0, 0.05)})
+    dear = TradingRules(own={"A": Allowance(0.5, 0, 0.05)})
     assert next(iter(solved(robust, book, [FALL], limits, dear).changes)) == "B"
 
 
 def test_without_an_answer_it_says_which_limit_and_how_near(robust):
     book, limits = Portfolio({"A": 0.5, "B": 0.5}), [LossLimit("es", 0.99, 0.05), LossLimit("var", 0.9, 0.5)]
-    found = solved(robust, book, [FALL], limits, Rules(share=0.2))
+    found = solved(robust, book, [FALL], limits, TradingRules(share=0.2))
     assert [check.met for check in found.checks] == [False, True]
     assert found.changes == pytest.approx({"A": -0.1, "B": -0.1})
     assert found.checks[0].after.loss == pytest.approx(rerun(robust, book, found.changes, FALL, seed=1).es[0.99])
@@ -113,7 +113,7 @@ def test_a_fund_is_hedged_with_a_future_alone():
     name, instrument = new_trades.future("UK")
     most = 0.6 * results.run(setup, fall).stress.measures.es[0.99]
     limits = [LossLimit("es", 0.99, most)]
-    found = hedging.get_within(setup, [fall], limits, Rules(share=0, hedges=[name]), {name: instrument}).solution
+    found = hedging.get_within(setup, [fall], limits, TradingRules(share=0, hedges=[name]), {name: instrument}).solution
     assert found.met
     assert list(found.changes) == [name]
     assert found.changes[name] < 0
@@ -123,6 +123,8 @@ def test_a_fund_is_hedged_with_a_future_alone():
 def test_an_option_that_is_not_bought_does_not_stop_the_book_from_being_rebalanced():
     setup = Setup(book_with("Book", known_table(600), Portfolio({"A": 0.6, "B": 0.4})), settings=SETTINGS)
     name, instrument = new_trades.option(setup.book, "B", OptionTerms("call", 1.0, 3, 80, rate=1))
-    found = hedging.get_within(setup, [FALL], [LossLimit("es", 0.99, 0.15)], Rules(hedges=[name]), {name: instrument})
+    found = hedging.get_within(
+        setup, [FALL], [LossLimit("es", 0.99, 0.15)], TradingRules(hedges=[name]), {name: instrument}
+    )
     assert name not in found.solution.changes
     assert found.bench.setup.portfolio.rebalance

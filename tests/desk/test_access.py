@@ -1,7 +1,7 @@
 import pytest
 
 from engine import StressboardError
-from engine.desk.server.access import Refusal, Rules, is_allowed, require_safe, rules_in
+from engine.desk.server.access import AccessRules, Refusal, is_allowed, require_safe, rules_in
 from engine.desk.server.hosts import allowed_hosts, is_known_host
 
 
@@ -58,7 +58,7 @@ MEMBER = {"is_logged_in": True, "email": "risk@example.com", "email_verified": T
 )
 def test_a_sign_in_must_be_listed_verified_and_recent(claims, settings, refusal):
     sent = {name: value for name, value in (MEMBER | claims).items() if value is not None}
-    assert Rules(["example.com"], **settings).refusal(sent, NOW) is refusal
+    assert AccessRules(["example.com"], **settings).refusal(sent, NOW) is refusal
 
 
 @pytest.mark.parametrize(

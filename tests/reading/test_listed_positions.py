@@ -4,14 +4,14 @@ import pytest
 
 from engine.market.factors import Factor
 from engine.positions.listing import Listing, Origin
-from engine.reading.holdings.reader import Market, read_positions
+from engine.reading.holdings.reader import KnownMarket, read_positions
 from tests.reading.test_statements import DAY, FILES
 
 
 def read(text, *series):
     factors = {one.name: one for one in (Factor(one) if isinstance(one, str) else one for one in series)}
     content = text.encode() if "\n" in text else (FILES / f"{text}.csv").read_bytes()
-    return read_positions(content, "p", list(factors), market=Market(factors))
+    return read_positions(content, "p", list(factors), market=KnownMarket(factors))
 
 
 def by_id(text, *series):

@@ -8,7 +8,7 @@ import pytest
 from engine import Portfolio, Scenario, Settings, run_scenario
 from engine.analyses.breakdown import breakdown, margins
 from engine.analyses.model_range import model_range
-from engine.analyses.trades.allowances import Rules, allowances
+from engine.analyses.trades.allowances import TradingRules, allowances
 from engine.analyses.trades.tryout import try_out
 from engine.analyses.trades.within_limits import within_limits
 from engine.desk.questions import results
@@ -52,7 +52,7 @@ def test_trades_are_tried_and_found_from_the_whole_loss(robust, rebalance):
     assert smaller > 1.19
     assert try_out(before, {"A": -1.0}).effects["Crash"].after.es[0.99] == pytest.approx(smaller, rel=1e-5)
     for most in (0.4, 0.9, 1.2):
-        solution = within_limits(before, [LossLimit("es", 0.99, most)], allowances(book, Rules()))
+        solution = within_limits(before, [LossLimit("es", 0.99, most)], allowances(book, TradingRules()))
         assert solution.holds
         assert solution.tightest.after.loss > 0.9 * most
 

@@ -23,7 +23,7 @@ class Allowance(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rules:
+class TradingRules:
     """Each position, or each `among` some, may be reduced by up to this `share` of it.
 
     The `hedges` may also be bought or sold, up to `most`. No option is written. An `own` allowance overrules all that.
@@ -46,7 +46,7 @@ class Rules:
                 raise StressboardError(f"The cost of trading {name} must be from 0 to 10,000 bp.")
 
 
-def allowances(portfolio: Portfolio, rules: Rules) -> dict[str, Allowance]:
+def allowances(portfolio: Portfolio, rules: TradingRules) -> dict[str, Allowance]:
     """For every position that can be traded."""
     options = portfolio.ids_where(lambda holding: holding.exposure.options)
     found = {}

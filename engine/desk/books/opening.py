@@ -16,7 +16,7 @@ from engine.market.cautions import remark
 from engine.market.factors import Factor
 from engine.positions.book.book import Book
 from engine.positions.book.demo import demo_book
-from engine.positions.book.holdings import Positions
+from engine.positions.book.holdings import GivenPositions
 from engine.reading.cells.options import Account
 from engine.reading.prices.factors import match_factors
 from engine.reading.prices.reader import Reading
@@ -42,7 +42,7 @@ class Said:
     """What the user says beside the files.
 
     `nav` is the net asset value, `base` the currency to count in, `currency` the name to show money in, and `as_of` the
-    last day to use. `demo` is the book to start from if there are neither prices nor an open book. Positions that come
+    last day to use. `demo` is the book to start from if there are neither prices nor an open book. GivenPositions that come
     in values or quantities are held, unless they are to `rebalance`.
 
     The rest is for an update. `way`, `may_drop` and `fixed` are as in `uploaded_book`, and `before` is the book that
@@ -75,7 +75,7 @@ class ProposedBook:
     continues: bool
     readings: list[Reading]
     factors: dict[str, Factor]
-    positions: Positions | None
+    positions: GivenPositions | None
 
     @cached_property
     def changes(self) -> Differences | None:
@@ -144,7 +144,7 @@ def _with_prices(readings: Sequence[Reading], said: Said, now: Book | None) -> t
     return uploaded.book, uploaded.continues
 
 
-def _with_positions(book: Book, positions: Positions | None, said: Said) -> Book:
+def _with_positions(book: Book, positions: GivenPositions | None, said: Said) -> Book:
     """Take the `positions`. A book starts as held when it is first given in values or quantities."""
     if positions is None:
         return book if said.nav is None else book.with_value(said.nav)

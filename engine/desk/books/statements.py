@@ -8,7 +8,7 @@ from datetime import date
 
 from engine.desk.books.files import GivenFile
 from engine.positions.book.book import Book
-from engine.positions.book.holdings import Positions
+from engine.positions.book.holdings import GivenPositions
 from engine.positions.position import SIZES
 from engine.reading.cells.options import Account, Question, ReadOptions
 from engine.reading.cells.sheet import Sheet
@@ -18,7 +18,7 @@ from engine.reading.holdings.columns import UnknownColumns as UnknownColumns
 from engine.reading.holdings.layout import Layout as Layout
 from engine.reading.holdings.layout import layout_key, layout_of
 from engine.reading.holdings.own_format.recognising import own_table
-from engine.reading.holdings.reader import Market, positions_sheet, read_positions, read_statement
+from engine.reading.holdings.reader import KnownMarket, positions_sheet, read_positions, read_statement
 from engine.reading.holdings.statement import Statement
 from engine.runtime.errors import StressboardError
 from engine.workspace.store import Workspace
@@ -32,10 +32,10 @@ def statement_in(file: GivenFile, as_of: date | None = None) -> Statement:
     return read_statement(file.content, file.name, file.options, as_of)
 
 
-def positions_in(file: GivenFile, book: Book, accounts: Iterable[Account]) -> Positions:
+def positions_in(file: GivenFile, book: Book, accounts: Iterable[Account]) -> GivenPositions:
     """What a `file` holds of the series in `book`, by their names or by the codes in their price files' `accounts`."""
     aliases = {code: name for account in accounts for code, name in account.aliases.items()}
-    market = Market(book.series, "" if book.policy.assumed else book.base, book.table.index[-1].date())
+    market = KnownMarket(book.series, "" if book.policy.assumed else book.base, book.table.index[-1].date())
     return read_positions(file.content, file.name, list(book.table), file.options, aliases, market)
 
 

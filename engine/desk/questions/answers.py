@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
-from engine.analyses.trades.allowances import Rules
+from engine.analyses.trades.allowances import TradingRules
 from engine.desk.books.drivers import driven, named_by
 from engine.desk.failures import FAILURES, reason_for
 from engine.desk.questions import changes, hedging, replays, results, trades
@@ -101,7 +101,7 @@ def _trades(setup: Setup, asked: Asked, progress: Progress, comparison: Comparis
     scenarios, level, limits = [one.written for one in comparison.results], comparison.level, comparison.limits
     solution, best = None, []
     if not asked.trades.changes and comparison.breached:
-        found = hedging.get_within(setup, scenarios, limits, Rules(), {}, progress)
+        found = hedging.get_within(setup, scenarios, limits, TradingRules(), {}, progress)
         solution, on = found.solution, found.bench
     else:
         on = trades.bench(setup, asked.trades, scenarios, level, progress)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from engine.analyses.trades.allowances import Allowance, Rules, allowances
+from engine.analyses.trades.allowances import Allowance, TradingRules, allowances
 from engine.analyses.trades.ranking import SingleHedge, rank_hedges
 from engine.analyses.trades.within_limits import Solution, within_limits
 from engine.desk.questions import groups, new_trades
@@ -75,13 +75,15 @@ def members(book: Book) -> dict[str, list[str]]:
     return found | {name: [name] for name, size in sizes(book).items() if size}
 
 
-def rules_using(setup: Setup, names: Sequence[str], most: float, cost: float) -> tuple[Rules, dict[str, Instrument]]:
+def rules_using(
+    setup: Setup, names: Sequence[str], most: float, cost: float
+) -> tuple[TradingRules, dict[str, Instrument]]:
     """Only these `names` are traded, up to `most` of each at this `cost`, and the instruments among them to add.
 
     A position or a series is a hedge. A group's positions may be reduced, and without names any.
     """
     if not names:
-        return Rules(cost=cost), {}
+        return TradingRules(cost=cost), {}
     book, offered = setup.book, hedges_on_offer(setup, TradeList())
     offered = {**dict(map(new_trades.outright, new_trades.underlyings(book))), **offered}
     known = {name.casefold(): name for name in offered}
@@ -98,10 +100,10 @@ def rules_using(setup: Setup, names: Sequence[str], most: float, cost: float) ->
         else:
             raise StressboardError(f'There is no position, series or group called "{name}". {suggest(name, offered)}')
     instruments = {name: instrument for name in hedges if (instrument := offered[name])}
-    return Rules(among=set(among), hedges=hedges, most=most, cost=cost), instruments
+    return TradingRules(among=set(among), hedges=hedges, most=most, cost=cost), instruments
 
 
-def allowed(setup: Setup, rules: Rules, instruments: Instruments) -> dict[str, Allowance]:
+def allowed(setup: Setup, rules: TradingRules, instruments: Instruments) -> dict[str, Allowance]:
     """What the `rules` come to, position by position, with these `instruments` added."""
     return allowances(with_room(setup.book, instruments).portfolio, rules)
 
@@ -118,7 +120,7 @@ def get_within(
     setup: Setup,
     scenarios: Sequence[Scenario],
     limits: Sequence[LossLimit],
-    rules: Rules,
+    rules: TradingRules,
     instruments: Instruments,
     progress: Progress = silent,
     baseline: bool = True,

@@ -14,7 +14,7 @@ from engine.desk.setup import Setup, Work
 from engine.positions.book.loss_limit import LossLimit
 from engine.report.documents.chapter import Split
 from engine.report.documents.document import Report
-from engine.report.documents.holdings import Holdings
+from engine.report.documents.holdings import HoldingsSection
 from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
@@ -64,7 +64,9 @@ def write_up(setup: Setup, request: Request, progress: Progress = silent, start:
         title=request.title,
         author=request.author,
         comment=request.comment,
-        holdings=Holdings(setup.book, valuation(setup.prices, setup.portfolio)) if setup.portfolio.fund else None,
+        holdings=HoldingsSection(setup.book, valuation(setup.prices, setup.portfolio))
+        if setup.portfolio.fund
+        else None,
     )
     report = _with_splits_and_ranges(setup, report, request, progress)
     report = answered(setup, report, request.answers, progress)

@@ -26,7 +26,7 @@ class Refusal(Enum):
 
 
 @dataclass(frozen=True)
-class Rules:
+class AccessRules:
     """The [access] section of the secrets file."""
 
     allowed: list[str]
@@ -50,7 +50,7 @@ class Rules:
         return None
 
 
-def rules_in(secrets: Mapping[str, Any]) -> Rules | None:
+def rules_in(secrets: Mapping[str, Any]) -> AccessRules | None:
     """The rules of sign-in, or nothing if it is not set up. Settings that leave any doubt are refused."""
     if "auth" not in secrets and "access" not in secrets:
         return None
@@ -63,10 +63,10 @@ def rules_in(secrets: Mapping[str, Any]) -> Rules | None:
         )
     if not str(auth.get("cookie_secret", "unset")).strip():
         raise StressboardError("cookie_secret under [auth] is empty, so anyone could sign in. Give it a random text.")
-    known = [field.name for field in fields(Rules)]
+    known = [field.name for field in fields(AccessRules)]
     if unknown := [name for name in section if name not in known]:
         raise StressboardError(f"[access] has no setting {unknown[0]}. Its settings are {', '.join(known)}.")
-    rules = Rules(**{**section, "allowed": [str(entry) for entry in allowed]})
+    rules = AccessRules(**{**section, "allowed": [str(entry) for entry in allowed]})
     if type(rules.sign_in_hours) not in (int, float) or not 0 < rules.sign_in_hours < math.inf:
         raise StressboardError("sign_in_hours under [access] must be a number above 0, as in sign_in_hours = 12.")
     if not isinstance(rules.assume_email_verified, bool):

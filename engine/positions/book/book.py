@@ -15,7 +15,7 @@ from engine.market.factors import Factor, currency_code, major
 from engine.market.joining import SeriesFile
 from engine.market.market import Market
 from engine.positions.book.defaults import example_bonds, usual_assets, with_enough_days
-from engine.positions.book.holdings import Holdings, Positions, shares
+from engine.positions.book.holdings import GivenPositions, Holdings, shares
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.book.notes import cautions_on, lesser_cautions_on
 from engine.positions.book.policy import Policy
@@ -181,7 +181,7 @@ class Book(BookState):
         sized = Portfolio.equal(list(amounts)).with_values({asset: amounts[asset] for asset in risky}, value)
         return book._weighted(sized.weights, sized.value)
 
-    def with_positions(self, given: Positions, value: float | None = None) -> "Book":
+    def with_positions(self, given: GivenPositions, value: float | None = None) -> "Book":
         """Hold what a file gives. A net asset value that was typed stays, unless the file gives its own."""
         caveats = tuple(Caution("holdings file", note) for note in given.notes)
         stated: dict[str, Any] = {"caveats": caveats, "origin": given.origin}

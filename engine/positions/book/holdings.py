@@ -16,7 +16,7 @@ Groups = Mapping[str, str]
 
 
 @dataclass(frozen=True)
-class Positions:
+class GivenPositions:
     """What a file gives. Its `amounts` by asset are of one `kind`: "weight", "value" or "quantity".
 
     `cash` is in money, if the file lists any beside values or quantities. `notes` bear on the figures. A file that

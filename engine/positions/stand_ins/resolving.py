@@ -13,7 +13,7 @@ from engine.positions.instruments.share import Share
 from engine.positions.position import Position, each_checked
 from engine.positions.stand_ins.fallbacks import by_value, not_modelled
 from engine.positions.stand_ins.fund_names import unlike_shares
-from engine.positions.stand_ins.rules import Rules, StandIn, duration_of
+from engine.positions.stand_ins.rules import StandIn, StandInRules, duration_of
 from engine.runtime.errors import StressboardError
 
 
@@ -58,7 +58,7 @@ class _Resolver:
         unusable: Mapping[str, str],
     ) -> None:
         self.found, self._unusable = Resolved(), unusable
-        self._series, self._base, self._today, self._rules = series, base, today, Rules(stand_ins, series)
+        self._series, self._base, self._today, self._rules = series, base, today, StandInRules(stand_ins, series)
         self._curves = {factor.currency for factor in series.values() if factor.is_rate}
         self._routes = routes_to(base, series.values())
         shares = (one for one in positions if one.listing and isinstance(one.instrument, Share))

@@ -90,7 +90,7 @@ def names_of(position: Position) -> dict[str, str]:
     return dict(zip(BY, (own, *known, class_of(position)), strict=True))
 
 
-class Rules:
+class StandInRules:
     """A book's stand-ins, of those that its `series` allow."""
 
     def __init__(self, stand_ins: Iterable[StandIn], series: Mapping[str, Factor]) -> None:

@@ -13,7 +13,7 @@ from engine.market.shifts import Shifts
 from engine.positions.valuation.fund import Fund
 from engine.positions.valuation.linear import LinearValuer
 from engine.positions.valuation.pool import Pool
-from engine.positions.valuation.scene import Apart, Scene, legs_apart
+from engine.positions.valuation.scene import Scene, SingleLeg, legs_apart
 from engine.positions.valuation.specific import specific_of
 from engine.positions.valuation.valuer import Paths, StoredPaths, Valuer
 from engine.runtime.arrays import Floats, frozen
@@ -36,7 +36,7 @@ class FundValuer(Valuer):
         self._specific = specific_of(fund)
         self.slots = self._specific.slots
         self._kinds = [fund.market.by_name[name] for name in factors]
-        self._days: dict[int, tuple[Pool, list[Apart]]] = {}
+        self._days: dict[int, tuple[Pool, list[SingleLeg]]] = {}
 
     @property
     def key(self) -> Hashable:
@@ -145,7 +145,7 @@ class FundValuer(Valuer):
         values = np.sum(found, axis=0) / paths.count if mean else np.hstack(found)
         return values - self.weights[:, None]
 
-    def _on(self, day: int) -> tuple[Pool, list[Apart]]:
+    def _on(self, day: int) -> tuple[Pool, list[SingleLeg]]:
         """The legs as they stand on that day. Only today's and the latest other day's are kept."""
         days, market = self._days, self.fund.market
         if day not in days:

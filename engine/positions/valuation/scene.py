@@ -28,7 +28,7 @@ class Form(NamedTuple):
     constant: float = 0.0
 
 
-class Apart(NamedTuple):
+class SingleLeg(NamedTuple):
     """A leg that is priced by itself, with all that is the same on every path of one day.
 
     A price of 1 is worth `size`, as a fraction of net asset value, at today's exchange rate. A contract has `life`
@@ -50,7 +50,7 @@ class Apart(NamedTuple):
     jump: float = 1.0
 
 
-def legs_apart(fund: Fund, columns: Mapping[str, int], shifts: Shifts, day: int) -> list[Apart]:
+def legs_apart(fund: Fund, columns: Mapping[str, int], shifts: Shifts, day: int) -> list[SingleLeg]:
     market, single, found = fund.market, specific_of(fund).single, []
 
     def form(terms: Iterable[tuple[str, float]], constant: float = 0.0) -> Form:
@@ -63,7 +63,7 @@ def legs_apart(fund: Fund, columns: Mapping[str, int], shifts: Shifts, day: int)
 
     for holding, quantity, leg in plain_legs_of(fund).apart:
         size = quantity * leg.amount * leg.underlying.unit * market.exchange_rate(leg.currency) / fund.value
-        apart = Apart(holding, leg, size, form(market.route(leg.currency)), form(leg.underlying.route))
+        apart = SingleLeg(holding, leg, size, form(market.route(leg.currency)), form(leg.underlying.route))
         apart = apart._replace(
             own=single.get(leg.underlying.name), jump=shifts.jump(leg.underlying.name, leg.underlying.route)
         )
@@ -94,7 +94,7 @@ class Scene:
         self._known: dict[object, Floats] = {}
         self.changes = self._changes(day, slice(None))
 
-    def worth(self, apart: Apart) -> Floats:
+    def worth(self, apart: SingleLeg) -> Floats:
         """As a fraction of net asset value."""
         leg = apart.leg
         prices = self._prices(leg, apart) if isinstance(leg, Contract) else self._spot(apart, self._day)
@@ -117,7 +117,7 @@ class Scene:
             self._known["grown", form] = np.exp(self._sum(form))
         return self._known["grown", form]
 
-    def _spot(self, apart: Apart, day: int) -> Floats:
+    def _spot(self, apart: SingleLeg, day: int) -> Floats:
         form, underlying = apart.underlying, apart.leg.underlying
         key = "spot", underlying.name, day
         if key not in self._known:
@@ -131,7 +131,7 @@ class Scene:
                 self._known[key] = underlying.spot * apart.jump * np.exp(change)
         return self._known[key]
 
-    def _prices(self, contract: Contract, apart: Apart) -> Floats:
+    def _prices(self, contract: Contract, apart: SingleLeg) -> Floats:
         """What has expired was settled at its own path's level on that day, and is cash since."""
         nothing = self._sum(Form())
         if apart.life <= self._day:
@@ -140,7 +140,7 @@ class Scene:
         spot, rate, carry = self._spot(apart, self._day), self._sum(apart.rate), self._sum(apart.carry)
         return contract.prices(spot, apart.years, rate, carry, volatility)
 
-    def _volatility(self, option: Contract, apart: Apart) -> Floats:
+    def _volatility(self, option: Contract, apart: SingleLeg) -> Floats:
         """A shock in points is the option's whole move as the shocks land. From there it moves as usual."""
         pinned, shocked = apart.points is not None, option.volatility + (apart.points or 0) / 100
         if option.implied:

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 
 from engine.positions.pricers.bonds import Coupons, DayCount, coupons_of, yield_and_duration
-from engine.reading.holdings.statement import Holding, Statement, Terms
+from engine.reading.holdings.statement import StatedHolding, Statement, Terms
 from engine.runtime.errors import counted
 
 _GOVERNMENT_SECTOR = r"^(treasur|government( bonds?)?$|govt$|staatsanleihe|schatz|emprunts? d.[ée]tat)"
@@ -50,7 +50,7 @@ def with_yields(statement: Statement, day: date | None) -> Statement:
     return replace(statement, holdings=holdings, notes=tuple(notes))
 
 
-def _worked_out(bond: Holding, currency: str, day: date | None) -> Terms:
+def _worked_out(bond: StatedHolding, currency: str, day: date | None) -> Terms:
     terms, price = bond.terms, bond.price
     stated = terms.stated_duration
     is_complete = terms.coupon is not None and -5 <= terms.coupon <= 100 and price and _LOWEST_PRICE < price < 1000
@@ -72,7 +72,7 @@ def _worked_out(bond: Holding, currency: str, day: date | None) -> Terms:
     return terms._replace(by_duration=stated is not None and not is_plain)
 
 
-def _conventions(bond: Holding, currency: str) -> tuple[int, DayCount]:
+def _conventions(bond: StatedHolding, currency: str) -> tuple[int, DayCount]:
     """The usual coupons a year and day count."""
     is_government = not bond.terms.credit
     if currency in ("USD", ""):

@@ -20,7 +20,7 @@ from engine.reading.holdings.ids import with_ids
 from engine.reading.holdings.margins import file_day, printed_total
 from engine.reading.holdings.money import Figures, Money, read_money
 from engine.reading.holdings.rows import RIGHT_HEADINGS, describe_rows, is_blank
-from engine.reading.holdings.statement import Holding, Row, Statement
+from engine.reading.holdings.statement import Row, StatedHolding, Statement
 from engine.reading.holdings.strays import with_stray_cash_moved
 from engine.reading.holdings.symbols import is_damaged, is_isin
 from engine.reading.holdings.table import HoldingsTable, filled, find_table
@@ -124,7 +124,7 @@ def _is_a_title(cells: list[str]) -> bool:
 
 
 def _plain_amounts(table: HoldingsTable, rows: list[Row], amounts: Amounts, figures: Figures) -> list[float | None]:
-    """Return each row's `Holding.amount`. Beside quantities, that of cash is money."""
+    """Return each row's `StatedHolding.amount`. Beside quantities, that of cash is money."""
     sizes, is_cash = amounts.figures, np.array([row.meaning == "cash" for row in rows])
     values = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and cells.is_numeric]
     if amounts.kind == "quantity" and values and is_cash.any():
@@ -145,7 +145,7 @@ def _plain_amounts(table: HoldingsTable, rows: list[Row], amounts: Amounts, figu
 
 def _as_shares(
     table: HoldingsTable, rows: list[Row], amounts: list[float | None], money: Money, figures: Figures
-) -> Iterator[Holding]:
+) -> Iterator[StatedHolding]:
     """Yield each row with its names and size. Its `id` is any code that it has besides a ticker and an ISIN."""
     tickers, names, isins, codes = map(table.cells, _NAMING)
     if table.names not in map(table.column, _NAMING):
@@ -159,7 +159,7 @@ def _as_shares(
         ticker = "" if ticker == isin or is_damaged(ticker) else ticker.removesuffix("**")
         currency, unit = major(money.quoted[at])
         price = prices[at]
-        yield Holding(
+        yield StatedHolding(
             id="" if is_damaged(codes[at]) else codes[at],
             name=names[at] or ticker or row.title,
             type="share",
@@ -196,7 +196,7 @@ def _stated(table: HoldingsTable, rows: list[Row], figures: Figures) -> Iterator
         yield Stated._make((row.meaning, row.kind, *cells, is_modified))
 
 
-def _with_notionals(holdings: list[Holding], base: str) -> list[Holding]:
+def _with_notionals(holdings: list[StatedHolding], base: str) -> list[StatedHolding]:
     """A forward's quantity is in its pair's first currency, whose rate another row may have."""
     rates = {one.currency: one.rate for one in holdings if one.rate and one.type != "forward"} | {base: 1.0}
     return [
@@ -207,7 +207,7 @@ def _with_notionals(holdings: list[Holding], base: str) -> list[Holding]:
     ]
 
 
-def _priced(one: Holding) -> Holding:
+def _priced(one: StatedHolding) -> StatedHolding:
     """With a share's or an option's price in its own currency. Some funds convert prices, like values."""
     units = (one.quantity or 0) * (one.terms.multiplier or 1)
     if one.type not in ("share", "call", "put") or not (one.value and units):
@@ -221,7 +221,7 @@ def _priced(one: Holding) -> Holding:
     return one
 
 
-def _valued(one: Holding, money: Money) -> Holding:
+def _valued(one: StatedHolding, money: Money) -> StatedHolding:
     """Where the file gives no value, a quantity and a price may."""
     if one.value is not None or money.sized_by == "weight" or one.quantity is None or not one.rate:
         return one

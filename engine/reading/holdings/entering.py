@@ -11,7 +11,7 @@ from engine.positions.position import Position
 from engine.reading.cells.words import folded
 from engine.reading.holdings.bonds import accrued
 from engine.reading.holdings.matching import Matcher
-from engine.reading.holdings.statement import Holding, Statement
+from engine.reading.holdings.statement import StatedHolding, Statement
 from engine.reading.holdings.symbols import future_root
 from engine.runtime.errors import listed
 
@@ -25,15 +25,15 @@ class _Entry(NamedTuple):
     spot: float | None = None
 
 
-def securities_of(statement: Statement) -> list[Holding]:
+def securities_of(statement: Statement) -> list[StatedHolding]:
     """With the rows of each security added up."""
-    rows: dict[str, list[Holding]] = defaultdict(list)
+    rows: dict[str, list[StatedHolding]] = defaultdict(list)
     for holding in statement.holdings:
         rows[holding.security].append(holding)
     return [found[0] if len(found) == 1 else _added(found) for found in rows.values()]
 
 
-def _added(rows: list[Holding]) -> Holding:
+def _added(rows: list[StatedHolding]) -> StatedHolding:
     def total(figures: list[float | None]) -> float | None:
         known = [figure for figure in figures if figure is not None]
         return math.fsum(known) if known else None
@@ -49,7 +49,7 @@ def _added(rows: list[Holding]) -> Holding:
     )
 
 
-class Entering:
+class PositionBuilder:
     """`base` is the currency that the user counts in, if they have said, and `day` that of the bonds' prices."""
 
     def __init__(self, statement: Statement, matcher: Matcher, base: str, day: date | None) -> None:
@@ -87,7 +87,7 @@ class Entering:
             notes.append("It names no currency, so its cash and bonds are taken to be in USD.")
         return [f"{self._statement.file}: {note}" for note in notes]
 
-    def _position(self, row: Holding) -> Position:
+    def _position(self, row: StatedHolding) -> Position:
         entry = self._entry(row)
         sized_by, amount = entry.size or self._size(row, entry.type)
         series = self._series.get(row.id)
@@ -108,7 +108,7 @@ class Entering:
         more = {"sized_by": sized_by, "groups": row.groups, "stated_value": stated, "listing": listing}
         return Position.of(row.id, entry.type, amount, entry.terms, **more)
 
-    def _size(self, row: Holding, type: str) -> tuple[str, float]:
+    def _size(self, row: StatedHolding, type: str) -> tuple[str, float]:
         if self._statement.sized_by == "weight" and row.weight is not None:
             return "weight", row.weight
         is_counted = self._statement.sized_by != "value" or row.value is None
@@ -116,7 +116,7 @@ class Entering:
             return "quantity", row.quantity
         return "value", row.value or 0.0
 
-    def _entry(self, row: Holding) -> _Entry:
+    def _entry(self, row: StatedHolding) -> _Entry:
         if row.id in self._series or row.type == "share":
             return _Entry(
                 "share", {"underlying": self._underlying(row)}, spot=_spot(row) if row.type == "share" else None
@@ -134,13 +134,13 @@ class Entering:
             return self._counted(row, _Entry("forward", terms))
         return self._option(row)
 
-    def _currency(self, row: Holding) -> str:
+    def _currency(self, row: StatedHolding) -> str:
         return row.currency or self._base or "USD"
 
-    def _underlying(self, share: Holding) -> str:
+    def _underlying(self, share: StatedHolding) -> str:
         return self._series.get(share.id) or self._matcher.free(share.id, share.currency)
 
-    def _counted(self, row: Holding, entry: _Entry) -> _Entry:
+    def _counted(self, row: StatedHolding, entry: _Entry) -> _Entry:
         """Among weights a quantity is of no use, since the net asset value is not known."""
         if row.quantity is not None and self._statement.sized_by != "weight":
             return entry._replace(size=("quantity", row.quantity))
@@ -148,7 +148,7 @@ class Entering:
             return entry
         return _other(f"the file does not tell the size of this {entry.type}")
 
-    def _future(self, row: Holding) -> _Entry:
+    def _future(self, row: StatedHolding) -> _Entry:
         matcher, root = self._matcher, row.terms.underlying or future_root(row.ticker)
         series = matcher.share(row) or matcher.index(root, row.name, row.currency)
         terms = {"underlying": series or matcher.free(row.id, row.currency), "multiplier": 1.0}
@@ -160,14 +160,14 @@ class Entering:
             return _Entry("future", terms | {"multiplier": abs(row.terms.multiplier)}, ("quantity", row.quantity))
         return _other(row.lacks or "the file gives no value to set this future's notional against")
 
-    def _option(self, row: Holding) -> _Entry:
+    def _option(self, row: StatedHolding) -> _Entry:
         terms, matcher = row.terms, self._matcher
         root = terms.underlying
         share = self._shares.get((folded(root), row.currency))
         if share:
             underlying = self._underlying(share)
         else:
-            bare = Holding(root, root, "share", ticker=root, currency=row.currency)
+            bare = StatedHolding(root, root, "share", ticker=root, currency=row.currency)
             index = root.removesuffix(" future")
             found = matcher.index(index, "", row.currency) if terms.style == "european" or index != root else None
             underlying = matcher.share(bare) or found or matcher.free(root, row.currency)
@@ -175,7 +175,7 @@ class Entering:
         given |= {"multiplier": abs(terms.multiplier or 100), "price": _spot(row)}
         return self._counted(row, _Entry(row.type, given, spot=_spot(share) if share else None))
 
-    def _bond(self, row: Holding) -> _Entry:
+    def _bond(self, row: StatedHolding) -> _Entry:
         terms = row.terms
         given: dict[str, Any] = {
             "currency": self._currency(row),
@@ -192,12 +192,12 @@ class Entering:
         entry = _Entry("bond", given | {"frequency": terms.frequency, "day_count": terms.day_count})
         return self._counted(row, entry) if self._is_face(row) else entry
 
-    def _why_not(self, bond: Holding) -> str:
+    def _why_not(self, bond: StatedHolding) -> str:
         if bond.terms.maturity and self._day and bond.terms.maturity <= self._day:
             return "this bond has matured"
         return "the file gives neither usable terms nor a duration for this bond"
 
-    def _is_face(self, bond: Holding) -> bool:
+    def _is_face(self, bond: StatedHolding) -> bool:
         """A quantity may count notes of 1,000, or the face of a bond that is partly repaid or indexed."""
         if not (bond.value and bond.quantity and bond.rate and bond.price and self._day):
             return True
@@ -208,12 +208,12 @@ class Entering:
         return abs(paid - bond.price - accrued(bond.terms, self._day)) <= slack + 0.5
 
 
-def _may_have_prices(row: Holding) -> bool:
+def _may_have_prices(row: StatedHolding) -> bool:
     """A bond's ticker is its issuer's, so only one without terms can be a fund that has prices."""
     return row.type == "share" or (row.type == "bond" and row.terms.coupon is None and row.terms.maturity is None)
 
 
-def _spot(row: Holding) -> float | None:
+def _spot(row: StatedHolding) -> float | None:
     return row.price if row.price and row.price > 0 else None
 
 

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from engine.reading.cells.words import folded
-from engine.reading.holdings.statement import Holding
+from engine.reading.holdings.statement import StatedHolding
 
-_TELLING: tuple[Callable[[Holding], str], ...] = (
+_TELLING: tuple[Callable[[StatedHolding], str], ...] = (
     lambda row: row.exchange,
     lambda row: row.currency,
     lambda row: row.isin,
@@ -15,7 +15,7 @@ _TELLING: tuple[Callable[[Holding], str], ...] = (
 )
 
 
-def with_ids(rows: Sequence[Holding]) -> list[Holding]:
+def with_ids(rows: Sequence[StatedHolding]) -> list[StatedHolding]:
     """Each row's `id` is its code so far, if it has one. Later rows of a security are numbered, as in "AAA #2"."""
     plain = [_plain_id(row) for row in rows]
     keys = [(folded(name) or name, *_security(row)) for name, row in zip(plain, rows, strict=True)]
@@ -37,7 +37,7 @@ def with_ids(rows: Sequence[Holding]) -> list[Holding]:
     return named
 
 
-def _plain_id(row: Holding) -> str:
+def _plain_id(row: StatedHolding) -> str:
     """A bond's ticker is its issuer's, and cash shares its ticker with the broker's other balances."""
     terms = row.terms
     if row.type == "bond" and terms.maturity:
@@ -53,7 +53,7 @@ def _plain_id(row: Holding) -> str:
     return row.ticker or row.isin or (row.name if row.type == "cash" else row.id) or row.name
 
 
-def _security(row: Holding) -> tuple[object, ...]:
+def _security(row: StatedHolding) -> tuple[object, ...]:
     """Accounts spell a firm's name differently, but they start it alike."""
     name = "" if row.isin else folded(row.name)[:4] if row.ticker and row.type == "share" else folded(row.name)
     terms = row.terms
@@ -61,7 +61,7 @@ def _security(row: Holding) -> tuple[object, ...]:
     return row.type, row.isin, row.currency, place, name, terms.strike, terms.expiry, terms.coupon, terms.maturity
 
 
-def _marks(rivals: list[Holding]) -> list[str]:
+def _marks(rivals: list[StatedHolding]) -> list[str]:
     """A share keeps its ticker to itself against a row of another type."""
     shares = [row for row in rivals if row.type == "share"]
     if len(rivals) == 1:

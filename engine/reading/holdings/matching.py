@@ -9,7 +9,7 @@ from engine.market.factors import Factor, major, pair_of
 from engine.reading.cells.names import Names
 from engine.reading.cells.tickers import quote_currency, split_suffix, suffixes_at
 from engine.reading.cells.words import folded
-from engine.reading.holdings.statement import Holding
+from engine.reading.holdings.statement import StatedHolding
 from engine.reading.holdings.symbols import index_series
 
 
@@ -39,7 +39,7 @@ class Matcher:
                 return found[0]
         return None
 
-    def share(self, row: Holding) -> str | None:
+    def share(self, row: StatedHolding) -> str | None:
         """By ISIN, by ticker with its exchange's suffix or as it is, or by name."""
         ticker = re.sub(r"(?i) (U[NWQSPAFR]( equity)?|[A-Z]{2} equity)$", "", row.ticker)
         by_ticker = self._listed(ticker, row) or self.named((row.ticker, ticker), row.currency)
@@ -49,7 +49,7 @@ class Matcher:
         """The share index that a derivative is on."""
         return self.named(index_series(root, name), currency)
 
-    def _listed(self, ticker: str, row: Holding) -> str | None:
+    def _listed(self, ticker: str, row: StatedHolding) -> str | None:
         currency = row.currency or self._base
         found = [name for name in self._by_root.get(_bare(ticker), ()) if currency in ("", self.currency(name))]
         if not found or (not row.currency and ticker in self._names):
@@ -73,9 +73,9 @@ class Matcher:
             return label
         return next((name for name in spreads if folded(name) == folded(label)), f"{label} credit")
 
-    def owners(self, rows: Iterable[Holding]) -> dict[str, str]:
+    def owners(self, rows: Iterable[StatedHolding]) -> dict[str, str]:
         """The series by id. Of firms that share a ticker, the likeliest takes it: by currency, exchange and size."""
-        claims: dict[str, list[Holding]] = defaultdict(list)
+        claims: dict[str, list[StatedHolding]] = defaultdict(list)
         for row in rows:
             if series := self.share(row):
                 claims[series].append(row)
@@ -87,7 +87,7 @@ class Matcher:
         return owners
 
 
-def _claim(currency: str, row: Holding) -> tuple[bool, bool, float]:
+def _claim(currency: str, row: StatedHolding) -> tuple[bool, bool, float]:
     """A ticker without a suffix is by custom that of a listing in the United States."""
     is_american = bool(re.search("nyse$|nasdaq$|new york", row.exchange.lower()))
     return row.currency == currency, is_american, abs(row.value or row.weight or 0)

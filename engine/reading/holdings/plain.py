@@ -4,16 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from engine.positions.book.holdings import Positions
+from engine.positions.book.holdings import GivenPositions
 from engine.reading.cells.names import Names
 from engine.reading.cells.options import Account, ReadOptions
 from engine.reading.cells.words import folded
 from engine.reading.holdings.amounts import settle_scale
 from engine.reading.holdings.currencies import currencies_named, several_currencies
-from engine.reading.holdings.statement import Holding, Statement
+from engine.reading.holdings.statement import StatedHolding, Statement
 from engine.runtime.errors import StressboardError, listed
 
-Assets = Mapping[str, Sequence[Holding]]
+Assets = Mapping[str, Sequence[StatedHolding]]
 """The holdings other than cash, by the series that has their prices."""
 
 
@@ -21,7 +21,7 @@ def plain_assets(
     statement: Statement, series: Sequence[str], aliases: Mapping[str, str], options: ReadOptions
 ) -> Assets | None:
     """Sort the holdings by series. Return None if any is more than cash, or than an asset that has prices."""
-    names, assets = Names(series), defaultdict[str, list[Holding]](list)
+    names, assets = Names(series), defaultdict[str, list[StatedHolding]](list)
     for holding in statement.holdings:
         row = holding.row
         if holding.type == "cash":
@@ -38,7 +38,7 @@ def plain_assets(
     return assets if statement.amounts_in and not are_rivals else None
 
 
-def plain_positions(statement: Statement, assets: Assets, options: ReadOptions) -> Positions:
+def plain_positions(statement: Statement, assets: Assets, options: ReadOptions) -> GivenPositions:
     """Add up the amounts of each of these `assets`, and of the cash."""
     file, kind, account = statement.file, statement.amounts_in, Account()
     if len(statement.currencies) > 1:
@@ -69,7 +69,7 @@ def plain_positions(statement: Statement, assets: Assets, options: ReadOptions) 
         for heading, group in first.groups.items():
             headings[heading][asset] = group
     origin = statement.origin
-    return Positions(
+    return GivenPositions(
         "weight" if is_weighed else kind,
         sums,
         groups,
@@ -80,11 +80,11 @@ def plain_positions(statement: Statement, assets: Assets, options: ReadOptions) 
     )
 
 
-def _sum(holdings: Sequence[Holding]) -> float:
+def _sum(holdings: Sequence[StatedHolding]) -> float:
     return math.fsum(holding.amount or 0 for holding in holdings)
 
 
-def _are_different_firms(holdings: Sequence[Holding]) -> bool:
+def _are_different_firms(holdings: Sequence[StatedHolding]) -> bool:
     first, *others = (holding.row.identity for holding in holdings)
     pairs = (pair for other in others for pair in zip(first, other, strict=True))
     return any(left and right and folded(left) != folded(right) for left, right in pairs)

@@ -6,7 +6,7 @@ from datetime import date
 from difflib import get_close_matches
 
 from engine.market.factors import Factor
-from engine.positions.book.holdings import Positions
+from engine.positions.book.holdings import GivenPositions
 from engine.positions.instruments.share import Share
 from engine.reading.cells.files import open_sheet
 from engine.reading.cells.options import Account, ReadOptions
@@ -15,7 +15,7 @@ from engine.reading.cells.words import folded
 from engine.reading.holdings.bounds import heading_row, likely_heading
 from engine.reading.holdings.currencies import currency_in
 from engine.reading.holdings.custodian import completed, statement_of
-from engine.reading.holdings.entering import Entering
+from engine.reading.holdings.entering import PositionBuilder
 from engine.reading.holdings.matching import Matcher
 from engine.reading.holdings.own_format.recognising import own_table
 from engine.reading.holdings.own_format.rows import read_instruments
@@ -33,7 +33,7 @@ _MOST_TYPOS = 50
 
 
 @dataclass(frozen=True)
-class Market:
+class KnownMarket:
     """What is known beside the series' names: their `factors`, the `base` if the user chose one, and the last `day`."""
 
     factors: Mapping[str, Factor] = field(default_factory=dict)
@@ -74,8 +74,8 @@ def read_positions(
     assets: Sequence[str],
     options: ReadOptions | None = None,
     aliases: Mapping[str, str] | None = None,
-    market: Market | None = None,
-) -> Positions:
+    market: KnownMarket | None = None,
+) -> GivenPositions:
     """Return plain amounts if the file holds only cash and these `assets`, which `aliases` may name too.
 
     Anything else gives `typed` positions.
@@ -89,12 +89,12 @@ def read_positions(
     statement = statement_of(sheet, priced, options, account)
     if plain := plain_assets(statement, assets, aliases, options):
         return plain_positions(statement, plain, options)
-    return _typed_positions(statement, assets, aliases, market or Market())
+    return _typed_positions(statement, assets, aliases, market or KnownMarket())
 
 
 def _own_positions(
     table: InstrumentTable, assets: Sequence[str], aliases: Mapping[str, str], options: ReadOptions, account: Account
-) -> Positions:
+) -> GivenPositions:
     typed = read_instruments(table, assets, aliases, options, account)
     marked = {
         position.instrument.underlying: currency
@@ -102,16 +102,16 @@ def _own_positions(
         if currency and isinstance(position.instrument, Share) and not position.listing
     }
     notes = tuple(f"{table.sheet.file}: {note}" for note in account.notes)
-    return Positions("quantity", {}, {}, notes, typed=typed, marked=marked)
+    return GivenPositions("quantity", {}, {}, notes, typed=typed, marked=marked)
 
 
 def _typed_positions(
-    statement: Statement, assets: Sequence[str], aliases: Mapping[str, str], market: Market
-) -> Positions:
+    statement: Statement, assets: Sequence[str], aliases: Mapping[str, str], market: KnownMarket
+) -> GivenPositions:
     day = statement.day or market.day
     statement = completed(statement, day)
     series = {name: market.factors.get(name) or Factor(name) for name in assets}
-    entering = Entering(statement, Matcher(series, aliases, statement.currency), market.base, day)
+    entering = PositionBuilder(statement, Matcher(series, aliases, statement.currency), market.base, day)
     typed, notes = entering.positions, [*statement.notes, *entering.notes()]
     if statement.is_bare:
         shares = {share.id: share.instrument.underlying for share in typed if isinstance(share.instrument, Share)}
@@ -120,7 +120,7 @@ def _typed_positions(
         _refuse_typos(statement, unknown, [asset for asset in assets if asset not in held])
     if day and not statement.day and any(holding.terms.maturity for holding in statement.holdings):
         notes.append(f"{statement.file}: It gives no date, so its bonds' prices are taken to be those of {day}.")
-    return Positions("quantity", {}, {}, tuple(notes), typed=typed, origin=statement.origin)
+    return GivenPositions("quantity", {}, {}, tuple(notes), typed=typed, origin=statement.origin)
 
 
 def _refuse_typos(statement: Statement, unknown: set[str], not_held: Sequence[str]) -> None:

@@ -59,7 +59,7 @@ class Terms(NamedTuple):
     by_duration: bool = False
 
 
-class Holding(NamedTuple):
+class StatedHolding(NamedTuple):
     """What a `row` holds. Rows of one `security`, such as in two accounts, have the first one's id there.
 
     `value` and the signed `notional` are in the statement's currency, and `weight` is a fraction. `currency` is that
@@ -105,7 +105,7 @@ class Statement:
     """
 
     file: str
-    holdings: tuple[Holding, ...]
+    holdings: tuple[StatedHolding, ...]
     sized_by: str
     day: date | None = None
     currency: str = ""

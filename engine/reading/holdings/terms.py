@@ -11,7 +11,7 @@ from engine.reading.cells.tickers import currency_pair
 from engine.reading.cells.words import folded
 from engine.reading.holdings.bonds import credit_of
 from engine.reading.holdings.own_format.words import RIGHTS, WORDED_TERMS
-from engine.reading.holdings.statement import Holding, Terms
+from engine.reading.holdings.statement import StatedHolding, Terms
 from engine.reading.holdings.symbols import bond_terms, future_class, option_terms, usual_style
 
 _BONDS = r"fixed.income|\bbonds?\b|\bbills?\b|\bnotes?\b|anleihe|renten|obliga|obbliga|renta fija|vastrentend|\bcds?\b"
@@ -45,7 +45,7 @@ class Stated(NamedTuple):
     duration_is_modified: bool
 
 
-def described(row: Holding, stated: Stated, base: str) -> Holding:
+def described(row: StatedHolding, stated: Stated, base: str) -> StatedHolding:
     """`row` is a share so far, with its price as the file writes it."""
     if stated.meaning == "cash":
         return row._replace(type="cash", price=None)
@@ -72,7 +72,7 @@ def _asset_class(kind: str) -> str:
     return next((name for name, pattern in _CLASSES.items() if _says(pattern, kind)), "")
 
 
-def _option(row: Holding, stated: Stated) -> Holding:
+def _option(row: StatedHolding, stated: Stated) -> StatedHolding:
     symbol = option_terms(row.ticker) or option_terms(row.name)
     said = re.findall(r"\b(call|put)s?\b|^([cp])$", stated.right.lower() or stated.kind)
     right = RIGHTS.get("".join(said[0])) if said else None
@@ -90,13 +90,13 @@ def _option(row: Holding, stated: Stated) -> Holding:
     return row._replace(type="call" if right == "call" else "put", terms=terms)
 
 
-def _local_unit_value(row: Holding) -> float | None:
+def _local_unit_value(row: StatedHolding) -> float | None:
     if row.value and row.quantity and row.rate:
         return abs(row.value * row.rate / row.quantity)
     return None
 
 
-def _implied_multiplier(row: Holding) -> float | None:
+def _implied_multiplier(row: StatedHolding) -> float | None:
     """A round number that takes the quantity and the price to the value."""
     worth = _local_unit_value(row)
     if not (worth and row.price and row.price > 0):
@@ -105,7 +105,7 @@ def _implied_multiplier(row: Holding) -> float | None:
     return next((float(size) for size in sizes if math.isclose(worth / row.price, size, rel_tol=0.02)), None)
 
 
-def _derivative(row: Holding, stated: Stated) -> Holding:
+def _derivative(row: StatedHolding, stated: Stated) -> StatedHolding:
     if _says("swap", stated.kind):
         return row._replace(type="swap", lacks="the file gives no terms for this swap")
     pair = next(filter(None, map(currency_pair, (stated.underlying, row.name[:7].strip(), row.ticker))), None)
@@ -128,7 +128,7 @@ def _derivative(row: Holding, stated: Stated) -> Holding:
     )
 
 
-def _forward(row: Holding, stated: Stated, pair: str | None) -> Holding:
+def _forward(row: StatedHolding, stated: Stated, pair: str | None) -> StatedHolding:
     expiry = stated.expiry or stated.maturity
     row = row._replace(type="forward", asset_class="currency", price=None)
     if row.notional == row.value:
@@ -138,7 +138,7 @@ def _forward(row: Holding, stated: Stated, pair: str | None) -> Holding:
     return row._replace(terms=Terms(pair or ""), lacks="the file gives no terms for this forward")
 
 
-def _bond(row: Holding, stated: Stated, base: str) -> Holding | None:
+def _bond(row: StatedHolding, stated: Stated, base: str) -> StatedHolding | None:
     """Nothing for a share or a fund, though it be a fund of bonds."""
     coupon, maturity = stated.coupon, stated.maturity
     if coupon is None or maturity is None:

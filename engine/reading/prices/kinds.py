@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.market.factors import Factor
 from engine.reading.cells.options import CHOICES, Account, Question
-from engine.reading.prices.series import Found
+from engine.reading.prices.series import BlockSeries
 from engine.runtime.errors import StressboardError, listed
 
 INDEX_START = 100.0
@@ -28,8 +28,8 @@ def scatters_around_zero(values: pd.Series) -> bool:
 
 
 def settle_kind(
-    found: list[Found], file: str, chosen: str | None, account: Account, factors: Mapping[str, Factor]
-) -> tuple[str, list[Found]]:
+    found: list[BlockSeries], file: str, chosen: str | None, account: Account, factors: Mapping[str, Factor]
+) -> tuple[str, list[BlockSeries]]:
     """The kind, as in `CHOICES`, and the series that are of it. What `factors` call signed is a level."""
     if chosen:
         return chosen, found
@@ -63,7 +63,7 @@ def settle_kind(
     return "prices", kept
 
 
-def _kind_of_returns(found: list[Found], returns: list[Found], file: str, account: Account) -> str:
+def _kind_of_returns(found: list[BlockSeries], returns: list[BlockSeries], file: str, account: Account) -> str:
     marked = [one for one in returns if one.description.endswith("%")]
     if marked:
         fractions = [one for one in returns if one not in marked and one.values.abs().mean() < 0.12]
@@ -99,7 +99,7 @@ def _kind_of_returns(found: list[Found], returns: list[Found], file: str, accoun
     return kind
 
 
-def _refuse_yields(shares: list[tuple[Found, float]], file: str) -> None:
+def _refuse_yields(shares: list[tuple[BlockSeries, float]], file: str) -> None:
     """A yield's or a spread's percentage change is not what its holder gains or loses."""
     signed = [one for one, share in shares if share > 0.01 and (one.values < 0).sum() > 5]
     if len(signed) == len(shares):
@@ -113,7 +113,7 @@ def _refuse_yields(shares: list[tuple[Found, float]], file: str) -> None:
         )
 
 
-def _remark_on_yields(unknown: list[Found], account: Account) -> None:
+def _remark_on_yields(unknown: list[BlockSeries], account: Account) -> None:
     named = [one for one in unknown if re.search(r"(?<!high.)yield|\(RY\)", one.description, re.IGNORECASE)]
     if names := [series.name for series in named if series.values.max() < 30]:
         account.doubt(

@@ -18,7 +18,7 @@ from engine.reading.cells.options import CHOICES, Account, ReadOptions
 from engine.reading.cells.words import field_of
 from engine.reading.prices.kinds import as_prices, settle_kind
 from engine.reading.prices.recognising import factors_of, in_percent, with_short_names, without_levels
-from engine.reading.prices.series import Found, series_in
+from engine.reading.prices.series import BlockSeries, series_in
 from engine.runtime import limits
 from engine.runtime.errors import StressboardError, counted, listed
 
@@ -93,7 +93,7 @@ def read_prices(
 
 def _series_of(
     blocks: list[Block], file: str, options: ReadOptions, account: Account, told: Mapping[str, Factor]
-) -> list[Found]:
+) -> list[BlockSeries]:
     found = []
     for block in blocks:
         titles = [row[0] for row in block.headings[:-1] if row[0] and not field_of(row[0])] if len(blocks) > 1 else []
@@ -102,7 +102,7 @@ def _series_of(
 
 
 def _traded(
-    found: list[Found], blocks: list[Block], file: str, options: ReadOptions, account: Account
+    found: list[BlockSeries], blocks: list[Block], file: str, options: ReadOptions, account: Account
 ) -> dict[str, Steps]:
     """Where the adjusted close was taken and the file has the close too."""
     close = next((label for label in account.others.get("column", ()) if field_of(label) == "close"), None)

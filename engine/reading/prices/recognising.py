@@ -10,7 +10,7 @@ from engine.reading.cells.names import Names
 from engine.reading.cells.options import CHOICES, Account, Question, ReadOptions
 from engine.reading.prices.headings import curve_point, ecb_series, recognised
 from engine.reading.prices.kinds import scatters_around_zero
-from engine.reading.prices.series import Found
+from engine.reading.prices.series import BlockSeries
 from engine.runtime.errors import StressboardError, listed
 
 _ECB_REFERENCE_RATES = ["USD", "JPY", "BGN"]
@@ -21,7 +21,7 @@ _HIGHEST_USUAL = 50
 """In percent. No spread, and no dollar or euro rate, is typically higher."""
 
 
-def with_short_names(found: list[Found], account: Account) -> list[Found]:
+def with_short_names(found: list[BlockSeries], account: Account) -> list[BlockSeries]:
     """The ECB's long headings are shortened, unless two would then be the same. The heading stays as an alias."""
     short = {one.name: ecb.name if (ecb := ecb_series(one.name)) else one.name for one in found}
     uses = Counter(short.values())
@@ -37,7 +37,7 @@ def with_short_names(found: list[Found], account: Account) -> list[Found]:
 
 
 def factors_of(
-    found: list[Found], file: str, options: ReadOptions, account: Account, told: Mapping[str, Factor]
+    found: list[BlockSeries], file: str, options: ReadOptions, account: Account, told: Mapping[str, Factor]
 ) -> dict[str, Factor]:
     """By name, in the file's order. Asks whether rates are par or zero where nothing says so."""
     headings = {name: heading for heading, name in account.aliases.items()}
@@ -55,7 +55,7 @@ def factors_of(
     return {name: factors[name] for name in names if name in factors}
 
 
-def _told(found: list[Found], headings: Mapping[str, str], told: Mapping[str, Factor]) -> dict[str, Factor]:
+def _told(found: list[BlockSeries], headings: Mapping[str, str], told: Mapping[str, Factor]) -> dict[str, Factor]:
     """A name that is one series' own is not also taken for another that is spelt like it."""
     names = {one.name for one in found}
     others, factors = Names(name for name in told if name not in names), {}
@@ -76,12 +76,12 @@ def _by_heading(name: str, long_heading: str, names: list[str]) -> Factor | None
     return recognised(name)
 
 
-def _behaves_as_rate(one: Found) -> bool:
+def _behaves_as_rate(one: BlockSeries) -> bool:
     """A bond future's prices, or an index's returns, may be headed "10 Yr" too."""
     return not scatters_around_zero(one.values) and one.values.median() < _HIGHEST_USUAL
 
 
-def _asked_rates(unknown: list[Found], file: str, options: ReadOptions, account: Account) -> dict[str, Factor]:
+def _asked_rates(unknown: list[BlockSeries], file: str, options: ReadOptions, account: Account) -> dict[str, Factor]:
     points = {
         one.name: point for one in unknown if (point := curve_point(one.name)) and not scatters_around_zero(one.values)
     }
@@ -98,7 +98,7 @@ def _asked_rates(unknown: list[Found], file: str, options: ReadOptions, account:
     return {name: Factor(name, options.rates, point.currency, point.tenor) for name, point in points.items()}
 
 
-def _remark_on_fractions(rates: list[Found], account: Account) -> None:
+def _remark_on_fractions(rates: list[BlockSeries], account: Account) -> None:
     if rates and all(one.values.abs().max() < 0.2 and not one.fractions for one in rates):
         account.notes.append(
             f"The rates {listed(one.name for one in rates)} were read as percent, and never reach 0.2%. "
@@ -118,7 +118,7 @@ def without_levels(factors: Mapping[str, Factor], file: str, told: Mapping[str, 
     return {name: factor for name, factor in factors.items() if factor.kind == "price"}
 
 
-def in_percent(one: Found, factor: Factor | None, file: str) -> Found:
+def in_percent(one: BlockSeries, factor: Factor | None, file: str) -> BlockSeries:
     """A workbook stores 4.5% as 0.045, and rates, spreads and volatilities are kept in percent."""
     if factor is None or not (factor.in_basis_points or factor.kind == "volatility"):
         return one

@@ -37,7 +37,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class BlockSeries:
     """One asset's values by date, in the file's order, and the words that describe them.
 
     `fractions` are known to be such, whatever the words say.
@@ -54,7 +54,7 @@ class Found:
 
 def series_in(
     block: Block, stem: str, options: ReadOptions, account: Account, told: Container[str] = ()
-) -> list[Found]:
+) -> list[BlockSeries]:
     """`stem` names an asset that the file does not. The headings in `told` are known to be series."""
     columns = _labelled(block)
     key = _asset_key(block, columns)
@@ -90,7 +90,7 @@ def series_in(
             parts = _by_asset(values, key, columns, stem, account)
         else:
             parts = [values.rename(column.asset or (stem if unnamed == 1 else f"{stem} {number}"))]
-        found += [Found(part, description, column.cells.holds_fractions) for part in parts]
+        found += [BlockSeries(part, description, column.cells.holds_fractions) for part in parts]
     for column in columns:
         if key and folded(column.title) in ("currency", "ccy", "curcdd"):
             codes = set(column.cells.text.to_pylist()) - {""}

@@ -14,7 +14,7 @@ from engine.positions.book.book import Book
 from engine.positions.valuation.portfolio import holding
 from engine.report.assumptions import span
 from engine.report.documents.chapter import Chapter, Split
-from engine.report.documents.holdings import Holdings
+from engine.report.documents.holdings import HoldingsSection
 from engine.report.formats import method_name, money, window_title
 from engine.report.moves import BACKTEST_CAPTION
 from engine.report.page_words import in_page_words
@@ -59,7 +59,7 @@ class Report:
     evidence: ScenarioReview | None = None
     crashes: CrashReplays | None = None
     ranges: Mapping[str, ModelRange] = field(default_factory=dict)
-    holdings: Holdings | None = None
+    holdings: HoldingsSection | None = None
     splits: Mapping[str, Sequence[Split]] = field(default_factory=dict)
     chapters: Sequence[Chapter] = ()
     comment: str = ""

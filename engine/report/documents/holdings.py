@@ -21,7 +21,7 @@ _YEARS_OF_DURATION = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Holdings:
+class HoldingsSection:
     book: Book
     valuation: Valuation
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from engine.market.cautions import texts
 from engine.positions.book.book import Book
-from engine.positions.book.holdings import Positions
+from engine.positions.book.holdings import GivenPositions
 from engine.positions.valuation.portfolio import holding
 from engine.reading.prices.reader import Reading
 from engine.report.tables import Kind, Table
@@ -71,13 +71,13 @@ def factors_sentence(file: str) -> str:
 RECALLED = "Its columns were read as you said for an earlier file with these headings."
 
 
-def positions_sentence(found: Positions, file: str, book: Book, recalled: bool = False) -> str:
+def positions_sentence(found: GivenPositions, file: str, book: Book, recalled: bool = False) -> str:
     """With `recalled`, the file's columns were those said of an earlier one."""
     taken = _taken_sentence(found, file, book)
     return f"{taken} {RECALLED}" if recalled else taken
 
 
-def _taken_sentence(found: Positions, file: str, book: Book) -> str:
+def _taken_sentence(found: GivenPositions, file: str, book: Book) -> str:
     if found.typed:
         dated = f" as of {found.origin.day}" if found.origin and found.origin.day else ""
         return f"{file} gave {counted(len(found.typed), 'position')}{dated}. {_value_sentence(book)}"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
-from engine.reading.holdings.statement import Holding, Statement
+from engine.reading.holdings.statement import StatedHolding, Statement
 from engine.report.tables import Kind, Table
 from engine.runtime.errors import counted
 
@@ -36,7 +36,7 @@ def statement_tables(statement: Statement) -> list[Table]:
 
 
 def _largest(statement: Statement) -> Table:
-    def size(row: Holding) -> float:
+    def size(row: StatedHolding) -> float:
         return abs(row.notional or row.value or row.weight or 0)
 
     rows, title = statement.holdings, "Positions"
@@ -54,17 +54,17 @@ def _largest(statement: Statement) -> Table:
     return Table.from_rows(title, kinds | {"Duration": "number"}, cells)
 
 
-def _in_use(row: Holding) -> tuple[float | None, float | None]:
+def _in_use(row: StatedHolding) -> tuple[float | None, float | None]:
     """A bond's yield and duration: the file's, if its terms do not explain those."""
     terms = row.terms
     return (terms.stated_yield, terms.stated_duration) if terms.by_duration else (terms.yield_, terms.duration)
 
 
-def _sums(rows: Sequence[Holding], heading: str, key: Callable[[Holding], str]) -> Table:
+def _sums(rows: Sequence[StatedHolding], heading: str, key: Callable[[StatedHolding], str]) -> Table:
     def total(figures: list[float | None]) -> float | None:
         return None if None in figures else math.fsum(figure or 0 for figure in figures)
 
-    groups: dict[str, list[Holding]] = defaultdict(list)
+    groups: dict[str, list[StatedHolding]] = defaultdict(list)
     for row in rows:
         groups[key(row) or "Not stated"].append(row)
     sums = [
@@ -86,7 +86,7 @@ def statement_record(statement: Statement) -> dict[str, Any]:
     }
 
 
-def _currency(row: Holding, statement: Statement) -> str | None:
+def _currency(row: StatedHolding, statement: Statement) -> str | None:
     return row.currency or statement.currency or None
 
 
@@ -94,7 +94,7 @@ def _day(day: date | None) -> str | None:
     return day.isoformat() if day else None
 
 
-def _record(row: Holding, statement: Statement) -> dict[str, Any]:
+def _record(row: StatedHolding, statement: Statement) -> dict[str, Any]:
     """Every position has the first six keys, and every bond its yield and duration. Others stand where known."""
     terms = row.terms
     record: dict[str, Any] = {"id": row.id, "name": row.name, "type": row.type, "value": row.value}

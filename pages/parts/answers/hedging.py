@@ -9,7 +9,7 @@ import streamlit as st
 from engine import Scenario
 from engine.desk.questions import hedging, trades
 from engine.desk.questions.trades import Bench
-from engine.desk.values import Allowance, Rules, Solution, Trade
+from engine.desk.values import Allowance, Solution, Trade, TradingRules
 from engine.report.topics import hedges as words
 from pages.parts.answers.limits import limits_editor
 from pages.parts.answers.ranked_choice import ranked_choice
@@ -81,7 +81,7 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
         most = _number("Up to, %", "rules-most", 100.0, 5000.0, "Of net asset value, for each hedge.")
     cost = _number("Cost of trading, bp", "rules-cost", 10.0, 1e4, "The search keeps the sum of the costs lowest.")
     among = {name for title in reduced for name in members.get(title, ())} if reduced else None
-    rules = Rules(share / 100, among, hedges, most / 100, cost / 1e4, _own_allowances())
+    rules = TradingRules(share / 100, among, hedges, most / 100, cost / 1e4, _own_allowances())
     instruments = {name: instrument for name in hedges if (instrument := offered.get(name))}
     count = f" ({len(rules.own)} set by hand)" if rules.own else ""
     folded(
@@ -109,7 +109,7 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
             apply_button(primary=is_solved)
 
 
-def _own(rules: Rules, allowed: dict[str, Allowance]) -> None:
+def _own(rules: TradingRules, allowed: dict[str, Allowance]) -> None:
     names = sorted(allowed, key=lambda name: (name not in rules.own, -allowed[name].sell - allowed[name].buy))
     names = list(allowed) if len(names) <= _MOST_ROWS else names[:_MOST_ROWS]
     options, option = session().options, session().of_book("rules-own")

@@ -5,16 +5,16 @@ from datetime import date
 from typing import cast
 
 from engine.market.factors import major
-from engine.positions.book.holdings import Positions
+from engine.positions.book.holdings import GivenPositions
 from engine.positions.listing import Listing
 from engine.positions.position import Position
 from engine.reading.holdings.bonds import accrued, with_yields
-from engine.reading.holdings.statement import Holding, Statement, Terms, Type
+from engine.reading.holdings.statement import StatedHolding, Statement, Terms, Type
 
 _TERMS = set(Terms._fields) - {"duration"}
 
 
-def instruments_statement(found: Positions, file: str, as_of: date | None) -> Statement:
+def instruments_statement(found: GivenPositions, file: str, as_of: date | None) -> Statement:
     """Money in several currencies is not added up, since the file has no exchange rates."""
     rows = [_holding(position) for position in found.typed]
     currencies = {row.currency for row in rows} - {""}
@@ -28,7 +28,7 @@ def instruments_statement(found: Positions, file: str, as_of: date | None) -> St
     return statement
 
 
-def _holding(position: Position) -> Holding:
+def _holding(position: Position) -> StatedHolding:
     given, listing = position.instrument.model_dump(), position.listing or Listing()
     size = {position.sized_by: position.amount}
     currency, unit = major(given.get("currency", listing.currency))
@@ -36,7 +36,7 @@ def _holding(position: Position) -> Holding:
     if position.type == "duration":
         terms = terms._replace(stated_duration=given["duration"], stated_yield=given["rate"])
     is_future, quantity = position.type == "future", size.get("quantity")
-    return Holding(
+    return StatedHolding(
         id=position.id,
         name=listing.name
         or next((text for label, text in position.groups.items() if label.lower() == "name"), position.id),
@@ -53,7 +53,7 @@ def _holding(position: Position) -> Holding:
     )
 
 
-def _valued(row: Holding, day: date | None) -> Holding:
+def _valued(row: StatedHolding, day: date | None) -> StatedHolding:
     terms = row.terms
     if row.value is not None or row.quantity is None:
         return row
