@@ -89,7 +89,7 @@ class _Proposer:
         currencies = {one.listing.currency for one in self._open if one.listing and one.listing.sector == sector}
         return series if currencies <= {"", self._book.series[series].currency or self._book.base} else ""
 
-    def _of_markets(self, markets: Iterable[indices.Market]) -> str:
+    def _of_markets(self, markets: Iterable[indices.StockMarket]) -> str:
         for market in markets:
             ranks = {name: rank for name in self._indices if (rank := indices.rank_in(market, name)) is not None}
             if ranks:

@@ -1,5 +1,6 @@
 """Daily prices on one calendar."""
 
+import math
 import zlib
 from collections import Counter
 from collections.abc import Sequence
@@ -249,7 +250,7 @@ class Prices:
         """A bootstrap sample on the same dates. Its blocks are long, so that turbulent months stay together."""
         days = len(self.changes)
         block = min(250, max(days // 8, 1))
-        starts = np.random.default_rng(seed).integers(days, size=(-(-days // block), 1))
+        starts = np.random.default_rng(seed).integers(days, size=(math.ceil(days / block), 1))
         drawn = self.changes[(starts + np.arange(block)).ravel()[:days] % days]
         values = np.exp(np.vstack([np.zeros(len(self.assets)), drawn.cumsum(axis=0)]))
         return Prices(self.assets, self.dates, values, factors=self.factors)

@@ -48,11 +48,7 @@ class Position:
             given.setdefault("underlying", id)
         with about(id):
             if type not in INSTRUMENTS:
-                priced = [name for name, instrument in INSTRUMENTS.items() if instrument.is_modelled]
-                raise StressboardError(
-                    f'Stressboard does not price the type "{type}". It prices {listed(priced, most=20)}. '
-                    'Enter it as the nearest of those, or as "other", which counts its value and not its risk.'
-                )
+                raise unknown_type(type)
             if not math.isfinite(amount):
                 raise StressboardError("it needs a quantity, a value or a weight.")
             try:
@@ -93,6 +89,15 @@ class Position:
 @cache
 def _type_of(instrument: type[Instrument]) -> str:
     return next(name for name, registered in INSTRUMENTS.items() if registered is instrument)
+
+
+def unknown_type(type: str) -> StressboardError:
+    """Word the refusal of a `type` that is no instrument."""
+    priced = [name for name, instrument in INSTRUMENTS.items() if instrument.is_modelled]
+    return StressboardError(
+        f'Stressboard does not price the type "{type}". It prices {listed(priced, most=20)}. '
+        'Enter it as the nearest of those, or as "other", which counts its value and not its risk.'
+    )
 
 
 @contextmanager

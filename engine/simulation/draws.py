@@ -3,6 +3,8 @@
 Each block of paths has its own seeded stream, so results depend neither on the threads nor on the cache.
 """
 
+import math
+
 import numpy as np
 
 from engine.runtime.arrays import Floats
@@ -26,7 +28,7 @@ class Draws:
 
     def __init__(self, seed: int, paths: int, days: int, assets: int, rows: list[int] | None = None) -> None:
         self._rows = rows
-        self.blocks = -(-paths // BLOCK)
+        self.blocks = math.ceil(paths / BLOCK)
         self.block_size = days * (assets + 1) * BLOCK
         self._seed = seed
         self._shape = (days, assets + 1, BLOCK)

@@ -8,7 +8,6 @@ import numpy as np
 from engine.market.cautions import Caution
 from engine.market.prices import EVERY_OTHER, Prices
 from engine.positions.instruments.exposure import OptionExposure
-from engine.positions.valuation.fund import Fund
 from engine.positions.valuation.portfolio import Portfolio
 from engine.positions.valuation.scene import VOLATILITY_RANGE
 from engine.positions.valuation.valuer import Valuer
@@ -43,20 +42,17 @@ def _unknown(names: Iterable[str], known: list[str], section: str) -> list[str]:
     return unknown
 
 
-def fund_cautions(portfolio: Portfolio, scenario: Scenario, horizon: int) -> list[Caution]:
-    """Each stand-in, and what the model cannot do for this fund."""
-    fund = portfolio.fund
-    if fund is None:
-        return []
-    cautions = [*_floored(fund, scenario), *stand_ins(fund)]
-    main = fund.market.by_name[portfolio.largest(1)[0]]
+def position_cautions(portfolio: Portfolio, prices: Prices, scenario: Scenario, horizon: int) -> list[Caution]:
+    """Name the series that are missing, and what the model cannot do for these positions."""
+    cautions = [*_floored(portfolio, scenario), *missing_series(portfolio, prices)]
+    main = prices.factor(portfolio.largest(1)[0])
     if main.is_rate and main.years <= 1 and horizon > 5:
         text = (
             f"The book's largest risk is {main.name}. Short rates follow a central bank one way for months, which "
             "the model does not, so it tends to understate their risk. Check the Backtest page, and shock them."
         )
         cautions.append(Caution("model limit", text, (main.name,)))
-    series = list(dict.fromkeys(option.implied for option in fund.options if option.implied))
+    series = list(dict.fromkeys(option.implied for option in portfolio.options if option.implied))
     raised = any(times > 1 for times in (*scenario.volatility.current.values(), *scenario.volatility.constant.values()))
     if series and raised and not scenario.has_shocks:
         text = (
@@ -96,32 +92,32 @@ def offset_caution(scenario: Scenario, stressed: StressedModel, valuer: Valuer, 
     return [Caution("offset", text)]
 
 
-def _floored(fund: Fund, scenario: Scenario) -> list[Caution]:
+def _floored(portfolio: Portfolio, scenario: Scenario) -> list[Caution]:
     shifts, (least, _) = shifts_of(scenario), VOLATILITY_RANGE
     low = [
         option
-        for option in fund.options
+        for option in portfolio.options
         if option.volatility + (shifts.implied_shock(option.underlying, option.implied) or 0) / 100 < least
     ]
     if not low:
         return []
     names = _underlyings(low)
     text = f"Options on {names} have less volatility than the shock takes off, so it stops at {least:.1%}."
-    return [Caution("interpretation", text, _holders(fund, low))]
+    return [Caution("interpretation", text, _holders(portfolio, low))]
 
 
-def stand_ins(fund: Fund) -> list[Caution]:
+def missing_series(portfolio: Portfolio, prices: Prices) -> list[Caution]:
     cautions = []
-    unfollowed = [option for option in fund.options if not option.implied]
+    unfollowed = [option for option in portfolio.options if not option.implied]
     if unfollowed:
         text = (
             f"Options on {_underlyings(unfollowed)} have no series of implied volatility, so theirs moves with "
             "the forecast for the underlying."
         )
-        cautions.append(Caution("missing series", text, _holders(fund, unfollowed)))
-    labels = [credit for credit in fund.credits if credit not in fund.market.by_name]
+        cautions.append(Caution("missing series", text, _holders(portfolio, unfollowed)))
+    labels = [credit for credit in portfolio.credits if credit not in prices.assets]
     if labels:
-        bonds = tuple(holding.position.id for holding in fund.holdings if holding.exposure.credit in labels)
+        bonds = tuple(holding.position.id for holding in portfolio.holdings if holding.exposure.credit in labels)
         text = f"There is no series for the credit {listed(labels)}, so that spread moves only if it is shocked."
         cautions.append(Caution("missing series", text, bonds))
     return cautions
@@ -131,6 +127,6 @@ def _underlyings(options: Iterable[OptionExposure]) -> str:
     return listed(dict.fromkeys(option.underlying for option in options))
 
 
-def _holders(fund: Fund, options: Iterable[OptionExposure]) -> tuple[str, ...]:
+def _holders(portfolio: Portfolio, options: Iterable[OptionExposure]) -> tuple[str, ...]:
     wanted = set(options)
-    return tuple(holding.position.id for holding in fund.holdings if wanted.intersection(holding.exposure.options))
+    return tuple(holding.position.id for holding in portfolio.holdings if wanted.intersection(holding.exposure.options))

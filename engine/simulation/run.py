@@ -24,7 +24,7 @@ from engine.scenarios.resolving import Resolution, resolve
 from engine.scenarios.schema import Scenario
 from engine.scenarios.stressed import StressedModel, apply_scenario
 from engine.simulation.distribution import Distribution
-from engine.simulation.fund_notes import fund_cautions, idle_shocks, offset_caution
+from engine.simulation.fund_notes import idle_shocks, offset_caution, position_cautions
 from engine.simulation.historical import replay
 from engine.simulation.measures import Measures, measure
 from engine.simulation.paths import simulate
@@ -161,7 +161,7 @@ def run_scenario(
         *stressed.cautions,
         *partial,
         *([] if scenario.historical_window.is_open else filled_cautions(_filled_and_held(history, valuer), history)),
-        *fund_cautions(portfolio, scenario, settings.horizon),
+        *position_cautions(portfolio, model.prices, scenario, settings.horizon),
         *_pegs(model, portfolio),
     ]
     simulated = {"baseline": baseline} if scenario.only_replays else {"stress": stress, "baseline": baseline}
@@ -230,7 +230,7 @@ def _filled_and_held(prices: Prices, valuer: Valuer) -> list[FilledPart]:
 
 def _pegs(model: Model, portfolio: Portfolio) -> list[Caution]:
     """Those that still hold. A fund has a little of many currencies, which the notes about its data cover."""
-    least = _SMALLEST_PEGGED if portfolio.fund else 0
+    least = 0 if portfolio.linear else _SMALLEST_PEGGED
     held = (peg for peg in model.pegs[:MOST_NOTED] if abs(portfolio.exposures.get(peg.asset, 0)) >= least)
     return [peg.caution for peg in held if peg.recent]
 

@@ -1,5 +1,6 @@
 """The backtest of the baseline that the editors show, on stretches that do not overlap."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -102,7 +103,7 @@ def rival_trials(trial: Trial) -> list[Trial]:
 
 def _usual_refit(trial: Trial) -> int:
     """Every 20 days, or for a large book, whose fit takes longer, up to a year."""
-    return min(20 * -(-len(trial.prices.assets) // 10), 250)
+    return min(20 * math.ceil(len(trial.prices.assets) / 10), 250)
 
 
 def _stretches_a_fit(trial: Trial) -> int:

@@ -42,7 +42,7 @@ class Said:
     """What the user says beside the files.
 
     `nav` is the net asset value, `base` the currency to count in, `currency` the name to show money in, and `as_of` the
-    last day to use. `demo` is the book to start from if there are neither prices nor an open book. GivenPositions that come
+    last day to use. `demo` is the book to start from if there are neither prices nor an open book. Positions that come
     in values or quantities are held, unless they are to `rebalance`.
 
     The rest is for an update. `way`, `may_drop` and `fixed` are as in `uploaded_book`, and `before` is the book that

@@ -64,9 +64,9 @@ def write_up(setup: Setup, request: Request, progress: Progress = silent, start:
         title=request.title,
         author=request.author,
         comment=request.comment,
-        holdings=HoldingsSection(setup.book, valuation(setup.prices, setup.portfolio))
-        if setup.portfolio.fund
-        else None,
+        holdings=None
+        if setup.portfolio.linear
+        else HoldingsSection(setup.book, valuation(setup.prices, setup.portfolio)),
     )
     report = _with_splits_and_ranges(setup, report, request, progress)
     report = answered(setup, report, request.answers, progress)

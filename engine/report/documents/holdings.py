@@ -13,7 +13,7 @@ from engine.positions.position import Position
 from engine.report.tables import Kind, Table, in_currency
 from engine.report.topics import coverage
 from engine.report.topics import valuation as words
-from engine.simulation.fund_notes import stand_ins
+from engine.simulation.fund_notes import missing_series
 
 MOST_PRINTED = 40
 _YEARS_OF_DURATION = 10
@@ -27,8 +27,7 @@ class HoldingsSection:
 
     @property
     def stand_ins(self) -> list[str]:
-        fund = self.book.portfolio.fund
-        return list(texts(stand_ins(fund))) if fund else []
+        return list(texts(missing_series(self.book.portfolio, self.book.prices)))
 
     @property
     def reconciled(self) -> str:

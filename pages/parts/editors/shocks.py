@@ -1,5 +1,6 @@
 """What the editors of prices, rates and implied volatility share."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -22,7 +23,7 @@ def shock_slider(
 ) -> None:
     """From −`reach` to `reach`, and further if a scenario's `size` needs it."""
     shown = round(size, 1) + 0.0
-    reach = max(reach, -(-abs(shown) // step) * step)
+    reach = max(reach, math.ceil(abs(shown) / step) * step)
     st.slider(label, -reach, reach, step=step, **more, **bound(key, shown, apply))
 
 

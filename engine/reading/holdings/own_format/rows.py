@@ -10,7 +10,7 @@ from engine.market.factors import major, pair_of
 from engine.positions.instruments import INSTRUMENTS
 from engine.positions.instruments.terms import Term, terms_of
 from engine.positions.listing import CLASSES, Listing
-from engine.positions.position import SIZES, Position, about
+from engine.positions.position import SIZES, Position, about, unknown_type
 from engine.reading.cells.faults import Faults
 from engine.reading.cells.names import Names
 from engine.reading.cells.options import Account, ReadOptions
@@ -144,9 +144,9 @@ def _position(
     floating = kind == FLOATING_BOND
     if floating:
         kind = "bond"
-    if kind not in INSTRUMENTS:
-        return Position.of(name, kind, 0, {})  # which refuses it, and lists the types
     with about(name):
+        if kind not in INSTRUMENTS:
+            raise unknown_type(kind)
         listing = _listing(name, cells, groups, series) if kind == "share" else None
         refused = set(term_names()) if kind == "swap" else strict  # a swap's "price" may be meant as its fixed rate
         terms = _terms(name, kind, cells, replace(series, assets=()) if listing else series, refused)
