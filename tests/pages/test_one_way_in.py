@@ -96,3 +96,11 @@ def test_a_command_rebalances_what_the_page_holds_and_says_so(cli, tmp_path):
         answer = cli.json(*call, "--paths", 1000, *flags)
         assert answer["rebalance"] is is_rebalanced
         assert any("add --hold" in note for note in answer["notes"]) is is_rebalanced
+
+
+def test_a_command_still_runs_on_a_price_that_no_file_gives_a_currency_and_says_so(by_a_command):
+    files = files_for("id,type,quantity,currency\nNOR,share,100,\nCash,cash,5000,USD\nYen,cash,1100,JPY", ["NOR"])
+    *_, value, _, warnings = by_a_command(files)
+    assert value == pytest.approx(100 * 50 + 5000 + 1100 / 110)
+    assert "The currency of NOR is not known, so it is taken to be USD." in warnings
+    assert "NOR is not known" in on_the_page(files)

@@ -43,7 +43,8 @@ class Said:
 
     `nav` is the net asset value, `base` the currency to count in, `currency` the name to show money in, and `as_of` the
     last day to use. `demo` is the book to start from if there are neither prices nor an open book. Positions that come
-    in values or quantities are held, unless they are to `rebalance`.
+    in values or quantities are held, unless they are to `rebalance`. In a book of several currencies, a price whose
+    currency no file gives is asked about, unless the user `assumes_base`.
 
     The rest is for an update. `way`, `may_drop` and `fixed` are as in `uploaded_book`, and `before` is the book that
     was open before these prices first came. If they `must_continue` the open book, another book's prices are refused.
@@ -55,6 +56,7 @@ class Said:
     as_of: date | None = None
     demo: str = "macro"
     rebalance: bool = False
+    assumes_base: bool = False
     takes_proposed_stand_ins: bool = False
     way: Way | None = None
     may_drop: bool = False
@@ -121,7 +123,11 @@ def propose_book(given: Given, said: Said, now: Book | None = None) -> ProposedB
         book = book.in_base(said.currency)
     standing_in = _with_stand_ins(book, given.stand_ins, said)
     if positions and positions.typed and not is_demo(book):
-        _require_currencies(book, standing_in, positions.marked)
+        unknown = _marked_as_foreign(book, positions.marked)
+        if unknown or not said.assumes_base:
+            unknown = _without_currency(book, standing_in) or unknown
+        if book.base and unknown:
+            raise UnknownCurrencies(unknown, book.base)
     return ProposedBook(standing_in, now, continues, readings, told, positions)
 
 
@@ -159,17 +165,18 @@ def _with_stand_ins(book: Book, files: Sequence[GivenFile], said: Said) -> Book:
     return with_rules(book, (proposal.rule for proposal in proposed(book))) if said.takes_proposed_stand_ins else book
 
 
-def _require_currencies(book: Book, standing_in: Book, marked: Mapping[str, str]) -> None:
-    """Refuse prices without a currency, if the book is in several or the file has `marked` them as foreign.
+def _without_currency(book: Book, standing_in: Book) -> list[str]:
+    """Name the prices that could be in any of the book's currencies.
 
     Stand-ins count only if the `book` has nothing to model without them.
     """
-    doubtful = []
     for candidate in (book, standing_in):
         with suppress(StressboardError):  # pricing the book says what is wrong
-            doubtful = in_doubt(candidate)
-            break
+            return in_doubt(candidate)
+    return []
+
+
+def _marked_as_foreign(book: Book, marked: Mapping[str, str]) -> list[str]:
+    """Name the prices without a currency that the positions file has `marked` with another than the base."""
     unknown = (name for name, factor in book.series.items() if factor.is_price and not factor.currency)
-    foreign = [name for name in unknown if marked.get(name, book.base) != book.base]
-    if book.base and (doubtful or foreign):
-        raise UnknownCurrencies(doubtful or foreign, book.base)
+    return [name for name in unknown if marked.get(name, book.base) != book.base]

@@ -63,6 +63,7 @@ class Source:
             as_of=self.as_of,
             demo=self.demo,
             rebalance=not self.hold,
+            assumes_base=True,  # a script cannot be asked, and gets a caution instead
             takes_proposed_stand_ins=PROPOSED in self.stand_ins,
         )
         return propose_book(given, said)
