@@ -4,7 +4,12 @@ import warnings
 from types import SimpleNamespace
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special, stats
+
+
+def chi_square_quantile(chance, dof):
+    """Return `stats.chi2.ppf`, without the checks that take most of its time on a single number."""
+    return 2 * special.gammaincinv(dof / 2, chance)
 
 
 def loop_paths(model, weights, rebalance, normals, prices=None):
@@ -20,16 +25,16 @@ def loop_paths(model, weights, rebalance, normals, prices=None):
         mean, variance = model.mean.copy(), model.variance.copy()
         value, holdings, gains = 1.0, np.array(weights, float), np.zeros(n)
         for day, draws in enumerate(path):
-            chi = stats.norm.cdf(draws[n])
-            scores = np.linalg.cholesky(correlation) @ draws[:n] * np.sqrt(dof / stats.chi2.ppf(chi, dof))
+            chi = special.ndtr(draws[n])
+            scores = np.linalg.cholesky(correlation) @ draws[:n] * np.sqrt(dof / chi_square_quantile(chi, dof))
             if day == 0 and shocks:
                 u = [model.margins[i].cdf((np.log1p(shocks[i]) - mean[i]) / variance[i] ** 0.5) for i in given]
                 x = stats.t.ppf(np.clip(u, 1e-6, 1 - 1e-6), dof)
                 inverse, cross = np.linalg.inv(correlation[np.ix_(given, given)]), correlation[np.ix_(free, given)]
                 rest = np.linalg.cholesky(correlation[np.ix_(free, free)] - cross @ inverse @ cross.T)
-                spread = np.sqrt((dof + x @ inverse @ x) / stats.chi2.ppf(chi, dof + len(given)))
+                spread = np.sqrt((dof + x @ inverse @ x) / chi_square_quantile(chi, dof + len(given)))
                 scores[free] = cross @ inverse @ x + spread * rest @ draws[free]
-            uniforms, moves = stats.t.cdf(scores, dof), np.zeros(n)
+            uniforms, moves = special.stdtr(dof, scores), np.zeros(n)
             for i, garch in enumerate(model.filters):
                 r = np.clip(
                     mean[i] + variance[i] ** 0.5 * model.margins[i].quantile(uniforms[i]), -model.cap, model.cap
@@ -71,16 +76,16 @@ def robust_paths(model, scenario, weights, rebalance, normals):
             sizes, cross = r[given] / s[given], c[np.ix_(free, given)]
             slopes = cross @ np.linalg.inv(c[np.ix_(given, given)])
             scatter = np.linalg.cholesky(c[np.ix_(free, free)] - slopes @ cross.T) @ first[free]
-            scatter *= np.sqrt(3 / stats.chi2.ppf(stats.norm.cdf(first[n]), 5) * min(max(sizes**2) / 5, 8))
+            scatter *= np.sqrt(3 / chi_square_quantile(special.ndtr(first[n]), 5) * min(max(sizes**2) / 5, 8))
             r[free] = s[free] * (slopes @ sizes + scatter)
         if shocks and section.aftershock:
             added = (alpha + gamma * (r < 0)) * np.minimum(r**2, bound**2 * variance) - (alpha + gamma / 2) * variance
             variance = variance + np.maximum(added, 0)
         moves = [r]
         for draws in days:
-            scores = np.linalg.cholesky(c) @ draws[:n] * np.sqrt(dof / stats.chi2.ppf(stats.norm.cdf(draws[n]), dof))
+            scores = np.linalg.cholesky(c) @ draws[:n] * np.sqrt(dof / chi_square_quantile(special.ndtr(draws[n]), dof))
             z = np.array(
-                [m.standardised.quantile(u) for m, u in zip(model.margins, stats.t.cdf(scores, dof), strict=True)]
+                [m.standardised.quantile(u) for m, u in zip(model.margins, special.stdtr(dof, scores), strict=True)]
             )
             moves.append(mean - np.maximum(variance - s**2, 0) / 2 + np.sqrt(variance) * z)
             variance = omega + ((alpha + gamma * (z < 0)) * np.minimum(z**2, bound**2) + beta) * variance

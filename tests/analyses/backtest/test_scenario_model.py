@@ -43,8 +43,9 @@ def test_between_refits_no_forecast_sees_its_own_future():
 
 
 def scores_of(real):
-    var = {level: stats.norm.ppf(level) for level in (0.95, 0.99)}
-    return Scores([Outcome(Case(0, 1, Scenario(), x), stats.norm.cdf(x), var, var) for x in real])
+    var, baseline = {level: stats.norm.ppf(level) for level in (0.95, 0.99)}, Scenario()
+    chances = zip(real, stats.norm.cdf(real), strict=True)
+    return Scores([Outcome(Case(0, 1, baseline, pnl), chance, var, var) for pnl, chance in chances])
 
 
 def test_the_verdict_passes_right_forecasts_and_fails_wrong_ones():
