@@ -63,10 +63,10 @@ def _wait_until_up(process, health):
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--disable-gpu", "--disable-software-rasterizer"]
+            executable_path=CHROMIUM, args=["--disable-gpu", "--disable-software-rasterizer", *flags]
         )
         yield browser
         browser.close()
@@ -75,13 +75,21 @@ def chromium():
 class Tab:
     """One browser tab on the dashboard."""
 
-    def __init__(self, context, url):
-        self.page = context.new_page()
+    def __init__(self, context, url, page=None):
+        self.page = page or context.new_page()
         self.runs = Runs(self.page)
         self.requests = []
-        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("request", self._note_request)
         self.page.goto(url)
         self.wait_for_page()
+
+    def _note_request(self, request):
+        self.requests.append(request.url)
+
+    def stop_listening(self):
+        """Free the page for another `Tab`."""
+        self.page.remove_listener("request", self._note_request)
+        self.page.remove_listener("websocket", self.runs.listen)
 
     def reload(self):
         self.page.reload()

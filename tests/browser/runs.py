@@ -15,7 +15,7 @@ class Runs:
     def __init__(self, page):
         self.asked = 0
         self._forget()
-        page.on("websocket", self._listen)
+        page.on("websocket", self.listen)
 
     @property
     def unfinished(self):
@@ -24,7 +24,7 @@ class Runs:
     def _forget(self, *_):
         self._running, self._answer_due = False, 0
 
-    def _listen(self, socket):
+    def listen(self, socket):
         self._forget()
         socket.on("framesent", self._sent)
         socket.on("framereceived", self._received)

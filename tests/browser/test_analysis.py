@@ -16,7 +16,8 @@ def test_each_design_page_ends_in_a_changed_cdf(open_tab):
 
 
 def test_slow_backtests_can_be_cancelled_and_block_no_editor(open_tab):
-    tab, editor = open_tab("backtest"), open_tab("volatility")
+    editor, tab = open_tab("volatility"), open_tab("backtest")
+    tab.click("Cancel")  # the page's first test, which would keep the server busy long after this one
     tab.click("One-day models", "radio")
     tab.fill("refit", "1")  # thousands of refits
     expect(tab.page.get_by_text("8 one-day models tested so far")).to_be_visible(timeout=PATIENCE)

@@ -3,7 +3,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import Tab, serving
+from tests.browser.driver import serving
 from tests.samples import shared_file
 
 
@@ -15,16 +15,15 @@ def downloaded_scenario(tab):
     return json.loads(download.value.path().read_text())
 
 
-def test_a_deep_link_on_a_fresh_server_stays_on_loopback(browser):
+def test_a_deep_link_on_a_fresh_server_stays_on_loopback(user):
     command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port={port}", "--server.headless=true"]
     with serving(command) as server:
-        tab = Tab.open(browser, f"{server.url}/dependence")
+        tab = user.open(f"{server.url}/dependence")
         assert tab.text().startswith("Dependence")
         assert list(tab.curves()) == ["Stress", "Baseline", "Historical"]
         expect(tab.widget("horizon")).to_be_visible()
         assert all(url.startswith((server.url, "data:", "blob:")) for url in tab.requests)
         assert "Network URL" not in server.log.read_text()
-        tab.page.context.close()
 
 
 def test_two_matrix_edits_in_a_row_are_mirrored_and_undone(open_tab):

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from engine import Scenario
 from engine.desk.saved.shelves import Shelves
 from engine.workspace.store import Workspace
+from pages.parts.shell.sign_in import RECHECK_SECONDS
 from tests.browser.driver import PATIENCE, Tab, free_port, serving
 
 
@@ -19,6 +20,11 @@ def provider():
     command = [sys.executable, "-m", "oidc_provider_mock", "--port", "{port}", "--user-claims", member]
     with serving(command, health="/.well-known/openid-configuration") as process:
         yield process
+
+
+@pytest.fixture(autouse=True)
+def _shared_fits(tmp_path, server_folder):
+    (tmp_path / "fits").symlink_to(server_folder / "fits")
 
 
 @contextmanager
@@ -39,12 +45,6 @@ def guarded_server(provider, folder, named=True):
         assert "Traceback" not in server.log.read_text()[server.log_checked :]
 
 
-def visit(browser, server, path=""):
-    tab = Tab.open(browser, f"{server.url}/{path}")
-    tab.page.context.route(re.compile(r"^https://"), lambda route: route.abort())  # the provider's styles
-    return tab
-
-
 def go_to_provider(tab):
     assert tab.text().startswith("Sign in")
     tab.page.get_by_role("button", name="Sign in").click()
@@ -58,17 +58,16 @@ def authorize(tab, server, email):
     tab.wait_for_page()
 
 
-def signed_in(browser, server, email):
-    tab = visit(browser, server)
+def signed_in(tab, server, email):
     go_to_provider(tab)
     authorize(tab, server, email)
     return tab
 
 
-def signed_in_by_link(browser, server, folder):
+def signed_in_by_link(user, server, folder):
     """The link outlasts a first try that is cancelled at the provider."""
     saved = Shelves(folder).save(Scenario(name="Sent by a colleague", dependence={"dof": 3}), "colleague")
-    tab = visit(browser, server, f"dependence?scenario={saved.id}")
+    tab = user.open(f"{server.url}/dependence?scenario={saved.id}")
     go_to_provider(tab)
     tab.page.get_by_role("button", name="Deny").click()
     expect(tab.page.get_by_text("The sign-in was cancelled")).to_be_visible(timeout=PATIENCE)
@@ -104,33 +103,32 @@ def signing_out_closes_every_tab(tab, server, provider):
     assert other.text().startswith("Workspace")
 
 
-def test_sign_in_guards_every_page_and_names_the_author(browser, provider, tmp_path):
+def test_sign_in_guards_every_page_and_names_the_author(user, provider, tmp_path):
     with guarded_server(provider, tmp_path) as server:
-        outsider = signed_in(browser, server, "outsider@example.org")
+        outsider = signed_in(user.open(server.url), server, "outsider@example.org")
         outsider.go("Prices")
         assert "not on the list" in outsider.text()
         expect(outsider.widget("distribution")).to_have_count(0)
-        outsider.page.context.close()
+        user.leave()
 
-        unvouched = signed_in(browser, server, "new@example.com")
+        unvouched = signed_in(user.open(server.url), server, "new@example.com")
         assert "assume_email_verified = true" in unvouched.text()
         assert "assume_email_verified = true" in server.log.read_text()
         server.secrets.write_text(server.secrets.read_text() + "assume_email_verified = true\n")
         unvouched.reload()
         expect(unvouched.widget("distribution")).to_have_count(1)
-        unvouched.page.context.close()
+        user.leave()
 
-        member = signed_in_by_link(browser, server, tmp_path)
+        member = signed_in_by_link(user, server, tmp_path)
         member.fill("dof-exact", "4")
         member.click("Save")
         signing_out_closes_every_tab(member, server, provider)
-        member.page.context.close()
     assert [saved.author for saved in Workspace(tmp_path).saved("scenario")] == ["risk@example.com"]
 
 
-def test_secrets_that_break_while_the_server_runs_shut_the_door_until_mended(browser, provider, tmp_path):
+def test_secrets_that_break_while_the_server_runs_shut_the_door_until_mended(user, provider, tmp_path):
     with guarded_server(provider, tmp_path, named=False) as server:
-        sound, tab = server.secrets.read_text(), visit(browser, server, "report?scenario=sent")
+        sound, tab = server.secrets.read_text(), user.open(f"{server.url}/report?scenario=sent")
 
         def page_after(change):
             change()
@@ -149,12 +147,13 @@ def test_secrets_that_break_while_the_server_runs_shut_the_door_until_mended(bro
         server.log_checked = len(server.log.read_text())
         assert re.match("Stressboard is closed.*have gone", page_after(lambda: server.secrets.write_text("")))
         assert re.match("Stressboard is closed.*have gone", page_after(server.secrets.unlink))
-        tab.page.context.close()
 
 
 def test_a_sign_in_runs_out_and_the_draft_survives_the_next(browser, provider, tmp_path):
     with guarded_server(provider, tmp_path) as server:
-        sound, tab = server.secrets.read_text(), signed_in(browser, server, "risk@example.com")
+        sound, tab = server.secrets.read_text(), Tab.open(browser, server.url, reduced_motion="reduce")
+        tab.page.clock.install()  # for good, so this test has a browser context of its own
+        signed_in(tab, server, "risk@example.com")
         tab.go("Dependence")
         server.secrets.write_text(sound + "sign_in_hours = 0.0001\n")
         tab.fill("dof-exact", "3")  # the edit that finds it run out
@@ -167,5 +166,6 @@ def test_a_sign_in_runs_out_and_the_draft_survives_the_next(browser, provider, t
         assert float(tab.widget("dof-exact").locator("input").input_value()) == 3
 
         server.secrets.write_text(sound.replace('["example.com"]', '["example.org"]'))
-        expect(tab.page.get_by_text("not on the list")).to_be_visible(timeout=PATIENCE)  # without a click
+        tab.page.clock.fast_forward(1000 * RECHECK_SECONDS)
+        expect(tab.page.get_by_text("not on the list")).to_be_visible()  # without a click
         tab.page.context.close()

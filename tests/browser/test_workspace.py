@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import Tab, free_port, serving
+from tests.browser.driver import free_port, serving
 from tests.samples import known_table
 
 HOSTILE = ["**B** <i>x</i> $a$ $b$", "[l](x) :red[r] :smile:", 'q"/\\ %{y} `c`']
@@ -38,10 +38,10 @@ def test_an_untidy_file_is_asked_about_fixed_and_its_names_stay_text(open_tab, t
     assert tab.text().startswith(" ".join(HOSTILE))
 
 
-def test_a_reload_and_a_restart_keep_the_draft_and_a_saved_scenario_has_a_link(browser, tmp_path):
+def test_a_reload_and_a_restart_keep_the_draft_and_a_saved_scenario_has_a_link(user, tmp_path):
     options = {"port": free_port(), "env": {"STRESSBOARD_WORKSPACE": str(tmp_path)}}
     with serving(**options) as server:
-        tab = Tab.open(browser, f"{server.url}/dependence")
+        tab = user.open(f"{server.url}/dependence")
         tab.fill("dof-exact", "2.5")
         tab.fill("name", "Kept")
         tab.click("Save")
@@ -52,9 +52,8 @@ def test_a_reload_and_a_restart_keep_the_draft_and_a_saved_scenario_has_a_link(b
         assert tab.curves() == curves
         tab.go("Workspace", "Data")
         link = re.search(r"http\S+scenario=\w+", tab.text())[0]
-        tab.page.close()
+        user.leave()
     with serving(**options) as server:
-        tab = Tab(tab.page.context, server.url)
+        tab = user.open(server.url)
         assert tab.curves() == curves
-        assert "2.5 degrees of freedom" in Tab(tab.page.context, link).text()
-        tab.page.context.close()
+        assert "2.5 degrees of freedom" in user.open(link).text()
