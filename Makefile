@@ -3,9 +3,10 @@ BIN := .venv/bin
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
 	--custom-compile-command "make requirements"
 
+PYTEST := -m pytest -n auto --maxprocesses 4 --durations 15
 LOWEST := build/lowest
 
-.PHONY: run install test test-lowest lint requirements
+.PHONY: run install test test-quick test-lowest durations lint requirements
 
 run: install
 	$(BIN)/stressboard
@@ -18,11 +19,21 @@ install: .venv/installed
 	touch $@
 
 test: .venv/compiled
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python $(PYTEST)
+
+# Every test but those in a browser and those in tests/durations.txt.
+test-quick: .venv/compiled
+	$(BIN)/python $(PYTEST) --ignore tests/browser -m "not slow"
+
+# Runs every test, and records those that are too slow for test-quick. Use an idle machine.
+durations: .venv/compiled
+	mkdir -p build
+	$(BIN)/python $(PYTEST) --durations 0 --durations-min 0.8 > build/tests.log || { cat build/tests.log; exit 1; }
+	grep -E '^[0-9.]+s (setup|call) ' build/tests.log > tests/durations.txt
 
 # The tests on the lowest version that pyproject.toml allows of each dependency. Needs Python 3.11.
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/python -m pytest -n auto --maxprocesses 4
+	$(LOWEST)/bin/python $(PYTEST)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

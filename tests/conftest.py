@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -9,6 +10,15 @@ from tests.samples import known_prices, known_table, shared_table
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Mark the tests that `make durations` has recorded as slow. A line holds seconds, a phase and a test."""
+    lines = Path(__file__).with_name("durations.txt").read_text(encoding="utf-8").splitlines()
+    slow = {line.split(maxsplit=2)[2] for line in lines}
+    for item in items:
+        if item.nodeid in slow:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(autouse=True)
