@@ -116,7 +116,7 @@ def test_a_fund_lists_only_what_it_traded():
 def test_a_new_value_for_the_same_quantity_on_a_stand_in_is_no_trade():
     def held(value, shares):
         unlisted = Position.of("Acme", "share", value, {}, sized_by="value", listing=Listing(quantity=5000))
-        book = replace(fund(CASH), stand_ins=(StandIn("position", "Acme", "US"),))
+        book = fund(CASH).with_policy(stand_ins=(StandIn("position", "Acme", "US"),))
         return side(book.with_typed([CASH, position("US", "share", shares), unlisted]), Scenario(), Settings(5, 1000))
 
     assert list(changes.between(held(5e5, 1000), held(6e5, 900)).traded) == ["US"]

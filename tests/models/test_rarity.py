@@ -73,7 +73,7 @@ def test_a_short_franc_on_the_eve_of_the_break_gets_a_caution():
     assert "the risk that the peg breaks" in notes(book.prices.between(date(2012, 1, 1), date(2015, 1, 14)))
     assert "peg" not in notes(book.prices)
     assert [note.split(" moved")[0] for note in book.notes if "pegged" in note] == ["Swiss franc"]
-    assert not demo_book().pegs
+    assert not demo_book().history.pegs
 
 
 def test_a_peg_to_another_asset_is_found_but_a_tracker_is_not():

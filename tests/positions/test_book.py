@@ -2,10 +2,11 @@
 
 import pytest
 
-from engine import Portfolio, demo_book
+from engine import Portfolio
 from engine.positions.book.holdings import shares
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.position import Position
+from tests import funds
 from tests.samples import book_with, known_table
 
 WEIGHTS = {"A": 0.6, "B": 0.5, "C": -0.3}
@@ -33,8 +34,9 @@ def test_nothing_of_a_list_outlives_it():
 
 
 def test_a_change_works_out_again_only_what_depends_on_it():
-    fund = demo_book("multi-asset")
+    fund = funds.fund(*funds.EVERYTHING)
     limited = fund.named("Other").with_limits([LossLimit("es", 0.99, 0.2)]).estimated(window=500)
     assert limited.portfolio.fund is fund.portfolio.fund
-    assert BOOK.edited(WEIGHTS | {"A": 0.1}).history is BOOK.history
+    book = BOOK.with_market(source="Anew")
+    assert book.edited(WEIGHTS | {"A": 0.1}).history is book.history
     assert BOOK.edited({"A": 1.0}).prices.assets == ("A",)
