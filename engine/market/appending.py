@@ -76,7 +76,10 @@ def _level_on(levels: pd.Series, day: pd.Timestamp) -> float | None:
 def table_of(series: Mapping[str, pd.Series]) -> pd.DataFrame:
     """Set series side by side. A date with two prices keeps both, for the data check to find."""
     if any(prices.index.has_duplicates for prices in series.values()):
-        numbered = {name: s.set_axis([s.index, s.groupby(level=0).cumcount().to_numpy()]) for name, s in series.items()}
+        numbered = {
+            name: prices.set_axis([prices.index, prices.groupby(level=0).cumcount().to_numpy()])
+            for name, prices in series.items()
+        }
         return pd.DataFrame(numbered).sort_index().droplevel(1)
     return pd.DataFrame(series).sort_index()
 
@@ -117,7 +120,7 @@ def appended(
 
 
 def _forced(old: pd.Series, new: pd.Series, indexed: bool) -> pd.Series:
-    """Returns that do not meet the old ones are taken to start where those ended."""
+    """Merge two parts that do not fit. Returns that do not meet the old ones are taken to start where those ended."""
     if not indexed:
         return overwritten(old, new)
     old, new = last_of_each_day(old), last_of_each_day(new)

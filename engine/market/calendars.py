@@ -25,7 +25,7 @@ def days_of(table: pd.DataFrame) -> Dates:
 
 
 def absences(present: Flags, days: Dates) -> Flags:
-    """The cells, of shape (days, series), whose series has had no price for longer than any holiday."""
+    """Mark the cells, of shape (days, series), whose series has had no price for longer than any holiday."""
     numbers, absent = days.astype(int), np.zeros(present.shape, bool)
     for column in np.flatnonzero(~present.all(axis=0)):
         missing = ~present[:, column]
@@ -36,7 +36,7 @@ def absences(present: Flags, days: Dates) -> Flags:
 
 
 def trading_days(table: pd.DataFrame, factors: Sequence[Factor]) -> Flags:
-    """The rows to model. They end on the last day that all series have, and include every such day.
+    """Mark the rows to model. They end on the last day that all series have, and include every such day.
 
     A weekday counts if half of the series that exist by then traded, and a Saturday or Sunday if most of all did.
     """
@@ -54,15 +54,17 @@ def trading_days(table: pd.DataFrame, factors: Sequence[Factor]) -> Flags:
 
 
 def _votes(factors: Sequence[Factor]) -> Floats:
-    """A curve counts as one series. Exchange rates are quoted on most holidays, so they count only among themselves."""
+    """Weigh the series. A curve is one. Exchange rates, quoted on most holidays, count only among themselves."""
     if all(factor.kind == "fx" for factor in factors):
         return np.ones(len(factors))
     tenors = Counter(factor.currency for factor in factors if factor.is_rate)
-    return np.array([1 / tenors[f.currency] if f.is_rate else float(f.kind != "fx") for f in factors])
+    return np.array(
+        [1 / tenors[factor.currency] if factor.is_rate else float(factor.kind != "fx") for factor in factors]
+    )
 
 
 def _first_day(starts: Dates, last: np.datetime64, factors: Sequence[Factor]) -> np.datetime64:
-    """When half of the series, and at least two, have begun; or earlier, if that leaves under `YEARS_SOUGHT`."""
+    """Find the day when half the series, and at least two, have begun, or earlier to cover `YEARS_SOUGHT`."""
     votes, order = _votes(factors), np.argsort(starts, kind="stable")
     count = round(float(votes.sum()))
     needed = max(math.ceil(count / 2), min(count, 2))
@@ -72,7 +74,7 @@ def _first_day(starts: Dates, last: np.datetime64, factors: Sequence[Factor]) ->
 
 
 def unfillable(table: pd.DataFrame, factors: Sequence[Factor], fewest: int = FEWEST_MOVES) -> dict[str, str]:
-    """By name, why a series cannot be filled on the table's days: words that follow its name."""
+    """Say by name why a series cannot be filled on the table's days, in words that follow its name."""
     days, reasons = days_of(table), {}
     for factor, quotes in zip(factors, table.to_numpy(dtype=float).T, strict=True):
         present = ~np.isnan(quotes)
@@ -87,7 +89,7 @@ def unfillable(table: pd.DataFrame, factors: Sequence[Factor], fewest: int = FEW
 
 
 def unfit(table: pd.DataFrame, factors: Sequence[Factor]) -> dict[str, str]:
-    """As `unfillable`, and the series that end long before most, which would take today back with them."""
+    """Add to the `unfillable` series those that end long before most, which would take today back with them."""
     table = table[~table.index.duplicated(keep="last")]
     ends = table.notna().iloc[::-1].idxmax()
     early = ends[ends < ends.median() - pd.Timedelta(days=LONG_GAP)] if len(ends) > 2 else ends[:0]

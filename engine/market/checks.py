@@ -49,7 +49,7 @@ class Finding:
 
 
 def check_prices(table: pd.DataFrame, factors: Mapping[str, Factor] | None = None) -> list[Finding]:
-    """Those that block come first. A series that is not in `factors` is a plain price."""
+    """List the findings, those that block first. A series that is not in `factors` is a plain price."""
     findings: list[Finding] = []
     for asset in table:
         factor = (factors or {}).get(asset) or Factor(str(asset))
@@ -59,7 +59,7 @@ def check_prices(table: pd.DataFrame, factors: Mapping[str, Factor] | None = Non
 
 
 def apply_fix(table: pd.DataFrame, finding: Finding) -> tuple[pd.DataFrame, str]:
-    """The table with the finding fixed, and a sentence that records it. No price is invented."""
+    """Return the table with the finding fixed, and a sentence that records it. No price is invented."""
     prices, index = table[finding.asset].to_numpy(copy=True), table.index
     if finding.kind == "splits":
         for day, factor in zip(finding.dates, finding.factors, strict=True):
@@ -144,7 +144,7 @@ def _check(asset: str, prices: pd.Series, factor: Factor) -> Iterator[Finding]:
     elif not factor.is_signed:
         moves = np.diff(np.log(prices.to_numpy()))
         yield from _stale(asset, dates, moves)
-        yield from (found for found in _jumps(asset, dates, moves) if factor.is_price or found.kind != "splits")
+        yield from (jump for jump in _jumps(asset, dates, moves) if factor.is_price or jump.kind != "splits")
 
 
 def _stale(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iterator[Finding]:
@@ -163,7 +163,7 @@ def _rhythm(spacing: float) -> str:
 
 
 def _early_weeks(table: pd.DataFrame) -> list[Finding]:
-    """Assets whose week runs from Sunday to Thursday, if others' runs from Monday to Friday."""
+    """Find assets whose week runs from Sunday to Thursday, if others' runs from Monday to Friday."""
     present, weekday = table.notna(), table.index.dayofweek
     sundays, fridays = (present[weekday == day].sum() / present.sum().clip(lower=1) for day in (SUNDAY, FRIDAY))
     if not ((fridays > 0.1) & (sundays < 0.02)).any():
@@ -194,7 +194,7 @@ def _deviation_around(moves: np.ndarray, at: int, usual: float) -> float:
 
 
 def _days_until_reversed(moves: np.ndarray, at: int) -> int:
-    """0 unless one move undoes it within three days."""
+    """Count the days until one move undoes the move `at`. Return 0 if none does within three days."""
     size = abs(moves[at])
     for days in range(1, min(4, len(moves) - at)):
         if abs(moves[at + days]) > 0.7 * size and abs(moves[at : at + days + 1].sum()) < 0.25 * size:
@@ -203,7 +203,7 @@ def _days_until_reversed(moves: np.ndarray, at: int) -> int:
 
 
 def _rate_spikes(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iterator[Finding]:
-    """`moves` are in percentage points."""
+    """Find a rate's spikes that reverse at once. `moves` are in percentage points."""
     spikes: list[int] = []
     usual = float(np.median(np.abs(moves)))
     for at in np.flatnonzero(np.abs(moves) > _RATE_SPIKE).tolist():
@@ -216,7 +216,7 @@ def _rate_spikes(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iter
 
 
 def _jumps(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iterator[Finding]:
-    """A real crash comes with wild days around it; a bad price or a split stands alone among calm ones."""
+    """Find bad prices and splits, which stand alone among calm days. A real crash has wild days around it."""
     spikes: list[int] = []
     splits, usual, ended = {}, float(np.median(np.abs(moves))), -1
     for at in np.flatnonzero(np.abs(moves) > max(0.03, 10 * usual)).tolist():
@@ -240,6 +240,6 @@ def _jumps(asset: str, dates: pd.DatetimeIndex, moves: np.ndarray) -> Iterator[F
         text = f"{asset} has a spike that reverses at once on {when}, perhaps a bad price."
         yield Finding("spikes", asset, text, dates[spikes])
     if splits:
-        each = (f"{dates[at]:%Y-%m-%d} ({_split_terms(factor)})" for at, factor in splits.items())
-        text = f"{asset} jumps as by an unadjusted split on {listed(each, most=4)}. If the move was real, leave it."
+        dated = (f"{dates[at]:%Y-%m-%d} ({_split_terms(factor)})" for at, factor in splits.items())
+        text = f"{asset} jumps as by an unadjusted split on {listed(dated, most=4)}. If the move was real, leave it."
         yield Finding("splits", asset, text, dates[list(splits)], tuple(splits.values()))

@@ -17,31 +17,31 @@ FEWEST_DRIVER_MOVES = 60
 
 
 def obstacles(table: pd.DataFrame, factors: Sequence[Factor]) -> dict[str, str]:
-    """The series that keep this table from being filled, each with its reason. They must have a day in common."""
+    """Name the series that keep this table from being filled, each with its reason. They must have a day in common."""
     used = table[trading_days(table, factors)]
     return unfillable(used, factors) if used.isna().any(axis=None) else {}
 
 
 def completed(table: pd.DataFrame, factors: Sequence[Factor], drivers: Collection[str] = ()) -> Prices:
-    """With every gap filled, on the `trading_days`. If there are `obstacles`, only on the days that all series have.
+    """Fill every gap on the `trading_days`. If there are `obstacles`, keep only the days that all series have.
 
     The `drivers` are filled last, and have no say in the days or in the others' prices.
     """
-    own = np.array([factor.name not in drivers for factor in factors])
-    own_table, own_factors = table.loc[:, own], [factor for factor in factors if factor.name not in drivers]
-    rows = trading_days(own_table, own_factors)
-    if own_table[rows].isna().any(axis=None) and unfillable(own_table[rows], own_factors):
-        rows = own_table.notna().all(axis=1).to_numpy()
+    held = np.array([factor.name not in drivers for factor in factors])
+    held_table, held_factors = table.loc[:, held], [factor for factor in factors if factor.name not in drivers]
+    rows = trading_days(held_table, held_factors)
+    if held_table[rows].isna().any(axis=None) and unfillable(held_table[rows], held_factors):
+        rows = held_table.notna().all(axis=1).to_numpy()
     used = table[rows]
     days, quotes = days_of(used), used.to_numpy(dtype=float)
     levels = np.column_stack([factor.levels(column) for factor, column in zip(factors, quotes.T, strict=True)])
     filled = np.isnan(levels)
     absent = absences(~filled, days)
-    if filled[:, own].any():
-        levels[:, own] = filled_levels(levels[:, own], absent[:, own], days, own_factors)
-    if filled[:, ~own].any():
-        _require_linked(used, [factor for factor, gaps in zip(factors, (filled & ~own).T, strict=True) if gaps.any()])
-        levels = filled_levels(levels, absent & ~own, days, factors)
+    if filled[:, held].any():
+        levels[:, held] = filled_levels(levels[:, held], absent[:, held], days, held_factors)
+    if filled[:, ~held].any():
+        _require_linked(used, [factor for factor, gaps in zip(factors, (filled & ~held).T, strict=True) if gaps.any()])
+        levels = filled_levels(levels, absent & ~held, days, factors)
     gaps = Gaps(filled, absent) if filled.any() else None
     return Prices(tuple(factor.name for factor in factors), days, levels, factors=tuple(factors), gaps=gaps)
 

@@ -32,7 +32,7 @@ CRISES = (
 
 
 def covers(prices: Prices, first: date | None, last: date | None) -> bool:
-    """Whether the prices reach both ends of the window."""
+    """Tell whether the prices reach both ends of the window."""
     return (not first or first >= prices.first_date - SLACK) and (not last or last <= prices.last_date + SLACK)
 
 

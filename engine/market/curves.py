@@ -15,20 +15,20 @@ LONGEST_PAUSE = pd.Timedelta(days=14)
 
 
 def tenor_weights(tenors: Sequence[float] | Floats, years: Floats) -> Floats:
-    """Shape (years, tenors): what each tenor's rate counts for at each of these times."""
+    """Return what each tenor's rate counts for at each of these times, shape (years, tenors)."""
     return np.column_stack([np.interp(years, tenors, unit) for unit in np.eye(len(tenors))])
 
 
 def curve_of(factors: Iterable[Factor], currency: str) -> list[Factor]:
-    """That currency's tenors, the shortest first."""
+    """List that currency's tenors, the shortest first."""
     tenors = [factor for factor in factors if factor.is_rate and factor.currency == currency]
     return sorted(tenors, key=lambda factor: factor.years)
 
 
 def zero_curve(quotes: pd.DataFrame, tenors: Sequence[Factor]) -> tuple[pd.DataFrame, list[str]]:
-    """One curve's zero rates in percent, on each day that it has any quote, and what was done about missing tenors.
+    """Return one curve's zero rates in percent, and notes on what was done about missing tenors.
 
-    It ends when most of its tenors do.
+    It has each day with any quote, and ends when most of its tenors do.
     """
     _require_one_curve(quotes, tenors)
     quotes, tenors, notes = _once_each(quotes[[factor.name for factor in tenors]], tenors)
@@ -53,13 +53,13 @@ def zero_curve(quotes: pd.DataFrame, tenors: Sequence[Factor]) -> tuple[pd.DataF
 
 
 def last_day(quotes: pd.DataFrame) -> pd.Timestamp:
-    """The last that at least half of these series reach."""
+    """Return the last day that at least half of these series reach."""
     ends = sorted(quotes[name].last_valid_index() for name in quotes if quotes[name].count())
     return ends[len(ends) // 2]
 
 
 def _once_each(quotes: pd.DataFrame, tenors: Sequence[Factor]) -> tuple[pd.DataFrame, list[Factor], list[str]]:
-    """Of two series for one tenor, the longer one stands, if they agree."""
+    """Keep one series for each tenor: of two, the longer. Refuse two that disagree."""
     kept: dict[str, Factor] = {}
     notes = []
     for factor in sorted(tenors, key=lambda factor: -quotes[factor.name].count()):
@@ -75,10 +75,10 @@ def _once_each(quotes: pd.DataFrame, tenors: Sequence[Factor]) -> tuple[pd.DataF
 
 
 def _require_one_curve(quotes: pd.DataFrame, tenors: Sequence[Factor]) -> None:
-    for one, other in pairwise(tenors):
-        both = f"{one.name} and {other.name}"
-        if one.kind != other.kind:
-            raise StressboardError(f"{both} mix par yields and zero rates in the {one.currency} curve. Use one kind.")
+    for first, second in pairwise(tenors):
+        both = f"{first.name} and {second.name}"
+        if first.kind != second.kind:
+            raise StressboardError(f"{both} mix par yields and zero rates in the {first.currency} curve. Use one kind.")
     largest = quotes[[factor.name for factor in tenors]].abs().max()
     if largest.max() > 300:
         raise StressboardError(
@@ -92,7 +92,7 @@ def _require_one_curve(quotes: pd.DataFrame, tenors: Sequence[Factor]) -> None:
 
 
 def filled(quotes: pd.DataFrame, years: Floats) -> pd.DataFrame:
-    """Each missing quote from its neighbours, plus the tenor's distance from them on the nearest days that it has.
+    """Fill each missing quote from its neighbours, plus the tenor's distance from them on the nearest days that it has.
 
     So a tenor that comes or goes makes no jump. The most complete tenors are done first.
     """
@@ -110,7 +110,7 @@ def filled(quotes: pd.DataFrame, years: Floats) -> pd.DataFrame:
 
 
 def bootstrap(years: Floats, par: Floats) -> Floats:
-    """The zero rates, continuously compounded, at which bonds with these half-yearly coupons are worth par.
+    """Find the zero rates, continuously compounded, at which bonds with these half-yearly coupons are worth par.
 
     Both have shape (days, tenors), as decimals. A first coupon for less than half a year is in proportion.
     """

@@ -19,19 +19,19 @@ _CURVES = {
 
 
 def arch_series(name: str, column: str) -> pd.Series:
-    """Read straight from the package's file, since importing arch takes two seconds."""
+    """Read a series straight from the package's file, since importing arch takes two seconds."""
     file = distribution("arch").locate_file(f"arch/data/{name}/{name}.csv.gz")
     table = pd.read_csv(str(file), na_values=".")
     return table[column].set_axis(pd.to_datetime(table.iloc[:, 0], format="%m/%d/%Y"))
 
 
 def shipped(name: str) -> pd.Series:
-    """One of `SHIPPED`, from 1999 to 2018."""
+    """Read one of `SHIPPED`, from 1999 to 2018."""
     return arch_series(*SHIPPED[name]).dropna()["1999":"2018"]
 
 
 def simulated_rates(equities: pd.Series) -> pd.DataFrame:
-    """Zero curves and a credit spread, in percent. As these shares fall, rates tend to fall and the spread to widen."""
+    """Simulate zero curves and a spread, in percent. As these shares fall, rates tend to fall and the spread widen."""
     rng, (scores, unrest) = np.random.default_rng(2018), _scores(equities)
     years = np.array([tenor_years(tenor) for tenor in TENORS])
     level, slope = 1 - 0.7 * np.exp(-2 * years), np.exp(-years / 5) - 0.3
@@ -51,7 +51,7 @@ def simulated_rates(equities: pd.Series) -> pd.DataFrame:
 
 
 def lengthened_vix(equities: pd.Series) -> pd.Series:
-    """The real VIX from 2014. Earlier days are simulated from these shares' moves, and join it without a step."""
+    """Lengthen the real VIX, which starts in 2014, with days simulated from these shares. They join without a step."""
     real = arch_series("vix", "vix").reindex(equities.index)
     scores, unrest = _scores(equities)
     jolts = 0.05 * -scores + 0.04 * _noise(np.random.default_rng(1990), len(scores))
@@ -63,17 +63,17 @@ def lengthened_vix(equities: pd.Series) -> pd.Series:
 
 
 def _scores(prices: pd.Series) -> tuple[Floats, Floats]:
-    """Each day's return in recent deviations, and how restless the time is: the root of that deviation's multiple."""
+    """Return each day's return in recent deviations, and the root of that deviation over the usual one."""
     returns = np.log(prices).diff().fillna(0)
     deviations = np.sqrt((returns**2).ewm(alpha=0.06).mean().shift().where(np.arange(len(returns)) > 20, returns.var()))
     return (returns / deviations).to_numpy(), np.sqrt(deviations / returns.std()).to_numpy()
 
 
 def _noise(rng: np.random.Generator, *shape: int) -> Floats:
-    """Heavy-tailed, with variance 1."""
+    """Draw heavy-tailed noise with a variance of 1."""
     return rng.standard_t(6, shape) * (4 / 6) ** 0.5
 
 
 def _fading(moves: Floats, kept: float) -> Floats:
-    """Their running sum, of which each day keeps that share."""
+    """Return the running sum of the moves, of which each day keeps the share `kept`."""
     return signal.lfilter([1], [1, -kept], moves, axis=0)

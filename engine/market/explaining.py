@@ -22,14 +22,14 @@ class Explained(NamedTuple):
 
 
 def with_neighbouring_days(moves: Floats) -> Floats:
-    """Each row, and then each a day later and a day earlier: markets that close at other hours lead or lag."""
+    """Stack the rows, then each a day later, then a day earlier: markets that close at other hours lead or lag."""
     shifted = np.zeros((3, *moves.shape))
     shifted[0], shifted[1, :, 1:], shifted[2, :, :-1] = moves, moves[:, :-1], moves[:, 1:]
     return shifted.reshape(-1, moves.shape[1])
 
 
 def explain(moves: Floats, real: Flags, scale: Floats, common: Floats, peers: Floats, searched: int) -> Explained:
-    """Least squares on the `real` days, each weighted by its `scale`. Regressors have shape (regressors, days).
+    """Fit by least squares on the `real` days, each weighted by its `scale`. Regressors have shape (regressors, days).
 
     The `common` ones are all taken. Of the `peers`, which are the likeliest among so many `searched`, one at a time is
     added while it explains more than the luckiest of those would by chance. The intercept is no part of the fit, since
@@ -47,7 +47,7 @@ def explain(moves: Floats, real: Flags, scale: Floats, common: Floats, peers: Fl
 
 
 def _chosen(products: Floats, common: int, days: int, searched: int) -> list[int]:
-    """Forward selection on the cross products of the regressors and, last, the series."""
+    """Choose regressors by forward selection, from the cross products of the regressors and, last, the series."""
     left, sizes = products.copy(), np.diag(products)
     chosen: list[int] = []
 
@@ -60,11 +60,11 @@ def _chosen(products: Floats, common: int, days: int, searched: int) -> list[int
             take(regressor)
     most = min(len(chosen) + MOST_PEERS, max(days // MOVES_A_REGRESSOR, len(chosen) + 1))
     while len(chosen) < most and left[-1, -1] > _COLLINEAR * sizes[-1]:
-        own = np.diag(left)[:-1]
-        usable = np.flatnonzero(own > _COLLINEAR * sizes[:-1])
+        variances = np.diag(left)[:-1]
+        usable = np.flatnonzero(variances > _COLLINEAR * sizes[:-1])
         if not len(usable):
             break
-        shares = left[usable, -1] ** 2 / (own[usable] * left[-1, -1])
+        shares = left[usable, -1] ** 2 / (variances[usable] * left[-1, -1])
         freedom = days - len(chosen) - 2
         luckiest = special.stdtrit(freedom, FALSE_PEERS / (2 * max(searched, 1))) ** 2
         if shares.max() < luckiest / (luckiest + freedom):
@@ -74,7 +74,7 @@ def _chosen(products: Floats, common: int, days: int, searched: int) -> list[int
 
 
 def principal_components(moves: Floats, count: int) -> Floats:
-    """The largest few of these standardised `moves` (series, days), each as a row."""
+    """Return the `count` largest components of these standardised `moves` (series, days), each as a row."""
     if not len(moves):
         return moves
     _, directions = np.linalg.eigh(moves @ moves.T)

@@ -29,7 +29,7 @@ _YEARS = {"d": 1 / 365, "w": 7 / 365, "m": 1 / 12, "y": 1.0}
 
 
 def currency_code(text: str) -> str:
-    """Three letters in capitals, except where the case marks hundredths, as in GBp."""
+    """Check a currency's three letters and put them in capitals, unless the case marks hundredths, as in GBp."""
     code = text.strip()
     if not re.fullmatch("[A-Za-z]{3}", code):
         raise StressboardError(f'"{text}" is not a currency. Write three letters, such as USD, or GBp for pence.')
@@ -37,26 +37,26 @@ def currency_code(text: str) -> str:
 
 
 def major(currency: str) -> tuple[str, float]:
-    """The currency proper, and what one unit of the quote is in it: pence are ("GBP", 0.01)."""
+    """Return the currency proper, and what one unit of the quote is in it: pence are ("GBP", 0.01)."""
     return (_HUNDREDTHS[currency], 0.01) if currency in _HUNDREDTHS else (currency, 1.0)
 
 
 def pair_of(text: str) -> tuple[str, str] | None:
-    """The two currencies of "EURUSD" or "EUR/USD"."""
-    found = re.fullmatch(r"([A-Za-z]{3})[/ ]?([A-Za-z]{3})(=X)?", text.strip())
-    return (found[1].upper(), found[2].upper()) if found and found[1].upper() != found[2].upper() else None
+    """Split "EURUSD" or "EUR/USD" into its two currencies. Return None if it is no pair."""
+    match = re.fullmatch(r"([A-Za-z]{3})[/ ]?([A-Za-z]{3})(=X)?", text.strip())
+    return (match[1].upper(), match[2].upper()) if match and match[1].upper() != match[2].upper() else None
 
 
 def tenor_years(tenor: str) -> float:
-    found = _TENOR.fullmatch(tenor.strip())
-    years = float(found[1]) * _YEARS[found[2].lower()] if found else 0.0
+    match = _TENOR.fullmatch(tenor.strip())
+    years = float(match[1]) * _YEARS[match[2].lower()] if match else 0.0
     if not 0 < years <= 100:
         raise StressboardError(f'"{tenor}" is not a tenor. Write it as 3M or 10Y, up to 100Y.')
     return years
 
 
 def tenor_name(years: float) -> str:
-    """As in 3M and 10Y."""
+    """Write so many years as a tenor, as in 3M and 10Y."""
     for unit, length in (("Y", 1.0), ("M", 1 / 12), ("W", 7 / 365), ("D", 1 / 365)):
         if abs(years / length - round(years / length)) < 1e-6:
             return f"{round(years / length)}{unit}"
@@ -124,7 +124,7 @@ class Factor:
 
     @property
     def unit(self) -> str:
-        """Of its quotes, in words."""
+        """The unit of its quotes, in words."""
         if self.kind == "fx":
             return f"{self.currency[3:]} for one {self.currency[:3]}"
         if self.is_price:
@@ -137,23 +137,23 @@ class Factor:
         return np.exp(values / self._per_log) if self.is_signed else values
 
     def quotes(self, levels: ArrayLike) -> Floats:
-        """The inverse of `levels`."""
+        """Turn levels back into quotes: the inverse of `levels`."""
         return np.log(levels) * self._per_log if self.is_signed else np.asarray(levels, dtype=float)
 
     def shock(self, move: ArrayLike) -> Floats:
-        """A level's move as users give it: in basis points for rates and spreads, and otherwise as a fraction."""
+        """Express a level's move as users give it: in basis points for rates and spreads, otherwise as a fraction."""
         if self.in_basis_points:
             return 1e4 * np.log1p(move)
         return np.log1p(move) if self.is_signed else np.asarray(move, dtype=float)
 
     def move(self, shock: float) -> float:
-        """The inverse of `shock`."""
+        """Turn a shock into the level's move: the inverse of `shock`."""
         if self.in_basis_points:
             return float(np.expm1(shock / 1e4))
         return float(np.expm1(shock)) if self.is_signed else shock
 
     def worded(self, move: float) -> str:
-        """A move with its sign and unit, as in "−4.2%" or "+25 bp"."""
+        """Write a move with its sign and unit, as in "−4.2%" or "+25 bp"."""
         shock = float(self.shock(move))
         return (f"{shock:+z,.0f} bp" if self.in_basis_points else f"{shock:+z.1%}").replace("-", "−")
 

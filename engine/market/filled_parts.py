@@ -24,12 +24,12 @@ class FilledPart:
 
     @property
     def in_percent(self) -> str:
-        """Never rounded to all or nothing."""
+        """The share in words, never rounded to all or nothing."""
         return "all" if self.share == 1 else f"{min(max(self.share, 0.01), 0.99):.0%}"
 
 
 def filled_parts(prices: Prices, among: Collection[str] | None = None) -> list[FilledPart]:
-    """The largest first."""
+    """List the filled part of each series that has one, the largest first."""
     if not prices.gaps:
         return []
     moves, parts = either_end(prices.absent), []
@@ -42,13 +42,13 @@ def filled_parts(prices: Prices, among: Collection[str] | None = None) -> list[F
 
 
 def filled_shares(parts: Sequence[FilledPart]) -> str:
-    """As in "A (70% of days) and B (all days)"."""
-    each = (f"{part.asset} ({part.in_percent}{'' if part.share == 1 else ' of'} days)" for part in parts)
-    return listed(each, most=4)
+    """Word the parts as in "A (70% of days) and B (all days)"."""
+    shares = (f"{part.asset} ({part.in_percent}{'' if part.share == 1 else ' of'} days)" for part in parts)
+    return listed(shares, most=4)
 
 
 def filled_window(parts: Sequence[FilledPart], window: str) -> str:
-    """A sentence on the `window` that has these parts, or nothing."""
+    """Write a sentence on the `window` that has these parts, or "" if there are none."""
     if not parts:
         return ""
     return f"In {window}, the moves of {filled_shares(parts)} are not real, but filled from the other series."

@@ -28,7 +28,7 @@ _REVERSION = 0.5 ** (1 / 125)
 
 @remembered(key=lambda levels, absent, days, factors: (fingerprint(levels, absent, days), tuple(factors)), wait=True)
 def filled_levels(levels: Floats, absent: Flags, days: Dates, factors: Sequence[Factor]) -> Floats:
-    """The `levels` (days, series) with every NaN filled. The `absent` cells are those that are no mere holidays."""
+    """Fill every NaN in the `levels` (days, series). The `absent` cells are those that are no mere holidays."""
     use_one_blas_thread()
     logs = _Filling(np.log(levels).T.copy(), absent, days, factors).run()
     return frozen(np.where(np.isnan(levels), np.exp(logs.T), levels))
@@ -69,7 +69,7 @@ class _Filling:
         return self.logs
 
     def _rank(self, row: int) -> tuple[int, str]:
-        """Not by holidays, which would change the order, and so every draw's effect, from week to week."""
+        """Rank by absent days. Counting holidays would change the order, and so every draw's effect, each week."""
         return int(self.absent[row].sum()), self.factors[row].name
 
     def _fill(self, row: int, common: Floats, closeness: Floats, scale: Floats) -> None:
@@ -84,7 +84,7 @@ class _Filling:
         self.scores[row], self.done[row] = np.diff(self.logs[row]) / self.deviations[row], True
 
     def _path(self, row: int, fitted: Floats, residuals: Floats, scale: Floats) -> Floats:
-        """The series' log levels, through each of its real ones."""
+        """Return the series' log levels on every day, passing through each of its real ones."""
         logs, known = self.logs[row], ~np.isnan(self.logs[row])
         noise, variances = self._noise(row, residuals, scale)
         moves = (fitted + noise) * self.deviations[row]
@@ -97,7 +97,10 @@ class _Filling:
         return path + np.interp(clock, clock[known], (logs - path)[known])
 
     def _noise(self, row: int, residuals: Floats, scale: Floats) -> tuple[Floats, Floats]:
-        """Each missing day's, and every day's relative variance. Around a holiday, its own residuals tell that best."""
+        """Return each missing day's noise, and every day's relative variance.
+
+        Around a holiday, the series' own residuals tell the variance best.
+        """
         name, real, absent = self.factors[row].name, self.real[row], self.absent[row]
         noise, squares = np.zeros((2, len(real)))
         squares[real] = residuals**2

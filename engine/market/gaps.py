@@ -24,11 +24,11 @@ class Gaps:
         object.__setattr__(self, "absent", frozen(self.absent, np.bool_))
 
     def take(self, rows: slice | np.ndarray, columns: slice | list[int] = slice(None)) -> "Gaps | None":
-        """Nothing if those cells are all real."""
+        """Return the gaps in these rows and columns, or None if those cells are all real."""
         filled = self.filled[rows][:, columns]
         return Gaps(filled, self.absent[rows][:, columns]) if filled.any() else None
 
 
 def either_end(cells: Flags) -> Flags:
-    """From days to the moves between them: whether a move starts or ends on one of these cells."""
+    """Mark the moves between days that start or end on one of these cells."""
     return cells[1:] | cells[:-1]

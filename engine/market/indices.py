@@ -73,7 +73,7 @@ def _core(series: str) -> str:
 
 
 def rank_in(market: StockMarket, series: str) -> int | None:
-    """The lower, the better the series stands for that market. Nothing if it does not."""
+    """Rank how well the series stands for that market, the lower the better. Return None if it does not."""
     patterns = [market.countries, *re.split(r"\|(?![^(]*\))", market.indices)]
     return next((rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, _core(series))), None)
 
@@ -83,7 +83,7 @@ def is_index(series: str) -> bool:
 
 
 def market_of(country: str) -> StockMarket:
-    """One that is not known here is known by its name alone."""
+    """Find a country's stock market. One that is not listed here is known by its name alone."""
     known = (market for market in MARKETS if re.fullmatch(market.countries, bare(country)))
     return next(known, StockMarket("", bare(country), bare(country)))
 

@@ -38,7 +38,7 @@ class SeriesFile(Protocol):
 
 
 def in_order(series: pd.Series) -> pd.Series:
-    """Oldest first, without gaps, and without rows that repeat a date and its price."""
+    """Sort a series oldest first, and drop its gaps and the rows that repeat a date and its price."""
     present = series.dropna()
     if present.index[0] > present.index[-1]:
         present = present[::-1]
@@ -48,7 +48,7 @@ def in_order(series: pd.Series) -> pd.Series:
 
 
 def join_readings(readings: Sequence[SeriesFile]) -> tuple[pd.DataFrame, list[str]]:
-    """All assets on all their dates, and what was restated. Of two files with one asset, the later one counts."""
+    """Return a table of all assets, and notes on what was restated. Of two files with one asset, the later counts."""
     series: dict[str, pd.Series] = {}
     notes = []
     for reading in readings:
@@ -56,20 +56,20 @@ def join_readings(readings: Sequence[SeriesFile]) -> tuple[pd.DataFrame, list[st
             if name in series:
                 indexed = any(name in other.prices and other.kind != "prices" for other in readings)
                 kinds = [other.factors[name] for other in readings if name in other.factors]
-                found = _joined(series[name], prices, indexed, kinds[0] if kinds else None)
-                if not found or len({factor.kind for factor in kinds}) > 1:
+                joined = _joined(series[name], prices, indexed, kinds[0] if kinds else None)
+                if not joined or len({factor.kind for factor in kinds}) > 1:
                     files = listed(other.file for other in readings if name in other.prices)
                     raise StressboardError(f"{files} give different series called {name}. Rename one, or leave it out.")
-                prices = found.prices
-                if found.note:
-                    notes.append(found.note)
+                prices = joined.prices
+                if joined.note:
+                    notes.append(joined.note)
             series[name] = prices
     limits.require_assets("The book", len(series))
     return table_of(series), notes
 
 
 def _joined(first: pd.Series, second: pd.Series, indexed: bool, factor: Factor | None) -> Continued | None:
-    """The series that ends later counts, unless the second is a correction within the days of the first."""
+    """Join two parts of a series. The one that ends later counts, unless the second lies within the first's days."""
     both, joined = first.index.intersection(second.index), in_order(pd.concat([first, second]))
     if not indexed and joined.index.isin(both).sum() <= len(both):  # they agree
         return Continued(joined)
@@ -98,9 +98,12 @@ def respelled(readings: Sequence[SeriesFile], known: Iterable[str] = ()) -> list
         names = _spellings(list(reading.prices), spellings)
         spellings += [name for name in reading.prices if name not in names and name not in spellings]
         if names:
-            prices = {names.get(name, name): s.rename(names.get(name, name)) for name, s in reading.prices.items()}
+            prices = {
+                names.get(name, name): series.rename(names.get(name, name)) for name, series in reading.prices.items()
+            }
             factors = {
-                names.get(name, name): replace(f, name=names.get(name, name)) for name, f in reading.factors.items()
+                names.get(name, name): replace(factor, name=names.get(name, name))
+                for name, factor in reading.factors.items()
             }
             traded = {names.get(name, name): steps for name, steps in reading.traded.items()}
             remarks = [
@@ -114,7 +117,7 @@ def respelled(readings: Sequence[SeriesFile], known: Iterable[str] = ()) -> list
 
 def _spellings(names: Sequence[str], known: Sequence[str]) -> dict[str, str]:
     """Map names to the known ones, leaving out any that could be two."""
-    own, others = (Counter(name.casefold() for name in group) for group in (names, known))
+    new_counts, known_counts = (Counter(name.casefold() for name in group) for group in (names, known))
     by_folded = {name.casefold(): name for name in known}
-    single = (name for name in names if own[name.casefold()] == others[name.casefold()] == 1)
+    single = (name for name in names if new_counts[name.casefold()] == known_counts[name.casefold()] == 1)
     return {name: by_folded[name.casefold()] for name in single if by_folded[name.casefold()] != name}

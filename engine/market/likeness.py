@@ -25,22 +25,23 @@ class Likeness(NamedTuple):
 
 
 def smoothed(values: Floats) -> Floats:
-    """The sum of each day and, with falling weights, those before and after it. Days are the last axis."""
+    """Add to each day those before and after it, with falling weights. Days are the last axis."""
     forwards = signal.lfilter([1.0], [1.0, -DECAY], values)
     backwards = signal.lfilter([1.0], [1.0, -DECAY], values[..., ::-1])[..., ::-1]
     return forwards + backwards - values
 
 
 def likeness(scores: Floats, real: Flags, rows: np.ndarray, whole: Flags) -> Likeness:
-    """Of these `rows` of the `scores` (series, days), which are moves in deviations, and 0 where they are not `real`.
+    """Compare these `rows` of the `scores` (series, days) with every series.
 
-    Closeness is the largest correlation on the same day or a day apart. Turbulence comes only from the series that are
-    `whole`, or have at most holidays, so that it means the same in every year.
+    Scores are moves in deviations, and 0 where they are not `real`. Closeness is the largest correlation on the same
+    day or a day apart. Turbulence comes only from the series that are `whole`, or have at most holidays, so that it
+    means the same in every year.
     """
     scores = np.clip(scores, -_OUTLIER, _OUTLIER)
-    squares, counted, own = scores**2, real.astype(float), scores[rows]
+    squares, counted, asked = scores**2, real.astype(float), scores[rows]
     sizes = np.sqrt((squares[rows] @ counted.T) * (counted[rows] @ squares.T)) + 1e-12
-    products = [own @ scores.T, own[:, 1:] @ scores[:, :-1].T, own[:, :-1] @ scores[:, 1:].T]
+    products = [asked @ scores.T, asked[:, 1:] @ scores[:, :-1].T, asked[:, :-1] @ scores[:, 1:].T]
     closeness = np.abs(products).max(axis=0) / sizes
     weights = closeness[:, whole] ** 2 + _STRANGER
     usual = 0.01 * weights.sum(axis=1, keepdims=True) + 1e-12  # where nothing trades, a day is an ordinary one

@@ -80,7 +80,10 @@ class Market:
     def with_kinds(self, factors: Mapping[str, Factor]) -> "Market":
         """Set the kinds of these series."""
         kinds = {**self.factors, **factors}
-        return replace(self, factors={name: f for name, f in kinds.items() if name in self.table and f != Factor(name)})
+        return replace(
+            self,
+            factors={name: factor for name, factor in kinds.items() if name in self.table and factor != Factor(name)},
+        )
 
     def until(self, day: date) -> "Market":
         """Leave out the prices after this `day`."""

@@ -35,14 +35,14 @@ class Outlook(NamedTuple):
         return Outlook(*(np.asarray(values[factor]) for values in self))
 
     def volatility(self, days: float) -> Floats:
-        """The root of the mean expected variance over so many trading days."""
+        """Return the root of the mean expected variance over so many trading days."""
         days, persistence = max(days, 1.0), np.minimum(self.persistence, 0.999)
         share = (1 - persistence**days) / (days * (1 - persistence))
         return np.sqrt(share * self.variance + (1 - share) * self.omega / (1 - persistence))
 
 
 def variance_after(variance: ArrayLike, change: Floats) -> Floats:
-    """The weighted average, a day later."""
+    """Update the weighted average of variance with one day's `change`."""
     return DECAY * np.asarray(variance) + (1 - DECAY) * np.minimum(change**2, BOUND**2 * np.asarray(variance))
 
 
@@ -53,7 +53,7 @@ def long_run_variances(prices: Prices) -> Floats:
 
 @remembered(key=lambda prices: prices.digest)
 def recent_variances(prices: Prices) -> Floats:
-    """Shape (days, factors): the weighted average at each close. A stale stretch does not take it to zero."""
+    """Return the weighted average at each close, shape (days, factors). A stale stretch does not take it to zero."""
     long_run = long_run_variances(prices)
     variances = [long_run]
     for change in prices.changes:

@@ -28,30 +28,30 @@ class FactorPaths(ABC):
 
     @abstractmethod
     def start(self, factors: Columns = slice(None)) -> Floats:
-        """Today's levels, before any shock."""
+        """Return today's levels, before any shock."""
 
     @abstractmethod
     def levels(self, day: int, factors: Columns = slice(None)) -> Floats:
-        """At the close of that day. Day 0 is today."""
+        """Return the levels at the close of that day. Day 0 is today."""
 
     @abstractmethod
     def forecast(self, day: int, factor: int, life: int, pinned: bool = False) -> Floats:
-        """The factor's volatility up to `life` days from today, as forecast on that day, over today's forecast.
+        """Return the factor's volatility up to `life` days from today, as forecast on that day, over today's forecast.
 
         If `pinned`, a scenario has set its level, so it is over the typical path's forecast instead.
         """
 
     def turbulence(self, factor: int) -> Floats:
-        """What specific volatility is multiplied by beside this factor. Only a simulation has any."""
+        """Return what specific volatility is multiplied by beside this factor. Only a simulation has any."""
         return np.zeros(self.count)
 
     def noise(self, day: int, slot: int) -> Floats:
-        """A random walk's place on that day, with a variance of 1 a day, and apart from every factor and other slot."""
+        """Return a random walk's place on that day. Its variance is 1 a day, independent of factors and other slots."""
         return np.zeros(self.count)
 
     @abstractmethod
     def take(self, chosen: Chosen) -> Self:
-        """Some of the paths."""
+        """Keep only the `chosen` paths."""
 
 
 class Stretches(FactorPaths):
@@ -82,10 +82,10 @@ class Stretches(FactorPaths):
         return then.volatility(life - day) / today.volatility(life)
 
     def take(self, chosen: Chosen) -> Self:
-        some = copy(self)
-        some._starts = (np.arange(self.count) if self._starts is None else self._starts)[chosen]
-        some.count = len(some._starts)
-        return some
+        subset = copy(self)
+        subset._starts = (np.arange(self.count) if self._starts is None else self._starts)[chosen]
+        subset.count = len(subset._starts)
+        return subset
 
     def _on(self, day: int, series: Floats) -> Floats:
         return series[..., day : day + self.count] if self._starts is None else series[..., self._starts + day]
@@ -106,7 +106,7 @@ class Instant(FactorPaths):
         return 1 + self._moves.T[factors]
 
     def forecast(self, day: int, factor: int, life: int, pinned: bool = False) -> Floats:
-        """No day passes, so a small move does not lower it."""
+        """Forecast from the move alone. No day passes, so a small move does not lower the volatility."""
         if pinned:
             return np.ones(self.count)
         today = self._outlook.of(factor)
@@ -128,7 +128,7 @@ class Marks(NamedTuple):
         return int(self.levels.sum() + self.variances.sum())
 
     def rows(self) -> tuple[np.ndarray, np.ndarray]:
-        """The row that each is kept in, or −1."""
+        """Return the row that each level and each variance is kept in, or −1 if it is not kept."""
         both = np.array(self)
         level_rows, variance_rows = np.where(both, both.cumsum().reshape(both.shape) - 1, -1)
         return level_rows, variance_rows
@@ -166,19 +166,19 @@ class MarkedPaths(FactorPaths):
         return then / outlook._replace(variance=self._medians[row]).volatility(life - day)
 
     def turbulence(self, factor: int) -> Floats:
-        """The factor's volatility halfway, over what is forecast today without the scenario."""
+        """Return the factor's volatility halfway, over what is forecast today without the scenario."""
         return self.forecast(self.horizon // 2, factor, self.horizon)
 
     def noise(self, day: int, slot: int) -> Floats:
-        """By a Brownian bridge."""
+        """Place the walk on that day by a Brownian bridge."""
         (end, way), horizon = self._own[slot], self.horizon
         return end * (day / horizon**0.5) + way * (day * (horizon - day) / horizon) ** 0.5
 
     def take(self, chosen: Chosen) -> Self:
-        some = copy(self)
-        some._kept, some._own = self._kept[:, chosen], self._own[..., chosen]
-        some.count = some._kept.shape[1]
-        return some
+        subset = copy(self)
+        subset._kept, subset._own = self._kept[:, chosen], self._own[..., chosen]
+        subset.count = subset._kept.shape[1]
+        return subset
 
 
 def _marked(rows: np.ndarray) -> np.ndarray:

@@ -45,9 +45,9 @@ class Peg:
 
 @remembered(key=lambda prices: prices.digest)
 def find_pegs(prices: Prices) -> list[Peg]:
-    """Recent ones first. A pair counts only if it was far freer at other times, unlike two trackers of one index.
+    """List the pegs, recent ones first. Filled history is no evidence either way.
 
-    Filled history is no evidence either way.
+    A pair counts only if it was far freer at other times, unlike two trackers of one index.
     """
     traded = [column for column, factor in enumerate(prices.factors) if factor.kind in ("price", "fx")]
     returns, assets = prices.changes[:, traded], [prices.assets[column] for column in traded]
@@ -60,15 +60,15 @@ def find_pegs(prices: Prices) -> list[Peg]:
         recent = bool(calm[-1] >= len(deviations) - RECENT)
         return Peg(assets[asset], None if anchor is None else assets[anchor], first, last, recent)
 
-    own = _rolling_deviations(returns)
+    rolling = _rolling_deviations(returns)
     if prices.gaps:
-        own[_rolling_deviations(either_end(prices.absent)[:, traded].astype(float)) > 0] = np.nan
-    held = (own < CALMEST_FREE).any(axis=0)
-    pegs = [peg(asset, None, own[:, asset]) for asset in np.flatnonzero(held).tolist()]
+        rolling[_rolling_deviations(either_end(prices.absent)[:, traded].astype(float)) > 0] = np.nan
+    held = (rolling < CALMEST_FREE).any(axis=0)
+    pegs = [peg(asset, None, rolling[:, asset]) for asset in np.flatnonzero(held).tolist()]
     free = np.flatnonzero(~held).tolist() if len(assets) <= MOST_FOR_PAIRS else []
     for at, asset in enumerate(free):
         ratios = _rolling_deviations(returns[:, [asset]] - returns[:, free[:at]])
-        ratios[np.isnan(own[:, [asset]] + own[:, free[:at]])] = np.nan
+        ratios[np.isnan(rolling[:, [asset]] + rolling[:, free[:at]])] = np.nan
         for anchor, deviations in zip(free, ratios.T, strict=False):
             if (deviations < CALMEST_FREE).any() and (deviations > 3 * CALMEST_FREE).any():
                 pegs.append(peg(asset, anchor, deviations))
@@ -76,6 +76,6 @@ def find_pegs(prices: Prices) -> list[Peg]:
 
 
 def _rolling_deviations(returns: Floats) -> Floats:
-    """Row t covers the `STRETCH` returns from number t."""
+    """Return rolling deviations, whose row t covers the `STRETCH` returns from number t."""
     totals = np.vstack([np.zeros(returns.shape[1]), np.cumsum(returns**2, axis=0)])
     return np.sqrt(np.maximum(totals[STRETCH:] - totals[:-STRETCH], 0) / STRETCH)

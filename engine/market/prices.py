@@ -75,7 +75,7 @@ class Prices:
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, factors: Sequence[Factor] = ()) -> "Prices":
-        """Prices from a frame with dates as its index, on the days when every column has a value.
+        """Make prices from a frame with dates as its index, on the days when every column has a value.
 
         With `factors`, each column is in its factor's unit, and a curve's columns are zero rates.
         """
@@ -177,11 +177,11 @@ class Prices:
         return fingerprint(np.array([*self.assets, *kinds]), self.dates, self.values, *gaps)
 
     def book_log_returns(self, weights: Floats) -> Floats:
-        """The daily log returns of a book whose weights are restored every day."""
+        """Return the daily log returns of a book whose weights are restored every day."""
         return self.logs_of(np.einsum("ij,j->i", self.moves, weights))
 
     def logs_of(self, returns: Floats) -> Floats:
-        """A book's simple returns on these days as log returns."""
+        """Turn a book's simple returns on these days into log returns. Refuse a loss of its whole value."""
         if (returns <= -1).any():
             day = int(np.argmax(returns <= -1))
             raise StressboardError(
@@ -209,7 +209,7 @@ class Prices:
             )
 
     def position(self, asset: str) -> int:
-        """The asset's column."""
+        """Return the asset's column."""
         if asset not in self.assets:
             raise StressboardError(f'There are no prices for "{asset}". {suggest(asset, self.assets)}')
         return self.assets.index(asset)
@@ -218,14 +218,14 @@ class Prices:
         return self.factors[self.position(name)]
 
     def select(self, assets: Sequence[str]) -> "Prices":
-        """These assets only, in this order."""
+        """Keep only these assets, in this order."""
         columns = [self.position(asset) for asset in assets]
         factors = tuple(self.factors[column] for column in columns)
         gaps = self.gaps and self.gaps.take(slice(None), columns)
         return Prices(tuple(assets), self.dates, self.values[:, columns], factors=factors, gaps=gaps)
 
     def between(self, start: date | None, end: date | None) -> "Prices":
-        """The prices from `start` to `end`, both included; `None` leaves that side open."""
+        """Return the prices from `start` to `end`, both included; `None` leaves that side open."""
         if start and end and start >= end:
             raise StressboardError(f"The window must start before it ends, but runs from {start} to {end}.")
         first, last = start or self.first_date, end or self.last_date
@@ -238,16 +238,16 @@ class Prices:
         return self if inside.all() else self._on(inside)
 
     def rows(self, first: int, stop: int) -> "Prices":
-        """The prices from row `first` up to, but without, row `stop`."""
+        """Return the prices from row `first` up to, but without, row `stop`."""
         return self._on(slice(first, stop))
 
     def latest(self, returns: int | None) -> "Prices":
-        """The prices behind the last so many returns, or all."""
+        """Return the prices behind the last so many returns, or all."""
         days = len(self.dates)
         return self if returns is None or returns + 1 >= days else self.rows(days - returns - 1, days)
 
     def resampled(self, seed: int) -> "Prices":
-        """A bootstrap sample on the same dates. Its blocks are long, so that turbulent months stay together."""
+        """Draw a bootstrap sample on the same dates. Its blocks are long, so that turbulent months stay together."""
         days = len(self.changes)
         block = min(250, max(days // 8, 1))
         starts = np.random.default_rng(seed).integers(days, size=(math.ceil(days / block), 1))

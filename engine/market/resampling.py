@@ -10,7 +10,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 def redrawn(name: str, residuals: Floats, their_days: Dates, days: Dates) -> Floats:
-    """One residual for each of the `days`, from a distribution with mean 0 and the residuals' variance.
+    """Draw one residual for each of the `days`, from a distribution with mean 0 and the residuals' variance.
 
     The residuals lie round a circle, spaced evenly by their dates, and each day takes the next one after a point that
     its date and the `name` fix. So a newer week of residuals takes over its share of the days, and the rest stay.
@@ -26,7 +26,7 @@ def redrawn(name: str, residuals: Floats, their_days: Dates, days: Dates) -> Flo
 
 
 def _uniforms(name: str, days: Dates) -> Floats:
-    """SplitMix64's hash of each date with the name."""
+    """Hash each date with the name, by SplitMix64, to a number from 0 to 1."""
     bits = days.astype(np.int64).view(np.uint64) + np.uint64(zlib.crc32(name.encode()) << 32)
     bits *= np.uint64(0x9E3779B97F4A7C15)
     for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):

@@ -67,8 +67,8 @@ class Restatement:
         days, form = self.changed.index, ".3%" if self.indexed else ".6g"
         if len(days) > _MOST_NAMED:
             return f"The vendor has restated {self.name} on {len(days):,} days from {days[0]:%F} to {days[-1]:%F}."
-        each = [f"{day:%F} from {was:{form}} to {now:{form}}" for day, was, now in self.changed.itertuples()]
-        return f"The vendor has restated {self.name}: {listed(each, _MOST_NAMED)}." if each else ""
+        changes = [f"{day:%F} from {was:{form}} to {now:{form}}" for day, was, now in self.changed.itertuples()]
+        return f"The vendor has restated {self.name}: {listed(changes, _MOST_NAMED)}." if changes else ""
 
 
 def restatement(old: pd.Series, new: pd.Series, indexed: bool = False, factor: Factor | None = None) -> Restatement:

@@ -16,7 +16,7 @@ NAME, GROUP, SELECTOR, WEAK, LAST = 4, 3, 2, 1, 0
 
 
 def parts_of(key: str) -> tuple[str, str] | None:
-    """The type and the value of a selector. Nothing for a name."""
+    """Split a selector into its type and its value. Return None for a name."""
     type, colon, value = key.partition(":")
     type = type.strip().casefold()
     return (type, value.strip()) if colon and type in TYPES else None
@@ -27,7 +27,7 @@ def is_selector(key: str) -> bool:
 
 
 def normal(key: str) -> str:
-    """The one spelling of a selector. One that can mean nothing in any book is refused."""
+    """Return the standard spelling of a selector. Refuse one that can mean nothing in any book."""
     type, value = parts_of(key) or ("", key)
     if not value:
         raise StressboardError(f'The selector "{key}" needs a name after its colon, as in group:Banks.')
@@ -59,7 +59,7 @@ class Selection:
     shared: Mapping[str, frozenset[str]] = field(default_factory=dict)
 
     def reach(self, key: str, among: Iterable[str]) -> tuple[int, list[str]]:
-        """The rank of a `key`, and the names `among` these that it stands for. A name is never read as a selector."""
+        """Return a `key`'s rank, and the names `among` these that it stands for. A name is never read as a selector."""
         among = list(among)
         if key == EVERY_OTHER:
             return LAST, among

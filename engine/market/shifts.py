@@ -30,13 +30,13 @@ class Shifts:
         return replace(self, landed=dict(zip(factors, np.log1p(moves).tolist(), strict=True))) if self.prices else self
 
     def jump(self, name: str, route: Sequence[tuple[str, float]]) -> float:
-        """What a price that follows this `route` is multiplied by, so that it makes its own shock."""
+        """Return what a price that follows this `route` is multiplied by, so that it makes its own shock."""
         if name not in self.prices:
             return 1.0
-        return (1 + self.prices[name]) / math.exp(sum(power * self.landed.get(one, 0.0) for one, power in route))
+        return (1 + self.prices[name]) / math.exp(sum(power * self.landed.get(series, 0.0) for series, power in route))
 
     def rate_shock(self, currency: str, years: Floats) -> Floats:
-        """In basis points: linear between the tenors given, and flat outside."""
+        """Return the shock at these times, in basis points: linear between the tenors given, and flat outside."""
         points = self.rates.get(currency, self.rates.get(EVERY_OTHER, {1.0: 0.0}))
         tenors = sorted(points)
         return np.interp(years, tenors, [points[tenor] for tenor in tenors])
@@ -45,5 +45,5 @@ class Shifts:
         return self.spreads.get(credit, self.spreads.get(EVERY_OTHER))
 
     def implied_shock(self, *names: str) -> float | None:
-        """Under the first of these names that has one."""
+        """Return the shock, in volatility points, of the first of these names that has one."""
         return next((self.implied[name] for name in (*names, EVERY_OTHER) if name in self.implied), None)

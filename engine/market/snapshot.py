@@ -36,8 +36,11 @@ class Snapshot:
 
     @classmethod
     def of(cls, prices: Prices, base: str, pairs: Mapping[str, str] | None = None) -> "Snapshot":
-        """On the last day of these prices."""
-        quotes = {f.name: float(f.quotes(level)) for f, level in zip(prices.factors, prices.values[-1], strict=True)}
+        """Take the market on the last day of these prices."""
+        quotes = {
+            factor.name: float(factor.quotes(level))
+            for factor, level in zip(prices.factors, prices.values[-1], strict=True)
+        }
         variances = zip(recent_variances(prices)[-1].tolist(), long_run_variances(prices).tolist(), strict=True)
         by_name = dict(zip(prices.assets, variances, strict=True))
         return cls(prices.last_date, base, prices.factors, quotes, by_name, pairs or {})
@@ -59,16 +62,16 @@ class Snapshot:
         return (day - self.as_of).days / 365
 
     def date_of(self, trading_day: int) -> date:
-        """Trading days are weekdays."""
+        """Return the date so many trading days from today. Trading days are weekdays."""
         day = np.busday_offset(self.as_of, trading_day, roll="backward")
         return date.fromisoformat(str(day)) if trading_day else self.as_of
 
     def trading_day_of(self, day: date) -> int:
-        """The first on or after that date."""
+        """Count the trading days from today to the first one on or after that date."""
         return int(np.busday_count(np.datetime64(self.as_of) + 1, day)) + 1
 
     def route(self, currency: str, to: str = "") -> Route:
-        """To the base, unless another currency is named."""
+        """Return the exchange rates that lead from a currency to the base, or `to` another."""
         powers = dict(self.routes[currency])
         for name, power in self.routes[to or self.base]:
             powers[name] = powers.get(name, 0) - power
@@ -81,9 +84,9 @@ class Snapshot:
         return self._curves[currency]
 
     def tenors_at(self, currency: str, years: float) -> list[tuple[str, float]]:
-        """The one or two series that the curve is read from at that time, with their weights."""
+        """Return the one or two series that the curve is read from at that time, with their weights."""
         tenors = self.curve(currency)
-        place = float(np.interp(years, [one.years for one in tenors], range(len(tenors))))
+        place = float(np.interp(years, [tenor.years for tenor in tenors], range(len(tenors))))
         before, share = int(place), place % 1
         return (
             [(tenors[before].name, 1 - share), (tenors[before + 1].name, share)]
@@ -92,8 +95,8 @@ class Snapshot:
         )
 
     def zero_rates(self, currency: str, years: ArrayLike) -> Floats:
-        """Continuously compounded, as decimals."""
+        """Read the curve at these times: continuously compounded rates, as decimals."""
         tenors = self.curve(currency)
         return np.interp(
-            np.asarray(years), [one.years for one in tenors], [self.quotes[one.name] / 100 for one in tenors]
+            np.asarray(years), [tenor.years for tenor in tenors], [self.quotes[tenor.name] / 100 for tenor in tenors]
         )

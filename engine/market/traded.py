@@ -12,7 +12,7 @@ _ROUNDING = 5e-4
 
 
 def steps_between(adjusted: pd.Series, traded: pd.Series) -> Steps:
-    """Nothing if the two always agree."""
+    """List the days on which the ratio of the traded price to the adjusted one changes, each with its new ratio."""
     adjusted, traded = (series.groupby(level=0).last() for series in (adjusted, traded))
     ratios = (traded / adjusted)[(traded > 0) & (adjusted > 0)].dropna()
     steps, last = [], 1.0
@@ -24,7 +24,7 @@ def steps_between(adjusted: pd.Series, traded: pd.Series) -> Steps:
 
 
 def as_traded(table: pd.DataFrame, steps: Mapping[str, Steps], drivers: Sequence[str] = ()) -> pd.DataFrame:
-    """With the same moves, and the traded prices on the last day that all the series but the `drivers` reach."""
+    """Rescale adjusted series to their traded prices on the last day that all but the `drivers` reach. Moves stay."""
     adjusted = [name for name in table if name in steps and name not in drivers]
     if not adjusted:
         return table

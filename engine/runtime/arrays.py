@@ -12,14 +12,14 @@ Flags = NDArray[np.bool_]
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """A contiguous copy that cannot be written to."""
+    """Make a contiguous copy that cannot be written to."""
     array = np.array(values, dtype=dtype, order="C")
     array.flags.writeable = False
     return array
 
 
 def fingerprint(*arrays: NDArray[Any]) -> str:
-    """A hash of the arrays' contents, for cache keys."""
+    """Hash the arrays' contents, for cache keys."""
     digest = blake2b(digest_size=16)
     for array in arrays:
         digest.update(f"{array.dtype}{array.shape}".encode())

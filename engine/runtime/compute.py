@@ -34,7 +34,7 @@ _formulas: list[Callable[..., Any]] = []
 
 
 def silent(fraction: float, doing: str) -> None:
-    """The progress report for callers that want none."""
+    """Report no progress, for callers that want none."""
 
 
 def compiled(function: Function, **more: Any) -> Function:
@@ -55,15 +55,15 @@ def compiled(function: Function, **more: Any) -> Function:
 
 
 def formula(function: Function) -> Function:
-    """Plain arithmetic that serves NumPy's arrays as it is, and is compiled into the kernels that call it."""
+    """Mark plain arithmetic that serves NumPy's arrays as it is, and is compiled into the kernels that call it."""
     _formulas.append(function)
     return register_jitable(inline="always")(function)
 
 
 def _imported_sources(function: Callable[..., Any]) -> list[str]:
-    """The text of the other files whose kernels and formulas the function's file has imported."""
+    """Read the text of the other files whose kernels and formulas the function's file has imported."""
     imported = [getattr(value, "py_func", value) for value in function.__globals__.values() if _is_compiled(value)]
-    files = {inspect.getfile(one) for one in imported} - {inspect.getfile(function)}
+    files = {inspect.getfile(step) for step in imported} - {inspect.getfile(function)}
     return [Path(file).read_text(encoding="utf-8") for file in sorted(files)]
 
 
@@ -72,13 +72,13 @@ def _is_compiled(value: object) -> bool:
 
 
 def compiled_in_place(function: Function) -> Function:
-    """For a kernel that allocates nothing: it counts no references, which threads would contend for at every slice."""
+    """Compile a kernel that allocates nothing, without the reference counts that threads contend for at every slice."""
     return compiled(function, _nrt=False)
 
 
 @cache
 def use_one_blas_thread() -> None:
-    """For the whole process. With several, sums come in another order, and a fit would depend on where it ran."""
+    """Keep the process to one BLAS thread. Several sum in another order, so a fit would depend on where it ran."""
     threadpool_limits(1, "blas")
 
 
@@ -108,7 +108,7 @@ class _Workers:
         self._pool: Any = None
 
     def submit(self, work: Callable[[Item], Answer], item: Item) -> Future[Answer]:
-        """A pool that has lost a worker takes no more work, so a new one replaces it."""
+        """Queue the work. A pool that has lost a worker takes no more, so a new one replaces it."""
         import loky
 
         with self._lock:
@@ -121,7 +121,7 @@ class _Workers:
             return self._pool.submit(work, item)
 
     def release(self) -> None:
-        """loky prints a traceback if its pool is still held while Python clears its modules."""
+        """Let go of the pool, since loky prints a traceback if it is still held while Python clears its modules."""
         self._pool = None
 
 
@@ -172,14 +172,14 @@ def _lower_priority() -> None:
 
 
 def collected(answers: Iterator[Answer], count: int, progress: Progress, doing: str) -> list[Answer]:
-    """All `count` answers, with progress reported after each."""
-    found = []
+    """Gather all `count` answers, and report progress after each."""
+    gathered = []
     for answer in answers:
-        found.append(answer)
-        progress(len(found) / count, doing)
-    return found
+        gathered.append(answer)
+        progress(len(gathered) / count, doing)
+    return gathered
 
 
 def part_of(progress: Progress, start: float, end: float, doing: str = "") -> Progress:
-    """The report for a step that takes the whole from the fraction `start` to `end`."""
+    """Make the progress report for a step that takes the whole work from the fraction `start` to `end`."""
     return lambda fraction, step: progress(start + fraction * (end - start), doing or step)

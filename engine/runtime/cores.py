@@ -10,7 +10,7 @@ MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def core_count() -> int:
-    """The cores that this process may run on, within a container's CPU quota. `STRESSBOARD_CORES` sets it."""
+    """Count the cores that this process may run on, within a container's CPU quota. `STRESSBOARD_CORES` sets it."""
     if (chosen := os.environ.get("STRESSBOARD_CORES", "")).isdecimal():
         return max(int(chosen), 1)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -19,13 +19,13 @@ def core_count() -> int:
 
 @cache
 def _quotas(root: Path, membership: Path) -> list[int]:
-    """In cores, rounded up: the quota of this process's control group and of each above it, in version 2 or 1."""
+    """List the quotas of this process's control group and those above it (version 2 or 1), in cores rounded up."""
     groups = {Path()}
     for line in _text(membership).splitlines():
         _, controllers, path = line.split(":", 2)
         if not controllers or "cpu" in controllers.split(","):
-            own = Path(path.lstrip("/"))
-            groups |= {own, *own.parents}
+            joined = Path(path.lstrip("/"))
+            groups |= {joined, *joined.parents}
     quotas = []
     for group in groups:
         old = root / "cpu" / group

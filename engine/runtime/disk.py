@@ -23,7 +23,7 @@ Arrays = dict[str, np.ndarray]
 
 @cache
 def _maker() -> str:
-    """Another engine or other libraries could find another answer."""
+    """Identify the engine's source and its libraries' versions, since others could find another answer."""
     source = hashlib.sha256()
     for file in sorted(Path(__file__).parents[1].rglob("*.py")):
         source.update(file.read_bytes())

@@ -16,7 +16,7 @@ class StressboardError(ValueError):
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or lists the names if none is near."""
+    """Write a sentence that offers the nearest known name, or lists the names if none is near."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
     nearest = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
     if nearest:
@@ -25,7 +25,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:
-    """Names as in a sentence: "A, B and C", or "A, B and 9 more"."""
+    """Join names as in a sentence: "A, B and C", or "A, B and 9 more"."""
     items = list(names)
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1} more"]
@@ -33,5 +33,5 @@ def listed(names: Iterable[str], most: int = 6) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """As in "1 day" and "1,200 days"."""
+    """Write a number with its noun, as in "1 day" and "1,200 days"."""
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

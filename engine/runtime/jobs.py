@@ -50,7 +50,7 @@ class Job(Outcome[Key, Answer]):
         self._thread.start()
 
     def cancel(self) -> None:
-        """The step in hand stops at its next report of progress."""
+        """Stop the running step at its next report of progress."""
         self.cancelled = True
 
     def wait(self, seconds: float | None = None) -> None:
