@@ -35,7 +35,7 @@ def future(underlying: str) -> Hedge:
 
 
 def forward(market: Snapshot, pair: str, months: int) -> Hedge:
-    """At the rate that the two curves imply."""
+    """Make a currency forward at the rate that the two curves imply."""
     underlying, expiry = underlying_in(market, pair), after(market.as_of, months)
     years = market.years_to(expiry)
     carry = float(market.zero_rates(underlying.currency, years) - market.zero_rates(underlying.foreign, years))
@@ -44,7 +44,7 @@ def forward(market: Snapshot, pair: str, months: int) -> Hedge:
 
 
 def option(market: Snapshot, underlying: str, terms: OptionTerms) -> Hedge:
-    """A European one."""
+    """Make a European option on these terms."""
     strike, expiry = (
         float(f"{terms.strike * underlying_in(market, underlying).spot:.5g}"),
         after(market.as_of, terms.months),
@@ -58,7 +58,7 @@ def option(market: Snapshot, underlying: str, terms: OptionTerms) -> Hedge:
 
 
 def swap(market: Snapshot, currency: str, years: int) -> Hedge:
-    """At the par rate. Its value is linear in that."""
+    """Make a swap at the par rate. Its value is linear in its fixed rate, so two trial rates give that."""
 
     def at(coupon: float) -> Swap:
         return Swap(currency=currency, coupon=coupon, maturity=after(market.as_of, 12 * years), frequency=1)
@@ -68,5 +68,5 @@ def swap(market: Snapshot, currency: str, years: int) -> Hedge:
 
 
 def after(day: date, months: int) -> date:
-    """The weekday that is so many months later, or the last before that."""
+    """Return the weekday that is so many months later, or the last before that."""
     return pd.offsets.BDay().rollback(pd.Timestamp(day) + pd.DateOffset(months=months)).date()

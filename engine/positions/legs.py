@@ -91,19 +91,19 @@ class Contract:
         return self.underlying.currency
 
     def rates(self, market: Snapshot, years: float) -> tuple[float, float]:
-        """Today's interest rate for that time, and the underlying's yield."""
+        """Return today's interest rate for that time, and the underlying's yield."""
         foreign = self.underlying.foreign
         rate = float(market.zero_rates(self.currency, years)) if self.rate is None else self.rate
         return rate, float(market.zero_rates(foreign, years)) if foreign else self.dividend
 
     def prices(self, spot: Floats, years: float, rate: Floats, carry: Floats, volatility: Floats) -> Floats:
-        """For one unit of the underlying, in its quote's unit, with `years` left."""
+        """Price it on one unit of the underlying, in its quote's unit, with `years` left."""
         if self.payoff == "forward":
             return spot * np.exp(-carry * years) - self.strike * np.exp(-rate * years)
         return option_prices(self.payoff == "call", self.american, spot, self.strike, years, rate, carry, volatility)
 
     def price(self, market: Snapshot, spot_times: float = 1.0, more_volatility: float = 0.0) -> float:
-        """Today's, or with the underlying and the volatility changed."""
+        """Price it today, or with the underlying and the volatility changed."""
         years = market.years_to(self.expiry)
         state = self.underlying.spot * spot_times, *self.rates(market, years), self.volatility + more_volatility
         spot, rate, carry, volatility = (np.array([value]) for value in state)
@@ -114,13 +114,13 @@ Leg = Money | Units | Flows | Contract
 
 
 def worth(leg: Leg, market: Snapshot) -> float:
-    """Today, in base money."""
+    """Value a leg today, in base money."""
     if isinstance(leg, Money):
-        own = leg.amount
+        amount = leg.amount
     elif isinstance(leg, Units):
-        own = leg.amount * leg.underlying.spot * leg.underlying.unit
+        amount = leg.amount * leg.underlying.spot * leg.underlying.unit
     elif isinstance(leg, Flows):
-        own = float(leg.present_values(market).sum())
+        amount = float(leg.present_values(market).sum())
     else:
-        own = leg.amount * leg.price(market) * leg.underlying.unit
-    return own * market.exchange_rate(leg.currency)
+        amount = leg.amount * leg.price(market) * leg.underlying.unit
+    return amount * market.exchange_rate(leg.currency)

@@ -42,6 +42,6 @@ class Origin:
     stated_total: float | None = None
 
     def converted(self, currency: str, rate: float) -> "Origin":
-        """Counted in another `currency`, of which `rate` units make one of its own."""
+        """Count the totals in another `currency`, of which `rate` units make one of its own."""
         total, stated = (amount and rate * amount for amount in (self.total, self.stated_total))
         return Origin(self.file, self.day, currency, total, stated)

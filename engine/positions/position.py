@@ -38,8 +38,9 @@ class Position:
 
     @classmethod
     def of(cls, id: str, type: str, amount: float, terms: Mapping[str, Any], **more: Any) -> "Position":
-        """`terms` are by the instrument's fields. One that is empty counts as not given, and a share's underlying is
-        by default its `id`.
+        """Make a position from `terms` by the instrument's fields, and refuse those that cannot be right.
+
+        A term that is empty counts as not given, and a share's underlying is by default its `id`.
         """
         if not id.strip():
             raise StressboardError("A position needs a name.")
@@ -57,7 +58,7 @@ class Position:
                 raise StressboardError(_explained(type, error)) from None
 
     def converted(self, rate: float) -> "Position":
-        """For a base currency of which `rate` units make one of the old."""
+        """Count it in a base currency of which `rate` units make one of the old."""
         in_base = self.sized_by == "value" or (self.sized_by == "quantity" and self.instrument.in_base_money)
         listing = self.listing
         if listing and listing.notional:
@@ -67,7 +68,7 @@ class Position:
         return replace(self, amount=amount, stated_value=stated_value, listing=listing)
 
     def scaled(self, times: float) -> "Position":
-        """So many times as much of it."""
+        """Return so many times as much of it."""
         listing = self.listing
         if listing and listing.notional:
             listing = replace(listing, notional=abs(times) * listing.notional)
@@ -82,7 +83,7 @@ class Position:
 
     @property
     def terms(self) -> dict[str, Any]:
-        """As JSON has them, without those at their default."""
+        """Its terms as JSON has them, without those at their default."""
         return self.instrument.model_dump(mode="json", exclude_defaults=True)
 
 
@@ -110,7 +111,7 @@ def about(position: str) -> Iterator[None]:
 
 
 def each_checked(positions: Iterable[Position], work: Callable[[Position], Answer]) -> list[Answer]:
-    """The `work` on each position. If it refuses any, one refusal names the first few, and none is left out."""
+    """Do the `work` on each position. If it refuses any, raise one refusal that names the first few."""
     answers, faults = [], []
     for position in positions:
         try:

@@ -16,7 +16,7 @@ _SLACK = 10
 
 
 def days_left_out(traded: pd.DataFrame, prices: Prices) -> str:
-    """Where only the days that all series have are kept."""
+    """Say how many days are lost by keeping only those that all series have."""
     lost = traded.index.nunique() - len(prices.dates)
     if not lost:
         return ""
@@ -41,7 +41,7 @@ def limiting(table: pd.DataFrame) -> str:
 
 
 def shortening(table: pd.DataFrame) -> str:
-    """Which asset to leave out for a longer history, if one starts late or ends early."""
+    """Say which asset to leave out for a longer history, if one starts late or ends early."""
     limit = limiting(table)
     if not limit:
         return ""
@@ -63,8 +63,8 @@ def not_filled(obstacles: Mapping[str, str]) -> str:
 def what_is_filled(parts: Sequence[FilledPart]) -> str:
     if not parts:
         return ""
-    each = listed((f"{part.asset} ({part.in_percent} of days, up to {part.last})" for part in parts), most=4)
-    text = f"Missing history is filled from the other series, with random noise of its own, for {each}."
+    series = listed((f"{part.asset} ({part.in_percent} of days, up to {part.last})" for part in parts), most=4)
+    text = f"Missing history is filled from the other series, with random noise of its own, for {series}."
     brief = sorted((part for part in parts if part.real < AMPLE_MOVES), key=lambda part: part.real)
     if not brief:
         return text
@@ -90,8 +90,8 @@ def holidays(traded: pd.DataFrame, prices: Prices) -> str:
     most = [column for column in np.argsort(-counts, kind="stable").tolist() if counts[column]]
     if not most:
         return ""
-    each = listed((f"{prices.assets[column]} ({counted(int(counts[column]), 'day')})" for column in most), most=4)
-    text = f"The real move over a holiday is shared among its days, as the open markets moved, for {each}"
+    series = listed((f"{prices.assets[column]} ({counted(int(counts[column]), 'day')})" for column in most), most=4)
+    text = f"The real move over a holiday is shared among its days, as the open markets moved, for {series}"
     skipped = len(traded.loc[str(prices.first_date) : str(prices.last_date)]) - len(prices.dates)
     if skipped:
         return f"{text}; moves on {counted(skipped, 'day')} when most were shut count towards the next."

@@ -97,7 +97,10 @@ class Book(BookState):
         if self.policy.assumed or base == self.base:
             return book.requantified(self) if self.entered == "quantity" else book
         unnamed = (factor for factor in self.series.values() if factor.is_price and not factor.currency)
-        book = replace(book, market=self.market.with_kinds({f.name: replace(f, currency=self.base) for f in unnamed}))
+        book = replace(
+            book,
+            market=self.market.with_kinds({factor.name: replace(factor, currency=self.base) for factor in unnamed}),
+        )
         rate = book._exchange_rate(self.base)
         limits = (replace(limit, amount=rate * limit.amount) if limit.in_money else limit for limit in self.limits)
         return replace(book, holdings=self.holdings.converted(base, rate)).with_limits(limits)

@@ -13,7 +13,7 @@ _QUOTES = ("price", "volatility")
 
 
 def as_of(book: Book, day: date) -> Book:
-    """With its positions as they were entered, and no later prices. An option keeps its implied volatility."""
+    """Take a book back to a `day`, with its positions as they were entered. An option keeps its implied volatility."""
     if day > book.prices.last_date:
         raise StressboardError(f"The prices end on {book.prices.last_date}. Choose an earlier day than {day}.")
     earlier = book.until(day)
@@ -23,10 +23,10 @@ def as_of(book: Book, day: date) -> Book:
 
 
 def carried(book: Book, onto: Book) -> Book:
-    """The quantities of a `book`, or its weights if it has only those, in the market of the book `onto`.
+    """Put the quantities of a `book`, or its weights if it has only those, in the market of the book `onto`.
 
-    A bond or an option that both hold takes the quote that it has there. A position whose quantity both holdings
-    files state alike takes its value there, which may be the only price that it has.
+    A bond or an option that both hold takes the quote that it has there. A position whose quantity both holdings files
+    state alike takes its value there, which may be the only price that it has.
     """
     day = onto.prices.last_date
     if set(book.used) <= set(onto.table):
@@ -36,23 +36,23 @@ def carried(book: Book, onto: Book) -> Book:
     else:
         raise StressboardError(f"The later prices lack {listed(name for name in book.used if name not in onto.table)}.")
     if not book.holdings.is_list:
-        known = {one.id: one for one in onto.positions}
+        known = {position.id: position for position in onto.positions}
         positions = (_quoted(_counted(*pair, book), known.get(pair[0].id)) for pair in _held(book))
         return moved.with_holdings(positions=tuple(positions) or book.positions)
     return moved.requantified(book) if book.entered in ("value", "quantity") and not book.indexed else moved
 
 
-def same_positions(one: Book, other: Book) -> bool:
-    """Whether they were entered alike, so that only the market can have changed their weights."""
-    if not (one.holdings.is_list and other.holdings.is_list):
-        stated = [(book.positions, book.policy.stand_ins, book.holdings.value) for book in (one, other)]
+def same_positions(book: Book, other: Book) -> bool:
+    """Tell whether two books were entered alike, so that only the market can have changed their weights."""
+    if not (book.holdings.is_list and other.holdings.is_list):
+        stated = [(side.positions, side.policy.stand_ins, side.holdings.value) for side in (book, other)]
         return stated[0] == stated[1]
-    kind = "quantity" if one.entered == other.entered == "quantity" else "weight"
-    first, second = one.amounts(kind), other.amounts(kind)
+    kind = "quantity" if book.entered == other.entered == "quantity" else "weight"
+    first, second = book.amounts(kind), other.amounts(kind)
     if first.keys() != second.keys() or not all(math.isclose(first[name], second[name]) for name in first):
         return False
     return kind == "weight" or math.isclose(
-        other.requantified(one).portfolio.value, other.portfolio.value
+        other.requantified(book).portfolio.value, other.portfolio.value
     )  # the same cash
 
 
@@ -62,7 +62,7 @@ def _held(book: Book) -> list[tuple[Position, Holding]]:
 
 
 def _with_volatility(position: Position, holding: Holding) -> Position:
-    """An option's price holds only for its own day."""
+    """Replace an option's price, which holds only for its own day, with its implied volatility."""
     options = holding.exposure.options
     if not (options and "price" in position.terms):
         return position
@@ -82,8 +82,8 @@ def _counted(position: Position, holding: Holding, book: Book) -> Position:
 
 
 def _quoted(position: Position, other: Position | None) -> Position:
-    def terms(one: Position) -> object:
-        return one.type, {term: value for term, value in one.terms.items() if term not in _QUOTES}
+    def terms(held: Position) -> object:
+        return held.type, {term: value for term, value in held.terms.items() if term not in _QUOTES}
 
     if (
         other

@@ -18,7 +18,7 @@ _OTHER = 4
 
 
 def share_text(share: float) -> str:
-    """Never 0% or 100% for what is not."""
+    """Write a share in percent, never rounded to 0% or 100%."""
     if 0 < share < 0.0005:
         return "under 0.1%"
     return "over 99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
@@ -31,7 +31,7 @@ def coverage_sentence(coverage: Coverage) -> str:
     if not missing:
         return f"{opening}, and none is left out."
     sentence = (
-        f"{opening} and {share_text(coverage.not_modelled)} not at all ({listed((one.id for one in missing), 3)})."
+        f"{opening} and {share_text(coverage.not_modelled)} not at all ({listed((part.id for part in missing), 3)})."
     )
     if coverage.misses_much:
         return f"{sentence} That part's risk is missing from every figure."
@@ -60,15 +60,15 @@ def unused_rules(rules: Iterable[StandIn], held: Resolved) -> list[Caution]:
 
 
 def _other_prices(fund: Fund, origin: Origin | None) -> list[Caution]:
-    """A ticker can be another firm's on another exchange."""
+    """Caution where a series' price gives a quantity far from the file's. Its ticker may be another firm's."""
     if origin and origin.day and abs((origin.day - fund.market.as_of).days) > 366:
         return []
     odd = {}
-    for one in fund.holdings:
-        position, stated = one.position, one.position.listing and one.position.listing.quantity
+    for holding in fund.holdings:
+        position, stated = holding.position, holding.position.listing and holding.position.listing.quantity
         is_own = position.type == "share" and position.terms["underlying"] not in fund.market.proxies
-        if stated and is_own and position.sized_by == "value" and not 1 / _OTHER < one.quantity / stated < _OTHER:
-            odd[position.id] = f"{position.id} ({one.quantity:,.0f} against {stated:,.0f})"
+        if stated and is_own and position.sized_by == "value" and not 1 / _OTHER < holding.quantity / stated < _OTHER:
+            odd[position.id] = f"{position.id} ({holding.quantity:,.0f} against {stated:,.0f})"
     if not odd:
         return []
     text = (
@@ -79,24 +79,26 @@ def _other_prices(fund: Fund, origin: Origin | None) -> list[Caution]:
 
 
 def about_listed(held: Resolved, fund: Fund, origin: Origin | None) -> list[Caution]:
-    """Its date and prices, its currencies without a rate, and a sector that its stand-ins know nothing of."""
+    """Caution about a holdings file's date, prices and currencies, and a large sector without a stand-in of its own."""
     cautions, today = _other_prices(fund, origin), fund.market.as_of
     if origin and origin.day and abs((origin.day - today).days) > _LONGEST_LAG:
         text = f"The positions are those of {origin.day}, but they are priced in the market of {today}."
         cautions.append(Caution("stale", text))
     if held.unreached:
         ids = {name for names in held.unreached.values() for name in names}
-        size = sum(abs(one.value) for one in fund.holdings if one.position.id in ids) / fund.value
+        size = sum(abs(holding.value) for holding in fund.holdings if holding.position.id in ids) / fund.value
         text = (
             f"There is no exchange rate for {listed(held.unreached)}, so {share_text(size)} of net asset value "
             "has no currency risk here."
         )
         cautions.append(Caution("currency", text, tuple(sorted(ids))))
     sectors: dict[str, dict[str, float]] = defaultdict(dict)
-    for one in fund.holdings:
-        sector = one.position.listing.sector if one.position.listing and one.position.type == "share" else ""
-        if sector and one.follows and one.follows.by not in ("position", "sector"):
-            sectors[sector][one.position.id] = one.value / fund.value
+    for holding in fund.holdings:
+        sector = (
+            holding.position.listing.sector if holding.position.listing and holding.position.type == "share" else ""
+        )
+        if sector and holding.follows and holding.follows.by not in ("position", "sector"):
+            sectors[sector][holding.position.id] = holding.value / fund.value
     sector = max(sectors, key=lambda name: sum(sectors[name].values()), default="")
     if (size := sum(sectors[sector].values())) > _CROWDED:
         text = (

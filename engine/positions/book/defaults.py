@@ -13,20 +13,22 @@ from engine.runtime.errors import StressboardError, listed
 
 
 def usual_assets(series: Mapping[str, Factor]) -> list[str]:
-    """The prices. Exchange rates too, unless they are there to convert prices. Failing both, implied volatilities."""
+    """List the prices, and exchange rates unless they convert prices. Failing both, list implied volatilities."""
     converted = any(factor.is_price and factor.currency for factor in series.values())
-    found = [name for name, factor in series.items() if factor.is_price or (factor.kind == "fx" and not converted)]
-    return found or [name for name, factor in series.items() if factor.kind == "volatility"]
+    assets = [name for name, factor in series.items() if factor.is_price or (factor.kind == "fx" and not converted)]
+    return assets or [name for name, factor in series.items() if factor.kind == "volatility"]
 
 
 def example_bonds(table: pd.DataFrame, series: Mapping[str, Factor]) -> tuple[Position, ...]:
-    """For files that hold only rates: on each curve, a bond at par at the tenor nearest to ten years."""
+    """Make a bond at par on each curve, at the tenor nearest to ten years, for files that hold only rates."""
     currencies = list(dict.fromkeys(factor.currency for factor in series.values() if factor.is_rate))
     if not currencies:
         raise StressboardError(
             f"{listed(series)}: spreads alone price nothing. Add the prices or the curve that they go with."
         )
-    today = min(table[[one.name for one in curve_of(series.values(), c)]].last_valid_index() for c in currencies)
+    today = min(
+        table[[tenor.name for tenor in curve_of(series.values(), code)]].last_valid_index() for code in currencies
+    )
     bonds = []
     for currency in currencies:
         tenor = min(curve_of(series.values(), currency), key=lambda factor: abs(factor.years - 10))

@@ -37,7 +37,7 @@ def demo_book(name: str = "macro") -> Book:
 
 
 def _currency_prices(base: str) -> pd.DataFrame:
-    """The price of each currency in `base`. The ECB quotes units of currency per euro."""
+    """Return the price of each currency in `base`. The ECB quotes units of currency per euro."""
     per_euro = ecb_rates()
     return pd.DataFrame({name: per_euro[base] / per_euro[code] for code, name in CURRENCY_NAMES.items()})
 

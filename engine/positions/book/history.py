@@ -67,16 +67,16 @@ class History:
 
     @cached_property
     def prices(self) -> Prices:
-        """No zero return is invented, and the last day is one on which all that is held has a real price."""
-        table, own = self.quotes.table, self._own_table
-        if own.shape[1] > 1 and own.notna().all(axis=1).sum() < 2:
-            raise StressboardError(f"The assets have no days in common. {words.limiting(own)} Leave one of them out.")
+        """The aligned prices. No zero return is invented, and on the last day all that is held has a real price."""
+        table, held = self.quotes.table, self._own_table
+        if held.shape[1] > 1 and held.notna().all(axis=1).sum() < 2:
+            raise StressboardError(f"The assets have no days in common. {words.limiting(held)} Leave one of them out.")
         traded = table.dropna(how="all")
         if not traded.isna().any(axis=None):
             return Prices.from_frame(table, self.quotes.factors)
         if not self.robust:
             return replace(Prices.from_frame(table, self.quotes.factors), shortened=words.shortening(table))
-        return _completed(traded.sort_index(), self._factors(table), tuple(name for name in table if name not in own))
+        return _completed(traded.sort_index(), self._factors(table), tuple(name for name in table if name not in held))
 
     @cached_property
     def pegs(self) -> list[Peg]:
@@ -85,22 +85,22 @@ class History:
     @cached_property
     def alignment(self) -> str:
         """What was filled and what was left out, or nothing."""
-        prices, own = self.prices, self._own_table.dropna(how="all")
+        prices, held = self.prices, self._own_table.dropna(how="all")
         filled = words.what_is_filled(filled_parts(prices))
-        if _is_filled(prices, own):
-            edges = words.late_start(own, prices), words.early_end(own, prices), words.holidays(own, prices)
+        if _is_filled(prices, held):
+            edges = words.late_start(held, prices), words.early_end(held, prices), words.holidays(held, prices)
             return _joined(filled, *edges)
-        left_out = words.days_left_out(own, prices)
-        why = _why_not_filled(own, self._factors(own)) if left_out and self.robust else ""
+        left_out = words.days_left_out(held, prices)
+        why = _why_not_filled(held, self._factors(held)) if left_out and self.robust else ""
         return _joined(left_out, why, filled)
 
     @cached_property
     def alignment_matters(self) -> bool:
         """Whether aligning changes the figures. Holidays do not, and nor does a series that is longer than most."""
-        prices, own = self.prices, self._own_table.dropna(how="all")
-        if _is_filled(prices, own):
-            own = own.loc[str(prices.first_date) :]
-        many_left_out = len(prices.dates) < _ENOUGH_ALIGNED * own.index.nunique() and not _only_weekends(own, prices)
+        prices, held = self.prices, self._own_table.dropna(how="all")
+        if _is_filled(prices, held):
+            held = held.loc[str(prices.first_date) :]
+        many_left_out = len(prices.dates) < _ENOUGH_ALIGNED * held.index.nunique() and not _only_weekends(held, prices)
         much_filled = any(part.share > _LITTLE_FILLED for part in filled_parts(prices))
         often_shut = prices.gaps and prices.filled.mean(axis=0).max() > 1 - _ENOUGH_ALIGNED
         return bool(many_left_out or much_filled or often_shut)
@@ -137,26 +137,26 @@ def history_of(market: Market, sources: Sources, robust: bool) -> History:
     wait=True,
 )
 def _completed(table: pd.DataFrame, factors: tuple[Factor, ...], drivers: tuple[str, ...]) -> Prices:
-    prices, own = completed(table, factors, drivers), table.drop(columns=list(drivers)).dropna(how="all")
-    if _is_filled(prices, own):
-        shortened = words.early_end(own, prices)
+    prices, held = completed(table, factors, drivers), table.drop(columns=list(drivers)).dropna(how="all")
+    if _is_filled(prices, held):
+        shortened = words.early_end(held, prices)
     else:
-        shortened = _joined(words.shortening(own), _why_not_filled(own, factors))
+        shortened = _joined(words.shortening(held), _why_not_filled(held, factors))
     gaps = prices.gaps and replace(prices.gaps, shortened=words.shortening(table))
     return replace(prices, shortened=shortened, gaps=gaps)
 
 
-def _only_weekends(own: pd.DataFrame, prices: Prices) -> bool:
+def _only_weekends(held: pd.DataFrame, prices: Prices) -> bool:
     """Tell whether a filled history lacks little but the Saturdays and Sundays of a market that never closes."""
-    return bool(prices.gaps) and len(prices.dates) >= _ENOUGH_ALIGNED * np.is_busday(days_of(own)).sum()
+    return bool(prices.gaps) and len(prices.dates) >= _ENOUGH_ALIGNED * np.is_busday(days_of(held)).sum()
 
 
-def _is_filled(prices: Prices, own: pd.DataFrame) -> bool:
-    return bool(prices.gaps and prices.filled[:, [name in own for name in prices.assets]].any())
+def _is_filled(prices: Prices, held: pd.DataFrame) -> bool:
+    return bool(prices.gaps and prices.filled[:, [name in held for name in prices.assets]].any())
 
 
-def _why_not_filled(own: pd.DataFrame, factors: Sequence[Factor]) -> str:
-    return words.not_filled(obstacles(own.sort_index(), [factor for factor in factors if factor.name in own]))
+def _why_not_filled(held: pd.DataFrame, factors: Sequence[Factor]) -> str:
+    return words.not_filled(obstacles(held.sort_index(), [factor for factor in factors if factor.name in held]))
 
 
 def _joined(*sentences: str) -> str:

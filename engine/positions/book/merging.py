@@ -23,12 +23,12 @@ def merged_book(original: Book, mine: Book, theirs: Book, merge: Merge) -> Book:
         return merge.conflict("the base currency", mine, theirs).named(mine.name)
     market = _market(merge, *sides)
     book = _holdings(merge, *(side.on_market(market) for side in sides))
-    by_measure = ({(x.measure, x.level, x.in_money): x for x in side.limits} for side in sides)
+    by_measure = ({(limit.measure, limit.level, limit.in_money): limit for limit in side.limits} for side in sides)
     limits = merge.mapping(
         lambda key: f"the limit on {'VaR' if key[0] == 'var' else 'ES'} {100 * key[1]:g}%", by_measure
     )
     rules = merge.mapping(
-        lambda key: f"the stand-in for {key[1]}", ({x.key: x for x in s.policy.stand_ins} for s in sides)
+        lambda key: f"the stand-in for {key[1]}", ({rule.key: rule for rule in side.policy.stand_ins} for side in sides)
     )
     kinds = merge.mapping("the kind of {}".format, (side.market.factors for side in sides))
     method = merge.mapping(lambda _: "how the model is fitted", (asdict(side.estimation) for side in sides))

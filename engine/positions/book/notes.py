@@ -63,7 +63,7 @@ def lesser_cautions_on(book: BookState) -> list[Caution]:
 
 
 def _first_few(cautions: list[Caution], most: int, counting: Callable[[int], str]) -> list[Caution]:
-    """Keep the first cautions of one kind, and add holding for `counting` the rest."""
+    """Keep the first few cautions of one kind, and add one that `counting` words for the rest."""
     if not (rest := cautions[most:]):
         return cautions
     concerns = tuple(dict.fromkeys(name for caution in rest for name in caution.concerns))
@@ -75,7 +75,7 @@ def _about_finding(finding: Finding) -> Caution:
 
 
 def _about_alignment(book: BookState) -> list[Caution]:
-    """Filling concerns the series that are filled. Days that are left out concern the whole book."""
+    """Caution about the series that are filled, or about the whole book if days are only left out."""
     filled = tuple(part.asset for part in filled_parts(book.prices) if part.asset not in book.drivers)
     return [Caution("alignment", book.alignment, filled)] if book.alignment else []
 
@@ -124,7 +124,11 @@ def _about_positions(book: BookState, fund: Fund) -> list[Caution]:
     if not book.holdings.is_list and not book.entered:
         text = "The files hold only rates, so the book is an example. Give your own positions."
         cautions.append(Caution("exposure", text))
-    if book.holdings.origin and book.holdings.value is None and all(x.sized_by == "weight" for x in book.positions):
+    if (
+        book.holdings.origin
+        and book.holdings.value is None
+        and all(held.sized_by == "weight" for held in book.positions)
+    ):
         text = (
             f"The file gives only weights, so money is shown for a net asset value of {fund.value:,.0f}. The "
             "Portfolio page or --nav sets the real one."
@@ -139,11 +143,11 @@ def _about_positions(book: BookState, fund: Fund) -> list[Caution]:
     differing = [holding for holding in fund.holdings if holding.differs]
     differing.sort(key=lambda holding: -abs(holding.value - (holding.position.stated_value or 0)))
     if differing:
-        each = (
+        values = (
             f"{holding.position.id} at {holding.value:,.0f} against {holding.position.stated_value:,.0f}"
             for holding in differing
         )
-        text = f"Some values here are not those that the file states: {listed(each, most=4)}. The risk rests on ours."
+        text = f"Some values here are not those that the file states: {listed(values, most=4)}. The risk rests on ours."
         cautions.append(Caution("holdings file", text, tuple(holding.position.id for holding in differing)))
     rest = 1 - book.portfolio.net_exposure
     if not book.holdings.is_list and abs(rest) > 0.005:

@@ -45,42 +45,42 @@ def plain_sources(assets: Collection[str], series: Mapping[str, Factor], watched
 
 
 def sources_for(held: Resolved, series: Mapping[str, Factor], base: str, watched: Iterable[str] = ()) -> Sources:
-    """A curve is used whole. The `watched` series are used although no position needs them."""
+    """Find the series that the positions need, with each curve whole, and add the `watched` series."""
     factors, ecb = list(series.values()), []
     nameable = {**series, **{name: Factor(name, currency=proxy.currency) for name, proxy in held.proxies.items()}}
     routes, curves = routes_to(base, factors), {factor.currency for factor in factors if factor.is_rate}
 
     def needs(position: Position) -> Needs:
         nonlocal routes
-        found = position.instrument.needs(nameable, base)
-        for currency in found.curves:
+        needed = position.instrument.needs(nameable, base)
+        for currency in needed.curves:
             if currency not in curves:
                 raise StressboardError(_no_curve(currency, position))
-        for currency in found.currencies:
+        for currency in needed.currencies:
             if currency not in routes:
                 ecb.append(_ecb_factor(currency, base, series))
                 routes = routes_to(base, [*factors, *ecb])
-        return found
+        return needed
 
-    found = each_checked(held.positions, needs)
-    names = {name for one in found for name in one.series if name not in held.proxies}
+    all_needs = each_checked(held.positions, needs)
+    names = {name for needed in all_needs for name in needed.series if name not in held.proxies}
     names |= {rule.series for rule in held.follows.values()} | {proxy.series for proxy in held.proxies.values()}
-    names |= {name for one in found for currency in one.currencies for name, _ in routes[currency]}
-    needed = _with_whole_curves(names, series, {currency for one in found for currency in one.curves})
-    if not needed and not ecb:
+    names |= {name for needed in all_needs for currency in needed.currencies for name, _ in routes[currency]}
+    required = _with_whole_curves(names, series, {currency for needed in all_needs for currency in needed.curves})
+    if not required and not ecb:
         raise StressboardError("The book holds only cash in its base currency, so it has no market risk to measure.")
-    drivers = _with_whole_curves(set(watched), series, set()) - needed
+    drivers = _with_whole_curves(set(watched), series, set()) - required
     return Sources(
-        used=tuple(factor for factor in factors if factor.name in needed or factor.name in drivers),
+        used=tuple(factor for factor in factors if factor.name in required or factor.name in drivers),
         ecb=tuple(factor for factor in ecb if factor.name in names),
         drivers=tuple(name for name in series if name in drivers),
     )
 
 
 def _with_whole_curves(names: set[str], series: Mapping[str, Factor], curves: set[str]) -> set[str]:
-    """Those of the `names` that are series, and every tenor of their curves and of these."""
+    """Return those of the `names` that are series, with every tenor of their curves and of these `curves`."""
     curves = curves | {series[name].currency for name in names if name in series and series[name].is_rate}
-    return {name for name, f in series.items() if name in names or (f.is_rate and f.currency in curves)}
+    return {name for name, factor in series.items() if name in names or (factor.is_rate and factor.currency in curves)}
 
 
 def _no_curve(currency: str, position: Position) -> str:
@@ -112,14 +112,16 @@ class Quotes:
 
 
 def quotes_from(table: pd.DataFrame, sources: Sources) -> Quotes:
-    """`table` has each date once."""
+    """Make the factors' quotes from a `table` that has each date once."""
     columns = {factor.name: table[factor.name] for factor in sources.used if not factor.is_rate}
     notes, ends = [], [series.last_valid_index() for name, series in columns.items() if name not in sources.drivers]
     for currency in dict.fromkeys(factor.currency for factor in sources.used if factor.is_rate):
         tenors = curve_of(sources.used, currency)
-        own = table[[factor.name for factor in tenors]]
-        reached = own[: min(ends)] if ends else own  # a tenor that starts after the book's last day is none of its own
-        rates, about_tenors = zero_curve(reached if reached.notna().any(axis=None) else own, tenors)
+        curve = table[[factor.name for factor in tenors]]
+        reached = (
+            curve[: min(ends)] if ends else curve
+        )  # a tenor that starts after the book's last day is none of its own
+        rates, about_tenors = zero_curve(reached if reached.notna().any(axis=None) else curve, tenors)
         columns |= dict(rates.items())
         notes += about_tenors
     for factor in sources.ecb:
@@ -129,7 +131,9 @@ def quotes_from(table: pd.DataFrame, sources: Sources) -> Quotes:
             f"The files have no exchange rate for {listed(factor.currency for factor in sources.ecb)}, so the ECB's "
             "reference rates are used. Source: ECB statistics."
         )
-    factors = [_as_modelled(f, columns[f.name]) for f in (*sources.used, *sources.ecb) if f.name in columns]
+    factors = [
+        _as_modelled(factor, columns[factor.name]) for factor in (*sources.used, *sources.ecb) if factor.name in columns
+    ]
     frame = pd.DataFrame({factor.name: columns[factor.name] for factor in factors}).dropna(how="all")
     return Quotes(frame, tuple(factors), tuple(notes))
 
@@ -152,7 +156,7 @@ def _as_modelled(factor: Factor, quotes: pd.Series) -> Factor:
 
 
 def likeliest_base(positions: Sequence[Position], series: Mapping[str, Factor]) -> str:
-    """The currency that most positions are in, or else that of the first curve. Nothing if none is known."""
+    """Return the currency that most positions are in, or else that of the first curve, or else ""."""
     counts = Counter[str]()
     for position in positions:
         with suppress(StressboardError):
@@ -168,7 +172,7 @@ def likeliest_base(positions: Sequence[Position], series: Mapping[str, Factor]) 
 def listed_currencies(
     positions: Sequence[Position], series: Mapping[str, Factor], base: str, today: date
 ) -> dict[str, Factor]:
-    """The prices without a currency, in the one that a holdings file gives their shares, if that can be converted."""
+    """Give prices without a currency the one that a holdings file gives their shares, if that can be converted."""
     told, routes = {}, routes_to(base, series.values())
     for position in positions:
         factor = series.get(position.instrument.underlying) if isinstance(position.instrument, Share) else None

@@ -220,8 +220,8 @@ class NothingModelled(StressboardError):
 def _resolved(market: Market, holdings: Holdings, base: str, stand_ins: tuple[StandIn, ...]) -> Resolved:
     listed_shares = (position.instrument for position in holdings.positions if position.listing)
     named = {share.underlying for share in listed_shares if isinstance(share, Share)}
-    own = [factor for name, factor in market.series.items() if name in named and factor.kind == "price"]
-    unusable = unfit(market.table[[factor.name for factor in own]], own) if own else {}
+    factors = [factor for name, factor in market.series.items() if name in named and factor.kind == "price"]
+    unusable = unfit(market.table[[factor.name for factor in factors]], factors) if factors else {}
     return resolved(holdings.positions, market.series, base, stand_ins, market.last_day, unusable)
 
 

@@ -47,11 +47,11 @@ class TradeList:
 
     @property
     def made(self) -> "TradeList":
-        """Without those of size zero."""
+        """The list without its trades of size zero."""
         return replace(self, trades=tuple(trade for trade in self.trades if trade.change))
 
     def plus(self, new: Trade) -> "TradeList":
-        """A second trade in one position is added to the first."""
+        """Add a trade. A second trade in one position is added to the first."""
         old = next((trade for trade in self.trades if trade.name == new.name), None)
         if old is None:
             return replace(self, trades=(*self.trades, new))
@@ -60,7 +60,7 @@ class TradeList:
         return self.sized({new.name: old.change + new.change})
 
     def sized(self, changes: Mapping[str, float | None]) -> "TradeList":
-        """With these trades' `changes` in place of theirs. `None` takes a trade off the list."""
+        """Give the named trades these `changes` in place of theirs. `None` takes a trade off the list."""
         sizes = ((trade, changes.get(trade.name, trade.change)) for trade in self.trades)
         return replace(self, trades=tuple(replace(trade, change=size) for trade, size in sizes if size is not None))
 
@@ -79,9 +79,9 @@ class Ticket(NamedTuple):
 
 
 def tickets(book: Book, trades: Sequence[Trade]) -> list[Ticket]:
-    """In a `widened` book."""
+    """Write a ticket for each of the trades in a `widened` book."""
     portfolio, sizes = book.portfolio, sizes_of(book.portfolio)
-    fund, found = portfolio.fund, []
+    fund, written = portfolio.fund, []
     holdings = dict(zip(fund.ids, fund.holdings, strict=True)) if fund else {}
     priced = [trade.name for trade in trades if not fund and trade.name not in book.indexed]
     prices = book.last_prices(priced) if priced else {}
@@ -95,8 +95,8 @@ def tickets(book: Book, trades: Sequence[Trade]) -> list[Ticket]:
             quantity = quantity if _has_price(holding, book) else None
         elif trade.name in prices:
             quantity = trade.change * portfolio.value / prices[trade.name]
-        found.append(Ticket(trade, type, sizes[trade.name], quantity, paid))
-    return found
+        written.append(Ticket(trade, type, sizes[trade.name], quantity, paid))
+    return written
 
 
 def _has_price(holding: Holding, book: Book) -> bool:
@@ -110,23 +110,23 @@ def instruments_of(trades: Iterable[Trade]) -> dict[str, Instrument]:
 
 
 def widened(book: Book, instruments: Instruments) -> Book:
-    """With a position of size zero in each that it lacks, so that a book before and after trades has one model."""
+    """Add a position of size zero in each instrument that a book lacks, so that it has one model before and after."""
     new = {name: instrument for name, instrument in instruments.items() if name not in book.portfolio.weights}
     if not new:
         return book
     if book.holdings.is_list and all(instrument == Share(underlying=name) for name, instrument in new.items()):
         holdings = book.holdings.weighted(book.holdings.weights | dict.fromkeys(new, 0.0))
     else:
-        own = book.as_typed(cash=bool(book.base))
+        held = book.as_typed(cash=bool(book.base))
         idle = shares(dict.fromkeys(book.drivers, 0.0), "quantity") if book.history.sources.are_plain else ()
         tried = (Position(name, instrument, 0.0) for name, instrument in new.items())
-        holdings = book.holdings.typed((*own, *idle, *tried))
+        holdings = book.holdings.typed((*held, *idle, *tried))
     wide = replace(book, holdings=holdings)
     return _worth(wide, book.portfolio.value)
 
 
 def _worth(book: Book, value: float) -> Book:
-    """With this net asset value, which is typed only if the positions do not add up to it."""
+    """Give a book this net asset value, which is typed only if the positions do not add up to it."""
     with suppress(StressboardError):
         if math.isclose(book.portfolio.value, value):
             return book
@@ -134,19 +134,19 @@ def _worth(book: Book, value: float) -> Book:
 
 
 def traded(book: Book, changes: Mapping[str, float]) -> Book:
-    """The `widened` book once the trades are made. Cash pays and receives, so net asset value and the model stay."""
+    """Make the trades in a `widened` book. Cash pays and receives, so net asset value and the model stay."""
     before, after = book.portfolio, resized(book.portfolio, changes)
     if book.holdings.is_list or not (before.fund and after.fund):
         weights = {name: weight for name, weight in after.weights.items() if weight or name in book.holdings.weights}
         return replace(book, holdings=book.holdings.weighted(weights)).entering(book.entered or "weight")
     positions = _with_cash(book, _sized(book, before.fund, after.fund), before.net_exposure - after.net_exposure)
-    closed = {one.id for one in book.positions} - {one.id for one in positions}
+    closed = {position.id for position in book.positions} - {position.id for position in positions}
     made = book.with_holdings(positions=tuple(positions))
     return _worth(made.watching(name for name in book.used if name not in made.used) if closed else made, before.value)
 
 
 def _sized(book: Book, before: Fund, after: Fund) -> list[Position]:
-    """Without those that a trade closes, or that were only there to be tried."""
+    """Resize the book's positions, and drop those that a trade closes or that were only there to be tried."""
     positions = []
     for position, old, new in zip(book.positions, before.holdings, after.holdings, strict=True):
         if old.quantity and new.quantity:
@@ -157,14 +157,14 @@ def _sized(book: Book, before: Fund, after: Fund) -> list[Position]:
 
 
 def _with_cash(book: Book, positions: list[Position], proceeds: float) -> list[Position]:
-    """`proceeds` are a fraction of net asset value. A book without a currency holds cash without a position for it."""
+    """Add the `proceeds`, a fraction of net asset value, to cash. A book without a currency has no position for it."""
     fund = book.portfolio.fund
     assert fund
     if not book.base or abs(proceeds) < 1e-12:
         return positions
-    held = next((one for one in fund.holdings if is_base_cash(one, fund) and one.value), None)
+    held = next((holding for holding in fund.holdings if is_base_cash(holding, fund) and holding.value), None)
     if held:
         times = 1 + proceeds * fund.value / held.value
-        return [one.scaled(times) if one.id == held.position.id else one for one in positions]
-    name = "Cash" if "Cash" not in {one.id for one in positions} else "Cash from trades"
+        return [position.scaled(times) if position.id == held.position.id else position for position in positions]
+    name = "Cash" if "Cash" not in {position.id for position in positions} else "Cash from trades"
     return [*positions, Position.of(name, "cash", proceeds * fund.value, {"currency": book.base})]

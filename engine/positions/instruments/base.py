@@ -52,18 +52,18 @@ class Instrument(BaseModel):
 
     @abstractmethod
     def needs(self, series: Series, base: str) -> Needs:
-        """Out of these series. Refuses what it names and they lack."""
+        """Say what it is priced from, out of these `series`. Refuse a name that they lack."""
 
     @abstractmethod
     def legs(self, market: Snapshot) -> list[Leg]:
-        """For a quantity of 1. Refuses terms that cannot be right in this market."""
+        """State the legs of a quantity of 1. Refuse terms that cannot be right in this market."""
 
     def value(self, market: Snapshot) -> float:
         """Return what a quantity of 1 is worth, in base money."""
         return sum(worth(leg, market) for leg in self.legs(market))
 
     def size(self, market: Snapshot) -> float:
-        """In base money: what a position's `value` or `weight` is divided by to give its quantity."""
+        """Return what a position's `value` or `weight` is divided by to give its quantity, in base money."""
         return self.value(market)
 
     def exposure(self, legs: Sequence[Leg], market: Snapshot) -> Exposure:
@@ -71,7 +71,7 @@ class Instrument(BaseModel):
         return exposure_of(legs, market)
 
     def sensitivities(self, legs: Sequence[Leg], market: Snapshot) -> Sensitivities:
-        """Return those of a quantity of 1, given its `legs` in this market."""
+        """Return the sensitivities of a quantity of 1, given its `legs` in this market."""
         return sensitivities_of(legs, market)
 
     def quoted_value(self, spot: float | None) -> float | None:
@@ -98,7 +98,7 @@ class Instrument(BaseModel):
         return False
 
     def cautions(self, market: Snapshot) -> list[str]:
-        """What is doubtful about its terms, as clauses that follow the position's name."""
+        """Say what is doubtful about its terms, as clauses that follow the position's name."""
         return []
 
 
@@ -115,7 +115,7 @@ def underlying_needs(name: str, series: Series, base: str) -> Needs:
 
 
 def underlying_in(market: Snapshot, name: str) -> Underlying:
-    """A series, a price that one stands in for, or any pair of currencies that the exchange rates reach."""
+    """Look up a series, a price that one stands in for, or any pair of currencies that the exchange rates reach."""
     if proxy := market.proxies.get(name):
         if proxy.series not in market.by_name:
             raise StressboardError(f"its stand-in, {proxy.series}, has no value on the last day. Choose another.")
@@ -152,7 +152,7 @@ def require_near(strike: float, underlying: Underlying, most: float) -> None:
 
 
 def beyond_curve(currency: str, years: float, market: Snapshot) -> list[str]:
-    """A caution if payments up to that time fall far beyond the curve, which is taken to be flat there."""
+    """Caution if payments up to that time fall far beyond the curve, which is taken to be flat there."""
     last = market.curve(currency)[-1]
     if years < max(1.5 * last.years, last.years + 1):
         return []

@@ -103,12 +103,12 @@ class Bond(Instrument):
 
 
 def credit_label(credit: str) -> str:
-    """Nothing for a government's."""
+    """Return the credit as it is written, or "" for a government."""
     return "" if credit.casefold() in _GOVERNMENT else credit
 
 
 def credit_needs(credit: str, currency: str, series: Series) -> Needs:
-    """What a bond of this credit is priced from."""
+    """Say what a bond of this credit is priced from."""
     factor = series.get(credit_label(credit))
     if factor and factor.kind != "spread":
         raise StressboardError(

@@ -37,7 +37,7 @@ class ByDuration(Instrument):
         return [Flows(self.currency, *payment, spread, credit_label(self.credit))]
 
     def _years_and_rate(self, market: Snapshot) -> tuple[float, float]:
-        """Macaulay's duration and the continuous yield. Both that are given are for half-yearly compounding."""
+        """Return Macaulay's duration and the continuous yield. The given ones are for half-yearly compounding."""
         rate = float(market.zero_rates(self.currency, self.duration))
         if self.rate is not None:
             rate = 2 * math.log1p(self.rate / 200)

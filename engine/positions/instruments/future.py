@@ -36,6 +36,6 @@ class Future(Instrument):
         return [Units(underlying, self.multiplier), Money(underlying.currency, -notional)]
 
     def size(self, market: Snapshot) -> float:
-        """Its notional."""
+        """Return its notional."""
         units, _ = self.legs(market)
         return worth(units, market)

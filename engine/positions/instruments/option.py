@@ -64,13 +64,15 @@ class Option(Instrument):
     rate: Annotated[Rate | None, Term("Interest rate", "Only if there is no curve.", "interest rate", "%")] = None
 
     def needs(self, series: Series, base: str) -> Needs:
-        own = underlying_needs(self.underlying, series, base)
+        underlying = underlying_needs(self.underlying, series, base)
         volatilities = [name for name, factor in series.items() if factor.kind == "volatility"]
         if self.implied and self.implied not in volatilities:
             others = suggest(self.implied, volatilities) if volatilities else "Add it, or leave that cell empty."
             raise StressboardError(f'there is no series of implied volatility called "{self.implied}". {others}')
-        curves = own.currencies if self.rate is None else own.currencies[:-1]
-        return Needs((*own.series, self.implied) if self.implied else own.series, own.currencies, curves)
+        curves = underlying.currencies if self.rate is None else underlying.currencies[:-1]
+        return Needs(
+            (*underlying.series, self.implied) if self.implied else underlying.series, underlying.currencies, curves
+        )
 
     def legs(self, market: Snapshot) -> list[Leg]:
         return [self._contract(market)]
@@ -93,7 +95,7 @@ class Option(Instrument):
         return replace(contract, volatility=self._volatility(contract, market))
 
     def _volatility(self, contract: Contract, market: Snapshot) -> float:
-        """The price's, else the one given, else the level of its series."""
+        """Return the volatility that the price implies, else the one given, else the level of its series."""
         if self.price is not None:
             years = market.years_to(self.expiry)
             terms = contract.underlying.spot, self.strike, years, *contract.rates(market, years)
@@ -111,7 +113,7 @@ class Option(Instrument):
         return self.price and self.price * self.multiplier
 
     def quoted_notional(self, quantity: float, value: float | None) -> float | None:
-        """Return it at the strike. The value and the price give the exchange rate."""
+        """Return the notional at the strike. The value and the price give the exchange rate."""
         if self.price and value:
             return abs(value) * self.strike / self.price
         return abs(quantity) * self.multiplier * self.strike

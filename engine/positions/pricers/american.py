@@ -44,7 +44,7 @@ class _Put(NamedTuple):
 
 @inlined
 def may_exercise(rate: float, carry: float) -> bool:
-    """Exercise earns the rate on the strike and gives up the carry on a spot below it, which must be able to pay."""
+    """Tell whether exercise can pay: it earns the rate on the strike and gives up the carry on a spot below it."""
     return (rate > 0) | (carry < rate)
 
 
@@ -67,7 +67,7 @@ def _put(rate: float, carry: float, deviation: float) -> _Put:
 
 @inlined
 def _at_boundary(put: _Put, boundary: float) -> tuple[float, float, float]:
-    """Were that the log of the boundary: the premium there, how fast it falls, and Newton's step to the true one."""
+    """Return the premium at this log of a boundary, how fast it falls there, and Newton's step to the true one."""
     level, per_deviation = exp(boundary), 1 / put.deviation
     d2 = (boundary + put.rate - put.carry) * per_deviation - put.deviation / 2
     density = put.discount * normal_density(d2)
@@ -83,13 +83,13 @@ def _at_boundary(put: _Put, boundary: float) -> tuple[float, float, float]:
 
 @inlined
 def _highest_boundary(rate: float, carry: float) -> float:
-    """As a share of the strike. It is reached at expiry."""
+    """Return the boundary at expiry, which is its highest, as a share of the strike."""
     return max(rate / carry, 1e-100) if (carry > rate) & (rate > 0) else 1.0
 
 
 @inlined
 def _first_boundary(put: _Put) -> float:
-    """A guess at its log: as many deviations down as make the normal density as small as the gain from exercise.
+    """Guess the boundary's log: as many deviations down as make the normal density as small as the gain from exercise.
 
     It stays near the boundary of a put that never expires, since Newton's method overshoots from far below.
     """
@@ -103,7 +103,7 @@ def _first_boundary(put: _Put) -> float:
 
 @compiled_in_place
 def early_exercise_premiums(spot: Floats, rate: Floats, carry: Floats, deviation: Floats, out: Floats) -> None:
-    """Zero where the put is exercised at once. Until the last loop, `out` holds the log of the boundary.
+    """Write each premium to `out`, or zero for exercise at once. Until the last loop, `out` is the boundary's log.
 
     With carry < rate < 0 there is a second boundary, far in the money. Below it the European price is close enough.
     """

@@ -47,7 +47,7 @@ class _Dates(NamedTuple):
 
 
 def coupons_of(today: date, maturity: date, rate: float, frequency: int, day_count: DayCount) -> Coupons:
-    """The coupons after `today` of a bond that matures later, at a yearly `rate` as a decimal.
+    """List the coupons after `today` of a bond that matures later, at a yearly `rate` as a decimal.
 
     ACT/ACT is ICMA's, as for government bonds, and 30/360 the US bond basis.
     """
@@ -63,13 +63,13 @@ def _month_of(day: date) -> int:
 
 @cache
 def _month_starts() -> Integers:
-    """The ordinal of each month's first day, from the year 0 to beyond the last that a `date` can have."""
+    """Return the ordinal of each month's first day, from the year 0 to beyond the last that a `date` can have."""
     months = np.datetime64("0000-01") + np.arange(12 * (date.max.year + 2))
     return frozen((months.astype("datetime64[D]") - np.datetime64("0000-12-31")).astype(np.int64), np.int64)
 
 
 def _schedule(today: date, maturity: date, step: int) -> _Dates:
-    """Every `step` months back from maturity, unadjusted, starting with the last date that is not after today.
+    """List the dates every `step` months back from maturity, unadjusted, from the last that is not after today.
 
     A bond that matures on a month's last day pays on last days, as US Treasuries do.
     """
@@ -84,7 +84,7 @@ def _schedule(today: date, maturity: date, step: int) -> _Dates:
 
 
 def _accruals(dates: _Dates, today: date, frequency: int, day_count: DayCount) -> tuple[Floats, float]:
-    """In years on that day count: each period's length, and how much of the first has passed."""
+    """Return each period's length, and how much of the first has passed, in years on that day count."""
     if day_count in ("30/360", "30E/360"):
         starts = np.minimum(dates.days[:-1], 30)
         # A period that ends on the 31st ends on the 30th, but on the bond basis only if it began on the 30th or 31st.
@@ -100,7 +100,7 @@ def _accruals(dates: _Dates, today: date, frequency: int, day_count: DayCount) -
 
 
 def spread_for(years: Floats, amounts: Floats, rates: Floats, price: float) -> float:
-    """What must be added to the continuously compounded `rates` for the amounts to be worth `price`, as a decimal.
+    """Find the spread over continuously compounded `rates`, as a decimal, at which the amounts are worth `price`.
 
     The last amount includes the face. Coupons may be negative, as a floating bond's are on a negative curve.
     """
@@ -113,7 +113,7 @@ def spread_for(years: Floats, amounts: Floats, rates: Floats, price: float) -> f
 
 @compiled_in_place
 def _spread(years: Floats, worth: Floats, price: float) -> float:
-    """Newton's method on the log of what is received over what is paid, which is nearly straight at any price."""
+    """Solve by Newton's method on the log of what is received over what is paid, which is always nearly linear."""
     spread = 0.0
     for _ in range(50):
         day = years[-1] if spread < 0 else 0.0  # valued on that day, no discount factor overflows
@@ -137,7 +137,7 @@ def _spread(years: Floats, worth: Floats, price: float) -> float:
 
 
 def yield_and_duration(coupons: Coupons, clean_price: float) -> tuple[float, float]:
-    """The yield as a decimal, compounded at each coupon, and the modified duration in years, for a face of 1."""
+    """Return the yield as a decimal, compounded at each coupon, and the modified duration in years, for a face of 1."""
     amounts, years = coupons.amounts.copy(), coupons.periods / coupons.frequency
     amounts[-1] += 1
     continuous = spread_for(years, amounts, np.zeros(len(years)), clean_price + coupons.accrued)

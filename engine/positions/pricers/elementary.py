@@ -16,18 +16,18 @@ _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
 def plain_floats(values: Floats) -> Floats:
-    """Copied only if need be. numba would compile a kernel again for each type, layout and read-only array."""
+    """Return writable, contiguous doubles, copied only if need be. numba compiles again for any other kind of array."""
     return np.require(values, np.float64, ("C", "W"))
 
 
 def inlined(function: Function) -> Function:
-    """For a step within a loop over paths, which vectorises only if no call is left in it."""
+    """Compile a step into the loop over paths that calls it, which vectorises only if no call is left in it."""
     return compiled(function, _nrt=False, forceinline=True)
 
 
 @inlined
 def exp(x: float) -> float:
-    """To 1e-15 of itself, as 2ᵏ times a Taylor series. It is flat beyond ±300, so that products stay normal numbers."""
+    """Return eˣ to 1e-15 of itself, as 2ᵏ times a Taylor series. It is flat beyond ±300, so products stay normal."""
     x = min(max(x, -300.0), 300.0)
     rounded = x * (1 / _LN2) + _ROUNDER
     k = rounded - _ROUNDER
@@ -40,14 +40,14 @@ def exp(x: float) -> float:
 
 @compiled
 def exponentiate(values: Floats) -> None:
-    """In place, along one axis."""
+    """Replace each value of a flat array with its exponential."""
     for place in range(len(values)):
         values[place] = exp(values[place])
 
 
 @inlined
 def log(x: float) -> float:
-    """For x > 0, to 1e-15. With x = 2ᵏm and m within √2 of 1, ln m is the series of 2 artanh((m − 1) / (m + 1))."""
+    """Return ln x for x > 0, to 1e-15. With x = 2ᵏm and m within √2 of 1, ln m is 2 artanh((m − 1) / (m + 1))."""
     bits = np.float64(x).view(np.int64)
     k = (bits - _ROOT_HALF_BITS) >> 52
     m = np.int64(bits - (k << 52)).view(np.float64)
@@ -64,7 +64,7 @@ def normal_density(x: float) -> float:
 
 @inlined
 def times_normal(amount: float, x: float, times_density: float) -> float:
-    """`amount` × N(x), to 1e-15 of the amount, given `amount` × the density at x, which an option's two terms share.
+    """Return `amount` × N(x), to 1e-15 of the amount, given `amount` × the density at x, which an option's terms share.
 
     The tail over the density is Hart's rational function 5666 (Computer Approximations, 1968).
     """

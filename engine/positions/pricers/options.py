@@ -30,7 +30,7 @@ def option_prices(
     carry: Floats,
     volatility: Floats,
 ) -> Floats:
-    """Black-Scholes-Merton, where `carry` is the underlying's yield. The arrays have one value a path, as decimals.
+    """Price by Black-Scholes-Merton. `carry` is the underlying's yield. The arrays have one value a path, as decimals.
 
     Before expiry, a spot of zero or less counts as a tiny one. An American option is within 1% of its exact price, or
     0.02% of the strike, up to 3 years at volatilities of 5% to 150% and rates and yields of −2% to 12%.
@@ -58,8 +58,10 @@ def _prices(
     _european(sign, spot, strike, years, rate, carry, volatility, prices)
     if american:
         for start in range(0, len(spot), _BLOCK):
-            own = slice(start, start + _BLOCK)
-            _make_american(call, spot[own], strike, years, rate[own], carry[own], volatility[own], prices[own])
+            block = slice(start, start + _BLOCK)
+            _make_american(
+                call, spot[block], strike, years, rate[block], carry[block], volatility[block], prices[block]
+            )
     return prices
 
 
@@ -113,7 +115,7 @@ def _make_american(
 def implied_volatility(
     call: bool, american: bool, spot: float, strike: float, years: float, rate: float, carry: float, price: float
 ) -> float:
-    """The volatility that gives `price`, as a decimal. Where many do, as for exercise at once, it is the highest."""
+    """Find the volatility, as a decimal, that gives `price`. If many do, as for exercise at once, take the highest."""
     spots, rates, carries = np.array([spot]), np.array([rate]), np.array([carry])
 
     def price_at(volatility: float) -> float:

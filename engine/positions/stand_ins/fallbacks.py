@@ -11,7 +11,7 @@ from engine.runtime.errors import StressboardError
 
 
 def by_value(position: Position) -> Position | None:
-    """Sized without the help of any price. Nothing if the file does not allow that."""
+    """Size a position without the help of any price. Return None if its file does not allow that."""
     if position.sized_by != "quantity":
         return position
     if position.stated_value is None or position.instrument.value_is_notional:
@@ -20,7 +20,7 @@ def by_value(position: Position) -> Position | None:
 
 
 def by_duration(position: Position) -> Position | None:
-    """A bond by the duration that its file states, if it does."""
+    """Model a bond by the duration that its file states. Return None if that cannot be done."""
     bond, listing, sized = position.instrument, position.listing, by_value(position)
     if not (isinstance(bond, Bond) and listing and listing.duration is not None and sized):
         return None
@@ -32,7 +32,7 @@ def by_duration(position: Position) -> Position | None:
 
 
 def not_modelled(position: Position, reason: str) -> Position:
-    """It keeps its value, and its notional as its size. Without a value there is no telling what is missing."""
+    """Leave a position out of the model, keeping its value and its notional. Refuse one whose value is not known."""
     instrument, listing = position.instrument, position.listing or Listing()
     if not instrument.is_modelled:
         return position

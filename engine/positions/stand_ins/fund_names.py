@@ -25,7 +25,7 @@ def is_fund(name: str) -> bool:
 
 @lru_cache(maxsize=50_000)
 def unlike_shares(name: str) -> str:
-    """For a fund that does not move as shares do: "bond", "commodity", or "geared" if inverse or leveraged."""
+    """Class a fund by its name as "bond", "commodity", or "geared" (inverse or leveraged). Return "" for all else."""
     name = name.casefold()
     if not is_fund(name):
         return ""

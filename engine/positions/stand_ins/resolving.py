@@ -40,11 +40,11 @@ def resolved(
     today: date,
     unusable: Mapping[str, str],
 ) -> Resolved:
-    """Positions without a listing stay as they are. `unusable` says of some series why they count as missing."""
+    """Decide how each position with a listing is modelled. `unusable` says why some series count as missing."""
     usable = {name: factor for name, factor in series.items() if name not in unusable}
     resolver = _Resolver(usable, base, stand_ins, today, positions, unusable)
-    resolver.found.positions = each_checked(positions, resolver.resolve)
-    return resolver.found
+    resolver.resolution.positions = each_checked(positions, resolver.resolve)
+    return resolver.resolution
 
 
 class _Resolver:
@@ -57,12 +57,14 @@ class _Resolver:
         positions: Sequence[Position],
         unusable: Mapping[str, str],
     ) -> None:
-        self.found, self._unusable = Resolved(), unusable
+        self.resolution, self._unusable = Resolved(), unusable
         self._series, self._base, self._today, self._rules = series, base, today, StandInRules(stand_ins, series)
         self._curves = {factor.currency for factor in series.values() if factor.is_rate}
         self._routes = routes_to(base, series.values())
-        shares = (one for one in positions if one.listing and isinstance(one.instrument, Share))
-        self._shares = {one.terms["underlying"]: one for one in shares} if any(map(_is_option, positions)) else {}
+        shares = (position for position in positions if position.listing and isinstance(position.instrument, Share))
+        self._shares = (
+            {position.terms["underlying"]: position for position in shares} if any(map(_is_option, positions)) else {}
+        )
 
     def resolve(self, position: Position) -> Position:
         if position.listing is None:
@@ -100,7 +102,10 @@ class _Resolver:
         if factor or (position.type != "share" and pair_of(name) and not self._shares.get(name) and name.isalpha()):
             return self._as_given(self._with_rate(position, factor.currency if factor else ""))
         held = self._shares.get(name, position)
-        spot = next((one.listing.spot for one in (held, position) if one.listing and one.listing.spot), None)
+        spot = next(
+            (candidate.listing.spot for candidate in (held, position) if candidate.listing and candidate.listing.spot),
+            None,
+        )
         if _is_option(position) and not spot:
             raise StressboardError(f"there is neither a history nor a price for {name}")
         rule = self._rule(position, held)
@@ -111,7 +116,7 @@ class _Resolver:
             proxy = proxy._replace(spot=spot)
         if _is_option(position) and not proxy.spot:
             raise StressboardError(f"the stand-in for {name} is not in the option's currency")
-        self.found.follows[position.id] = rule
+        self.resolution.follows[position.id] = rule
         return self._proxied(self._with_rate(position, proxy.currency), name, proxy)
 
     def _lack(self, position: Position, name: str) -> str:
@@ -123,7 +128,7 @@ class _Resolver:
         return "it has no prices" if name == position.id else f"there are no prices for {name}"
 
     def _with_rate(self, position: Position, currency: str) -> Position:
-        """A listed option has a price, which makes up for most of what a rate of zero gets wrong."""
+        """Give an option without a curve a rate of zero. Its listed price makes up for most of what that gets wrong."""
         option = position.instrument
         if (
             not isinstance(option, Option)
@@ -142,25 +147,25 @@ class _Resolver:
         if credit and credit not in self._series:
             rule = self._rule(position, position, priced=True)
             if rule and rule.series:
-                self.found.follows[position.id] = rule
+                self.resolution.follows[position.id] = rule
         return position
 
     def _as_a_price(self, position: Position, reason: str) -> Position:
-        """What cannot be priced at all can still follow a series with its whole value."""
+        """Let a position that cannot be priced at all follow a series with its whole value, if a rule fits it."""
         sized = by_value(position)
         if not sized or (position.listing and position.listing.notional) or position.id in self._series:
             return not_modelled(position, reason)
         rule = self._rule(position, position)
         if not (rule and rule.series):
             return not_modelled(position, reason)
-        self.found.follows[position.id] = rule
+        self.resolution.follows[position.id] = rule
         share = replace(sized, instrument=Share(underlying=position.id))
         return self._proxied(share, position.id, self._proxy(position, rule))
 
     def _rule(self, position: Position, like: Position, priced: bool = False) -> StandIn | None:
         rule = self._rules.for_(like, priced)
         if rule is None:
-            self.found.open.append(position if like is position else replace(position, listing=like.listing))
+            self.resolution.open.append(position if like is position else replace(position, listing=like.listing))
         return rule
 
     def _proxy(self, position: Position, rule: StandIn) -> Proxy:
@@ -173,14 +178,14 @@ class _Resolver:
     def _proxied(self, position: Position, name: str, proxy: Proxy) -> Position:
         sized = position if proxy.spot else by_value(position)
         if sized is None:
-            self.found.follows.pop(position.id, None)
+            self.resolution.follows.pop(position.id, None)
             raise StressboardError(
                 self._lack(position, name) if proxy.series != name else f"no rate converts {proxy.currency}"
             )
         if not self._reaches(proxy.currency):
-            self.found.unreached.setdefault(major(proxy.currency)[0], []).append(position.id)
+            self.resolution.unreached.setdefault(major(proxy.currency)[0], []).append(position.id)
             proxy = proxy._replace(currency=self._base)
-        self.found.proxies.setdefault(name, proxy)
+        self.resolution.proxies.setdefault(name, proxy)
         return sized
 
 

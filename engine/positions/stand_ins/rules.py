@@ -61,7 +61,7 @@ class StandIn:
 
 
 def distinct(rules: Iterable[StandIn], series: Mapping[str, Factor]) -> tuple[StandIn, ...]:
-    """Of two rules for the same positions, the later. A country's shares and its bonds are not the same."""
+    """Keep the later of two rules for the same positions. A country's shares and its bonds are not the same."""
 
     def follower(rule: StandIn) -> str:
         return series[rule.series].kind if rule.series in series and rule.by != "position" else "price"
@@ -74,7 +74,7 @@ def can_stand_in(factor: Factor) -> bool:
 
 
 def class_of(position: Position) -> str:
-    """A share, and what an option is on, is equity until its file or its name tells otherwise."""
+    """Return the asset class. A share, and what an option is on, is equity unless its file or name tells otherwise."""
     if position.listing and position.type == "share" and (named := unlike_shares(position.listing.name)):
         return named
     if position.listing and position.listing.asset_class:
@@ -83,11 +83,11 @@ def class_of(position: Position) -> str:
 
 
 def names_of(position: Position) -> dict[str, str]:
-    """What a rule of each kind knows it by. An option goes by its underlying, so that a hedge stays one."""
+    """Return what a rule of each kind knows it by. An option goes by its underlying, so that a hedge stays one."""
     listing = position.listing
-    own = position.instrument.underlying_name or position.id
+    name = position.instrument.underlying_name or position.id
     known = (listing.sector, listing.country, listing.currency) if listing else ("", "", "")
-    return dict(zip(BY, (own, *known, class_of(position)), strict=True))
+    return dict(zip(BY, (name, *known, class_of(position)), strict=True))
 
 
 class StandInRules:
@@ -101,7 +101,7 @@ class StandInRules:
                 self._rules.setdefault(rule.key, []).append(rule)
 
     def for_(self, position: Position, priced: bool = False) -> StandIn | None:
-        """A bond that is `priced` on its curve lacks only a spread."""
+        """Find the first rule that fits a position. A bond that is `priced` on its curve lacks only a spread."""
         if not self._rules:
             return None
         for by, name in names_of(position).items():
@@ -111,7 +111,7 @@ class StandInRules:
         return None
 
     def _suits(self, rule: StandIn, position: Position, priced: bool) -> bool:
-        """A rule for a country's shares must not catch its bonds, nor its bond futures."""
+        """Tell whether a rule may serve a position. One for a country's shares must not catch bonds or bond futures."""
         if not rule.series:
             return rule.by in ("position", "class") or class_of(position) == "equity"
         kind = self._series[rule.series].kind
@@ -123,6 +123,6 @@ class StandInRules:
 
 
 def duration_of(position: Position) -> float | None:
-    """As its file states it."""
+    """Return the duration in a position's terms, or else the one that its file states."""
     stated = position.listing.duration if position.listing else None
     return getattr(position.instrument, "duration", stated)

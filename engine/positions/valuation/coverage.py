@@ -35,8 +35,11 @@ class Coverage:
     not_modelled: float
 
     def on(self, basis: Basis) -> list[Covered]:
-        """The largest first."""
-        return sorted((one for one in self.positions if one.basis == basis), key=lambda one: -one.exposure)
+        """List the positions on this `basis`, the largest first."""
+        return sorted(
+            (position for position in self.positions if position.basis == basis),
+            key=lambda position: -position.exposure,
+        )
 
     @property
     def misses_much(self) -> bool:
@@ -44,13 +47,16 @@ class Coverage:
 
     @cached_property
     def is_whole(self) -> bool:
-        return all(one.basis in ("own", "cash") for one in self.positions)
+        return all(position.basis in ("own", "cash") for position in self.positions)
 
 
-@remembered(key=lambda fund: fund.digest, size=lambda found: 300 * len(found.positions))
+@remembered(key=lambda fund: fund.digest, size=lambda coverage: 300 * len(coverage.positions))
 def coverage_of(fund: Fund) -> Coverage:
     positions = tuple(_covered(holding, fund) for holding in fund.holdings)
-    sums = [sum(one.exposure for one in positions if one.basis == basis) for basis in ("own", "stand-in", "none")]
+    sums = [
+        sum(position.exposure for position in positions if position.basis == basis)
+        for basis in ("own", "stand-in", "none")
+    ]
     own, stand_in, missing = (part / sum(sums) for part in sums) if sum(sums) else (1.0, 0.0, 0.0)
     return Coverage(positions, own, stand_in, missing)
 

@@ -72,27 +72,29 @@ class Fund:
 
     @cached_property
     def digest(self) -> str:
-        terms = [(one.position, one.quantity, one.follows) for one in self.holdings]
+        terms = [(holding.position, holding.quantity, holding.follows) for holding in self.holdings]
         return blake2b(repr((self.market, terms, self.value)).encode(), digest_size=16).hexdigest()
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
-        return tuple(one.position.id for one in self.holdings)
+        return tuple(holding.position.id for holding in self.holdings)
 
     @cached_property
     def weights(self) -> Floats:
-        return frozen([one.value / self.value for one in self.holdings])
+        return frozen([holding.value / self.value for holding in self.holdings])
 
     @cached_property
     def can_rebalance(self) -> bool:
         held = {leg.underlying.name for _, _, leg in self.legs if isinstance(leg, Units)}
         signed = any(factor.kind == "signed-price" and factor.name in held for factor in self.market.factors)
-        return not (signed or self.market.proxies) and all(one.position.instrument.linear for one in self.holdings)
+        return not (signed or self.market.proxies) and all(
+            holding.position.instrument.linear for holding in self.holdings
+        )
 
     @cached_property
     def legs(self) -> list[tuple[int, float, Leg]]:
-        """Each with its holding's number and quantity."""
-        return [(number, one.quantity, leg) for number, one in enumerate(self.holdings) for leg in one.legs]
+        """Every leg, with its holding's number and quantity."""
+        return [(number, holding.quantity, leg) for number, holding in enumerate(self.holdings) for leg in holding.legs]
 
     @cached_property
     def contracts(self) -> list[Contract]:
@@ -110,25 +112,28 @@ class Fund:
     @cached_property
     def reversed(self) -> "Fund":
         """Every position the other way round, against the same net asset value."""
-        return replace(self, holdings=tuple(replace(h, quantity=-h.quantity) for h in self.holdings))
+        return replace(self, holdings=tuple(replace(holding, quantity=-holding.quantity) for holding in self.holdings))
 
     @cached_property
     def systematic(self) -> "Fund":
-        """Without specific risk, of which history has no record."""
-        holdings = (replace(h, follows=h.follows and replace(h.follows, specific=0.0)) for h in self.holdings)
+        """The same fund without specific risk, of which history has no record."""
+        holdings = (
+            replace(held, follows=held.follows and replace(held.follows, specific=0.0)) for held in self.holdings
+        )
         return replace(self, holdings=tuple(holdings))
 
 
 def priced(held: Resolved, market: Snapshot, value: float | None = None) -> Fund:
-    """Without a net asset `value`, that is the sum of the positions' values, cash included."""
+    """Price the positions. Without a net asset `value`, that is the sum of their values, cash included."""
     positions = held.positions
     holdings = each_checked(positions, lambda position: _or_fallback(position, market, held.follows.get(position.id)))
-    weighted = math.fsum(one.value for one in holdings if one.position.sized_by == "weight")
-    in_money = math.fsum(one.value for one in holdings if one.position.sized_by != "weight")
+    weighted = math.fsum(holding.value for holding in holdings if holding.position.sized_by == "weight")
+    in_money = math.fsum(holding.value for holding in holdings if holding.position.sized_by != "weight")
     if value is None:
         value = _net_asset_value(in_money, weighted, all(position.sized_by == "weight" for position in positions))
     sized = [
-        replace(one, quantity=one.quantity * value) if one.position.sized_by == "weight" else one for one in holdings
+        replace(holding, quantity=holding.quantity * value) if holding.position.sized_by == "weight" else holding
+        for holding in holdings
     ]
     return Fund(market, tuple(sized), value)
 
@@ -146,7 +151,7 @@ def _or_fallback(position: Position, market: Snapshot, follows: StandIn | None) 
 
 
 def _holding(position: Position, market: Snapshot, follows: StandIn | None) -> Holding:
-    """One that is sized by weight is for a net asset value of 1."""
+    """Price one position. One that is sized by weight is priced for a net asset value of 1."""
     instrument, quantity = position.instrument, position.amount
     legs = tuple(instrument.legs(market))
     exposure = instrument.exposure(legs, market)

@@ -82,7 +82,7 @@ class FundValuer(Valuer):
         pooled, singly = mix @ pool.weights, mix[:, [leg.holding for leg in apart]]
         shape = len(self.positions), len(specific.groups)
         variances = mix @ sparse.csr_array((specific.variances, (specific.holdings, specific.members)), shape=shape)
-        found = []
+        by_block = []
         for block in self._blocks(paths, pool):
             scene = Scene(self._kinds, block, paths.horizon, self.shifts.flat)
             values = pooled @ pool.rows(scene.changes)
@@ -90,8 +90,8 @@ class FundValuer(Valuer):
                 values += singly @ np.array([scene.worth(leg) for leg in apart])
             if specific.groups:
                 values += variances @ specific.pooled(block, paths.horizon, scene.changes, self._columns)
-            found.append(values)
-        return (np.hstack(found) - (mix @ self.weights)[:, None])[None]
+            by_block.append(values)
+        return (np.hstack(by_block) - (mix @ self.weights)[:, None])[None]
 
     def held(self) -> "FundValuer":
         return FundValuer(self.fund, self.factors, False, self.shifts) if self.rebalance else self
@@ -106,7 +106,7 @@ class FundValuer(Valuer):
         return self if shifts == self.shifts else FundValuer(self.fund, self.factors, self.rebalance, shifts)
 
     def returns_on(self, paths: FactorPaths, day: int, still_currencies: bool = False) -> Floats:
-        """The book's P&L up to that day."""
+        """Return the book's P&L up to that day."""
         (pool, apart), specific = self._on(day), self._specific
 
         def of_block(block: FactorPaths) -> Floats:
@@ -124,29 +124,29 @@ class FundValuer(Valuer):
         return np.concatenate(list(in_threads(of_block, blocks) if len(blocks) > 1 else map(of_block, blocks)))
 
     def parts_on(self, paths: FactorPaths, mean: bool = False) -> Floats:
-        """Each position's P&L at the horizon, shape (positions, paths), or its `mean` over them (positions, 1).
+        """Return each position's P&L at the horizon, shape (positions, paths), or its `mean` over them (positions, 1).
 
         A bond's mean follows exactly from the mean discount factors.
         """
         (pool, apart), specific = self._on(paths.horizon), self._specific
-        found = []
+        by_block = []
         for block in self._blocks(paths, pool):
             scene = Scene(self._kinds, block, paths.horizon, self.shifts.flat)
             rows = pool.rows(scene.changes)
             values = pool.weights @ (rows.sum(axis=1, keepdims=True) if mean else rows)
             for leg in apart:
-                own = scene.worth(leg)
-                values[leg.holding] += own.sum() if mean else own
+                worth = scene.worth(leg)
+                values[leg.holding] += worth.sum() if mean else worth
             if specific.groups:
                 units = specific.pooled(block, paths.horizon, scene.changes, self._columns)
                 units = units.sum(axis=1, keepdims=True) if mean else units
                 values[specific.holdings] += specific.variances[:, None] * units[specific.members]
-            found.append(values)
-        values = np.sum(found, axis=0) / paths.count if mean else np.hstack(found)
+            by_block.append(values)
+        values = np.sum(by_block, axis=0) / paths.count if mean else np.hstack(by_block)
         return values - self.weights[:, None]
 
     def _on(self, day: int) -> tuple[Pool, list[SingleLeg]]:
-        """The legs as they stand on that day. Only today's and the latest other day's are kept."""
+        """Return the legs as they stand on that day. Only today's and the latest other day's are kept."""
         days, market = self._days, self.fund.market
         if day not in days:
             columns = self._columns
@@ -164,18 +164,18 @@ class FundValuer(Valuer):
         return Instant(moves.reshape(-1, len(self.factors)), Outlook.usual(recent, long_run))
 
     def _rebalanced(self, paths: FactorPaths) -> StoredPaths:
-        """Shares and cash in any currency are a linear book in their own prices in base money."""
+        """Value shares and cash in any currency as a linear book in their own prices in base money."""
         forms, book = self._own_forms, LinearValuer(self.positions, self.weights)
-        found = book.along(_InBaseMoney(paths, forms))
+        outcomes = book.along(_InBaseMoney(paths, forms))
         if self.has_currencies:
             moving = [factor.kind != "fx" for factor in self._kinds]
             still = book.along(_InBaseMoney(paths, forms.multiply(np.array(moving, float)).tocsr()))
-            found.from_currencies = found.returns - still.returns
-        return found
+            outcomes.from_currencies = outcomes.returns - still.returns
+        return outcomes
 
     @cached_property
     def _own_forms(self) -> sparse.csr_array:
-        """Shape (positions, factors). Each position has one row in the pool, even with no weight."""
+        """Each position's form, shape (positions, factors). Each has one row in the pool, even with no weight."""
         pool, _ = self._on(0)
         return pool.forms[pool.weights.indices]
 

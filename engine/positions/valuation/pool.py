@@ -39,7 +39,7 @@ class Payments(NamedTuple):
     spreads: Floats
 
 
-@remembered(key=lambda fund: fund.digest, size=lambda found: sum(4 * group.years.nbytes for group in found))
+@remembered(key=lambda fund: fund.digest, size=lambda groups: sum(4 * group.years.nbytes for group in groups))
 def payments_of(fund: Fund) -> list[Payments]:
     groups: dict[tuple[str, str, bool, float], list[tuple[int, float, Flows]]] = defaultdict(list)
     for number, quantity, leg in fund.legs:
@@ -77,7 +77,7 @@ class PlainLegs(NamedTuple):
     apart: list[tuple[int, float, Units | Contract]]
 
 
-@remembered(key=lambda fund: fund.digest, size=lambda found: 100 * len(found.holdings))
+@remembered(key=lambda fund: fund.digest, size=lambda legs: 100 * len(legs.holdings))
 def plain_legs_of(fund: Fund) -> PlainLegs:
     market, single = fund.market, specific_of(fund).single
     rows: dict[Row, int] = {}
@@ -86,8 +86,8 @@ def plain_legs_of(fund: Fund) -> PlainLegs:
     for number, quantity, leg in fund.legs:
         if isinstance(leg, Flows):
             continue
-        own = () if isinstance(leg, Money) else leg.underlying.route
-        signed = any(market.by_name[name].kind == "signed-price" for name, _ in own)
+        route = () if isinstance(leg, Money) else leg.underlying.route
+        signed = any(market.by_name[name].kind == "signed-price" for name, _ in route)
         if isinstance(leg, Contract) or (isinstance(leg, Units) and (signed or leg.underlying.name in single)):
             apart.append((number, quantity, leg))
             continue
@@ -95,14 +95,14 @@ def plain_legs_of(fund: Fund) -> PlainLegs:
             accruing[len(entries)] = leg.currency
         if isinstance(leg, Units) and leg.underlying.name in market.proxies:
             stood_in[len(entries)] = leg.underlying
-        row = rows.setdefault((*market.route(leg.currency), *own), len(rows))
+        row = rows.setdefault((*market.route(leg.currency), *route), len(rows))
         entries.append((number, row, quantity / fund.value * worth(leg, market)))
     holdings, places, amounts = np.array(entries).reshape(-1, 3).T
     return PlainLegs(rows, holdings.astype(int), places.astype(int), amounts, accruing, stood_in, apart)
 
 
 def curve_left_out(market: Snapshot, shifts: Shifts, currency: str, years: Floats) -> Floats:
-    """What a rate shock does at these times beyond what the curve's own tenors carry, as decimals."""
+    """Return what a rate shock does at these times beyond what the curve's own tenors carry, as decimals."""
     tenors = np.array([factor.years for factor in market.curve(currency)])
     carried = np.interp(years, tenors, shifts.rate_shock(currency, tenors))
     return (shifts.rate_shock(currency, years) - carried) / 1e4
@@ -130,13 +130,13 @@ class Pool:
         self.forms = sparse.csr_array((powers, (rows.astype(int), places.astype(int))), shape=shape)
 
     def rows(self, changes: Floats) -> Floats:
-        """From shape (factors, paths) to (rows, paths)."""
+        """Turn the factors' log `changes` (factors, paths) into each row's growth (rows, paths)."""
         rows = plain_floats(self.forms @ changes)
         exponentiate(rows.reshape(-1))
         return rows
 
-    def _row(self, currency: str, own: Iterable[tuple[str, float]] = ()) -> int:
-        return self._rows.setdefault((*self._market.route(currency), *own), len(self._rows))
+    def _row(self, currency: str, form: Iterable[tuple[str, float]] = ()) -> int:
+        return self._rows.setdefault((*self._market.route(currency), *form), len(self._rows))
 
     def _growth(self, plain: PlainLegs) -> Floats:
         growth = np.ones(len(plain.amounts))
@@ -147,7 +147,7 @@ class Pool:
         return growth
 
     def _add_payments(self, payments: Payments) -> None:
-        """Those that have been paid are at 0 years, where they are cash."""
+        """Add the payments to the pool. Those that have been paid are at 0 years, where they are cash."""
         market, currency, credit = self._market, payments.currency, payments.credit
         years = np.maximum(payments.years - self._elapsed, 0)
         rates = market.zero_rates(currency, years) + payments.spreads
@@ -165,10 +165,10 @@ class Pool:
         self._entries.append((payments.holdings, rows[after], amounts * share))
 
     def _dates(self, years: Floats, currency: str) -> Floats:
-        own = np.unique(years)
+        distinct = np.unique(years)
         grid = np.union1d(GRID, [factor.years for factor in self._market.curve(currency)])
-        grid = grid[: np.searchsorted(grid, own[-1]) + 1]
-        return own if len(own) <= len(grid) else grid
+        grid = grid[: np.searchsorted(grid, distinct[-1]) + 1]
+        return distinct if len(distinct) <= len(grid) else grid
 
     def _discounting(self, payments: Payments, years: float) -> list[tuple[str, float]]:
         form = []

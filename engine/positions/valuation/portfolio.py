@@ -50,7 +50,9 @@ class Portfolio:
     kinds: Mapping[str, Factor] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "weights", MappingProxyType({k: float(v) for k, v in self.weights.items()}))
+        object.__setattr__(
+            self, "weights", MappingProxyType({asset: float(weight) for asset, weight in self.weights.items()})
+        )
         object.__setattr__(self, "groups", MappingProxyType(dict(self.groups)))
         for asset, weight in self.weights.items():
             if not abs(weight) <= MOST_LEVERAGE:
@@ -66,15 +68,19 @@ class Portfolio:
 
     @classmethod
     def equal(cls, assets: Sequence[str]) -> "Portfolio":
-        """Fully invested, with the same weight in each asset."""
+        """Make a fully invested portfolio with the same weight in each asset."""
         return cls(dict.fromkeys(assets, 1 / len(assets)))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        own = dict(self.weights), self.value, self.rebalance, self.currency, dict(self.groups), self.fund
-        return Portfolio, (*own, {heading: dict(groups) for heading, groups in self.headings.items()}, dict(self.kinds))
+        fields = dict(self.weights), self.value, self.rebalance, self.currency, dict(self.groups), self.fund
+        return Portfolio, (
+            *fields,
+            {heading: dict(groups) for heading, groups in self.headings.items()},
+            dict(self.kinds),
+        )
 
     def with_values(self, values: Mapping[str, float], value: float | None = None) -> "Portfolio":
-        """These positions in money. Net asset value is their gross exposure, unless it is given."""
+        """Hold these positions in money. Net asset value is their gross exposure, unless it is given."""
         total = math.fsum(map(abs, values.values())) if value is None else value
         if not total > 0:
             raise StressboardError(
@@ -111,7 +117,7 @@ class Portfolio:
         return math.fsum(map(abs, self.weights.values()))
 
     def largest(self, count: int, among: Sequence[str] | None = None) -> list[str]:
-        """The assets with the largest weights, long or short, in the portfolio's own order.
+        """List the assets with the largest weights, long or short, in the portfolio's own order.
 
         A fund's factors have no common unit, so there it is those whose usual day moves it most.
         """
@@ -123,7 +129,7 @@ class Portfolio:
         return [asset for asset in sizes if asset in top]
 
     def weights_for(self, assets: Sequence[str]) -> Floats:
-        """The `exposures` in the order of `assets`, with zero for those not held."""
+        """Return the `exposures` in the order of `assets`, with zero for those not held."""
         for asset in self.exposures:
             if asset not in assets:
                 raise StressboardError(f'The portfolio holds "{asset}", which has no prices. {suggest(asset, assets)}')
@@ -184,7 +190,7 @@ class Portfolio:
 
     @property
     def coverage(self) -> Coverage | None:
-        """Nothing if every position is modelled on its own history."""
+        """How much is modelled on what, or None if every position is modelled on its own history."""
         coverage = coverage_of(self.fund) if self.fund else None
         return None if coverage is None or coverage.is_whole else coverage
 
@@ -194,7 +200,7 @@ class Portfolio:
         return self.fund.digest if self.fund else tuple(self.weights.items()), self.rebalance
 
     def selection(self, factors: Sequence[str]) -> Selection:
-        """What a scenario's selectors reach, on a model of these factors."""
+        """Return what a scenario's selectors reach, on a model of these factors."""
         known, names = self._selections, tuple(factors)
         if names not in known:
             market, groupings = self.fund.market if self.fund else None, [self.groups, *self.headings.values()]
@@ -207,12 +213,12 @@ class Portfolio:
         return {}
 
     def valuer(self, factors: Sequence[str]) -> Valuer:
-        """What turns these factors' moves into this portfolio's P&L."""
+        """Return the valuer that turns these factors' moves into this portfolio's P&L."""
         if self.fund:
             return fund_valuer(self.fund, factors, bool(self.rebalance))
         return LinearValuer(tuple(factors), self.weights_for(factors), bool(self.rebalance))
 
 
 def holding(rebalanced: bool) -> str:
-    """How a book is run over the horizon, which decides what each asset can cost."""
+    """Say how a book is run over the horizon, which decides what each asset can cost."""
     return "weights rebalanced daily" if rebalanced else "positions held"

@@ -51,7 +51,7 @@ class SingleLeg(NamedTuple):
 
 
 def legs_apart(fund: Fund, columns: Mapping[str, int], shifts: Shifts, day: int) -> list[SingleLeg]:
-    market, single, found = fund.market, specific_of(fund).single, []
+    market, single, legs = fund.market, specific_of(fund).single, []
 
     def form(terms: Iterable[tuple[str, float]], constant: float = 0.0) -> Form:
         weights = dict(terms)
@@ -77,8 +77,8 @@ def legs_apart(fund: Fund, columns: Mapping[str, int], shifts: Shifts, day: int)
                 carry=on_curve(foreign, years, carry) if foreign else Form(constant=carry),
                 points=shifts.implied_shock(leg.underlying.name, leg.implied),
             )
-        found.append(apart)
-    return found
+        legs.append(apart)
+    return legs
 
 
 class Scene:
@@ -95,7 +95,7 @@ class Scene:
         self.changes = self._changes(day, slice(None))
 
     def worth(self, apart: SingleLeg) -> Floats:
-        """As a fraction of net asset value."""
+        """Value the leg on each path, as a fraction of net asset value."""
         leg = apart.leg
         prices = self._prices(leg, apart) if isinstance(leg, Contract) else self._spot(apart, self._day)
         return prices * (apart.size * self._grown(apart.currency) if apart.currency.columns else apart.size)
@@ -132,7 +132,7 @@ class Scene:
         return self._known[key]
 
     def _prices(self, contract: Contract, apart: SingleLeg) -> Floats:
-        """What has expired was settled at its own path's level on that day, and is cash since."""
+        """Price a contract. One that has expired was settled at its path's level on that day, and is cash since."""
         nothing = self._sum(Form())
         if apart.life <= self._day:
             return contract.prices(self._spot(apart, apart.life), 0.0, nothing, nothing, nothing)
@@ -141,7 +141,7 @@ class Scene:
         return contract.prices(spot, apart.years, rate, carry, volatility)
 
     def _volatility(self, option: Contract, apart: SingleLeg) -> Floats:
-        """A shock in points is the option's whole move as the shocks land. From there it moves as usual."""
+        """Return each path's volatility. A shock in points is its whole move on landing, and then it moves as usual."""
         pinned, shocked = apart.points is not None, option.volatility + (apart.points or 0) / 100
         if option.implied:
             damping = min(1.0, (SERIES_LIFE / apart.years) ** 0.5)

@@ -31,11 +31,14 @@ def selection_of(
     members = defaultdict[str, set[str]](set)
     told, assumed = dict(_listed_classes(fund)) if fund else {}, set()
     for factor in factors:
-        own = factor.asset_class or told.get(factor.name) or ("currency" if factor.kind == "fx" else "")
-        if factor.is_price and not own:
+        stated = factor.asset_class or told.get(factor.name) or ("currency" if factor.kind == "fx" else "")
+        if factor.is_price and not stated:
             assumed.add(factor.name)
         kinds = factor.kind, _ALSO.get(factor.kind, factor.kind)
-        for selector in (*(f"kind:{kind}" for kind in kinds), f"class:{own or ('equity' if factor.is_price else '')}"):
+        for selector in (
+            *(f"kind:{kind}" for kind in kinds),
+            f"class:{stated or ('equity' if factor.is_price else '')}",
+        ):
             members[selector.casefold()].add(factor.name)
     for group, name in _grouped(groupings, fund):
         members[_group_key(group)].add(name)
@@ -43,9 +46,13 @@ def selection_of(
     for currency, route in currencies.items():
         for selector in (f"currency:{currency}", OTHER_CURRENCIES) if route else ():
             members[selector].add(route[-1][0])
-    members[OTHER_CURRENCIES] |= {f.name for f in factors if f.is_price and f.name in members["class:currency"]}
+    members[OTHER_CURRENCIES] |= {
+        factor.name for factor in factors if factor.is_price and factor.name in members["class:currency"]
+    }
     members["kind:spread"] |= set(fund.credits if fund else ())
-    selection = Selection({key: frozenset(own) for key, own in members.items()}, base, currencies, frozenset(assumed))
+    selection = Selection(
+        {key: frozenset(names) for key, names in members.items()}, base, currencies, frozenset(assumed)
+    )
     if fund is None:
         return selection
     options = defaultdict[str, list[float]](list)
@@ -53,8 +60,8 @@ def selection_of(
         options[option.underlying].append(100 * option.volatility)
     return replace(
         selection,
-        credits=tuple(dict.fromkeys([*fund.credits, *(f.name for f in factors if f.kind == "spread")])),
-        options={name: tuple(own) for name, own in options.items()},
+        credits=tuple(dict.fromkeys([*fund.credits, *(factor.name for factor in factors if factor.kind == "spread")])),
+        options={name: tuple(volatilities) for name, volatilities in options.items()},
         stood_in={name: proxy.series for name, proxy in fund.market.proxies.items() if name != proxy.series},
         market=fund.market,
         shared=_shared(fund, selection),
@@ -62,17 +69,17 @@ def selection_of(
 
 
 def _listed_classes(fund: Fund) -> Iterator[tuple[str, str]]:
-    """Of series, as far as a holdings file says what their shares are."""
+    """Yield the asset class of each series whose shares a holdings file says something of."""
     for holding in fund.holdings:
         position = holding.position
         if position.type == "share" and position.listing:
-            own = class_of(position)
-            if position.listing.asset_class or own != "equity":
-                yield position.instrument.underlying_name, own
+            asset_class = class_of(position)
+            if position.listing.asset_class or asset_class != "equity":
+                yield position.instrument.underlying_name, asset_class
 
 
 def _grouped(groupings: Sequence[Mapping[str, str]], fund: Fund | None) -> Iterator[tuple[str, str]]:
-    """A price is in each group of the positions on it. A credit is in a group if all its bonds are."""
+    """Pair groups with members. A price is in each group of its positions, a credit in those of all its bonds."""
     yield from ((group, name) for grouping in groupings for name, group in grouping.items())
     credits: dict[str, set[str]] = {}
     for holding in fund.holdings if fund else ():
@@ -85,7 +92,7 @@ def _grouped(groupings: Sequence[Mapping[str, str]], fund: Fund | None) -> Itera
 
 
 def _shared(fund: Fund, selection: Selection) -> dict[str, frozenset[str]]:
-    """An exchange rate also moves whatever is converted through it."""
+    """Name each group's prices that also move positions outside it. An exchange rate moves all that it converts."""
     of_all: dict[str, set[str]] = {}
     for holding in fund.holdings:
         groups, exposure = set(map(_group_key, holding.position.groups.values())), holding.exposure
@@ -104,7 +111,7 @@ def _group_key(group: str) -> str:
 
 
 def _held_as_prices(factors: Sequence[Factor], names: set[str], base: str) -> Iterator[tuple[str, Route]]:
-    """Currencies that the book has as plain prices in its base, where their names tell which they are."""
+    """Yield currencies that the book has as plain prices in its base, where their names tell which they are."""
     for factor in factors:
         name = factor.name
         code = _CODES.get(name.casefold(), name if len(name) == 3 and name.isupper() else "")

@@ -15,14 +15,18 @@ _NOTHING = 1e-9
 
 
 def sizes_of(portfolio: Portfolio) -> Mapping[str, float]:
-    """Of the positions that can be traded, which leaves out cash in the base and what is not modelled."""
+    """Return the sizes of the positions that can be traded: not cash in the base, nor what is not modelled."""
     return _sizes(portfolio.fund) if portfolio.fund else portfolio.weights
 
 
 @remembered(key=lambda fund: fund.digest, size=lambda sizes: 150 * len(sizes))
 def _sizes(fund: Fund) -> dict[str, float]:
-    traded = (one for one in fund.holdings if one.position.instrument.is_modelled and not is_base_cash(one, fund))
-    return {one.position.id: one.quantity * unit_size(one, fund) for one in traded}
+    traded = (
+        holding
+        for holding in fund.holdings
+        if holding.position.instrument.is_modelled and not is_base_cash(holding, fund)
+    )
+    return {holding.position.id: holding.quantity * unit_size(holding, fund) for holding in traded}
 
 
 def is_base_cash(holding: Holding, fund: Fund) -> bool:
@@ -30,12 +34,12 @@ def is_base_cash(holding: Holding, fund: Fund) -> bool:
 
 
 def unit_size(holding: Holding, fund: Fund) -> float:
-    """Of a quantity of 1."""
+    """Return the size of a quantity of 1."""
     return holding.exposure.notional / fund.value
 
 
 def resized(portfolio: Portfolio, changes: Mapping[str, float]) -> Portfolio:
-    """With these `changes` added to the sizes. Net asset value stays, so cash in the base pays and receives."""
+    """Add these `changes` to the sizes. Net asset value stays, so cash in the base pays and receives."""
     fund = portfolio.fund
     if fund is None:
         weights = {name: _sum(weight, changes.get(name, 0.0)) for name, weight in portfolio.weights.items()}
@@ -44,7 +48,9 @@ def resized(portfolio: Portfolio, changes: Mapping[str, float]) -> Portfolio:
         return replace(portfolio, weights=weights)
     if not any(changes.values()):
         return portfolio
-    fund = replace(fund, holdings=tuple(_resized(one, changes.get(one.position.id), fund) for one in fund.holdings))
+    fund = replace(
+        fund, holdings=tuple(_resized(holding, changes.get(holding.position.id), fund) for holding in fund.holdings)
+    )
     return replace(portfolio, weights=dict(zip(fund.ids, fund.weights.tolist(), strict=True)), fund=fund)
 
 
@@ -56,5 +62,5 @@ def _resized(holding: Holding, change: float | None, fund: Fund) -> Holding:
 
 
 def _sum(size: float, change: float) -> float:
-    """Selling all of a position leaves none, and no rounding error."""
+    """Add a change to a size, so that selling all of a position leaves no rounding error."""
     return size + change if abs(size + change) > _NOTHING else 0.0

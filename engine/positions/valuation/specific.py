@@ -29,7 +29,7 @@ class Single(NamedTuple):
     deviation: float
 
     def change(self, paths: FactorPaths, day: int, column: int) -> Floats:
-        """The log change up to that day, which on average gains nothing."""
+        """Return the log change up to that day, which on average gains nothing."""
         deviation = self.deviation * paths.turbulence(column)
         return np.minimum(deviation * paths.noise(day, self.slot) - day * deviation**2 / 2, _LARGEST_RISE)
 
@@ -48,15 +48,15 @@ class Specific(NamedTuple):
 
     @property
     def slots(self) -> int:
-        """The pool's is the first."""
+        """How many draws a path needs. The pool's is the first."""
         return 1 + len(self.single) if self.single or self.groups else 0
 
     @property
     def series(self) -> set[str]:
-        return {series for series, _ in self.groups} | {one.series for one in self.single.values()}
+        return {series for series, _ in self.groups} | {price.series for price in self.single.values()}
 
     def pooled(self, paths: FactorPaths, day: int, changes: Floats, columns: Mapping[str, int]) -> Floats:
-        """Shape (groups, paths): the P&L for each unit of variance, on paths with these `changes` of the factors."""
+        """Return the P&L for each unit of variance, shape (groups, paths), on paths with these factor `changes`."""
         sizes = np.array(
             [
                 paths.turbulence(columns[series]) * np.exp(beta * changes[columns[series]])
@@ -71,26 +71,26 @@ class Specific(NamedTuple):
         return np.bincount(self.members, self.variances, len(self.groups)).astype(float)
 
 
-@remembered(key=lambda fund: fund.digest, size=lambda found: 30 * len(found.holdings))
+@remembered(key=lambda fund: fund.digest, size=lambda specific: 30 * len(specific.holdings))
 def specific_of(fund: Fund) -> Specific:
-    """Positions in one price are netted first."""
-    own: dict[str, list[tuple[int, float]]] = defaultdict(list)
+    """Divide a fund's specific risk into single draws and the pool. Positions in one price are netted first."""
+    by_price: dict[str, list[tuple[int, float]]] = defaultdict(list)
     for number, holding in enumerate(fund.holdings):
         if holding.follows and holding.follows.specific:
-            own[holding.exposure.underlying or holding.position.id].append((number, _exposure(holding, fund)))
-    first = {name: fund.holdings[parts[0][0]] for name, parts in own.items()}
+            by_price[holding.exposure.underlying or holding.position.id].append((number, _exposure(holding, fund)))
+    first = {name: fund.holdings[parts[0][0]] for name, parts in by_price.items()}
     rules = {name: holding.follows for name, holding in first.items() if holding.follows}
     daily = {name: rule.specific / 100 / DAYS_A_YEAR**0.5 for name, rule in rules.items()}
-    net = {name: sum(exposure for _, exposure in parts) for name, parts in own.items()}
+    net = {name: sum(exposure for _, exposure in parts) for name, parts in by_price.items()}
 
-    prices = [name for name in own if name in fund.market.proxies]
+    prices = [name for name in by_price if name in fund.market.proxies]
     largest = sorted(prices, key=lambda name: -abs(net[name]) * daily[name])[:MOST_SINGLE]
-    chosen = dict.fromkeys([*largest, *(option.underlying for option in fund.options if option.underlying in own)])
+    chosen = dict.fromkeys([*largest, *(option.underlying for option in fund.options if option.underlying in by_price)])
     single = {name: Single(slot, rules[name].series, daily[name]) for slot, name in enumerate(chosen, 1)}
 
     groups: dict[tuple[str, float], int] = {}
     entries = []
-    for name, parts in own.items():
+    for name, parts in by_price.items():
         if name not in single:
             proxy = fund.market.proxies.get(name)
             group = groups.setdefault((rules[name].series, proxy.beta if proxy else 0.0), len(groups))
@@ -100,5 +100,5 @@ def specific_of(fund: Fund) -> Specific:
 
 
 def _exposure(holding: Holding, fund: Fund) -> float:
-    """As a fraction of net asset value. An option's is not needed, since its underlying is drawn singly."""
+    """Return the notional as a fraction of net asset value, or 0 for an option, whose underlying is drawn singly."""
     return 0.0 if holding.exposure.options else holding.quantity * holding.exposure.notional / fund.value

@@ -26,14 +26,14 @@ class Paths(ABC):
 
     @abstractmethod
     def parts(self, chosen: np.ndarray) -> Floats:
-        """Shape (positions, chosen): each position's P&L on these paths."""
+        """Return each position's P&L on these paths, shape (positions, chosen)."""
 
     def mean_parts(self, chosen: np.ndarray) -> Floats:
         return self.parts(chosen).mean(axis=1, dtype=np.float64)
 
     @abstractmethod
     def currency_part(self, chosen: np.ndarray) -> float | None:
-        """The mean P&L that these paths would not have if exchange rates stood still, if the book has any."""
+        """Return the mean P&L that these paths would not have if exchange rates stood still, if the book has any."""
 
 
 @dataclass(eq=False)
@@ -71,27 +71,27 @@ class Valuer(ABC):
     @property
     @abstractmethod
     def key(self) -> Hashable:
-        """Tells books apart in a cache."""
+        """What tells books apart in a cache."""
 
     @abstractmethod
     def by_position(self, moves: Floats) -> Floats:
-        """Each position's P&L if the factors move at once: from shape (..., factors) to (..., positions)."""
+        """Return each position's P&L if the factors move at once: from shape (..., factors) to (..., positions)."""
 
     def pnl(self, moves: Floats) -> Floats:
-        """The whole book's: from shape (..., factors) to (...)."""
+        """Return the whole book's P&L if the factors move at once: from shape (..., factors) to (...)."""
         return self.by_position(moves).sum(axis=-1)
 
     @abstractmethod
     def marks(self, horizon: int, daily: bool = False) -> Marks:
-        """What `along` will ask for, and so a simulation must keep. With `daily`, enough for each day's value too."""
+        """Mark what `along` will ask for, which a simulation must keep. With `daily`, mark enough for each day too."""
 
     @abstractmethod
     def along(self, paths: FactorPaths) -> Paths:
-        """The book on each path, as time passes."""
+        """Value the book on each path, as time passes."""
 
     @abstractmethod
     def gains(self, paths: FactorPaths, mix: sparse.csr_array) -> Floats:
-        """The P&L of mixes of the positions. `mix` has multiples of them, shape (mixes, positions).
+        """Return the P&L of mixes of the positions. `mix` has multiples of them, shape (mixes, positions).
 
         Shape (steps, mixes, paths), as fractions of the book's value at each step's start. A book that is held takes
         one step, and one that is rebalanced a step a day.
@@ -99,20 +99,20 @@ class Valuer(ABC):
 
     @abstractmethod
     def held(self) -> "Valuer":
-        """The same book, never rebalanced."""
+        """Return the same book, never rebalanced."""
 
     @abstractmethod
     def reversed(self) -> "Valuer":
-        """Every position the other way round."""
+        """Return the book with every position the other way round."""
 
     def shifted(self, shifts: Shifts) -> "Valuer":
-        """Under the part of a scenario that no factor carries."""
+        """Return the book under the part of a scenario that no factor carries."""
         return self
 
     def systematic(self) -> "Valuer":
-        """Without the specific risk of positions on stand-ins."""
+        """Return the book without the specific risk of positions on stand-ins."""
         return self
 
     def daily_log_returns(self, prices: Prices) -> Floats:
-        """Of today's book, on each past day's moves."""
+        """Return the log returns of today's book on each past day's moves."""
         return prices.logs_of(self.pnl(prices.moves))
