@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -55,14 +54,14 @@ def _chained(old: pd.Series, new: pd.Series) -> pd.Series | None:
     first, last = new.index[0], new.index[-1]
     if first < old.index[0] and last >= old.index[-1]:
         return new.rename(old.name)
-    if first < old.index[0]:
-        start = _level_on(new, old.index[0])
-        old = old if start is None else old * start / old.iloc[0]
-    else:
-        start = _level_on(old, first)
-        new = new if start is None else new * start / new.iloc[0]
+    starts_earlier = first < old.index[0]
+    start = _level_on(new, old.index[0]) if starts_earlier else _level_on(old, first)
     if start is None:
         return None
+    if starts_earlier:
+        old = old * start / old.iloc[0]
+    else:
+        new = new * start / new.iloc[0]
     before_end = old[:last]
     later = old[old.index > last] * (new.iloc[-1] / before_end.iloc[-1] if len(before_end) else 1)
     return overwritten(overwritten(old, later), new)
@@ -84,22 +83,14 @@ def table_of(series: Mapping[str, pd.Series]) -> pd.DataFrame:
     return pd.DataFrame(series).sort_index()
 
 
-class Appended(NamedTuple):
-    """`notes` say what was restated. `differing` are the series whose new prices do not fit the old."""
-
-    table: pd.DataFrame
-    notes: list[str]
-    differing: list[str]
-
-
 def appended(
     old: pd.DataFrame,
     new: pd.DataFrame,
-    indexed: Collection[str] = (),
-    factors: Mapping[str, Factor] | None = None,
+    indexed: Collection[str],
+    factors: Mapping[str, Factor],
     replacing: bool = False,
-) -> Appended:
-    """Merge the `new` table into the `old`.
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """Merge the `new` table into the `old`. Return that, notes on what was restated, and the series that differ.
 
     A series that differs takes the new prices on their days. With `replacing`, it loses its other days.
     """
@@ -110,13 +101,13 @@ def appended(
         prices = new[name].dropna()
         if name not in series:
             series[name] = prices
-        elif merged := continued(series[name], prices, name in indexed, (factors or {}).get(name)):
+        elif merged := continued(series[name], prices, name in indexed, factors.get(name)):
             series[name] = merged.prices
             notes += filter(None, [merged.note])
         else:
             differing.append(name)
             series[name] = prices if replacing else _forced(series[name], prices, name in indexed)
-    return Appended(table_of(series), notes, differing)
+    return table_of(series), notes, differing
 
 
 def _forced(old: pd.Series, new: pd.Series, indexed: bool) -> pd.Series:

@@ -58,9 +58,8 @@ def _votes(factors: Sequence[Factor]) -> Floats:
     if all(factor.kind == "fx" for factor in factors):
         return np.ones(len(factors))
     tenors = Counter(factor.currency for factor in factors if factor.is_rate)
-    return np.array(
-        [1 / tenors[factor.currency] if factor.is_rate else float(factor.kind != "fx") for factor in factors]
-    )
+    votes = [1 / tenors[factor.currency] if factor.is_rate else factor.kind != "fx" for factor in factors]
+    return np.array(votes, float)
 
 
 def _first_day(starts: Dates, last: np.datetime64, factors: Sequence[Factor]) -> np.datetime64:

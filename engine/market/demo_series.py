@@ -38,9 +38,8 @@ def simulated_rates(equities: pd.Series) -> pd.DataFrame:
     shared = 0.3 * scores + 0.7 * _noise(rng, len(scores))
     series: dict[str, Floats] = {}
     for currency, (first, last, size) in _CURVES.items():
-        moves = np.outer(shared + 0.6 * _noise(rng, len(scores)), level) + 0.45 * np.outer(
-            _noise(rng, len(scores)), slope
-        )
+        moves = np.outer(shared + 0.6 * _noise(rng, len(scores)), level)
+        moves += 0.45 * np.outer(_noise(rng, len(scores)), slope)
         moves += 0.15 * _noise(rng, *moves.shape)
         wander = _fading(size * unrest[:, None] * moves, 0.997)
         rates = np.linspace(first, last - wander[-1], len(scores)) + wander

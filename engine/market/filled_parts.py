@@ -41,17 +41,12 @@ def filled_parts(prices: Prices, among: Collection[str] | None = None) -> list[F
     return sorted(parts, key=lambda part: -part.share)
 
 
-def filled_shares(parts: Sequence[FilledPart]) -> str:
-    """Word the parts as in "A (70% of days) and B (all days)"."""
-    shares = (f"{part.asset} ({part.in_percent}{'' if part.share == 1 else ' of'} days)" for part in parts)
-    return listed(shares, most=4)
-
-
 def filled_window(parts: Sequence[FilledPart], window: str) -> str:
     """Write a sentence on the `window` that has these parts, or "" if there are none."""
     if not parts:
         return ""
-    return f"In {window}, the moves of {filled_shares(parts)} are not real, but filled from the other series."
+    shares = (f"{part.asset} ({part.in_percent}{'' if part.share == 1 else ' of'} days)" for part in parts)
+    return f"In {window}, the moves of {listed(shares, most=4)} are not real, but filled from the other series."
 
 
 def filled_cautions(parts: Sequence[FilledPart], window: Prices) -> list[Caution]:

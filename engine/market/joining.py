@@ -98,14 +98,10 @@ def respelled(readings: Sequence[SeriesFile], known: Iterable[str] = ()) -> list
         names = _spellings(list(reading.prices), spellings)
         spellings += [name for name in reading.prices if name not in names and name not in spellings]
         if names:
-            prices = {
-                names.get(name, name): series.rename(names.get(name, name)) for name, series in reading.prices.items()
-            }
-            factors = {
-                names.get(name, name): replace(factor, name=names.get(name, name))
-                for name, factor in reading.factors.items()
-            }
-            traded = {names.get(name, name): steps for name, steps in reading.traded.items()}
+            spelled = {name: names.get(name, name) for name in (*reading.prices, *reading.factors, *reading.traded)}
+            prices = {spelled[name]: series.rename(spelled[name]) for name, series in reading.prices.items()}
+            factors = {spelled[name]: replace(factor, name=spelled[name]) for name, factor in reading.factors.items()}
+            traded = {spelled[name]: steps for name, steps in reading.traded.items()}
             remarks = [
                 replace(caution, concerns=tuple(names.get(name, name) for name in caution.concerns))
                 for caution in reading.remarks

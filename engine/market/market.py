@@ -80,10 +80,8 @@ class Market:
     def with_kinds(self, factors: Mapping[str, Factor]) -> "Market":
         """Set the kinds of these series."""
         kinds = {**self.factors, **factors}
-        return replace(
-            self,
-            factors={name: factor for name, factor in kinds.items() if name in self.table and factor != Factor(name)},
-        )
+        beyond_plain = {name: factor for name, factor in kinds.items() if name in self.table and factor != Factor(name)}
+        return replace(self, factors=beyond_plain)
 
     def until(self, day: date) -> "Market":
         """Leave out the prices after this `day`."""
@@ -122,9 +120,6 @@ class Market:
             self.table.drop(columns=list(priced_anew)), new.table, indexed, factors, replacing
         )
         table = table[list(dict.fromkeys((*self.table, *new.table)))]
-        latest = [name for name in new.table if new.table[name].last_valid_index() == table[name].last_valid_index()]
-        traded = {name: steps for name, steps in self.traded.items() if name not in latest}
-        traded |= {name: steps for name, steps in new.traded.items() if name in latest}
         is_superseded = set(self.table) <= {*whole, *(differing if replacing else ())}
         market = Market(
             table,
@@ -132,9 +127,15 @@ class Market:
             source=new.source if is_superseded else self.source,
             remarks=tuple(dict.fromkeys((*(() if is_superseded else self.remarks), *new.remarks, *map(remark, notes)))),
             indexed=tuple(name for name in dict.fromkeys(indexed) if name not in priced_anew),
-            traded=traded,
+            traded=self.traded_after(new, table),
         )
-        return self if market.digest == self.digest else market, differing
+        return (self if market.digest == self.digest else market), differing
+
+    def traded_after(self, new: "Market", table: pd.DataFrame) -> dict[str, Steps]:
+        """Give each series of a `table` that merges in a `new` market the steps of whichever has its last price."""
+        latest = [name for name in new.table if new.table[name].last_valid_index() == table[name].last_valid_index()]
+        traded = {name: steps for name, steps in self.traded.items() if name not in latest}
+        return traded | {name: steps for name, steps in new.traded.items() if name in latest}
 
 
 def _covers(new: pd.Series, old: pd.Series) -> bool:

@@ -37,10 +37,8 @@ class Snapshot:
     @classmethod
     def of(cls, prices: Prices, base: str, pairs: Mapping[str, str] | None = None) -> "Snapshot":
         """Take the market on the last day of these prices."""
-        quotes = {
-            factor.name: float(factor.quotes(level))
-            for factor, level in zip(prices.factors, prices.values[-1], strict=True)
-        }
+        levels = zip(prices.factors, prices.values[-1], strict=True)
+        quotes = {factor.name: float(factor.quotes(level)) for factor, level in levels}
         variances = zip(recent_variances(prices)[-1].tolist(), long_run_variances(prices).tolist(), strict=True)
         by_name = dict(zip(prices.assets, variances, strict=True))
         return cls(prices.last_date, base, prices.factors, quotes, by_name, pairs or {})
@@ -88,15 +86,12 @@ class Snapshot:
         tenors = self.curve(currency)
         place = float(np.interp(years, [tenor.years for tenor in tenors], range(len(tenors))))
         before, share = int(place), place % 1
-        return (
-            [(tenors[before].name, 1 - share), (tenors[before + 1].name, share)]
-            if share
-            else [(tenors[before].name, 1)]
-        )
+        if not share:
+            return [(tenors[before].name, 1)]
+        return [(tenors[before].name, 1 - share), (tenors[before + 1].name, share)]
 
     def zero_rates(self, currency: str, years: ArrayLike) -> Floats:
         """Read the curve at these times: continuously compounded rates, as decimals."""
         tenors = self.curve(currency)
-        return np.interp(
-            np.asarray(years), [tenor.years for tenor in tenors], [self.quotes[tenor.name] / 100 for tenor in tenors]
-        )
+        rates = [self.quotes[tenor.name] / 100 for tenor in tenors]
+        return np.interp(np.asarray(years), [tenor.years for tenor in tenors], rates)
