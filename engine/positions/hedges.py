@@ -45,15 +45,12 @@ def forward(market: Snapshot, pair: str, months: int) -> Hedge:
 
 def option(market: Snapshot, underlying: str, terms: OptionTerms) -> Hedge:
     """Make a European option on these terms."""
-    strike, expiry = (
-        float(f"{terms.strike * underlying_in(market, underlying).spot:.5g}"),
-        after(market.as_of, terms.months),
-    )
+    strike = float(f"{terms.strike * underlying_in(market, underlying).spot:.5g}")
+    expiry = after(market.as_of, terms.months)
     name = f"{underlying} {terms.payoff} {strike:g} {expiry}"
-    given = {"volatility": terms.volatility, "rate": terms.rate, "implied": terms.implied}
-    position = Position.of(
-        name, terms.payoff, 0, {"underlying": underlying, "strike": strike, "expiry": expiry} | given
-    )
+    contract = {"underlying": underlying, "strike": strike, "expiry": expiry}
+    quotes = {"volatility": terms.volatility, "rate": terms.rate, "implied": terms.implied}
+    position = Position.of(name, terms.payoff, 0, contract | quotes)
     return Hedge(name, position.instrument)
 
 

@@ -41,9 +41,8 @@ class Book(BookState):
 
     @classmethod
     def of_weights(cls, name: str, market: Market, portfolio: Portfolio) -> "Book":
-        return cls(
-            name, market, Holdings.of(portfolio), Policy(label=portfolio.currency, rebalance=portfolio.rebalance)
-        )
+        holdings = Holdings(shares(portfolio.weights, "weight"), portfolio.value, groups=dict(portfolio.groups))
+        return cls(name, market, holdings, Policy(label=portfolio.currency, rebalance=portfolio.rebalance))
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
@@ -97,10 +96,8 @@ class Book(BookState):
         if self.policy.assumed or base == self.base:
             return book.requantified(self) if self.entered == "quantity" else book
         unnamed = (factor for factor in self.series.values() if factor.is_price and not factor.currency)
-        book = replace(
-            book,
-            market=self.market.with_kinds({factor.name: replace(factor, currency=self.base) for factor in unnamed}),
-        )
+        in_old_base = {factor.name: replace(factor, currency=self.base) for factor in unnamed}
+        book = replace(book, market=self.market.with_kinds(in_old_base))
         rate = book._exchange_rate(self.base)
         limits = (replace(limit, amount=rate * limit.amount) if limit.in_money else limit for limit in self.limits)
         return replace(book, holdings=self.holdings.converted(base, rate)).with_limits(limits)
@@ -138,10 +135,10 @@ class Book(BookState):
     def with_typed(self, positions: Sequence[Position]) -> "Book":
         """Hold these positions in place of all that is held."""
         require_positions("The book", len(positions))
-        repeated = [name for name, count in Counter(position.id for position in positions).items() if count > 1]
-        if repeated or not positions:
-            fault = f"More than one position is called {listed(repeated)}" if repeated else "A book needs a position"
-            raise StressboardError(f"{fault}.")
+        if not positions:
+            raise StressboardError("A book needs a position.")
+        if repeated := [name for name, count in Counter(position.id for position in positions).items() if count > 1]:
+            raise StressboardError(f"More than one position is called {listed(repeated)}.")
         book = self.with_policy(rebalance=False) if self.holdings.is_list else self
         return replace(book, holdings=self.holdings.typed(tuple(positions)))._with_assumed_base()
 
@@ -245,9 +242,8 @@ class Book(BookState):
         }
         if old.holdings.value_typed:
             return self.with_amounts("quantity", quantities, old.holdings.value)
-        return self.with_amounts(
-            "quantity", quantities, cash=None if old.holdings.value_is_gross else old.holdings.cash
-        )
+        cash = None if old.holdings.value_is_gross else old.holdings.cash
+        return self.with_amounts("quantity", quantities, cash=cash)
 
     def _with_usual_positions(self) -> "Book":
         if assets := usual_assets(self.series):

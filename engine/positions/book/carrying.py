@@ -37,7 +37,7 @@ def carried(book: Book, onto: Book) -> Book:
         raise StressboardError(f"The later prices lack {listed(name for name in book.used if name not in onto.table)}.")
     if not book.holdings.is_list:
         known = {position.id: position for position in onto.positions}
-        positions = (_quoted(_counted(*pair, book), known.get(pair[0].id)) for pair in _held(book))
+        positions = (_quoted(_counted(held, holding, book), known.get(held.id)) for held, holding in _held(book))
         return moved.with_holdings(positions=tuple(positions) or book.positions)
     return moved.requantified(book) if book.entered in ("value", "quantity") and not book.indexed else moved
 
@@ -51,9 +51,9 @@ def same_positions(book: Book, other: Book) -> bool:
     first, second = book.amounts(kind), other.amounts(kind)
     if first.keys() != second.keys() or not all(math.isclose(first[name], second[name]) for name in first):
         return False
-    return kind == "weight" or math.isclose(
-        other.requantified(book).portfolio.value, other.portfolio.value
-    )  # the same cash
+    if kind == "weight":
+        return True
+    return math.isclose(other.requantified(book).portfolio.value, other.portfolio.value)  # they have the same cash
 
 
 def _held(book: Book) -> list[tuple[Position, Holding]]:
@@ -66,9 +66,8 @@ def _with_volatility(position: Position, holding: Holding) -> Position:
     options = holding.exposure.options
     if not (options and "price" in position.terms):
         return position
-    instrument = position.instrument.model_copy(
-        update={"price": None, "volatility": max(100 * options[0].volatility, 1)}
-    )
+    volatility = max(100 * options[0].volatility, 1)
+    instrument = position.instrument.model_copy(update={"price": None, "volatility": volatility})
     return replace(position, instrument=instrument, amount=holding.quantity, sized_by="quantity")
 
 
@@ -85,13 +84,12 @@ def _quoted(position: Position, other: Position | None) -> Position:
     def terms(held: Position) -> object:
         return held.type, {term: value for term, value in held.terms.items() if term not in _QUOTES}
 
-    if (
-        other
-        and _same_stated_quantity(position, other)
-        and (terms(other) == terms(position) or other.type == "duration")
-    ):
+    if other is None:
+        return position
+    same_terms = terms(other) == terms(position)
+    if _same_stated_quantity(position, other) and (same_terms or other.type == "duration"):
         return other
-    return replace(position, instrument=other.instrument) if other and terms(other) == terms(position) else position
+    return replace(position, instrument=other.instrument) if same_terms else position
 
 
 def _same_stated_quantity(position: Position, other: Position) -> bool:

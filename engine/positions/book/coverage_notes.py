@@ -30,9 +30,8 @@ def coverage_sentence(coverage: Coverage) -> str:
     opening = f"Of gross exposure, {on_stand_ins} is modelled on stand-ins"
     if not missing:
         return f"{opening}, and none is left out."
-    sentence = (
-        f"{opening} and {share_text(coverage.not_modelled)} not at all ({listed((part.id for part in missing), 3)})."
-    )
+    names = listed((position.id for position in missing), most=3)
+    sentence = f"{opening} and {share_text(coverage.not_modelled)} not at all ({names})."
     if coverage.misses_much:
         return f"{sentence} That part's risk is missing from every figure."
     return sentence
@@ -94,11 +93,10 @@ def about_listed(held: Resolved, fund: Fund, origin: Origin | None) -> list[Caut
         cautions.append(Caution("currency", text, tuple(sorted(ids))))
     sectors: dict[str, dict[str, float]] = defaultdict(dict)
     for holding in fund.holdings:
-        sector = (
-            holding.position.listing.sector if holding.position.listing and holding.position.type == "share" else ""
-        )
+        position = holding.position
+        sector = position.listing.sector if position.listing and position.type == "share" else ""
         if sector and holding.follows and holding.follows.by not in ("position", "sector"):
-            sectors[sector][holding.position.id] = holding.value / fund.value
+            sectors[sector][position.id] = holding.value / fund.value
     sector = max(sectors, key=lambda name: sum(sectors[name].values()), default="")
     if (size := sum(sectors[sector].values())) > _CROWDED:
         text = (

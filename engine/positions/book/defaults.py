@@ -21,17 +21,16 @@ def usual_assets(series: Mapping[str, Factor]) -> list[str]:
 
 def example_bonds(table: pd.DataFrame, series: Mapping[str, Factor]) -> tuple[Position, ...]:
     """Make a bond at par on each curve, at the tenor nearest to ten years, for files that hold only rates."""
-    currencies = list(dict.fromkeys(factor.currency for factor in series.values() if factor.is_rate))
-    if not currencies:
+    currencies = dict.fromkeys(factor.currency for factor in series.values() if factor.is_rate)
+    curves = {currency: curve_of(series.values(), currency) for currency in currencies}
+    if not curves:
         raise StressboardError(
             f"{listed(series)}: spreads alone price nothing. Add the prices or the curve that they go with."
         )
-    today = min(
-        table[[tenor.name for tenor in curve_of(series.values(), code)]].last_valid_index() for code in currencies
-    )
+    today = min(table[[tenor.name for tenor in curve]].last_valid_index() for curve in curves.values())
     bonds = []
-    for currency in currencies:
-        tenor = min(curve_of(series.values(), currency), key=lambda factor: abs(factor.years - 10))
+    for currency, curve in curves.items():
+        tenor = min(curve, key=lambda factor: abs(factor.years - 10))
         maturity = (today + pd.Timedelta(days=round(365.25 * max(tenor.years, 0.25)))).date()
         coupon = round(float(table[tenor.name][:today].dropna().iloc[-1]), 2)
         terms = {"currency": currency, "coupon": coupon, "maturity": maturity, "frequency": 2, "price": 100}

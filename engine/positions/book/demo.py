@@ -52,11 +52,8 @@ def _macro_fund() -> Book:
         "Australian dollar": 0.07,
         "Yen": -0.05,
     }
-    groups = dict.fromkeys(weights, "Currencies") | {
-        "S&P 500": "Equities",
-        "Nasdaq": "Equities",
-        "WTI oil": "Commodities",
-    }
+    groups = dict.fromkeys(weights, "Currencies")
+    groups |= {"S&P 500": "Equities", "Nasdaq": "Equities", "WTI oil": "Commodities"}
     markets = {name: arch_series(*source) for name, source in SHIPPED.items()}
     table = pd.DataFrame(markets).join(_currency_prices("USD"))[list(weights)].dropna()
     source = (

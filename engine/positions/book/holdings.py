@@ -55,11 +55,6 @@ class Holdings:
     origin: Origin | None = None
     caveats: tuple[Caution, ...] = ()
 
-    @classmethod
-    def of(cls, portfolio: Portfolio, entered: str = "") -> "Holdings":
-        """Enter the weights of a `portfolio`."""
-        return cls(shares(portfolio.weights, "weight"), portfolio.value, entered=entered, groups=dict(portfolio.groups))
-
     @cached_property
     def is_list(self) -> bool:
         """Whether they are edited as one amount for each series."""

@@ -35,10 +35,8 @@ def joint_book(books: Sequence[Book]) -> JointBook:
     history = history_of(first.market, sources, first.estimation.robust)
     fund = priced_in(positions, history, first.base, math.fsum(book.portfolio.value for book in books))
     groups = {series: group for book in books for series, group in book.portfolio.groups.items()}
-    weights = dict(zip(fund.ids, fund.weights.tolist(), strict=True))
-    return JointBook(
-        history.prices, Portfolio(weights, fund.value, False, first.portfolio.currency, groups, fund), members
-    )
+    portfolio = Portfolio(fund.weights_by_id, fund.value, False, first.portfolio.currency, groups, fund)
+    return JointBook(history.prices, portfolio, members)
 
 
 def _require_alike(books: Sequence[Book]) -> None:

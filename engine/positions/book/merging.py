@@ -24,12 +24,9 @@ def merged_book(original: Book, mine: Book, theirs: Book, merge: Merge) -> Book:
     market = _market(merge, *sides)
     book = _holdings(merge, *(side.on_market(market) for side in sides))
     by_measure = ({(limit.measure, limit.level, limit.in_money): limit for limit in side.limits} for side in sides)
-    limits = merge.mapping(
-        lambda key: f"the limit on {'VaR' if key[0] == 'var' else 'ES'} {100 * key[1]:g}%", by_measure
-    )
-    rules = merge.mapping(
-        lambda key: f"the stand-in for {key[1]}", ({rule.key: rule for rule in side.policy.stand_ins} for side in sides)
-    )
+    limits = merge.mapping(_limit_name, by_measure)
+    by_key = ({rule.key: rule for rule in side.policy.stand_ins} for side in sides)
+    rules = merge.mapping(lambda key: f"the stand-in for {key[1]}", by_key)
     kinds = merge.mapping("the kind of {}".format, (side.market.factors for side in sides))
     method = merge.mapping(lambda _: "how the model is fitted", (asdict(side.estimation) for side in sides))
     watched = merge.mapping(str, (dict.fromkeys(side.policy.watched) for side in sides))
@@ -45,6 +42,11 @@ def merged_book(original: Book, mine: Book, theirs: Book, merge: Merge) -> Book:
             watched=tuple(name for name in watched if name in book.table),
         )
     )
+
+
+def _limit_name(key: tuple[str, float, bool]) -> str:
+    measure, level, _ = key
+    return f"the limit on {'VaR' if measure == 'var' else 'ES'} {100 * level:g}%"
 
 
 def _market(merge: Merge, original: Book, mine: Book, theirs: Book) -> Market:
@@ -64,15 +66,13 @@ def _market(merge: Merge, original: Book, mine: Book, theirs: Book) -> Market:
 def _overlaid(market: Market, other: Market, edits: pd.DataFrame) -> Market:
     """Write these `edits` of the `other` market over this one."""
     table = edits.dropna(how="all").combine_first(market.table)[list(market.series | other.series)]
-    newer = [name for name in other.table if other.table[name].last_valid_index() == table[name].last_valid_index()]
-    traded = {name: steps for name, steps in market.traded.items() if name not in newer}
     return replace(
         market,
         table=table,
         factors={**other.factors, **market.factors},
         remarks=tuple(dict.fromkeys((*market.remarks, *other.remarks))),
         indexed=tuple(dict.fromkeys((*market.indexed, *other.indexed))),
-        traded=traded | {name: steps for name, steps in other.traded.items() if name in newer},
+        traded=market.traded_after(other, table),
     )
 
 

@@ -124,11 +124,8 @@ def _about_positions(book: BookState, fund: Fund) -> list[Caution]:
     if not book.holdings.is_list and not book.entered:
         text = "The files hold only rates, so the book is an example. Give your own positions."
         cautions.append(Caution("exposure", text))
-    if (
-        book.holdings.origin
-        and book.holdings.value is None
-        and all(held.sized_by == "weight" for held in book.positions)
-    ):
+    only_weights = all(position.sized_by == "weight" for position in book.positions)
+    if book.holdings.origin and book.holdings.value is None and only_weights:
         text = (
             f"The file gives only weights, so money is shown for a net asset value of {fund.value:,.0f}. The "
             "Portfolio page or --nav sets the real one."

@@ -44,7 +44,7 @@ def plain_sources(assets: Collection[str], series: Mapping[str, Factor], watched
     return Sources(used, (), tuple(factor.name for factor in used if factor.name not in assets), are_plain=True)
 
 
-def sources_for(held: Resolved, series: Mapping[str, Factor], base: str, watched: Iterable[str] = ()) -> Sources:
+def sources_for(held: Resolved, series: Mapping[str, Factor], base: str, watched: Iterable[str]) -> Sources:
     """Find the series that the positions need, with each curve whole, and add the `watched` series."""
     factors, ecb = list(series.values()), []
     nameable = {**series, **{name: Factor(name, currency=proxy.currency) for name, proxy in held.proxies.items()}}
@@ -86,9 +86,8 @@ def _with_whole_curves(names: set[str], series: Mapping[str, Factor], curves: se
 def _no_curve(currency: str, position: Position) -> str:
     missing = f"there is no {currency} interest-rate curve" if currency else "its underlying has no currency"
     remedy = "Add a file of its rates, and check that their kind and currency are set."
-    return f"{missing}. {remedy}" + (
-        " Or give the option its own rate." if isinstance(position.instrument, Option) else ""
-    )
+    own_rate = " Or give the option its own rate." if isinstance(position.instrument, Option) else ""
+    return f"{missing}. {remedy}{own_rate}"
 
 
 def _ecb_factor(currency: str, base: str, series: Mapping[str, Factor]) -> Factor:
@@ -118,9 +117,8 @@ def quotes_from(table: pd.DataFrame, sources: Sources) -> Quotes:
     for currency in dict.fromkeys(factor.currency for factor in sources.used if factor.is_rate):
         tenors = curve_of(sources.used, currency)
         curve = table[[factor.name for factor in tenors]]
-        reached = (
-            curve[: min(ends)] if ends else curve
-        )  # a tenor that starts after the book's last day is none of its own
+        # A tenor that starts after the book's last day is no part of its curve.
+        reached = curve[: min(ends)] if ends else curve
         rates, about_tenors = zero_curve(reached if reached.notna().any(axis=None) else curve, tenors)
         columns |= dict(rates.items())
         notes += about_tenors

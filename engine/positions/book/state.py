@@ -72,8 +72,7 @@ class BookState:
         fund = priced_in(self.resolved, self.history, self.base, holdings.value)
         if coverage_of(fund).not_modelled == 1:
             raise NothingModelled(self, [holding.position for holding in fund.holdings])
-        weights = dict(zip(fund.ids, fund.weights.tolist(), strict=True))
-        return Portfolio(weights, fund.value, fund=fund, headings=holdings.headings, **stated)
+        return Portfolio(fund.weights_by_id, fund.value, fund=fund, headings=holdings.headings, **stated)
 
     @property
     def nameable(self) -> tuple[str, ...]:

@@ -70,9 +70,8 @@ class Option(Instrument):
             others = suggest(self.implied, volatilities) if volatilities else "Add it, or leave that cell empty."
             raise StressboardError(f'there is no series of implied volatility called "{self.implied}". {others}')
         curves = underlying.currencies if self.rate is None else underlying.currencies[:-1]
-        return Needs(
-            (*underlying.series, self.implied) if self.implied else underlying.series, underlying.currencies, curves
-        )
+        names = (*underlying.series, self.implied) if self.implied else underlying.series
+        return Needs(names, underlying.currencies, curves)
 
     def legs(self, market: Snapshot) -> list[Leg]:
         return [self._contract(market)]

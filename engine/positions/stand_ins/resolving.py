@@ -62,9 +62,8 @@ class _Resolver:
         self._curves = {factor.currency for factor in series.values() if factor.is_rate}
         self._routes = routes_to(base, series.values())
         shares = (position for position in positions if position.listing and isinstance(position.instrument, Share))
-        self._shares = (
-            {position.terms["underlying"]: position for position in shares} if any(map(_is_option, positions)) else {}
-        )
+        has_options = any(map(_is_option, positions))
+        self._shares = {share.terms["underlying"]: share for share in shares} if has_options else {}
 
     def resolve(self, position: Position) -> Position:
         if position.listing is None:
@@ -102,10 +101,7 @@ class _Resolver:
         if factor or (position.type != "share" and pair_of(name) and not self._shares.get(name) and name.isalpha()):
             return self._as_given(self._with_rate(position, factor.currency if factor else ""))
         held = self._shares.get(name, position)
-        spot = next(
-            (candidate.listing.spot for candidate in (held, position) if candidate.listing and candidate.listing.spot),
-            None,
-        )
+        spot = next((listing.spot for listing in (held.listing, position.listing) if listing and listing.spot), None)
         if _is_option(position) and not spot:
             raise StressboardError(f"there is neither a history nor a price for {name}")
         rule = self._rule(position, held)
@@ -130,13 +126,10 @@ class _Resolver:
     def _with_rate(self, position: Position, currency: str) -> Position:
         """Give an option without a curve a rate of zero. Its listed price makes up for most of what that gets wrong."""
         option = position.instrument
-        if (
-            not isinstance(option, Option)
-            or option.rate is not None
-            or major(currency or self._base)[0] in self._curves
-        ):
-            return position
-        return replace(position, instrument=option.model_copy(update={"rate": 0.0}))
+        has_curve = major(currency or self._base)[0] in self._curves
+        if isinstance(option, Option) and option.rate is None and not has_curve:
+            return replace(position, instrument=option.model_copy(update={"rate": 0.0}))
+        return position
 
     def _bond(self, position: Position) -> Position:
         try:

@@ -35,11 +35,10 @@ def share_affected(portfolio: Portfolio, names: tuple[str, ...]) -> float:
     if fund:
         gross = {position.id: position.exposure / fund.value for position in coverage_of(fund).positions}
         # Unequal moves, so that those of a cross rate's two series do not cancel.
-        moves = np.array([name in affected for name in fund.market.by_name]) / np.arange(
-            50, 50 + len(fund.market.by_name)
-        )
+        factors = list(fund.market.by_name)
+        moves = np.array([(name in affected) / number for number, name in enumerate(factors, start=50)])
         if moves.any():
-            still, moved = portfolio.valuer(list(fund.market.by_name)).by_position(np.array([0 * moves, moves]))
+            still, moved = portfolio.valuer(factors).by_position(np.array([0 * moves, moves]))
             affected.update(fund.ids[at] for at in np.flatnonzero(np.abs(moved - still) > _SMALLEST_MOVE))
     part = math.fsum(gross[name] or abs(portfolio.weights[name]) for name in affected & gross.keys())
-    return part and part / max(part, math.fsum(gross.values()))
+    return part / max(part, math.fsum(gross.values())) if part else 0.0

@@ -36,10 +36,8 @@ class Coverage:
 
     def on(self, basis: Basis) -> list[Covered]:
         """List the positions on this `basis`, the largest first."""
-        return sorted(
-            (position for position in self.positions if position.basis == basis),
-            key=lambda position: -position.exposure,
-        )
+        positions = [position for position in self.positions if position.basis == basis]
+        return sorted(positions, key=lambda position: -position.exposure)
 
     @property
     def misses_much(self) -> bool:
@@ -73,6 +71,5 @@ def _covered(holding: Holding, fund: Fund) -> Covered:
         ways.append(f"follows {holding.follows.series}")
     elif position.listing and exposure.credit and exposure.credit not in fund.market.by_name:
         ways.append("on the curve, with a spread that moves only if it is shocked")
-    return Covered(
-        position.id, "stand-in" if ways else "own", abs(holding.quantity * exposure.notional), ", ".join(ways)
-    )
+    basis: Basis = "stand-in" if ways else "own"
+    return Covered(position.id, basis, abs(holding.quantity * exposure.notional), ", ".join(ways))

@@ -83,13 +83,16 @@ class Fund:
     def weights(self) -> Floats:
         return frozen([holding.value / self.value for holding in self.holdings])
 
+    @property
+    def weights_by_id(self) -> dict[str, float]:
+        return dict(zip(self.ids, self.weights.tolist(), strict=True))
+
     @cached_property
     def can_rebalance(self) -> bool:
         held = {leg.underlying.name for _, _, leg in self.legs if isinstance(leg, Units)}
         signed = any(factor.kind == "signed-price" and factor.name in held for factor in self.market.factors)
-        return not (signed or self.market.proxies) and all(
-            holding.position.instrument.linear for holding in self.holdings
-        )
+        linear = all(holding.position.instrument.linear for holding in self.holdings)
+        return linear and not signed and not self.market.proxies
 
     @cached_property
     def legs(self) -> list[tuple[int, float, Leg]]:

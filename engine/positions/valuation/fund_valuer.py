@@ -115,9 +115,8 @@ class FundValuer(Valuer):
             for leg in apart:
                 value += scene.worth(leg)
             if specific.groups:
-                value += np.einsum(
-                    "i,ij->j", specific.by_group, specific.pooled(block, day, scene.changes, self._columns)
-                )
+                units = specific.pooled(block, day, scene.changes, self._columns)
+                value += np.einsum("i,ij->j", specific.by_group, units)
             return value - self.weights.sum()
 
         blocks = list(self._blocks(paths, pool))
@@ -149,10 +148,9 @@ class FundValuer(Valuer):
         """Return the legs as they stand on that day. Only today's and the latest other day's are kept."""
         days, market = self._days, self.fund.market
         if day not in days:
-            columns = self._columns
-            pool = Pool(self.fund, columns, self.shifts, market.years_to(market.date_of(day)))
-            kept = {other: legs for other, legs in days.items() if 0 in (day, other)}
-            days = self._days = kept | {day: (pool, legs_apart(self.fund, columns, self.shifts, day))}
+            pool = Pool(self.fund, self._columns, self.shifts, market.years_to(market.date_of(day)))
+            kept = {other: legs for other, legs in days.items() if day == 0 or other == 0}
+            days = self._days = kept | {day: (pool, legs_apart(self.fund, self._columns, self.shifts, day))}
         return days[day]
 
     def _blocks(self, paths: FactorPaths, pool: Pool) -> Iterator[FactorPaths]:

@@ -135,15 +135,16 @@ class Pool:
         exponentiate(rows.reshape(-1))
         return rows
 
-    def _row(self, currency: str, form: Iterable[tuple[str, float]] = ()) -> int:
+    def _row(self, currency: str, form: Iterable[tuple[str, float]]) -> int:
         return self._rows.setdefault((*self._market.route(currency), *form), len(self._rows))
 
     def _growth(self, plain: PlainLegs) -> Floats:
         growth = np.ones(len(plain.amounts))
         for at, currency in plain.accruing.items():
             growth[at] = np.exp(self._market.zero_rates(currency, self._elapsed) * self._elapsed)
-        for at, underlying in plain.stood_in.items() if self._shifts.prices else ():
-            growth[at] = self._shifts.jump(underlying.name, underlying.route)
+        if self._shifts.prices:
+            for at, underlying in plain.stood_in.items():
+                growth[at] = self._shifts.jump(underlying.name, underlying.route)
         return growth
 
     def _add_payments(self, payments: Payments) -> None:

@@ -50,9 +50,8 @@ class Portfolio:
     kinds: Mapping[str, Factor] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "weights", MappingProxyType({asset: float(weight) for asset, weight in self.weights.items()})
-        )
+        weights = {asset: float(weight) for asset, weight in self.weights.items()}
+        object.__setattr__(self, "weights", MappingProxyType(weights))
         object.__setattr__(self, "groups", MappingProxyType(dict(self.groups)))
         for asset, weight in self.weights.items():
             if not abs(weight) <= MOST_LEVERAGE:
@@ -73,11 +72,8 @@ class Portfolio:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         fields = dict(self.weights), self.value, self.rebalance, self.currency, dict(self.groups), self.fund
-        return Portfolio, (
-            *fields,
-            {heading: dict(groups) for heading, groups in self.headings.items()},
-            dict(self.kinds),
-        )
+        headings = {heading: dict(groups) for heading, groups in self.headings.items()}
+        return Portfolio, (*fields, headings, dict(self.kinds))
 
     def with_values(self, values: Mapping[str, float], value: float | None = None) -> "Portfolio":
         """Hold these positions in money. Net asset value is their gross exposure, unless it is given."""

@@ -63,10 +63,9 @@ def legs_apart(fund: Fund, columns: Mapping[str, int], shifts: Shifts, day: int)
 
     for holding, quantity, leg in plain_legs_of(fund).apart:
         size = quantity * leg.amount * leg.underlying.unit * market.exchange_rate(leg.currency) / fund.value
-        apart = SingleLeg(holding, leg, size, form(market.route(leg.currency)), form(leg.underlying.route))
-        apart = apart._replace(
-            own=single.get(leg.underlying.name), jump=shifts.jump(leg.underlying.name, leg.underlying.route)
-        )
+        name, route = leg.underlying.name, leg.underlying.route
+        currency, jump = form(market.route(leg.currency)), shifts.jump(name, route)
+        apart = SingleLeg(holding, leg, size, currency, form(route), own=single.get(name), jump=jump)
         if isinstance(leg, Contract):
             years, foreign = (leg.expiry - market.date_of(day)).days / 365, leg.underlying.foreign
             rate, carry = leg.rates(market, years)
@@ -75,7 +74,7 @@ def legs_apart(fund: Fund, columns: Mapping[str, int], shifts: Shifts, day: int)
                 years=years,
                 rate=on_curve(leg.currency, years, rate) if leg.rate is None else Form(constant=rate),
                 carry=on_curve(foreign, years, carry) if foreign else Form(constant=carry),
-                points=shifts.implied_shock(leg.underlying.name, leg.implied),
+                points=shifts.implied_shock(name, leg.implied),
             )
         legs.append(apart)
     return legs

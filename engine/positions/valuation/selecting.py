@@ -31,28 +31,24 @@ def selection_of(
     members = defaultdict[str, set[str]](set)
     told, assumed = dict(_listed_classes(fund)) if fund else {}, set()
     for factor in factors:
-        stated = factor.asset_class or told.get(factor.name) or ("currency" if factor.kind == "fx" else "")
-        if factor.is_price and not stated:
+        asset_class = factor.asset_class or told.get(factor.name) or ("currency" if factor.kind == "fx" else "")
+        if factor.is_price and not asset_class:
+            asset_class = "equity"
             assumed.add(factor.name)
-        kinds = factor.kind, _ALSO.get(factor.kind, factor.kind)
-        for selector in (
-            *(f"kind:{kind}" for kind in kinds),
-            f"class:{stated or ('equity' if factor.is_price else '')}",
-        ):
+        for selector in (f"kind:{factor.kind}", f"kind:{_ALSO.get(factor.kind, factor.kind)}", f"class:{asset_class}"):
             members[selector.casefold()].add(factor.name)
     for group, name in _grouped(groupings, fund):
         members[_group_key(group)].add(name)
     currencies = routes_to(base, factors) | dict(_held_as_prices(factors, members["class:currency"], base))
     for currency, route in currencies.items():
-        for selector in (f"currency:{currency}", OTHER_CURRENCIES) if route else ():
-            members[selector].add(route[-1][0])
-    members[OTHER_CURRENCIES] |= {
-        factor.name for factor in factors if factor.is_price and factor.name in members["class:currency"]
-    }
+        if route:
+            series, _ = route[-1]
+            members[f"currency:{currency}"].add(series)
+            members[OTHER_CURRENCIES].add(series)
+    members[OTHER_CURRENCIES] |= members["class:currency"] & {factor.name for factor in factors if factor.is_price}
     members["kind:spread"] |= set(fund.credits if fund else ())
-    selection = Selection(
-        {key: frozenset(names) for key, names in members.items()}, base, currencies, frozenset(assumed)
-    )
+    reached = {selector: frozenset(names) for selector, names in members.items()}
+    selection = Selection(reached, base, currencies, frozenset(assumed))
     if fund is None:
         return selection
     options = defaultdict[str, list[float]](list)

@@ -21,11 +21,8 @@ def sizes_of(portfolio: Portfolio) -> Mapping[str, float]:
 
 @remembered(key=lambda fund: fund.digest, size=lambda sizes: 150 * len(sizes))
 def _sizes(fund: Fund) -> dict[str, float]:
-    traded = (
-        holding
-        for holding in fund.holdings
-        if holding.position.instrument.is_modelled and not is_base_cash(holding, fund)
-    )
+    modelled = (holding for holding in fund.holdings if holding.position.instrument.is_modelled)
+    traded = (holding for holding in modelled if not is_base_cash(holding, fund))
     return {holding.position.id: holding.quantity * unit_size(holding, fund) for holding in traded}
 
 
@@ -48,10 +45,9 @@ def resized(portfolio: Portfolio, changes: Mapping[str, float]) -> Portfolio:
         return replace(portfolio, weights=weights)
     if not any(changes.values()):
         return portfolio
-    fund = replace(
-        fund, holdings=tuple(_resized(holding, changes.get(holding.position.id), fund) for holding in fund.holdings)
-    )
-    return replace(portfolio, weights=dict(zip(fund.ids, fund.weights.tolist(), strict=True)), fund=fund)
+    holdings = tuple(_resized(holding, changes.get(holding.position.id), fund) for holding in fund.holdings)
+    fund = replace(fund, holdings=holdings)
+    return replace(portfolio, weights=fund.weights_by_id, fund=fund)
 
 
 def _resized(holding: Holding, change: float | None, fund: Fund) -> Holding:

@@ -57,12 +57,8 @@ class Specific(NamedTuple):
 
     def pooled(self, paths: FactorPaths, day: int, changes: Floats, columns: Mapping[str, int]) -> Floats:
         """Return the P&L for each unit of variance, shape (groups, paths), on paths with these factor `changes`."""
-        sizes = np.array(
-            [
-                paths.turbulence(columns[series]) * np.exp(beta * changes[columns[series]])
-                for series, beta in self.groups
-            ]
-        )
+        groups = [(columns[series], beta) for series, beta in self.groups]
+        sizes = np.array([paths.turbulence(column) * np.exp(beta * changes[column]) for column, beta in groups])
         deviation = np.sqrt(np.einsum("i,ij->j", self.by_group, sizes**2))
         return sizes**2 * (paths.noise(day, 0) / np.maximum(deviation, 1e-300))
 
