@@ -65,9 +65,10 @@ class Parts(NamedTuple):
 
 
 def date_parts(text: str, counted: float = 0) -> Parts | None:
-    """If `counted`, a plain number is a count of days or seconds, as Excel, Matlab and Unix keep dates.
+    """Split a date into its parts, or return None if the text is no date.
 
-    Above 1, it is the units in a day of a count from 1970. Otherwise the number's size tells.
+    If `counted`, a plain number is a count of days or seconds, as Excel, Matlab and Unix keep dates. A `counted` above
+    1 is the units in a day of a count from 1970. Otherwise the number's size tells.
     """
     if counted > 1 and re.fullmatch(r"-?\d{1,19}(\.\d*)?", text, re.ASCII):
         return _since_1970(float(text) / counted)
@@ -131,10 +132,10 @@ def _since_1970(days: float) -> Parts | None:
 def settle_dates(
     parts: list[Parts], sheet: Sheet, column: int, rows: np.ndarray, chosen: str | None, account: Account
 ) -> Dates:
-    """The date of each of `parts`, which are the distinct cells of a column, first found in `rows`."""
+    """Return the date of each of `parts`, which are the distinct cells of a column, first found in `rows`."""
     numbers = np.array([part.numbers for part in parts])
     readings = {order: _dates(numbers, parts, order) for order in ("dmy", "mdy", "ymd")}
-    open_orders = [order for order in readings if any(len(p.orders) > 1 and order in p.orders for p in parts)]
+    open_orders = [order for order in readings if any(len(part.orders) > 1 and order in part.orders for part in parts)]
     orders = [chosen] if chosen in open_orders else open_orders or ["ymd"]
     valid = [order for order in orders if not np.isnat(readings[order]).any()]
 
@@ -161,8 +162,8 @@ def settle_dates(
 
 
 def _dates(numbers: np.ndarray, parts: list[Parts], order: str) -> Dates:
-    """NaT where there is no such day. A cell that cannot be in this order keeps its own."""
-    places = {own: [own.index(letter) for letter in "ymd"] for own in ("dmy", "mdy", "ymd")}
+    """Read the parts in this `order`, with NaT for no such day. A cell that cannot be in it keeps its own order."""
+    places = {spelling: [spelling.index(letter) for letter in "ymd"] for spelling in ("dmy", "mdy", "ymd")}
     columns = np.array([places[order if order in part.orders else part.orders[0]] for part in parts])
     year, month, day = np.take_along_axis(numbers, columns, axis=1).T
     year = np.where(year >= 100, year, year + np.where(year <= date.today().year % 100 + 1, 2000, 1900))
@@ -177,13 +178,16 @@ def _calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> Dates:
 
 
 def _daily(days: Dates) -> bool:
-    """Whether these look like trading days. A year of months, misread, has no weekends to skip."""
+    """Tell whether these look like trading days. A year of months, misread, has no weekends to skip."""
     gaps = np.diff(np.unique(days)).astype(int)
     return bool(len(gaps) >= 5 and np.mean(gaps <= 5) > 0.95 and (len(gaps) > 12 or np.is_busday(days).all()))
 
 
 def _unswapped(days: Dates, typed: np.ndarray, file: str, chosen: str | None, account: Account) -> Dates:
-    """A spreadsheet that expects the other order swaps day and month up to the 12th, and leaves the rest as text."""
+    """Ask about days and months that seem swapped, and swap them back if the user chose so.
+
+    A spreadsheet that expects the other order swaps them up to the 12th, and leaves the later dates as text.
+    """
     index = pd.DatetimeIndex(days)
     early, weekend = np.asarray(index.day <= 12), ~np.is_busday(days)
     if chosen == "as-is" or not early.any():
@@ -208,9 +212,10 @@ def _unswapped(days: Dates, typed: np.ndarray, file: str, chosen: str | None, ac
 
 
 def local_days(days: Dates, parts: list[Parts], file: str, chosen: str | None, account: Account) -> Dates:
-    """East of Greenwich, a local midnight written in UTC falls late on the day before, so the week starts on Sunday.
+    """Move time stamps a day later if they are local midnights written in UTC.
 
-    So does a real week in Tel Aviv or Riyadh. Only a stamp later than any close there settles it without asking.
+    East of Greenwich these fall late on the day before, so the week starts on Sunday. So does a real week in Tel Aviv
+    or Riyadh. Only a stamp later than any close there settles it without asking.
     """
     hours = np.array([part.hour for part in parts])
     late = hours >= 10

@@ -8,7 +8,7 @@ from engine.reading.cells.options import Question
 
 
 def due_dates(places: Mapping[str, str], chosen: str | None) -> dict[str, date | None]:
-    """The date that each text means, if any. `places` say by text where it stands. All share one order."""
+    """Return the date that each text means, if any. `places` say by text where it stands. All share one order."""
     parts = {text: date_parts(text, counted=1) for text in places}
     orders = [chosen] if chosen in ("dmy", "mdy", "ymd") else ["dmy", "mdy"]
     readings = {order: {text: date_in_order(part, order) for text, part in parts.items()} for order in orders if order}
@@ -25,11 +25,11 @@ def _count(days: Mapping[str, date | None]) -> int:
 
 
 def date_in_order(parts: Parts | None, order: str) -> date | None:
-    """Parts that cannot be in this `order` keep their own."""
+    """Return the date, or None if there is no such day. Parts that cannot be in this `order` keep their own."""
     if parts is None:
         return None
-    own = order if order in parts.orders else parts.orders[0]
-    year, month, day = (parts.numbers[own.index(letter)] for letter in "ymd")
+    spelling = order if order in parts.orders else parts.orders[0]
+    year, month, day = (parts.numbers[spelling.index(letter)] for letter in "ymd")
     try:
         return date(year if year >= 100 else 2000 + year, month, day)
     except ValueError:

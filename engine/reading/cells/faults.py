@@ -12,7 +12,7 @@ _MOST_SHOWN = 5
 class Faults:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._found: list[str] = []
+        self._messages: list[str] = []
 
     @contextmanager
     def on(self, row: int) -> Iterator[None]:
@@ -20,12 +20,12 @@ class Faults:
         try:
             yield
         except StressboardError as error:
-            self._found.append(f"{self._sheet.place(row)}: {error}")
+            self._messages.append(f"{self._sheet.place(row)}: {error}")
 
     def refuse(self) -> None:
-        """If any row was bad."""
-        lines = self._found[:_MOST_SHOWN]
-        if len(self._found) > _MOST_SHOWN:
-            lines.append(f"In all, {len(self._found):,} rows need correcting.")
+        """Raise one error that lists the first bad rows, if there were any."""
+        lines = self._messages[:_MOST_SHOWN]
+        if len(self._messages) > _MOST_SHOWN:
+            lines.append(f"In all, {len(self._messages):,} rows need correcting.")
         if lines:
             raise StressboardError("\n".join(lines))

@@ -24,7 +24,7 @@ from engine.runtime.errors import StressboardError, suggest
 def open_sheet(
     content: bytes, file: str, options: ReadOptions, account: Account, suits: Callable[[Sheet], object]
 ) -> Sheet:
-    """The sheet that was asked for, or else the only one that `suits` the purpose."""
+    """Open the sheet that was asked for, or else the only one that `suits` the purpose."""
     limits.require_file_size(file, len(content))
     sheets = [sheet for sheet in _sheets(content, file, options, account) if not sheet.is_empty]
     if not sheets:
@@ -62,7 +62,7 @@ def _sheets(content: bytes, file: str, options: ReadOptions, account: Account) -
 
 
 def open_archive(content: bytes, file: str) -> zipfile.ZipFile:
-    """A zip file that unpacks to no more than the limit."""
+    """Open a zip file, and refuse one that unpacks to more than the limit."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
@@ -101,7 +101,7 @@ def _parquet(content: bytes, file: str) -> Sheet:
     try:
         meta = parquet.read_metadata(io.BytesIO(content))
         limits.require_cells(file, meta.num_rows, meta.num_columns)
-        if sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups)) > limits.UNPACKED_BYTES:
+        if sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups)) > limits.UNPACKED_BYTES:
             raise _too_large(file)
         table = parquet.ParquetFile(io.BytesIO(content), read_dictionary=meta.schema.names).read()
         table.validate(full=True)

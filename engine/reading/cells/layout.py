@@ -32,9 +32,9 @@ class Block:
 
 
 def date_columns(sheet: Sheet) -> dict[int, float]:
-    """The columns of dates that lead a block, and for each whether its cells are counts, as `date_parts` takes it."""
+    """Find the columns of dates that lead a block, each with the `counted` that `date_parts` needs for it."""
     head, tail = np.arange(min(_HEAD, sheet.height)), np.arange(max(sheet.height - 12, 0), sheet.height)
-    found: dict[int, float] = {}
+    candidates: dict[int, float] = {}
     headed = []
     for column in range(sheet.width):
         top = [text for text in sheet.column(column, head).to_pylist() if text]
@@ -43,21 +43,21 @@ def date_columns(sheet: Sheet) -> dict[int, float]:
         step = _daily_step(top) if named or column == 0 else 0
         for counted in _counts_to_try(step, named):
             if sum(bool(date_parts(text, counted)) for text in sample) > len(sample) * 0.5:
-                found[column] = counted
+                candidates[column] = counted
                 if named:
                     headed.append(column)
                 break
-    if len(found) < 2:
-        return found
-    shapes = {column: _shape(sheet, column) for column in found}
-    main = next((column for column in headed if shapes[column].gapless), min(found))
+    if len(candidates) < 2:
+        return candidates
+    shapes = {column: _shape(sheet, column) for column in candidates}
+    main = next((column for column in headed if shapes[column].gapless), min(candidates))
     if not shapes[main].distinct:  # a row for each asset and day, beside dates of dividends and the like
-        return {main: found[main]}
+        return {main: candidates[main]}
     leading: dict[int, float] = {}
-    for column in found:
+    for column in candidates:
         beside = column - 1 in leading  # such as a date of settlement
         if column == main or (shapes[column].gapless and shapes[column].distinct and not beside):
-            leading[column] = found[column]
+            leading[column] = candidates[column]
     return {column: counted for column, counted in leading.items() if column - 1 not in leading}
 
 
@@ -82,14 +82,14 @@ def _shape(sheet: Sheet, column: int) -> _Shape:
 
 
 def _daily_step(texts: list[str]) -> float:
-    """What a column of plain numbers rises by each day, if it counts days or Unix time; else 0."""
+    """Return what a column of plain numbers rises by each day, if it counts days or Unix time; else 0."""
     steps = np.abs(np.diff([float(text) for text in texts if re.fullmatch(r"-?\d{1,19}(\.0*)?", text, re.ASCII)]))
     step = float(np.median(steps)) if len(steps) >= 2 and steps.min() > 0 else 0
     return step if step in (1, 86_400, 86_400e3, 86_400e6, 86_400e9) else 0
 
 
 def find_blocks(sheet: Sheet, options: ReadOptions, account: Account) -> list[Block]:
-    """Several blocks where each asset has its own dates, as Bloomberg's sheets do."""
+    """Find the sheet's blocks. There are several where each asset has its own dates, as in Bloomberg's sheets."""
     sheet = _with_joined_dates(sheet)
     columns = date_columns(sheet)
     if len(columns) != 1 and sheet.height <= limits.ASSETS + _HEAD:
@@ -114,7 +114,7 @@ def find_blocks(sheet: Sheet, options: ReadOptions, account: Account) -> list[Bl
 
 
 def _one_table(sheet: Sheet, column: int, counted: float, options: ReadOptions, account: Account) -> Sheet:
-    """Of tables below one another, the one asked for. A heading that only comes again, over new rows, starts none."""
+    """Cut out the table asked for, of several below one another. A heading repeated over new rows starts no table."""
     encoded = sheet.column(column).dictionary_encode()
     if len(encoded.dictionary) > 366 * limits.YEARS:
         return sheet
@@ -150,7 +150,7 @@ def _one_table(sheet: Sheet, column: int, counted: float, options: ReadOptions, 
 
 
 def _with_joined_dates(sheet: Sheet) -> Sheet:
-    """Columns headed Year, Month and Day become one of dates, unless there is one already."""
+    """Join the columns headed Year, Month and Day into one of dates, unless there is one already."""
     for row in range(min(sheet.height, 10)):
         labels = [words.folded(label) for label in sheet.row(row)]
         if {"year", "month", "day"} <= set(labels) and "date" not in labels:
@@ -214,7 +214,7 @@ def _is_number(text: str) -> bool:
 def _require_only_remarks(
     sheet: Sheet, strays: dict[int, list[str]], rows: np.ndarray, headings: list[list[str]], account: Account
 ) -> None:
-    """A row without a date may be a remark, a repeated heading or a total at the end. It may not hide data."""
+    """Refuse a row without a date that hides data. It may be a remark, a repeated heading or a final total."""
     skipped = []
     for row, (first, *rest) in strays.items():
         inside, numbers = rows[0] < row < rows[-1], any(map(_is_number, rest))
@@ -232,7 +232,7 @@ def _require_only_remarks(
 
 
 def _aligned_heading(sheet: Sheet, length: int, rows: np.ndarray, heading: list[str], account: Account) -> list[str]:
-    """Data in more cells than there are headings would be read under the wrong names."""
+    """Line the headings up with the data. Refuse more cells than headings, which would get the wrong names."""
     lengths = sheet.lengths[rows]
     if lengths[-1] < lengths[:-1].min(initial=sheet.width) and len(rows) > 1:
         account.doubt(f"Its last line ({sheet.lines[rows[-1]]}) is shorter than the others. Was it cut off?")

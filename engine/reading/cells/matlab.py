@@ -12,7 +12,7 @@ Arrays = dict[str, np.ndarray]
 
 
 def matlab_sheets(arrays: Arrays, file: str, account: Account) -> list[Sheet]:
-    """A sheet for each matrix, and one for all single series together. Each takes the dates nearest to it."""
+    """Make a sheet for each matrix, and one for all single series together. Each takes the dates nearest to it."""
     calendars = {name: array for name, array in arrays.items() if array.ndim == 1 and _holds_dates(array)}
     sheets, series = [], {}
     for name, array in arrays.items():
@@ -72,7 +72,7 @@ def _parent(name: str) -> str:
 
 
 def _series_name(name: str, arrays: Arrays) -> str:
-    """In an array of structs, each has its name in a text field."""
+    """Name a single series. In an array of structs, each has its name in a text field."""
     parent, _, field = name.rpartition(".")
     texts = [
         str(array)
@@ -86,8 +86,11 @@ def _series_name(name: str, arrays: Arrays) -> str:
 
 
 def _names(matrix: str, count: int, arrays: Arrays, account: Account) -> list[str]:
-    """A row or column of text with a different entry for each asset."""
-    texts = sorted((n for n, a in arrays.items() if a.dtype.kind == "U"), key=lambda n: _parent(n) != _parent(matrix))
+    """Find the assets' names: a row or column of text with a different entry for each. Otherwise number them."""
+    texts = sorted(
+        (name for name, array in arrays.items() if array.dtype.kind == "U"),
+        key=lambda name: _parent(name) != _parent(matrix),
+    )
     for name in texts:
         grid = np.atleast_2d(arrays[name])
         if grid.ndim != 2:

@@ -17,13 +17,13 @@ class Names:
         return isinstance(name, str) and bool(self.like(name))
 
     def like(self, name: str) -> list[str]:
-        """The name itself if it is there, and otherwise its other spellings."""
+        """Return the name itself if it is there, and otherwise its other spellings."""
         spellings = self._spellings.get(folded(name), [])
         return [name] if name in spellings else spellings
 
     def find(self, name: str) -> str | None:
-        """Refuses a name that could be either of two."""
-        found = self.like(name)
-        if len(found) > 1:
-            raise StressboardError(f'"{name}" could be {" or ".join(found)}. Spell it exactly.')
-        return found[0] if found else None
+        """Return the name as it is spelt here, or None. Refuse one that could be either of two."""
+        spellings = self.like(name)
+        if len(spellings) > 1:
+            raise StressboardError(f'"{name}" could be {" or ".join(spellings)}. Spell it exactly.')
+        return spellings[0] if spellings else None

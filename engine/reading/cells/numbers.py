@@ -48,7 +48,7 @@ class Cells:
 
     @cached_property
     def _bare(self) -> pa.Array:
-        """Without currency and percent signs or spaces, and with the minus in front."""
+        """The text without currency signs, percent signs and spaces, and with the minus in front."""
         if not self._odd:
             return self.text
         bare = pc.replace_substring_regex(pc.replace_substring_regex(self.text, _SIGNS, ""), "[−–]", "-")
@@ -56,7 +56,7 @@ class Cells:
 
     @cached_property
     def present(self) -> Flags:
-        """Cells without a digit are missing values, and so are spreadsheets' and vendors' error codes."""
+        """The cells that hold a value. Those without a digit do not, nor do spreadsheets' and vendors' error codes."""
         filled = _matches(self.text, r"\d")
         return filled & ~_matches(self.text, r"^(#|\$\$ER)") if self._odd else filled
 
@@ -110,7 +110,7 @@ class Cells:
         return _matches(self._bare, r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$") & ~self.sheet.typed[self.rows, self.column]
 
     def figures(self, label: str, mark: str | None) -> Floats:
-        """As written, and NaN where a cell is no number. `mark` is the decimal mark, if one is known."""
+        """Read the numbers as written, with NaN where a cell is none. `mark` is the decimal mark, if one is known."""
         if mark is None and self._doubtful.any():
             raise Question(
                 f"{self._quoted(self._doubtful, label)} could have a decimal or a thousands mark.",
@@ -128,7 +128,7 @@ class Cells:
         return readable.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
 
     def values(self, label: str, mark: str | None, account: Account) -> Floats:
-        """NaN where missing, by a word or a vendor's code. Any other cell that is no number is refused."""
+        """Read the numbers, with NaN for a word or a vendor's code for missing. Refuse any other cell."""
         values, mark = self.figures(label, mark), mark or "point"
         if (wrong := self.present & ~self._fits[mark]).any():
             raise StressboardError(f"{self._quoted(wrong, label)} is not a number with a decimal {mark}. Correct it.")
@@ -151,7 +151,7 @@ class Cells:
 
 
 def decimal_mark(cells: Cells, neighbours: list[Cells], chosen: str | None) -> str | None:
-    """The user's choice, else the column's own evidence, else what the other columns agree on."""
+    """Return the user's choice, else the column's own evidence, else what the other columns agree on."""
     if chosen or cells.evidence:
         return chosen or cells.evidence
     others = {neighbour.evidence for neighbour in neighbours} - {None}

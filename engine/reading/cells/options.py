@@ -80,10 +80,15 @@ class Question(StressboardError):
     def __init__(self, question: str, option: str, choices: Mapping[str, str] | list[str]) -> None:
         labels = CHOICES.get(option, {})
         self.question, self.option = question, option
-        self.choices = dict(choices) if isinstance(choices, Mapping) else {c: labels.get(c, c) for c in choices}
+        self.choices = (
+            dict(choices)
+            if isinstance(choices, Mapping)
+            else {choice: labels.get(choice, choice) for choice in choices}
+        )
         option = option.replace("_", "-")
         flags = (
-            f'--{option} "{c}"' if c == label else f"--{option} {c} ({label})" for c, label in self.choices.items()
+            f'--{option} "{choice}"' if choice == label else f"--{option} {choice} ({label})"
+            for choice, label in self.choices.items()
         )
         how = "Say which, with one of:" if len(self.choices) > 1 else "If so, add"
         super().__init__(f"{question} {how} {listed(flags, most=12)}.")

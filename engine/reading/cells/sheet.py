@@ -60,12 +60,12 @@ class Sheet:
         return f"{self.file}{sheet}, {'line' if self.is_text else 'row'} {self.lines[row]}"
 
     def is_remark(self, row: int) -> bool:
-        """Whether the row is a comment, or a sentence in a cell of its own."""
+        """Tell whether the row is a comment, or a sentence in a cell of its own."""
         first, *others = [text for text in self.row(row) if text] or [""]
         return not others and (first.startswith(("# ", "Source:", "Note:")) or len(first.split()) > 5)
 
     def require_within(self, row: int, heading: int) -> None:
-        """Cells beyond the headings show that the row's others have slipped too."""
+        """Refuse a row with cells beyond the headings, which show that its other cells have slipped too."""
         if self.lengths[row] > self.lengths[heading] and any(self.row(row)[self.lengths[heading] :]):
             raise StressboardError("the row has more cells than there are headings. Quote cells that hold commas.")
 
@@ -90,7 +90,7 @@ class Sheet:
         return replace(self, cells=cells, typed=self.typed.T, lines=lines, lengths=lengths, signs=shown)
 
     def part(self, first: int, stop: int) -> "Sheet":
-        """The rows from `first` up to, but without, `stop`."""
+        """Return the rows from `first` up to, but without, `stop`."""
         rows, cells = slice(first, stop), self.cells.slice(first * self.width, (stop - first) * self.width)
         shown = {(row - first, column): sign for (row, column), sign in self.signs.items() if first <= row < stop}
         lines, lengths = self.lines[rows], self.lengths[rows]
@@ -98,7 +98,7 @@ class Sheet:
 
 
 def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: str = "", **more: Any) -> Sheet:
-    """From (line, cells) pairs. Cells go into Arrow in batches, which keeps a large file's memory small."""
+    """Build a sheet from (line, cells) pairs. Cells go into Arrow in batches, to keep a large file's memory small."""
     batches, batch, lines, lengths, width = [], [], [], [], 0  # type: ignore[var-annotated]
     for line, cells in rows:
         batch.extend(cells)
@@ -120,21 +120,23 @@ def sheet_of_text(file: str, rows: Iterable[tuple[int, Sequence[str]]], name: st
 
 
 def sheet_of_values(file: str, name: str, rows: Sequence[Sequence[Any]], signs: Signs | None = None) -> Sheet:
-    """From a workbook's rows, which are all of one length."""
+    """Build a sheet from a workbook's rows, which are all of one length."""
     sheet = sheet_of_text(file, ((line, [_as_text(cell) for cell in row]) for line, row in enumerate(rows, 1)), name)
     typed = np.array([[not isinstance(cell, str) for cell in row] for row in rows], bool)
     return replace(sheet, typed=typed.reshape(sheet.typed.shape), signs=signs or {})
 
 
 def sheet_of_columns(file: str, name: str, labels: Sequence[str], columns: Sequence[pa.Array]) -> Sheet:
-    """From typed columns of one length."""
+    """Build a sheet from typed columns of one length."""
     height, text = len(columns[0]) + 1, pa.large_string()
     limits.require_cells(file, height, len(columns))
     pieces = []
     for label, column in zip(labels, columns, strict=True):
         pieces += [pa.array([label], text), column.cast(text).fill_null("")]
     cells = pa.concat_arrays(pieces)
-    typed = np.array([not (pa.types.is_string(c.type) or pa.types.is_large_string(c.type)) for c in columns])
+    typed = np.array(
+        [not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)) for column in columns]
+    )
     typed = typed[:, None] & (np.arange(height) > 0)
     return Sheet(file, name, pc.utf8_trim(cells, _BLANKS), typed, np.empty(0), np.empty(0)).transposed()
 

@@ -65,7 +65,7 @@ def _decoded(content: bytes, file: str, encoding: str | None, account: Account) 
 
 
 def _code_page(content: bytes) -> str:
-    """A table has too few words for charset-normalizer to tell Western code pages apart, so it judges only the rest."""
+    """Guess the encoding. A table has too few words for charset-normalizer to tell Western code pages apart."""
     sample = b"\n".join([line for line in content[:1_000_000].splitlines() if not line.isascii()][:50])
     if re.search(rb"[\x80-\xff]{4}|([\x81-\x9f\xe0-\xef][\x40-\xfc]){3}", sample):
         from charset_normalizer import from_bytes
@@ -76,7 +76,7 @@ def _code_page(content: bytes) -> str:
 
 
 def _separator(text: str) -> str:
-    """The first of the usual ones that most lines have. A comma comes last, since it is also a decimal mark."""
+    """Pick the first usual separator that most lines have. A comma comes last, since it is also a decimal mark."""
     lines = [re.sub(r'"[^"]*"|(?<=[,;])\t', "", line) for line in text[:300_000].splitlines()[:400] if line.strip()]
     lines = [line for line in lines if not _is_prose(line)] or lines  # a legal notice can be longer than the table
     if sum("  " in line.strip() for line in lines) > 0.9 * len(lines):  # aligned, perhaps with commas in thousands
@@ -107,7 +107,7 @@ def _rows(text: str, file: str, separator: str, skip: bool) -> Iterator[tuple[in
 
 
 def _holds_rows(cell: str, separator: str) -> bool:
-    """Whether a cell of several lines has swallowed rows of figures, where a legal notice would be prose."""
+    """Tell whether a cell of several lines has swallowed rows of figures, where a legal notice would be prose."""
     figure = re.compile(rf"{re.escape(separator)}\s*\W{{0,2}}\d[\d.,]*%?\s*($|{re.escape(separator)})")
     later = [line for line in cell.splitlines()[1:] if line.strip()]
     rows = [line for line in later if len(line) < 2000 and not _is_prose(line) and figure.search(line)]
@@ -119,7 +119,7 @@ def _is_prose(line: str) -> bool:
 
 
 def _by_place(text: str) -> str:
-    """Aligned columns with tabs between. In a line with cells left blank, each goes to the column that it stands in."""
+    """Put tabs between aligned columns. In a line with blank cells, each cell goes to the column that it stands in."""
     lines = [list(re.finditer(r"\S+(?: \S+)*", line)) for line in text.splitlines()]
     data = [cells for cells in lines if any(re.match(r"\W*\d", cell[0]) for cell in cells[1:])]
     counts = Counter(map(len, data))

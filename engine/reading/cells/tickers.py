@@ -96,21 +96,21 @@ _INDICES = _by_code(
 
 
 def quote_currency(ticker: str) -> str | None:
-    """Of a Yahoo ticker with an exchange's suffix, as in SHEL.L, or of a well-known index, as in ^GSPC."""
+    """Return the currency of a Yahoo ticker with a suffix, as in SHEL.L, or of a well-known index, as in ^GSPC."""
     if ticker.startswith("^"):
         return _INDICES.get(ticker[1:].upper())
-    found = re.search(r"(?:^|_)[A-Z\d][A-Z\d&-]*\.([A-Z]+)$", ticker.upper() if ticker.islower() else ticker)
-    return _EXCHANGES.get(found[1]) if found else None
+    suffix = re.search(r"(?:^|_)[A-Z\d][A-Z\d&-]*\.([A-Z]+)$", ticker.upper() if ticker.islower() else ticker)
+    return _EXCHANGES.get(suffix[1]) if suffix else None
 
 
 def split_suffix(ticker: str) -> tuple[str, str]:
-    """SAP.DE is ("SAP", "DE"). BRK.B has no exchange's suffix."""
+    """Split off an exchange's suffix: SAP.DE gives ("SAP", "DE"), and BRK.B has none."""
     root, _, suffix = ticker.rpartition(".")
     return (root, suffix.upper()) if root and suffix.upper() in _EXCHANGES else (ticker, "")
 
 
 def suffixes_at(place: str) -> list[str]:
-    """Of an exchange or a country, the main one first. None for a place that is not known."""
+    """List the ticker suffixes of an exchange or a country, the main one first. An unknown place has none."""
     return next((codes.split() for codes, pattern in _PLACES.items() if re.search(pattern, place.lower())), [])
 
 
@@ -120,7 +120,7 @@ def currency_at(exchange: str) -> str:
 
 
 def currency_pair(ticker: str) -> str | None:
-    """As in EURUSD. Both codes must be real, since a share's ticker can have six letters too."""
+    """Return the pair named, as in EURUSD. Both codes must be real, since a share's ticker can have six letters too."""
     text = re.sub(r" CURNCY$|=$", "", ticker.upper())
     if re.fullmatch("[A-Z]{3}=X", text):  # Yahoo leaves out the dollar
         text = f"USD{text}"

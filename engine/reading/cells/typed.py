@@ -8,7 +8,7 @@ _SIZES = {"k": 1e3, "tsd": 1e3, "mm": 1e6, "m": 1e6, "mn": 1e6, "mio": 1e6, "bn"
 
 
 def typed_number(text: str | None, unit: str = "") -> float | None:
-    """Nothing for an empty cell. The cell's own `unit`, "%", "×" or "bp", may be typed too.
+    """Read a typed number, or None for an empty cell. The cell's own `unit`, "%", "×" or "bp", may be typed too.
 
     A comma is a decimal mark unless it groups thousands as the pages do, in 1,234 or 1,234.5.
     """

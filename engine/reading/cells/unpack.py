@@ -30,7 +30,7 @@ each has formats of its own, and percent signs are looked up in all.
 
 
 def workbook(content: bytes, most_cells: int) -> dict[str, Any]:
-    """By name, each visible sheet's rows and the signs that its formats show, by (row, column).
+    """Return each visible sheet by name: its rows, and the signs that its formats show, by (row, column).
 
     calamine reads the values but not their formats, and refuses some xls files that xlrd opens.
     """
@@ -51,11 +51,11 @@ def workbook(content: bytes, most_cells: int) -> dict[str, Any]:
 
 @cache
 def _sign(number_format: str | None) -> str:
-    """The percent or currency sign that a format shows. A quoted percent sign is only a label, and scales nothing."""
+    """Return the percent or currency sign that a format shows. A quoted % is only a label, and scales nothing."""
     if "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format or ""):
         return "%"
-    found = re.search(_CURRENCY, re.sub(r"\[\$([^\]-]*)[^\]]*\]", r"\1", number_format or ""))
-    return found[0] if found else ""
+    currency = re.search(_CURRENCY, re.sub(r"\[\$([^\]-]*)[^\]]*\]", r"\1", number_format or ""))
+    return currency[0] if currency else ""
 
 
 def _xlsx_signs(content: bytes) -> dict[str, Signs]:
@@ -65,14 +65,14 @@ def _xlsx_signs(content: bytes) -> dict[str, Signs]:
         return {}
     from openpyxl import load_workbook
 
-    found = {}
+    signs = {}
     for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         sheet.reset_dimensions()  # some writers state a wrong size
         typed = _has_types(sheet.iter_rows(max_row=HEADING_ROWS, values_only=True))
         rows = sheet.iter_rows(max_row=None if typed else FORMATTED_ROWS)
         cells = (cell for row in rows for cell in row if cell.value is not None)
-        found[sheet.title] = _kept({(c.row - 1, c.column - 1): _sign(c.number_format) for c in cells})
-    return found
+        signs[sheet.title] = _kept({(cell.row - 1, cell.column - 1): _sign(cell.number_format) for cell in cells})
+    return signs
 
 
 def _has_types(rows: Iterable[Iterable[Any]]) -> bool:
@@ -94,12 +94,12 @@ def _xls(content: bytes, formats: bool = False) -> Any:
 def _xls_signs(content: bytes) -> dict[str, Signs]:
     book = _xls(content, formats=True)
     styles = [_sign(book.format_map[style.format_key].format_str) for style in book.xf_list]
-    found = {}
+    signs = {}
     for sheet in book.sheets():
         typed = _has_types(map(sheet.row_values, range(min(sheet.nrows, HEADING_ROWS))))
         places = product(range(sheet.nrows if typed else min(sheet.nrows, FORMATTED_ROWS)), range(sheet.ncols))
-        found[sheet.name] = _kept({place: styles[sheet.cell_xf_index(*place)] for place in places})
-    return found
+        signs[sheet.name] = _kept({place: styles[sheet.cell_xf_index(*place)] for place in places})
+    return signs
 
 
 def _xls_values(content: bytes, most_cells: int) -> dict[str, Any]:
@@ -135,7 +135,7 @@ def _values(content: bytes, most_cells: int) -> dict[str, Any]:
 
 
 def matlab(content: bytes, most_cells: int) -> dict[str, Any]:
-    """Arrays of numbers or text, by name. A struct's fields are called struct.field."""
+    """Return the arrays of numbers or text, by name. A struct's fields are called struct.field."""
     import numpy as np
     from scipy.io import loadmat, whosmat
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 @lru_cache(maxsize=50_000)
 def folded(text: str) -> str:
-    """Without case, accents, spaces or punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())
+    """Return the text without case, accents, spaces or punctuation."""
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text.casefold()) if letter.isalnum())
 
 
 def _words(text: str) -> frozenset[str]:
@@ -16,12 +16,12 @@ def _words(text: str) -> frozenset[str]:
 
 
 def meanings(synonyms: dict[str, str]) -> dict[str, str]:
-    """Each word, by its own folded spelling and by those of its synonyms, which commas separate."""
+    """Map the folded spelling of each word, and of its synonyms, to that word. Commas separate the synonyms."""
     return {other: word for word, others in synonyms.items() for other in _words(f"{word},{others}") if other}
 
 
 def is_empty(cell: str) -> bool:
-    """Whether it holds nothing, or a sign for nothing. NA is kept, since it is a ticker and a region."""
+    """Tell whether a cell holds nothing, or a sign for nothing. NA is kept, since it is a ticker and a region."""
     return cell.lower() in ("", "-", "--", "–", "—", "n/a", "n.a.", "nan", "null")
 
 
@@ -113,19 +113,19 @@ _UNIT = re.compile(rf"[(\[][^()\[\]]*[)\]]\s*$|\s(in\s+)?({CURRENCIES})$|^\d\w?\
 
 
 def field_of(label: str) -> str | None:
-    """The kind of field, if the whole label names one, apart from a unit."""
+    """Return the kind of field, if the whole label names one, apart from a unit."""
     if re.fullmatch(r"[-+/ %±]*[%±][-+/ ]*|\+/-", label):
         return "change"
     return _FIELD_OF.get(folded(label)) or _FIELD_OF.get(folded(_UNIT.sub("", label)))
 
 
 def split_label(label: str) -> tuple[str, str] | None:
-    """The (asset, field label) of a label such as "AAPL.Close" or "Adj Close_AAPL". The longest field wins."""
+    """Split a label such as "AAPL.Close" or "Adj Close_AAPL" into its asset and field. The longest field wins."""
     cuts = [gap.span() for gap in re.finditer(r"[\s._:|/,'\"()-]+", label[:200])]
     ways = [(label[:start], label[end:]) for start, end in cuts]
     ways += [(after, before) for before, after in reversed(ways)]
-    found = [(asset.strip(" '\"(),"), field) for asset, field in ways if folded(asset) and folded(field) in _FIELD_OF]
-    return max(found, key=lambda way: len(folded(way[1])), default=None)
+    splits = [(asset.strip(" '\"(),"), field) for asset, field in ways if folded(asset) and folded(field) in _FIELD_OF]
+    return max(splits, key=lambda way: len(folded(way[1])), default=None)
 
 
 def is_unit(label: str) -> bool:
