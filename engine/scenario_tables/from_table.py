@@ -48,17 +48,17 @@ def from_table(rows: Sequence[ScenarioRow], known: Known, options: ReadOptions, 
 
 
 def _units(cells: Sequence[Cell], levers: dict[str, str], options: ReadOptions, file: str) -> dict[str, str]:
-    """By lever, the unit of its bare numbers."""
+    """Return the unit of each lever's bare numbers, and ask for one that the user has not given."""
     units: dict[str, str] = {}
-    for option, own in _QUESTIONS.items():
-        bare = [cell for cell in cells if not cell.unit and levers[cell.subject] in own]
+    for option, asked_levers in _QUESTIONS.items():
+        bare = [cell for cell in cells if not cell.unit and levers[cell.subject] in asked_levers]
         if bare and not getattr(options, option):
             subjects = listed(dict.fromkeys(cell.subject for cell in bare), most=4)
             question = (
                 f"{file} gives no unit for {subjects}, with figures such as {bare[0].number:g}. What are they in?"
             )
             raise Question(question, option, list(CHOICES[option]))
-        units |= dict.fromkeys(own, getattr(options, option) or "")
+        units |= dict.fromkeys(asked_levers, getattr(options, option) or "")
     return units
 
 
@@ -90,7 +90,7 @@ def _fractions(cells: Sequence[Cell], options: ReadOptions, file: str) -> set[Ce
 
 
 def _settled(meaning: Meaning | None, cell: Cell, unit: str, known: Known) -> Meaning:
-    """With what only the unit could tell."""
+    """Complete a heading's meaning with what only the unit can tell."""
     if meaning is None:
         if unit == "bp":
             close = suggest(cell.subject, known.series) if known.series else ""
@@ -146,7 +146,7 @@ def _put(content: dict[str, Any], cell: Cell, meaning: Meaning, unit: str) -> No
 
 
 def _setting(name: str, cell: Cell) -> tuple[Any, ...]:
-    """Its value, and its place in a scenario file."""
+    """Return a setting's value, followed by its path in a scenario file."""
     if name == "description":
         return cell.text, name
     if name == "dof":
@@ -166,7 +166,7 @@ def _setting(name: str, cell: Cell) -> tuple[Any, ...]:
 
 
 def _merged(more: dict[str, Any], content: dict[str, Any]) -> dict[str, Any]:
-    """The columns overrule."""
+    """Merge the columns' `content` into the JSON of `more`. The columns overrule it."""
     merged = dict(more)
     for key, value in content.items():
         is_section = isinstance(value, dict) and isinstance(more.get(key), dict)

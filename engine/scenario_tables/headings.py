@@ -73,11 +73,13 @@ class Known:
         if subject in among:
             return subject
         pair = subject.isupper() and pair_of(subject)
-        return next((x for x in among if x.casefold() == subject.casefold() or (pair and pair_of(x) == pair)), None)
+        return next(
+            (name for name in among if name.casefold() == subject.casefold() or (pair and pair_of(name) == pair)), None
+        )
 
 
 def meaning_of(subject: str, known: Known) -> Meaning | None:
-    """Nothing if only its unit could tell. A currency's code alone has the lever "currency"."""
+    """Say what a heading means, or None if only its unit could tell. A bare currency has the lever "currency"."""
     lowered = subject.casefold()
     if name := known.spelling(subject, known.series):
         return _of_series(known.series[name])
@@ -88,8 +90,8 @@ def meaning_of(subject: str, known: Known) -> Meaning | None:
     if pair := _CORRELATION.fullmatch(subject):
         return Meaning("correlation", _key(pair[1], known), other=_key(pair[2], known))
     for lever, ending in ENDINGS.items():
-        if found := re.fullmatch(rf"(?:(.*) )?(?:{_OTHER_ENDINGS.get(lever, ending)})", subject, re.IGNORECASE):
-            rest = found[1] or ""
+        if match := re.fullmatch(rf"(?:(.*) )?(?:{_OTHER_ENDINGS.get(lever, ending)})", subject, re.IGNORECASE):
+            rest = match[1] or ""
             if lever == "spreads" and (credit := known.spelling(rest, known.credits)):
                 return Meaning(lever, credit)
             return _of_curve(rest, known) if lever == "rates" else Meaning(lever, _key(rest, known))
@@ -122,7 +124,7 @@ def _with_currencies_in_capitals(subject: str, known: Known) -> str:
 
 
 def _of_series(factor: Factor) -> Meaning:
-    """A series of implied volatility has the lever "level", since its unit decides."""
+    """Return a series' lever and key. Implied volatility has the lever "level", since its unit decides."""
     if factor.is_rate:
         return Meaning("rates", factor.currency, factor.tenor)
     return Meaning({"spread": "spreads", "volatility": "level"}.get(factor.kind, "prices"), factor.name)

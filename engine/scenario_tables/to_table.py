@@ -20,7 +20,7 @@ Column = tuple[tuple[Any, ...], str]
 
 
 def to_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
-    """What has no column stands as JSON in the last."""
+    """Write a row for each scenario. What has no column of its own stands as JSON in the last."""
     rows = list(map(_row, scenarios))
     columns = sorted({column for row in rows for column in row})
     names = [scenario.name or f"Untitled {number}" for number, scenario in enumerate(scenarios, 1)]
@@ -39,8 +39,8 @@ def _row(scenario: Scenario) -> dict[Column, Any]:
     for key, size in prices.pop("shocks", {}).items():
         percent = round(100 * size, 10)
         shock("prices", key, f"{percent}%" if 0 < abs(percent) < 1 else percent)  # the sign shows that it is meant
-    for currency, own in rest.pop("rates", {}).items():
-        for tenor, size in (own if isinstance(own, dict) else {"": own}).items():
+    for currency, move in rest.pop("rates", {}).items():
+        for tenor, size in (move if isinstance(move, dict) else {"": move}).items():
             shock("rates", currency, size, tenor)
     for lever, section in (("spreads", rest), ("implied", rest), ("current", volatility), ("constant", volatility)):
         for key, size in section.pop(lever, {}).items():

@@ -43,7 +43,7 @@ _FIRST_ROWS = 40
 def read_factors(
     content: bytes, file: str, options: ReadOptions | None = None, account: Account | None = None
 ) -> dict[str, Factor]:
-    """By the series' names as the file spells them. `account` gets the notes, such as on a guessed encoding."""
+    """Read the factors, by name as the file spells it. `account` gets the notes, such as on a guessed encoding."""
     options, account = options or ReadOptions(), account or Account()
     sheet = open_sheet(content, file, options, account, lambda sheet: _heading(sheet) is not None)
     heading = _heading(sheet)
@@ -71,7 +71,7 @@ def read_factors(
 
 
 def _columns(labels: list[str]) -> dict[str, int]:
-    """A column's own name beats a synonym."""
+    """Find each role's column. A column's own name beats a synonym."""
     columns: dict[str, int] = {}
     for column, label in enumerate(map(folded, labels)):
         if (role := _COLUMNS.get(label)) and (role not in columns or label == role):
@@ -112,20 +112,20 @@ def _kind(name: str, text: str) -> str:
 
 
 def match_factors(factors: Mapping[str, Factor], series: Sequence[str], file: str) -> dict[str, Factor]:
-    """Those of `factors` that name one of `series`, under its own spelling. A likely misspelling is refused."""
+    """Return the `factors` that name one of `series`, under that series' spelling. Refuse a likely misspelling."""
     names, strays = Names(series), []
     matched: dict[str, Factor] = {}
     for name, factor in factors.items():
         try:
-            own = names.find(name)
+            spelling = names.find(name)
         except StressboardError as error:
             raise StressboardError(f"{file}: {error}") from None
-        if own is None:
+        if spelling is None:
             strays.append(name)
-        elif own == name or own not in factors:
-            renamed = replace(factor, name=own)
-            if matched.setdefault(own, renamed) != renamed:
-                raise StressboardError(f"{file} lists {own} twice, and differently. Keep one row.")
+        elif spelling == name or spelling not in factors:
+            renamed = replace(factor, name=spelling)
+            if matched.setdefault(spelling, renamed) != renamed:
+                raise StressboardError(f"{file} lists {spelling} twice, and differently. Keep one row.")
     unlisted = {folded(name): name for name in series if name not in matched}
     for name in strays:
         for near in get_close_matches(folded(name), unlisted, cutoff=0.75):
@@ -137,9 +137,9 @@ def match_factors(factors: Mapping[str, Factor], series: Sequence[str], file: st
     return matched
 
 
-def _are_siblings(one: str, other: str) -> bool:
-    """Two tenors, pairs or numbered series are spelt alike without either being a slip."""
-    if re.findall(r"\d+", one) != re.findall(r"\d+", other):
+def _are_siblings(first: str, second: str) -> bool:
+    """Tell whether these are two tenors, pairs or numbered series, which are spelt alike without being a slip."""
+    if re.findall(r"\d+", first) != re.findall(r"\d+", second):
         return True
-    meant = [curve_point(name) or currency_pair(name) for name in (one, other)]
+    meant = [curve_point(name) or currency_pair(name) for name in (first, second)]
     return all(meant) and meant[0] != meant[1]

@@ -56,7 +56,7 @@ class Tenor(NamedTuple):
 
 
 def recognised(name: str) -> Factor | None:
-    """Nothing for a heading that could be any price."""
+    """Return the factor that a heading stands for, or None if it could be any price."""
     text = re.sub(r" ?\(\d\)$", "", name)  # a browser numbers a second download
     if ecb := ecb_series(text):
         return Factor(name, ecb.kind, ecb.currency, ecb.tenor)
@@ -75,25 +75,25 @@ def recognised(name: str) -> Factor | None:
 
 
 def ecb_series(heading: str) -> Factor | None:
-    """What a heading with one of the ECB's keys holds, under a short name such as "EUR 10Y" or "EURUSD"."""
-    if found := _ECB_YIELD.search(heading):
-        tenor = _tenor(f"{12 * int(found[2] or 0) + int(found[3] or 0)}M")
-        kind = "zero-rate" if found[1].upper() == "SR" else "par-rate"
+    """Return the factor for a heading with one of the ECB's keys, under a short name such as "EUR 10Y" or "EURUSD"."""
+    if key := _ECB_YIELD.search(heading):
+        tenor = _tenor(f"{12 * int(key[2] or 0) + int(key[3] or 0)}M")
+        kind = "zero-rate" if key[1].upper() == "SR" else "par-rate"
         return Factor(f"EUR {tenor}", kind, "EUR", tenor) if tenor else None
-    found = _ECB_EXCHANGE.search(heading)
-    return Factor(f"EUR{found[1].upper()}", "fx") if found else None
+    key = _ECB_EXCHANGE.search(heading)
+    return Factor(f"EUR{key[1].upper()}", "fx") if key else None
 
 
 def curve_point(name: str) -> Tenor | None:
-    """Of a heading such as "USD 10Y" or "10Y EUR zero rate"."""
+    """Read the point of a curve from a heading such as "USD 10Y" or "10Y EUR zero rate"."""
     text = re.sub(r"[_:()%-]", " ", name.lower())
     bare = " ".join(re.sub(_RATE_WORDS, " ", text).split())
-    found = re.fullmatch(rf"(?P<currency>[a-z]{{3}})[ .]?(?P<tenor>{_TENOR})", bare)
-    found = found or re.fullmatch(rf"(?P<tenor>{_TENOR}) (?P<currency>[a-z]{{3}})", bare)
-    if not found or found["currency"].upper() not in ISO_CURRENCIES or not (tenor := _tenor(found["tenor"])):
+    point = re.fullmatch(rf"(?P<currency>[a-z]{{3}})[ .]?(?P<tenor>{_TENOR})", bare)
+    point = point or re.fullmatch(rf"(?P<tenor>{_TENOR}) (?P<currency>[a-z]{{3}})", bare)
+    if not point or point["currency"].upper() not in ISO_CURRENCIES or not (tenor := _tenor(point["tenor"])):
         return None
     kinds = {"zero": "zero-rate", "spot": "zero-rate", "par": "par-rate"}
-    return Tenor(found["currency"].upper(), tenor, next((kinds[word] for word in text.split() if word in kinds), ""))
+    return Tenor(point["currency"].upper(), tenor, next((kinds[word] for word in text.split() if word in kinds), ""))
 
 
 def names_a_rate(name: str) -> bool:
@@ -109,17 +109,17 @@ def _tenor(text: str) -> str | None:
 
 
 def _treasury_tenor(text: str) -> str | None:
-    """In Treasury's own file, at FRED or at Yahoo."""
+    """Read a Treasury yield's tenor from its heading in Treasury's own file, at FRED or at Yahoo."""
     if _TREASURY.fullmatch(text):
         return _tenor(text)
-    if found := re.fullmatch(r"DGS(\d+)(MO)?", text.upper()):
-        return _tenor(found[1] + (found[2] or "Y"))
+    if code := re.fullmatch(r"DGS(\d+)(MO)?", text.upper()):
+        return _tenor(code[1] + (code[2] or "Y"))
     return _YAHOO_YIELDS.get(text.upper())
 
 
 def _fred_pair(text: str) -> str | None:
-    """DEXUSEU is dollars for a euro, which is EURUSD."""
-    found = re.fullmatch("DEX(..)(..)", text.upper())
-    if not found or found.groups().count("US") != 1 or not set(found.groups()) <= set(_FRED_CURRENCIES):
+    """Read the currency pair from FRED's code. DEXUSEU is dollars for a euro, which is EURUSD."""
+    code = re.fullmatch("DEX(..)(..)", text.upper())
+    if not code or code.groups().count("US") != 1 or not set(code.groups()) <= set(_FRED_CURRENCIES):
         return None
-    return _FRED_CURRENCIES[found[2]] + _FRED_CURRENCIES[found[1]]
+    return _FRED_CURRENCIES[code[2]] + _FRED_CURRENCIES[code[1]]

@@ -16,46 +16,57 @@ _NAME_THE_KIND = "give its kind (par-rate, zero-rate, spread or signed-price) in
 
 
 def _persistence(series: pd.Series) -> float:
-    """Near 1 for prices and near 0 for returns. It rests on medians, so that a bad tick does not move it."""
+    """Return about 1 for prices and about 0 for returns. It rests on medians, so that a bad tick does not move it."""
     values = series.dropna().sort_index().to_numpy()
     spread = np.median(np.abs(values - np.median(values)))
     return 1 - float(np.median(np.abs(np.diff(values))) / spread / 2**0.5) if spread > 0 and len(values) > 9 else np.nan
 
 
 def scatters_around_zero(values: pd.Series) -> bool:
-    """As returns do, and no rate does."""
+    """Tell whether the values scatter around zero, as returns do and no rate does."""
     return bool(0.25 < (values < 0).sum() / values.count() < 0.75 and _persistence(values) < 0.3)
 
 
 def settle_kind(
-    found: list[BlockSeries], file: str, chosen: str | None, account: Account, factors: Mapping[str, Factor]
+    all_series: list[BlockSeries], file: str, chosen: str | None, account: Account, factors: Mapping[str, Factor]
 ) -> tuple[str, list[BlockSeries]]:
-    """The kind, as in `CHOICES`, and the series that are of it. What `factors` call signed is a level."""
+    """Return the kind, as in `CHOICES`, and the series that are of it. What `factors` call signed is a level."""
     if chosen:
-        return chosen, found
-    signed = [one for one in found if one.name in factors and factors[one.name].is_signed]
-    negative = [float((one.values < 0).sum() / one.values.count()) for one in found]
-    persistence = [_persistence(one.values) for one in found]
-    wandering = [one for one, figure in zip(found, persistence, strict=True) if figure > 0.6 or one in signed]
-    returns = [one for one, share in zip(found, negative, strict=True) if share > 0.1 and one not in wandering]
-    size = float(np.median([one.values.abs().mean() for one in returns])) if returns else 0.0
-    levels = [one for one in found if one not in returns and one.values.abs().median() > 0.3 * size]
+        return chosen, all_series
+    signed = [series for series in all_series if series.name in factors and factors[series.name].is_signed]
+    negative = [float((series.values < 0).sum() / series.values.count()) for series in all_series]
+    persistence = [_persistence(series.values) for series in all_series]
+    wandering = [
+        series for series, figure in zip(all_series, persistence, strict=True) if figure > 0.6 or series in signed
+    ]
+    returns = [
+        series for series, share in zip(all_series, negative, strict=True) if share > 0.1 and series not in wandering
+    ]
+    size = float(np.median([series.values.abs().mean() for series in returns])) if returns else 0.0
+    levels = [series for series in all_series if series not in returns and series.values.abs().median() > 0.3 * size]
     if returns and not levels and not signed:
-        return _kind_of_returns(found, returns, file, account), found
+        return _kind_of_returns(all_series, returns, file, account), all_series
     if returns:
-        account.notes.append(f"Left out, as changes and not prices: {listed(str(one.values.name) for one in returns)}.")
-    kept = [one for one in found if one not in returns]
-    _remark_on_yields([one for one in kept if one.name not in factors], account)
+        account.notes.append(
+            f"Left out, as changes and not prices: {listed(str(series.values.name) for series in returns)}."
+        )
+    kept = [series for series in all_series if series not in returns]
+    _remark_on_yields([series for series in kept if series.name not in factors], account)
     if signed:
         return "prices", kept
-    _refuse_yields([(one, share) for one, share in zip(found, negative, strict=True) if one not in returns], file)
-    if all(p < 0.3 and abs(one.values.median() - 1) < 0.01 for one, p in zip(found, persistence, strict=True)):
+    _refuse_yields(
+        [(series, share) for series, share in zip(all_series, negative, strict=True) if series not in returns], file
+    )
+    if all(
+        figure < 0.3 and abs(series.values.median() - 1) < 0.01
+        for series, figure in zip(all_series, persistence, strict=True)
+    ):
         raise Question(
             f"The values in {file} scatter around 1. Are they prices, or each day's ratio?", "kind", ["prices", "gross"]
         )
     if not returns and all(
-        re.search(r"%|^\W*(log\W*)?ret(urns?)?\W*$", one.description, re.I) and not p > 0.3
-        for one, p in zip(found, persistence, strict=True)
+        re.search(r"%|^\W*(log\W*)?ret(urns?)?\W*$", series.description, re.I) and not figure > 0.3
+        for series, figure in zip(all_series, persistence, strict=True)
     ):
         raise Question(
             f"{file} is headed as returns, but hardly any is negative.", "kind", ["prices", "returns", "percent"]
@@ -63,19 +74,19 @@ def settle_kind(
     return "prices", kept
 
 
-def _kind_of_returns(found: list[BlockSeries], returns: list[BlockSeries], file: str, account: Account) -> str:
-    marked = [one for one in returns if one.description.endswith("%")]
+def _kind_of_returns(all_series: list[BlockSeries], returns: list[BlockSeries], file: str, account: Account) -> str:
+    marked = [series for series in returns if series.description.endswith("%")]
     if marked:
-        fractions = [one for one in returns if one not in marked and one.values.abs().mean() < 0.12]
+        fractions = [series for series in returns if series not in marked and series.values.abs().mean() < 0.12]
         if fractions:
             raise StressboardError(
                 f"In {file}, {marked[0].values.name} is in percent, but {fractions[0].values.name} seems to hold "
                 "fractions. Write all returns one way, or put them in separate files."
             )
-    described = " ".join(one.description for one in found).lower()
+    described = " ".join(series.description for series in all_series).lower()
     log = bool(re.search(r"(?<![a-z])(log|ln)(?![a-z])|logret", described))
-    size = float(np.median([one.values.abs().mean() for one in returns]))
-    if not marked and all(one.fractions for one in returns):
+    size = float(np.median([series.values.abs().mean() for series in returns]))
+    if not marked and all(series.fractions for series in returns):
         kind = "log" if log else "returns"
     elif (re.search(r"%|percent|prozent", described) and size > 0.02) or marked or size > 0.12:
         kind = "log-percent" if log else "percent"
@@ -100,21 +111,21 @@ def _kind_of_returns(found: list[BlockSeries], returns: list[BlockSeries], file:
 
 
 def _refuse_yields(shares: list[tuple[BlockSeries, float]], file: str) -> None:
-    """A yield's or a spread's percentage change is not what its holder gains or loses."""
-    signed = [one for one, share in shares if share > 0.01 and (one.values < 0).sum() > 5]
+    """Refuse a file of only yields or spreads, whose percentage change is not what a holder gains or loses."""
+    signed = [series for series, share in shares if share > 0.01 and (series.values < 0).sum() > 5]
     if len(signed) == len(shares):
         spacing = np.median(np.diff(signed[0].values.dropna().index.sort_values()).astype("timedelta64[D]").astype(int))
         rhythm = "weekly" if 5 <= spacing <= 9 else "not daily"
         also = f" The data are also {rhythm}." if spacing > 3 else ""
         raise StressboardError(
-            f"{file} holds yields or spreads, not prices: {listed(str(one.values.name) for one in signed)} stays "
-            f"negative for a time, down to {min(one.values.min() for one in signed):.3g}.{also} "
+            f"{file} holds yields or spreads, not prices: {listed(str(series.values.name) for series in signed)} stays "
+            f"negative for a time, down to {min(series.values.min() for series in signed):.3g}.{also} "
             f"For each daily series, {_NAME_THE_KIND}. Or use daily prices or a total return index."
         )
 
 
 def _remark_on_yields(unknown: list[BlockSeries], account: Account) -> None:
-    named = [one for one in unknown if re.search(r"(?<!high.)yield|\(RY\)", one.description, re.IGNORECASE)]
+    named = [series for series in unknown if re.search(r"(?<!high.)yield|\(RY\)", series.description, re.IGNORECASE)]
     if names := [series.name for series in named if series.values.max() < 30]:
         account.doubt(
             f"{listed(names)} may be a yield. The model would take its percentage "
@@ -124,7 +135,7 @@ def _remark_on_yields(unknown: list[BlockSeries], account: Account) -> None:
 
 
 def as_prices(values: pd.Series, kind: str, file: str) -> pd.Series:
-    """Returns become an index that starts on the working day before the first."""
+    """Turn returns into an index that starts on the working day before the first. Prices stay as they are."""
     if kind == "prices":
         return values
     if values.index.has_duplicates:

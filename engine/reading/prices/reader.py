@@ -59,33 +59,36 @@ def read_prices(
     account: Account | None = None,
     told: Mapping[str, Factor] | None = None,
 ) -> Reading:
-    """Raises a `Question` if the file can be read in several ways. `account` keeps what was learnt until then.
+    """Read a file of prices, or raise a `Question` if it has several readings.
 
-    `told` are kinds by series name, whatever its case or spacing. They beat what the headings suggest.
+    `account` keeps what was learnt until then. `told` are kinds by series name, whatever its case or spacing, and they
+    beat what the headings suggest.
     """
     options, account, told = options or ReadOptions(), account or Account(), told or {}
     blocks = find_blocks(open_sheet(content, file, options, account, date_columns), options, account)
-    found = _series_of(blocks, file, options, account, told)
-    traded = _traded(found, blocks, file, options, account)
-    if empty := [str(one.values.name) for one in found if not one.values.count()]:
+    all_series = _series_of(blocks, file, options, account, told)
+    traded = _traded(all_series, blocks, file, options, account)
+    if empty := [str(series.values.name) for series in all_series if not series.values.count()]:
         account.notes.append(f"Left out, since they have no values: {listed(empty)}.")
-    if not (found := [one for one in found if one.values.count()]):
+    if not (all_series := [series for series in all_series if series.values.count()]):
         raise StressboardError(
             f"{file} has dates but no column of prices. It needs a close, or one column of numbers for each asset."
         )
-    limits.require_assets(file, len(found))
-    if twice := [str(name) for name, count in Counter(one.values.name for one in found).items() if count > 1]:
+    limits.require_assets(file, len(all_series))
+    if twice := [
+        str(name) for name, count in Counter(series.values.name for series in all_series).items() if count > 1
+    ]:
         raise StressboardError(f"In {file}, more than one column is called {listed(twice)}. Give each its own name.")
-    found = with_short_names(found, account)
-    factors = factors_of(found, file, options, account, told)
-    kind, found = settle_kind(found, file, options.kind, account, factors)
-    factors = {one.name: factors[one.name] for one in found if one.name in factors}
+    all_series = with_short_names(all_series, account)
+    factors = factors_of(all_series, file, options, account, told)
+    kind, all_series = settle_kind(all_series, file, options.kind, account, factors)
+    factors = {series.name: factors[series.name] for series in all_series if series.name in factors}
     if kind != "prices":
         factors = without_levels(factors, file, told)
-    found = [in_percent(one, factors.get(one.name), file) for one in found]
+    all_series = [in_percent(series, factors.get(series.name), file) for series in all_series]
     account.facts["Values"] = CHOICES["kind"][kind].lower()
-    values = {str(one.values.name): in_order(one.values) for one in found}
-    if repeats := max(int(one.values.count()) - len(values[str(one.values.name)]) for one in found):
+    values = {str(series.values.name): in_order(series.values) for series in all_series}
+    if repeats := max(int(series.values.count()) - len(values[str(series.values.name)]) for series in all_series):
         account.notes.append(f"{counted(repeats, 'row')} that repeat a date and its price count once.")
     prices = {name: as_prices(series, kind, file) for name, series in values.items()}
     return Reading(file, kind, values, prices, account, factors, traded)
@@ -94,26 +97,29 @@ def read_prices(
 def _series_of(
     blocks: list[Block], file: str, options: ReadOptions, account: Account, told: Mapping[str, Factor]
 ) -> list[BlockSeries]:
-    found = []
+    all_series = []
     for block in blocks:
         titles = [row[0] for row in block.headings[:-1] if row[0] and not field_of(row[0])] if len(blocks) > 1 else []
-        found += series_in(block, titles[-1] if titles else PurePath(file).stem, options, account, Names(told))
-    return found
+        all_series += series_in(block, titles[-1] if titles else PurePath(file).stem, options, account, Names(told))
+    return all_series
 
 
 def _traded(
-    found: list[BlockSeries], blocks: list[Block], file: str, options: ReadOptions, account: Account
+    all_series: list[BlockSeries], blocks: list[Block], file: str, options: ReadOptions, account: Account
 ) -> dict[str, Steps]:
-    """Where the adjusted close was taken and the file has the close too."""
+    """Return the steps from the adjusted closes back to the closes, if the former were taken and the file has both."""
     close = next((label for label in account.others.get("column", ()) if field_of(label) == "close"), None)
     if close is None or field_of(account.facts.get("Column", "")) != "adjusted":
         return {}
     try:
         closes = {
-            one.name: one.values for one in _series_of(blocks, file, replace(options, column=close), Account(), {})
+            series.name: series.values
+            for series in _series_of(blocks, file, replace(options, column=close), Account(), {})
         }
     except StressboardError as error:
         account.notes.append(f"Quantities are valued at the adjusted close, since the close cannot be read. {error}")
         return {}
-    steps = {one.name: steps_between(one.values, closes[one.name]) for one in found if one.name in closes}
-    return {name: own for name, own in steps.items() if own}
+    by_name = {
+        series.name: steps_between(series.values, closes[series.name]) for series in all_series if series.name in closes
+    }
+    return {name: steps for name, steps in by_name.items() if steps}

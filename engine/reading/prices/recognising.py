@@ -21,43 +21,45 @@ _HIGHEST_USUAL = 50
 """In percent. No spread, and no dollar or euro rate, is typically higher."""
 
 
-def with_short_names(found: list[BlockSeries], account: Account) -> list[BlockSeries]:
-    """The ECB's long headings are shortened, unless two would then be the same. The heading stays as an alias."""
-    short = {one.name: ecb.name if (ecb := ecb_series(one.name)) else one.name for one in found}
+def with_short_names(all_series: list[BlockSeries], account: Account) -> list[BlockSeries]:
+    """Shorten the ECB's long headings, unless two would then be the same. The heading stays as an alias."""
+    short = {series.name: ecb.name if (ecb := ecb_series(series.name)) else series.name for series in all_series}
     uses = Counter(short.values())
     renamed = []
-    for one in found:
-        name = short[one.name] if uses[short[one.name]] == 1 else one.name
-        if name != one.name:
-            account.aliases[one.name] = name
+    for series in all_series:
+        name = short[series.name] if uses[short[series.name]] == 1 else series.name
+        if name != series.name:
+            account.aliases[series.name] = name
         elif index := re.fullmatch(r"([A-Z\d]+)_History", name):  # Cboe's downloads
             account.aliases[index[1]] = name
-        renamed.append(replace(one, values=one.values.rename(name)))
+        renamed.append(replace(series, values=series.values.rename(name)))
     return renamed
 
 
 def factors_of(
-    found: list[BlockSeries], file: str, options: ReadOptions, account: Account, told: Mapping[str, Factor]
+    all_series: list[BlockSeries], file: str, options: ReadOptions, account: Account, told: Mapping[str, Factor]
 ) -> dict[str, Factor]:
-    """By name, in the file's order. Asks whether rates are par or zero where nothing says so."""
+    """Return the factors by name, in the file's order. Ask whether rates are par or zero where nothing says so."""
     headings = {name: heading for heading, name in account.aliases.items()}
-    factors = _told(found, headings, told)
-    untold = [one for one in found if one.name not in factors]
+    factors = _told(all_series, headings, told)
+    untold = [series for series in all_series if series.name not in factors]
     may_be_rates = options.kind in (None, "prices")
-    names = [one.name for one in found]
-    for one in untold:
-        factor = _by_heading(one.name, headings.get(one.name, ""), names)
-        if factor and (not factor.is_signed or (may_be_rates and _behaves_as_rate(one))):
-            factors[one.name] = factor
+    names = [series.name for series in all_series]
+    for series in untold:
+        factor = _by_heading(series.name, headings.get(series.name, ""), names)
+        if factor and (not factor.is_signed or (may_be_rates and _behaves_as_rate(series))):
+            factors[series.name] = factor
     if may_be_rates:
-        factors |= _asked_rates([one for one in untold if one.name not in factors], file, options, account)
-    _remark_on_fractions([one for one in found if one.name in factors and factors[one.name].is_rate], account)
+        factors |= _asked_rates([series for series in untold if series.name not in factors], file, options, account)
+    _remark_on_fractions(
+        [series for series in all_series if series.name in factors and factors[series.name].is_rate], account
+    )
     return {name: factors[name] for name in names if name in factors}
 
 
-def _told(found: list[BlockSeries], headings: Mapping[str, str], told: Mapping[str, Factor]) -> dict[str, Factor]:
-    """A name that is one series' own is not also taken for another that is spelt like it."""
-    names = {one.name for one in found}
+def _told(all_series: list[BlockSeries], headings: Mapping[str, str], told: Mapping[str, Factor]) -> dict[str, Factor]:
+    """Match the `told` kinds to the series. One series' exact name is not also taken for another spelt like it."""
+    names = {series.name for series in all_series}
     others, factors = Names(name for name in told if name not in names), {}
     for name in names:
         key = name if name in told else others.find(name) or others.find(headings.get(name, name))
@@ -76,14 +78,16 @@ def _by_heading(name: str, long_heading: str, names: list[str]) -> Factor | None
     return recognised(name)
 
 
-def _behaves_as_rate(one: BlockSeries) -> bool:
-    """A bond future's prices, or an index's returns, may be headed "10 Yr" too."""
-    return not scatters_around_zero(one.values) and one.values.median() < _HIGHEST_USUAL
+def _behaves_as_rate(series: BlockSeries) -> bool:
+    """Tell whether the values could be a rate's. A bond future's prices, or returns, may be headed "10 Yr" too."""
+    return not scatters_around_zero(series.values) and series.values.median() < _HIGHEST_USUAL
 
 
 def _asked_rates(unknown: list[BlockSeries], file: str, options: ReadOptions, account: Account) -> dict[str, Factor]:
     points = {
-        one.name: point for one in unknown if (point := curve_point(one.name)) and not scatters_around_zero(one.values)
+        series.name: point
+        for series in unknown
+        if (point := curve_point(series.name)) and not scatters_around_zero(series.values)
     }
     if not points or options.rates == "prices":
         return {}
@@ -99,15 +103,15 @@ def _asked_rates(unknown: list[BlockSeries], file: str, options: ReadOptions, ac
 
 
 def _remark_on_fractions(rates: list[BlockSeries], account: Account) -> None:
-    if rates and all(one.values.abs().max() < 0.2 and not one.fractions for one in rates):
+    if rates and all(series.values.abs().max() < 0.2 and not series.fractions for series in rates):
         account.notes.append(
-            f"The rates {listed(one.name for one in rates)} were read as percent, and never reach 0.2%. "
+            f"The rates {listed(series.name for series in rates)} were read as percent, and never reach 0.2%. "
             "If they are fractions, multiply them by 100."
         )
 
 
 def without_levels(factors: Mapping[str, Factor], file: str, told: Mapping[str, Factor]) -> dict[str, Factor]:
-    """Of a file of returns. An index from 100 can stand for a price, but for no other kind."""
+    """Keep only the prices among the factors of a file of returns. An index from 100 can stand for no other kind."""
     said = Names(told)
     for name, factor in factors.items():
         if factor.kind != "price" and name in said:
@@ -118,15 +122,15 @@ def without_levels(factors: Mapping[str, Factor], file: str, told: Mapping[str, 
     return {name: factor for name, factor in factors.items() if factor.kind == "price"}
 
 
-def in_percent(one: BlockSeries, factor: Factor | None, file: str) -> BlockSeries:
-    """A workbook stores 4.5% as 0.045, and rates, spreads and volatilities are kept in percent."""
+def in_percent(series: BlockSeries, factor: Factor | None, file: str) -> BlockSeries:
+    """Bring a rate, a spread or a volatility into percent, in which they are kept. A workbook stores 4.5% as 0.045."""
     if factor is None or not (factor.in_basis_points or factor.kind == "volatility"):
-        return one
-    if one.fractions and not one.description.endswith("%"):
-        one = replace(one, values=(100 * one.values).round(10))
-    if factor.kind == "spread" and one.values.median() > _HIGHEST_USUAL:
+        return series
+    if series.fractions and not series.description.endswith("%"):
+        series = replace(series, values=(100 * series.values).round(10))
+    if factor.kind == "spread" and series.values.median() > _HIGHEST_USUAL:
         raise StressboardError(
-            f"In {file}, the spread {one.name} is typically {one.values.median():,.0f}, which looks like basis points. "
-            "Give it in percent: divide it by 100."
+            f"In {file}, the spread {series.name} is typically {series.values.median():,.0f}, which looks like "
+            "basis points. Give it in percent: divide it by 100."
         )
-    return one
+    return series

@@ -55,10 +55,12 @@ class BlockSeries:
 def series_in(
     block: Block, stem: str, options: ReadOptions, account: Account, told: Container[str] = ()
 ) -> list[BlockSeries]:
-    """`stem` names an asset that the file does not. The headings in `told` are known to be series."""
+    """Read a block's series. `stem` names an asset that the file does not. The headings in `told` are surely series."""
     columns = _labelled(block)
     key = _asset_key(block, columns)
-    numeric = [c for c in columns if c is not key and c.cells.is_numeric and not _is_counter(c)]
+    numeric = [
+        column for column in columns if column is not key and column.cells.is_numeric and not _is_counter(column)
+    ]
     if len(numeric) > 20 * limits.ASSETS:
         limits.require_assets(stem, len(numeric))
     bars = numeric[1:] if numeric and _is_time_of_day(numeric[0]) else numeric
@@ -66,17 +68,22 @@ def series_in(
     if not key and not labelled and _are_bars(bars):
         account.notes.append("Its columns behave as open, high, low and close, so the close was taken.")
         columns = numeric = [
-            Column(c.cells, "", field) for c, field in zip(bars, ("Open", "High", "Low", "Close"), strict=False)
+            Column(column.cells, "", field)
+            for column, field in zip(bars, ("Open", "High", "Low", "Close"), strict=False)
         ]
     wanted = _long_prices(numeric, stem, options, account) if key else _wide_prices(numeric, options, account)
-    left_out = [c for c in columns if c is not key and c not in wanted and (c.label or c.cells.present.any())]
+    left_out = [
+        column
+        for column in columns
+        if column is not key and column not in wanted and (column.label or column.cells.present.any())
+    ]
     if left_out:
-        unexplained = [c.title for c in left_out if not _is_expected(c)]
-        account.facts["Left out"] = listed(dict.fromkeys(c.field or c.title for c in left_out), most=8)
+        unexplained = [column.title for column in left_out if not _is_expected(column)]
+        account.facts["Left out"] = listed(dict.fromkeys(column.field or column.title for column in left_out), most=8)
         if unexplained and not key:
             account.notes.append(f"Left out, since they have no heading or no prices: {listed(unexplained)}.")
     unnamed = sum(not column.asset for column in wanted)
-    found = []
+    all_series = []
     for number, column in enumerate(wanted, 1):
         mark = decimal_mark(column.cells, block.columns, options.decimal)
         values = pd.Series(column.cells.values(column.title, mark, account), pd.DatetimeIndex(block.dates))
@@ -90,7 +97,7 @@ def series_in(
             parts = _by_asset(values, key, columns, stem, account)
         else:
             parts = [values.rename(column.asset or (stem if unnamed == 1 else f"{stem} {number}"))]
-        found += [BlockSeries(part, description, column.cells.holds_fractions) for part in parts]
+        all_series += [BlockSeries(part, description, column.cells.holds_fractions) for part in parts]
     for column in columns:
         if key and folded(column.title) in ("currency", "ccy", "curcdd"):
             codes = set(column.cells.text.to_pylist()) - {""}
@@ -99,30 +106,38 @@ def series_in(
     if fields := list(dict.fromkeys(column.field for column in wanted if column.field)):
         account.facts["Column"] = listed(fields)
     account.facts.setdefault("Layout", "a row for each asset and day" if key else "a column for each asset")
-    return found
+    return all_series
 
 
 def _is_expected(column: Column) -> bool:
-    """Whether it needs no note that the column is left out."""
+    """Tell whether the column can be left out without a note."""
     repeats_dates = folded(column.label) in words.DATE
     return bool(field_of(column.field or column.asset)) or _is_counter(column) or repeats_dates
 
 
 def _labelled(block: Block) -> list[Column]:
     count = len(block.columns)
-    live = [i for i, cells in enumerate(block.columns) if cells.present.any()] or list(range(count))
+    live = [at for at, cells in enumerate(block.columns) if cells.present.any()] or list(range(count))
     rows = [[" ".join(text.split()) for text in row] for row in block.headings if any(row[1:])]
-    rows = [row for row in rows if folded(row[0]) not in words.ABOUT and not all(date_parts(t) for t in row[1:] if t)]
+    rows = [
+        row
+        for row in rows
+        if folded(row[0]) not in words.ABOUT and not all(date_parts(text) for text in row[1:] if text)
+    ]
 
     def share(row: list[str], test: Callable[[str], object]) -> float:
-        labels = [row[i + 1] for i in live if row[i + 1]]
+        labels = [row[at + 1] for at in live if row[at + 1]]
         return sum(bool(test(label)) for label in labels) / max(len(labels), 1)
 
-    if len(rows) > 1 and share(rows[-1], words.is_unit) == 1 and all(rows[-2][i + 1] for i in live):
+    if len(rows) > 1 and share(rows[-1], words.is_unit) == 1 and all(rows[-2][at + 1] for at in live):
         rows.pop()
     if not rows:
         return [Column(cells, "", "") for cells in block.columns]
-    field_rows = [r for r in rows[-3:] if share(r, lambda t: field_of(t) in PRICE_FIELDS) and share(r, field_of) >= 0.5]
+    field_rows = [
+        row
+        for row in rows[-3:]
+        if share(row, lambda text: field_of(text) in PRICE_FIELDS) and share(row, field_of) >= 0.5
+    ]
     name_rows = [row for row in rows if row not in field_rows]
     ranks = (words.CODE, words.NAME, words.DATE)
     marked = [row for kind in ranks for row in reversed(name_rows) if folded(row[0]) in kind]
@@ -145,14 +160,17 @@ def _labelled(block: Block) -> list[Column]:
 
 
 def _filled(labels: list[str]) -> list[str]:
-    """A merged heading stands over the empty cells to its right."""
+    """Repeat each heading over the empty cells to its right, as a merged heading stands over them."""
     if not any(labels):
         return labels
     return pd.Series([label or None for label in labels], dtype=object).ffill().fillna("").tolist()
 
 
 def _split_labels(cells: list[Cells], labels: list[str]) -> list[Column]:
-    """One row of headings. "High Yield" and "LOW" are assets; "AAPL High" is a field only beside AAPL's price."""
+    """Split one row of headings into assets and fields.
+
+    "High Yield" and "LOW" are assets; "AAPL High" is a field only beside AAPL's price.
+    """
     splits = [words.split_label(label) for label in labels]
     fields_of = defaultdict(set)
     for asset, field in filter(None, splits):
@@ -164,7 +182,9 @@ def _split_labels(cells: list[Cells], labels: list[str]) -> list[Column]:
         beside_price = asset in labels or (len(fields_of[asset]) > 1 and fields_of[asset] & set(PRICE_FIELDS))
         if beside_price or folded(field) == "volume":
             return True
-        return field_of(field) in PRICE_FIELDS and len(splits) > 1 and all(s and s[1] == field for s in splits)
+        return (
+            field_of(field) in PRICE_FIELDS and len(splits) > 1 and all(other and other[1] == field for other in splits)
+        )
 
     columns = []
     for column, label, split in zip(cells, labels, splits, strict=True):
@@ -178,16 +198,21 @@ def _split_labels(cells: list[Cells], labels: list[str]) -> list[Column]:
 
 
 def _are_bars(columns: list[Column]) -> bool:
-    """Whether the first and fourth always lie between the third and the second, which stay close together."""
+    """Tell whether the columns behave as open, high, low and close.
+
+    The first and fourth then always lie between the third and the second, which stay close together.
+    """
     if not 4 <= len(columns) <= 12:
         return False
-    first, high, low, last = (c.cells.values(c.title, c.cells.evidence or "point", Account()) for c in columns[:4])
+    first, high, low, last = (
+        column.cells.values(column.title, column.cells.evidence or "point", Account()) for column in columns[:4]
+    )
     inside = (np.minimum(first, last) >= low) & (np.maximum(first, last) <= high) & (high < 1.15 * low)
     return bool(len(inside) >= 20 and inside.mean() > 0.95 and (not columns[0].label or np.mean(high == last) > 0.002))
 
 
 def _is_time_of_day(column: Column) -> bool:
-    """A time written without its colon, such as 0 or 1600, is the same on every row."""
+    """Tell whether the column is a time without its colon, such as 0 or 1600, which is the same on every row."""
     first, *others = column.cells.text.unique().to_pylist()
     return not others and first.isdecimal() and (not column.label or folded(column.label) in words.DATE)
 
@@ -201,7 +226,7 @@ def _is_counter(column: Column) -> bool:
 
 
 def _asset_key(block: Block, columns: list[Column]) -> Column | None:
-    """In a long table, the column that names the assets: the one that best tells a day's rows apart."""
+    """Find the column that names the assets in a long table: the one that best tells a day's rows apart."""
     days, rows_a_day = np.unique(block.dates, return_counts=True)
     repeated = len(days) < 0.75 * len(block.dates)
     scores: dict[Column, tuple[int, tuple[bool, bool]]] = {}
@@ -245,7 +270,7 @@ def _wide_prices(numeric: list[Column], options: ReadOptions, account: Account) 
 
 
 def _best(columns: list[Column], options: ReadOptions, account: Account) -> list[Column]:
-    """The field asked for, or else the adjusted close, the close, or the next best."""
+    """Pick the field asked for, or else the adjusted close, the close, or the next best."""
     fields = [column.field for column in columns]
     if len(fields) > 1:
         account.others["column"] = list(dict.fromkeys(fields))
@@ -255,14 +280,14 @@ def _best(columns: list[Column], options: ReadOptions, account: Account) -> list
         raise StressboardError(f'There is no column "{options.column}". {suggest(options.column, fields)}')
     ranked = sorted(columns, key=lambda column: folded(column.field) in words.WITHOUT_DIVIDENDS)
     for field in PRICE_FIELDS:
-        if found := [column for column in ranked if field_of(column.field) == field]:
-            _note_unadjusted(found[0], ranked, account)
-            return found if len({column.field for column in found}) == 1 else found[:1]
+        if fitting := [column for column in ranked if field_of(column.field) == field]:
+            _note_unadjusted(fitting[0], ranked, account)
+            return fitting if len({column.field for column in fitting}) == 1 else fitting[:1]
     return []
 
 
 def _note_unadjusted(taken: Column, columns: list[Column], account: Account) -> None:
-    """Returns have no level to value a quantity at, so they are not taken unasked."""
+    """Warn of unadjusted closes beside returns. Returns cannot value a quantity, so they are not taken unasked."""
     returns = [column.field for column in columns if field_of(column.field) == "return"]
     if returns and folded(taken.field) in words.NEVER_ADJUSTED:
         account.doubt(
@@ -293,7 +318,7 @@ def _by_asset(values: pd.Series, key: Column, columns: list[Column], stem: str, 
 
 
 def _tickers(codes: np.ndarray, columns: list[Column]) -> list[str]:
-    """For each numbered asset, its ticker on the last row that has one, if that tells them all apart."""
+    """List each numbered asset's ticker on the last row that has one, if that tells them all apart."""
     for column in columns:
         if folded(column.title) in ("ticker", "tic", "symbol", "tsymbol"):
             tickers = pd.Series(column.cells.text.to_pylist()).replace("", None).groupby(codes).last()

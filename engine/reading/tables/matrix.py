@@ -16,7 +16,7 @@ from engine.runtime.errors import StressboardError, listed
 def read_matrix(
     content: bytes, file: str, assets: Sequence[str] | None = None, options: ReadOptions | None = None
 ) -> tuple[tuple[str, ...], Floats]:
-    """The names and the matrix, in the order of its columns. Given `assets`, it needs labels that are among them."""
+    """Return the names and the matrix, in the order of its columns. Given `assets`, its labels must be among them."""
     options, account = options or ReadOptions(), Account()
     sheet = open_sheet(content, file, options, account, lambda sheet: True)
     if sheet.height > 1100:

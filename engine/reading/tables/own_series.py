@@ -35,15 +35,15 @@ class OwnSeries:
 
 
 def read_own_series(content: bytes, file: str, options: ReadOptions | None = None, next_day: bool = False) -> OwnSeries:
-    """A row's VaR is the forecast for that row's P&L, or with `next_day` for the next row's."""
+    """Read the series. A row's VaR is the forecast for that row's P&L, or with `next_day` for the next row's."""
     options, account = options or ReadOptions(), Account()
     block = find_blocks(open_sheet(content, file, options, account, date_columns), options, account)[0]
     headings = next((row[1:] for row in reversed(block.headings) if any(map(_role, row[1:]))), [])
     by_role = {role: [label for label in headings if _role(label) == role] for role in _ROLES}
     if not (by_role["var"] and (by_role["pnl"] or by_role["loss"])):
-        found = listed(filter(None, block.headings[-1][1:])) if block.headings else ""
+        present = listed(filter(None, block.headings[-1][1:])) if block.headings else ""
         raise StressboardError(
-            f"{file} needs columns headed P&L and VaR, and may have ES. It has {found or 'no headings'}."
+            f"{file} needs columns headed P&L and VaR, and may have ES. It has {present or 'no headings'}."
         )
     var = options.column if options.column in by_role["var"] else by_role["var"][0]
     if len(by_role["var"]) > 1 and var != options.column:
@@ -106,8 +106,8 @@ def _role(label: str) -> str | None:
 
 
 def _level(label: str) -> float | None:
-    found = re.search(r"(?<![1-9])(9\d)[._,]?(\d?)(?!\d)", label)
-    return round(float(f"{found[1]}.{found[2]}") / 100, 4) if found else None
+    digits = re.search(r"(?<![1-9])(9\d)[._,]?(\d?)(?!\d)", label)
+    return round(float(f"{digits[1]}.{digits[2]}") / 100, 4) if digits else None
 
 
 def _as_losses(table: pd.DataFrame, file: str, account: Account) -> pd.DataFrame:

@@ -47,9 +47,9 @@ class Cell(NamedTuple):
 
     @property
     def number(self) -> float:
-        found = _CELL.fullmatch(self.text)
+        with_unit = _CELL.fullmatch(self.text)
         try:
-            return self.scale * (typed_number(found["subject"] if found else self.text, "-") or 0.0)
+            return self.scale * (typed_number(with_unit["subject"] if with_unit else self.text, "-") or 0.0)
         except StressboardError:
             advice = "" if re.search(r"\d|#", self.text) else " Only a column headed Description may hold words."
             message = f'{self.place}: "{self.text:.40}" under {self.subject} is not a number.{advice}'
@@ -116,17 +116,17 @@ def _without_summaries(grid: list[list[Cell]], is_factor: Callable[[str], bool],
     figures: list[Floats] = []
     section, left_out = 0, []
     for row in body:
-        name, own = row[0].text, _figures(row[1:])
+        name, row_figures = row[0].text, _figures(row[1:])
         has_words = any(re.match(r"[^\W\d]{2}", cell.text) for cell in row[1:])
-        adds_up = any(sums_up(name, own, figures[first:]) for first in {0, section})
+        adds_up = any(sums_up(name, row_figures, figures[first:]) for first in {0, section})
         signs = (is_named_total(name) and len(body) > 1, adds_up, not has_words)
         if sum(signs) >= 2:
             left_out.append(f'"{name:.40}"' if name else f"the figures without a name ({row[0].place})")
             section = len(figures)
             continue
         kept.append(row)
-        if not np.isnan(own).all():
-            figures.append(own)
+        if not np.isnan(row_figures).all():
+            figures.append(row_figures)
     subject, columns = _split(headings[-1].text)[0], list(np.array(figures).T)
     if subject and columns and not is_factor(subject) and sums_up(subject, columns[-1], columns[:-1]):
         left_out.append(f'"{headings[-1].text:.40}"')
@@ -142,9 +142,9 @@ def _names_first(grid: list[list[Cell]]) -> list[list[Cell]]:
 
 
 def _without_thousands(grid: list[list[Cell]]) -> list[list[Cell]]:
-    """Where the other figures all have a decimal comma, 1.200 is twelve hundred; and the other way round."""
+    """Remove thousands marks: 1.200 is twelve hundred where all other figures have a decimal comma, and vice versa."""
     figures = [cell.text for row in grid[1:] for cell in row[1:] if not _THOUSANDS.fullmatch(cell.text)]
-    marks = {found[1] for text in figures if (found := _DECIMALS.fullmatch(text))}
+    marks = {decimal[1] for text in figures if (decimal := _DECIMALS.fullmatch(text))}
     if len(marks) != 1:
         return grid
     other = "." if marks == {","} else ","
@@ -164,19 +164,19 @@ def _is_remark(sheet: Sheet, row: int) -> bool:
 
 
 def _cell(sheet: Sheet, row: int, column: int) -> Cell:
-    """A workbook stores a cell that shows -20% as -0.2."""
+    """Read one cell. A workbook stores one that shows -20% as -0.2, so it gets a scale of 100."""
     text = re.sub(r"^'(?=\s*[=+\-@])", "", sheet.row(row)[column])
     is_percentage = sheet.signs.get((row, column)) == "%"
     return Cell("", text, "percent" if is_percentage else "", sheet.place(row), 100.0 if is_percentage else 1.0)
 
 
 def _split(heading: str) -> tuple[str, str]:
-    found = _HEADING.fullmatch(heading.translate(_FULL_WIDTH))
-    return (found["subject"].strip(), _unit(found)) if found else (heading, "")
+    match = _HEADING.fullmatch(heading.translate(_FULL_WIDTH))
+    return (match["subject"].strip(), _unit(match)) if match else (heading, "")
 
 
-def _unit(found: re.Match[str] | None) -> str:
-    return next((unit for unit in _UNITS if found and found[unit]), "")
+def _unit(match: re.Match[str] | None) -> str:
+    return next((unit for unit in _UNITS if match and match[unit]), "")
 
 
 def _has_factors_as_rows(grid: list[list[Cell]], is_factor: Callable[[str], bool]) -> bool:
@@ -197,26 +197,28 @@ def _scenarios(grid: list[list[Cell]], file: str) -> list[ScenarioRow]:
     columns = [_split(cell.text) for cell in headings]
     if body and folded(body[0][0].text) in ("unit", "units", "") and all(_is_unit(cell.text) for cell in body[0][1:]):
         told = (_unit(_UNIT.fullmatch(cell.text)) for cell in body.pop(0)[1:])
-        columns = [(subject, unit or own) for (subject, unit), own in zip(columns, told, strict=True)]
+        columns = [(subject, unit or below) for (subject, unit), below in zip(columns, told, strict=True)]
     if len(body) > MOST_SCENARIOS:
         raise StressboardError(
             f"{file} has {len(body):,} scenarios, and the limit is {MOST_SCENARIOS}. Is it the right file?"
         )
-    found = []
+    scenarios = []
     for name, *cells in body:
-        own = []
+        filled = []
         for (subject, unit), cell in zip(columns, cells, strict=True):
             if cell.text.casefold() not in _EMPTY:
                 if not subject:
                     raise StressboardError(f'{cell.place}: "{cell.text:.40}" has no heading. Say what it shocks.')
-                own.append(cell._replace(subject=subject, unit=cell.unit or _unit(_CELL.fullmatch(cell.text)) or unit))
+                filled.append(
+                    cell._replace(subject=subject, unit=cell.unit or _unit(_CELL.fullmatch(cell.text)) or unit)
+                )
         if not name.text:
             raise StressboardError(f"{name.place}: a scenario needs a name.")
-        found.append(ScenarioRow(name.text, name.place, own))
-    for text, count in Counter(row.name.casefold() for row in found).items():
+        scenarios.append(ScenarioRow(name.text, name.place, filled))
+    for text, count in Counter(row.name.casefold() for row in scenarios).items():
         if count > 1:
             raise StressboardError(f'{file} has {count} scenarios called "{text}". Give each its own name.')
-    return found
+    return scenarios
 
 
 def _is_unit(text: str) -> bool:

@@ -54,8 +54,8 @@ def _heading(sheet: Sheet) -> int | None:
 
 
 def typed_stand_in(by: str, name: str, series: str, beta: str = "", specific: str = "", converted: str = "") -> StandIn:
-    """From cells as they are typed. An empty beta is 1."""
-    times, own = typed_number(beta), typed_number(specific, "%")
+    """Build a stand-in from cells as they are typed. An empty beta is 1."""
+    times, volatility = typed_number(beta), typed_number(specific, "%")
     if folded(converted) not in _YES_OR_NO:
         raise StressboardError(f'converted is yes or no, not "{converted}".')
     return StandIn(
@@ -63,6 +63,6 @@ def typed_stand_in(by: str, name: str, series: str, beta: str = "", specific: st
         name.strip(),
         series.strip(),
         1.0 if times is None else times,
-        USUAL_SPECIFIC if own is None else own,
+        USUAL_SPECIFIC if volatility is None else volatility,
         _YES_OR_NO[folded(converted)],
     )
