@@ -61,26 +61,32 @@ def _kind(cells: Cells, label: str) -> str | None:
 
 
 def _is_holding(label: str) -> bool:
-    """Whether the heading names what is held now. A percent sign in its cells does not: a fee has one too."""
+    """Tell whether the heading names what is held now. A percent sign in its cells does not: a fee has one too."""
     names_amount = amount_kind(label) or re.search(r"\bnav\b", label.lower())
     return bool(names_amount) and not re.search(_OTHER_FIGURES, label.lower())
 
 
 def columns_of(table: HoldingsTable, *kinds: str | None) -> list[Cells]:
-    """The columns that hold amounts of these kinds: one, unless the headings leave it open."""
+    """Find the columns that hold amounts of these kinds: one, unless the headings leave it open."""
     labels = table.labels
-    found = [c for c, label in labels.items() if _is_holding(label) and c.is_numeric and _kind(c, label) in kinds]
+    fitting = [
+        cells
+        for cells, label in labels.items()
+        if _is_holding(label) and cells.is_numeric and _kind(cells, label) in kinds
+    ]
     for pattern in _SECOND_BEST:
-        found = [cells for cells in found if not re.search(pattern, spaced(labels[cells]))] or found
-    converted = [cells for cells in found if re.search(r"\b(in|en|em|w|v|i) [a-z]{3}$|\bbase\b", spaced(labels[cells]))]
-    others = [spaced(labels[cells]) for cells in found if cells not in converted]
+        fitting = [cells for cells in fitting if not re.search(pattern, spaced(labels[cells]))] or fitting
+    converted = [
+        cells for cells in fitting if re.search(r"\b(in|en|em|w|v|i) [a-z]{3}$|\bbase\b", spaced(labels[cells]))
+    ]
+    others = [spaced(labels[cells]) for cells in fitting if cells not in converted]
     if len(converted) == 1 and all(re.search(f"{_VAGUE}|^position ?value$", label) for label in others):
         return converted
-    return [cells for cells in found if spaced(labels[cells]) != "amount"] or found
+    return [cells for cells in fitting if spaced(labels[cells]) != "amount"] or fitting
 
 
 def unknown_columns(table: HoldingsTable, unknown: str) -> UnknownColumns:
-    """With an example that suits the table."""
+    """Build the refusal that asks which column is which, with an example that suits the table."""
     shown = list(zip(table.columns, shown_headings(table.headings), strict=True))
     example = {
         "value": next((heading for cells, heading in reversed(shown) if cells.is_numeric), "Bestand"),
@@ -93,7 +99,9 @@ def read_amounts(table: HoldingsTable, options: ReadOptions, account: Account) -
     file, labels = table.sheet.file, table.labels
     numeric = [cells for cells in labels if cells.is_numeric]
     kinds = {cells: _kind(cells, labels[cells]) for cells in numeric}
-    longs, shorts = ([c for c in table.headed(rf"\b{side}\b") if c in numeric] for side in ("long", "short"))
+    longs, shorts = (
+        [cells for cells in table.headed(rf"\b{side}\b") if cells in numeric] for side in ("long", "short")
+    )
     paired = len(longs) == len(shorts) == 1
     wanted = [cells for cells in numeric if labels[cells] == options.amount_column] or (longs if paired else [])
     preferred = [("weight", "percent"), ("value",), ("quantity",)]
@@ -127,14 +135,17 @@ def read_amounts(table: HoldingsTable, options: ReadOptions, account: Account) -
         figures -= np.abs(np.nan_to_num(amounts_of(table, shorts[0], kind, options, account)))
     else:
         figures = np.where(shorts_of(table, column), -np.abs(figures), figures)
-        if not options.amount_column and sum(kind == kinds[c] and _is_holding(labels[c]) for c in numeric) > 1:
+        if (
+            not options.amount_column
+            and sum(kind == kinds[cells] and _is_holding(labels[cells]) for cells in numeric) > 1
+        ):
             account.notes.append(f'The column "{labels[column]}" was used.')
     chosen = bool(options.amounts) or paired or labels[column] == options.amount_column
     return Amounts(kind, figures, column, chosen)
 
 
 def shorts_of(table: HoldingsTable, column: Cells) -> Flags:
-    """The rows that a column calls short, or whose quantity or value is negative."""
+    """Flag the rows that a column calls short, or whose quantity or value is negative."""
     short = np.zeros(len(table.rows), bool)
     for cells, label in table.labels.items():
         signed = cells is not column and cells.is_numeric and amount_kind(label) in ("quantity", "value")
@@ -146,14 +157,17 @@ def shorts_of(table: HoldingsTable, column: Cells) -> Flags:
 
 
 def _is_a_gain(table: HoldingsTable) -> Flags:
-    """The rows of forwards and swaps, whose value has its own sign whichever side is held."""
+    """Flag the rows of forwards and swaps, whose value has its own sign whichever side is held."""
     kinds = table.texts("class|klasse|type|categor")
     gains = {kind for kind in set(kinds) if re.search(r"\b(fx|forwards?|swaps?)\b", kind.lower())}
     return np.array([kind in gains for kind in kinds])
 
 
 def _called_short(table: HoldingsTable, texts: list[str], label: str) -> Flags:
-    """Under any heading the words long and short count. Letters, and buy and sell, need a heading that means a side."""
+    """Flag the rows that these `texts` call short.
+
+    The words long and short count under any heading. Letters, and buy and sell, need a heading that means a side.
+    """
     if not re.search(_SIDE_HEADINGS, label.lower()):
         if not any("short" in text.lower() for text in texts):
             return np.zeros(len(texts), bool)

@@ -24,7 +24,10 @@ _LOWEST_PRICE = 2
 
 @lru_cache(maxsize=5000)
 def credit_of(name: str, sector: str, kind: str) -> str:
-    """Empty for a government's bond. Indices keep the sector Sovereign for borrowing in a foreign currency."""
+    """Name a bond's credit, or nothing for a government's.
+
+    Indices keep the sector Sovereign for borrowing in a foreign currency.
+    """
     if sector.lower() == "sovereign":
         return "Sovereign debt"
     if sector and "cash" not in sector.lower():
@@ -34,15 +37,17 @@ def credit_of(name: str, sector: str, kind: str) -> str:
 
 
 def with_yields(statement: Statement, day: date | None) -> Statement:
-    """With each bond's yield and duration on that `day`, and those marked that enter by their stated duration."""
+    """Add each bond's yield and duration on that `day`, and mark those that enter by their stated duration."""
     holdings = tuple(
-        one._replace(terms=_worked_out(one, one.currency or statement.currency, day)) if one.type == "bond" else one
-        for one in statement.holdings
+        holding._replace(terms=_worked_out(holding, holding.currency or statement.currency, day))
+        if holding.type == "bond"
+        else holding
+        for holding in statement.holdings
     )
     notes = list(statement.notes)
-    if day is None and any(one.terms.maturity for one in holdings):
+    if day is None and any(holding.terms.maturity for holding in holdings):
         notes.append(f"{statement.file}: It gives no date, so no yield is worked out. Give one with --as-of.")
-    elif by_duration := sum(one.terms.by_duration for one in holdings):
+    elif by_duration := sum(holding.terms.by_duration for holding in holdings):
         notes.append(
             f"{statement.file}: The stated duration stands for {counted(by_duration, 'bond')} whose terms are missing, "
             "or do not give that duration, as when a bond is callable, floats or is prepaid."
@@ -73,7 +78,7 @@ def _worked_out(bond: StatedHolding, currency: str, day: date | None) -> Terms:
 
 
 def _conventions(bond: StatedHolding, currency: str) -> tuple[int, DayCount]:
-    """The usual coupons a year and day count."""
+    """Return the usual coupons a year and day count."""
     is_government = not bond.terms.credit
     if currency in ("USD", ""):
         return 2, "ACT/ACT" if is_government else "30/360"
@@ -94,7 +99,10 @@ def _yield_gap(terms: Terms) -> float:
 
 
 def _has_its_duration(terms: Terms, slack: float = 0.005) -> bool:
-    """A plain bond's effective or Macaulay duration is within a few percent of the modified one."""
+    """Tell whether the terms give the stated duration.
+
+    A plain bond's effective or Macaulay duration is within a few percent of the modified one.
+    """
     if terms.stated_duration is None or terms.duration is None:
         return True
     slack = slack if terms.duration_is_modified else 0.05
@@ -102,11 +110,11 @@ def _has_its_duration(terms: Terms, slack: float = 0.005) -> bool:
 
 
 def accrued(terms: Terms, day: date) -> float:
-    """For 100 of face, of a bond whose conventions are settled."""
+    """Return the accrued interest for 100 of face, of a bond whose conventions are settled."""
     return 100 * _coupons(terms, day).accrued
 
 
 def _coupons(terms: Terms, day: date) -> Coupons:
-    """A floating bond pays quarterly."""
+    """Return the bond's coupons. A floating bond pays quarterly."""
     assert terms.maturity
     return coupons_of(day, terms.maturity, (terms.coupon or 0) / 100, terms.frequency or 4, terms.day_count or "30/360")

@@ -30,7 +30,7 @@ def _has_numbers(cells: list[str]) -> bool:
 
 
 def heading_row(sheet: Sheet) -> int | None:
-    """The first row of several words, without numbers, that names an amount or stands right above numbers."""
+    """Find the first row of several words, without numbers, that names an amount or stands right above numbers."""
     for row in range(min(sheet.height - 1, _FIRST_ROWS)):
         cells = [text for text in sheet.row(row) if text]
         if len(cells) < 2 or _has_numbers(cells):
@@ -45,21 +45,24 @@ def heading_row(sheet: Sheet) -> int | None:
 
 
 def likely_heading(sheet: Sheet, said: Iterable[str] = ()) -> int | None:
-    """The row with the headings that the user `said`, or known ones, or else the widest one of words above numbers."""
+    """Find the row with the headings that the user `said`, or known ones, or else the widest of words above numbers."""
     rows, wanted = range(min(sheet.height - 1, _FIRST_ROWS)), set(map(folded, said)) - {""}
     told = (row for row in rows if wanted and wanted <= set(map(folded, sheet.row(row))))
-    if (found := next(told, None)) is not None:
-        return found
-    found = heading_row(sheet)
-    if found is not None and any(map(amount_kind, sheet.row(found))):
-        return found
+    if (heading := next(told, None)) is not None:
+        return heading
+    heading = heading_row(sheet)
+    if heading is not None and any(map(amount_kind, sheet.row(heading))):
+        return heading
     widths = {row: sum(map(bool, sheet.row(row))) for row in rows}
     above = (row for row in rows if not _has_numbers(sheet.row(row)) and _has_numbers(sheet.row(row + 1)))
-    return next((row for row in above if widths[row] >= max(*widths.values(), 2)), found)
+    return next((row for row in above if widths[row] >= max(*widths.values(), 2)), heading)
 
 
 def is_remark(sheet: Sheet, row: int) -> bool:
-    """A legal notice or the like. Short cells right below the table are a position, though its amount is no number."""
+    """Tell whether a row is a legal notice or the like.
+
+    Short cells right below the table are a position, though its amount is no number.
+    """
     cells = [text for text in sheet.row(row) if text]
     joined = row > 0 and any(sheet.row(row - 1)) and sheet.lines[row] == sheet.lines[row - 1] + 1
     if len(cells) == 1:
@@ -80,7 +83,7 @@ def one_table(
     options: ReadOptions,
     account: Account,
 ) -> tuple[int, list[int]]:
-    """The heading and rows of the table of positions. Trades below it are left out; other tables are asked about."""
+    """Return the positions' heading and rows. Leave out a table of trades below them, and ask about other tables."""
     tables: dict[int, list[int]] = {heading: []}
     for previous, row in zip([heading, *rows], rows, strict=False):
         cells = sheet.row(row)
@@ -115,7 +118,7 @@ def one_table(
 
 
 def without_lots(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
-    """Where each position has a summary row and then its lots, the lots would count it twice."""
+    """Leave out the lots where each position has a summary row too, since they would count it twice."""
     for column in range(sheet.width):
         levels = pc.utf8_lower(sheet.column(column, rows))
         if pc.any(pc.equal(levels, "summary")).as_py():
@@ -126,7 +129,7 @@ def without_lots(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
 def latest(
     sheet: Sheet, labels: list[str], rows: np.ndarray, matches: Callable[[list[str]], int], account: Account
 ) -> np.ndarray:
-    """Of positions on several dates, those on the last. Where no asset has two, they are dates of purchase."""
+    """Keep the rows of the last date, if there are several. Where no asset has two, they are dates of purchase."""
     for column, label in enumerate(labels):
         if folded(label) not in DATE_HEADINGS:
             continue

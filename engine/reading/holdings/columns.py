@@ -100,7 +100,7 @@ def names_no_amount(label: str) -> bool:
 
 
 def amount_kind(label: str) -> str | None:
-    """Of "percent", "weight", "value" and "quantity", the one that a heading names."""
+    """Return which of "percent", "weight", "value" and "quantity" a heading names, if any."""
     if names_no_amount(label):
         return None
     return next((kind for kind, pattern in _AMOUNTS.items() if re.search(pattern, label.lower())), None)
@@ -112,7 +112,7 @@ def names_a_currency(label: str) -> bool:
 
 @lru_cache(maxsize=2000)
 def spaced(label: str) -> str:
-    """In small letters, with the words of FXRateToBase or market_value apart, and without "(000)" or the like."""
+    """Put a label in small letters, with the words of FXRateToBase or market_value apart, and without a "(000)"."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|_", " ", without_multiple(label)[:200])
     return " ".join(apart.lower().split())
 
@@ -128,14 +128,14 @@ def has_role(label: str, role: str) -> bool:
 
 
 def names_positions(label: str) -> bool:
-    """Whether a column under this heading tells the positions apart."""
+    """Tell whether a column under this heading tells the positions apart."""
     if folded(label) in words.CODE | words.NAME:
         return True
     return len(label) < 30 and any(has_role(label, role) for role in ("ticker", "name", "isin"))
 
 
 def said_columns(text: str | None) -> dict[str, str]:
-    """The headings by role in "value=Bestand;ticker=Kz". An empty one says that the file has no such column."""
+    """Read the headings by role from "value=Bestand;ticker=Kz". An empty one says that there is no such column."""
     said = {}
     for part in filter(str.strip, re.split(r";(?=\s*\w+\s*=|\s*$)", text or "")):
         role, sign, heading = (piece.strip() for piece in part.partition("="))
@@ -152,7 +152,7 @@ def columns_text(said: Mapping[str, str]) -> str:
 
 
 def shown_headings(labels: Sequence[str]) -> list[str]:
-    """A name for each column: its heading, or its number where that is missing or repeated."""
+    """Name each column by its heading, or by its number where that is missing or repeated."""
     headings: dict[str, str] = {}
     for number, label in enumerate(labels, 1):
         is_free = label and (folded(label) or label) not in headings and not re.fullmatch(r"column\d+", folded(label))
@@ -162,7 +162,7 @@ def shown_headings(labels: Sequence[str]) -> list[str]:
 
 
 def relabelled(labels: Sequence[str], said: Mapping[str, str], file: str) -> list[str]:
-    """With each column that the user named under its role's own title, and none left that could claim that role."""
+    """Give each column that the user named its role's title, and blank any other that could claim that role."""
     headings = shown_headings(labels)
     numbers = {folded(heading) or heading: column for column, heading in enumerate(headings)}
     new = ["" if any(has_role(label, role) for role in said) else label for label in labels]

@@ -38,7 +38,7 @@ _OF_THE_EXPOSURE = r"mark|merc|marché|lo[ck]al|trad|quot|pric|exposure|risk|sec
 
 
 def currency_in(text: str) -> str:
-    """The first that a text names by code, sign or name, as it is quoted: pence stay pence. Empty if none."""
+    """Return the first currency that a text names by code, sign or name, or nothing. Pence stay pence."""
     text = unicodedata.normalize("NFKC", text)
     if text in _SIGNS or text.upper() in ISO_CURRENCIES:
         return _SIGNS.get(text) or (text if major(text)[1] < 1 else text.upper())
@@ -48,7 +48,7 @@ def currency_in(text: str) -> str:
 
 
 def currencies_in(cells: Cells) -> list[str]:
-    """Each cell's, from its text or its format."""
+    """List each cell's currency, from its text or its format."""
     shown = [cells.sheet.signs.get((row, cells.column), "") for row in cells.rows.tolist()]
     if not any(shown) and not cells.matching(r"[^\d\s.,'()+-]").any():
         return shown
@@ -60,10 +60,10 @@ def currencies_in(cells: Cells) -> list[str]:
 def _columns_by_use(table: HoldingsTable) -> tuple[Cells | None, Cells | None]:
     worded = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and not cells.is_numeric]
     candidates = (*currency_columns(table), *worded)
-    found = {cells: set(codes) for cells in candidates if any(codes := currencies_in(cells))}
-    of_values = [cells for cells in found if re.search(_OF_THE_VALUES, spaced(table.labels[cells]))]
-    others = [cells for cells in found if cells not in of_values]
-    others.sort(key=lambda c: (not re.search(_OF_THE_EXPOSURE, spaced(table.labels[c])), -len(found[c])))
+    named = {cells: set(codes) for cells in candidates if any(codes := currencies_in(cells))}
+    of_values = [cells for cells in named if re.search(_OF_THE_VALUES, spaced(table.labels[cells]))]
+    others = [cells for cells in named if cells not in of_values]
+    others.sort(key=lambda cells: (not re.search(_OF_THE_EXPOSURE, spaced(table.labels[cells])), -len(named[cells])))
     of_values += [cells for cells in others[1:] if spaced(table.labels[cells]) in ("currency", "währung", "devise")]
     return next(iter(others), None), next(iter(of_values), None)
 
@@ -73,13 +73,13 @@ def exposure_column(table: HoldingsTable) -> Cells | None:
 
 
 def currencies_by_use(table: HoldingsTable) -> tuple[list[str] | None, list[str] | None]:
-    """Each row's currency of exposure, and that of its value where a second column, or a fund's own, gives it."""
+    """List each row's currency of exposure, and that of its value if a second column, or a fund's own, gives it."""
     exposures, of_values = _columns_by_use(table)
     return currencies_in(exposures) if exposures else None, currencies_in(of_values) if of_values else None
 
 
 def unread_currencies(table: HoldingsTable) -> list[str]:
-    """The cells among the currencies of exposure that name none that is known."""
+    """List the cells in the column of currencies of exposure that name no known currency."""
     cells = exposure_column(table)
     texts = cells.text.unique().to_pylist() if cells else []
     return [text for text in texts if not is_blank(text) and not currency_in(text)]

@@ -197,42 +197,49 @@ def _stated(table: HoldingsTable, rows: list[Row], figures: Figures) -> Iterator
 
 
 def _with_notionals(holdings: list[StatedHolding], base: str) -> list[StatedHolding]:
-    """A forward's quantity is in its pair's first currency, whose rate another row may have."""
-    rates = {one.currency: one.rate for one in holdings if one.rate and one.type != "forward"} | {base: 1.0}
+    """Add the forwards' notionals. A quantity is in its pair's first currency, whose rate another row may have."""
+    rates = {holding.currency: holding.rate for holding in holdings if holding.rate and holding.type != "forward"} | {
+        base: 1.0
+    }
     return [
-        one._replace(notional=one.quantity / rate)
-        if one.type == "forward" and one.quantity and not one.notional and (rate := rates.get(one.terms.underlying[:3]))
-        else one
-        for one in holdings
+        holding._replace(notional=holding.quantity / rate)
+        if holding.type == "forward"
+        and holding.quantity
+        and not holding.notional
+        and (rate := rates.get(holding.terms.underlying[:3]))
+        else holding
+        for holding in holdings
     ]
 
 
-def _priced(one: StatedHolding) -> StatedHolding:
-    """With a share's or an option's price in its own currency. Some funds convert prices, like values."""
-    units = (one.quantity or 0) * (one.terms.multiplier or 1)
-    if one.type not in ("share", "call", "put") or not (one.value and units):
-        return one
-    each = abs(one.value / units)
+def _priced(holding: StatedHolding) -> StatedHolding:
+    """Give a share or an option its price in its own currency. Some funds convert prices, like values."""
+    units = (holding.quantity or 0) * (holding.terms.multiplier or 1)
+    if holding.type not in ("share", "call", "put") or not (holding.value and units):
+        return holding
+    unit_value = abs(holding.value / units)
     is_converted = (
-        one.price is not None and one.rate != 1 and math.isclose(one.price, each, rel_tol=1e-3, abs_tol=0.006)
+        holding.price is not None
+        and holding.rate != 1
+        and math.isclose(holding.price, unit_value, rel_tol=1e-3, abs_tol=0.006)
     )
-    if one.price is None or is_converted:
-        return one._replace(price=each * one.rate if one.rate else None)
-    return one
+    if holding.price is None or is_converted:
+        return holding._replace(price=unit_value * holding.rate if holding.rate else None)
+    return holding
 
 
-def _valued(one: StatedHolding, money: Money) -> StatedHolding:
-    """Where the file gives no value, a quantity and a price may."""
-    if one.value is not None or money.sized_by == "weight" or one.quantity is None or not one.rate:
-        return one
-    if one.type == "future":
-        return one._replace(value=0.0)
-    if one.type == "cash":
-        return one._replace(value=one.quantity / one.rate)
-    if one.price is None or one.type not in ("share", "call", "put", "bond"):
-        return one
-    units = one.quantity * (0.01 if one.type == "bond" else one.terms.multiplier or 1)
-    return one._replace(value=units * one.price / one.rate)
+def _valued(holding: StatedHolding, money: Money) -> StatedHolding:
+    """Work out the value from the quantity and the price, where the file gives none."""
+    if holding.value is not None or money.sized_by == "weight" or holding.quantity is None or not holding.rate:
+        return holding
+    if holding.type == "future":
+        return holding._replace(value=0.0)
+    if holding.type == "cash":
+        return holding._replace(value=holding.quantity / holding.rate)
+    if holding.price is None or holding.type not in ("share", "call", "put", "bond"):
+        return holding
+    units = holding.quantity * (0.01 if holding.type == "bond" else holding.terms.multiplier or 1)
+    return holding._replace(value=units * holding.price / holding.rate)
 
 
 def _weighed(statement: Statement) -> Statement:
@@ -247,5 +254,9 @@ def _weighed(statement: Statement) -> Statement:
                 f"Its own weights add up to {stated:.0%}, so it may list only part of the fund. Ours are of what it "
                 "lists."
             )
-        holdings = tuple(h._replace(weight=None if h.value is None else h.value / total) for h in holdings)
-    return replace(statement, holdings=holdings, notes=(*statement.notes, *(f"{statement.file}: {n}" for n in notes)))
+        holdings = tuple(
+            holding._replace(weight=None if holding.value is None else holding.value / total) for holding in holdings
+        )
+    return replace(
+        statement, holdings=holdings, notes=(*statement.notes, *(f"{statement.file}: {note}" for note in notes))
+    )

@@ -26,11 +26,11 @@ class _Entry(NamedTuple):
 
 
 def securities_of(statement: Statement) -> list[StatedHolding]:
-    """With the rows of each security added up."""
-    rows: dict[str, list[StatedHolding]] = defaultdict(list)
+    """List the holdings, with the rows of each security added up."""
+    by_security: dict[str, list[StatedHolding]] = defaultdict(list)
     for holding in statement.holdings:
-        rows[holding.security].append(holding)
-    return [found[0] if len(found) == 1 else _added(found) for found in rows.values()]
+        by_security[holding.security].append(holding)
+    return [rows[0] if len(rows) == 1 else _added(rows) for rows in by_security.values()]
 
 
 def _added(rows: list[StatedHolding]) -> StatedHolding:
@@ -44,7 +44,7 @@ def _added(rows: list[StatedHolding]) -> StatedHolding:
         quantity=total([row.quantity for row in rows]),
         notional=total([row.notional for row in rows]),
         groups={
-            label: text for label, text in rows[0].groups.items() if all(r.groups.get(label) == text for r in rows)
+            label: text for label, text in rows[0].groups.items() if all(row.groups.get(label) == text for row in rows)
         },
     )
 
@@ -66,12 +66,14 @@ class PositionBuilder:
         return tuple(map(self._position, self._rows))
 
     def notes(self) -> list[str]:
-        """What was decided that the file does not say."""
+        """List what was decided that the file does not say."""
         notes, rows = [], self._statement.holdings
         if repeated := dict.fromkeys(row.security for row in rows if row.id != row.security):
             notes.append(f"The rows for {listed(repeated)} were added up.")
         others = (pair for pair in zip(self._rows, self.positions, strict=True) if pair[1].type == "other")
-        if unsized := [row.id for row, one in others if row.quantity != 0 and not (one.amount or row.notional)]:
+        if unsized := [
+            row.id for row, position in others if row.quantity != 0 and not (position.amount or row.notional)
+        ]:
             notes.append(f"The risk of {listed(unsized)} is left out, and the file does not tell how large it is.")
         firms = Counter(row.ticker for row in self._rows if row.type == "share" and row.ticker)
         shared = [row for row in self._rows if row.id in self._series and firms[row.ticker] > 1]
@@ -141,7 +143,7 @@ class PositionBuilder:
         return self._series.get(share.id) or self._matcher.free(share.id, share.currency)
 
     def _counted(self, row: StatedHolding, entry: _Entry) -> _Entry:
-        """Among weights a quantity is of no use, since the net asset value is not known."""
+        """Size an entry by its quantity, except among weights, where the net asset value is not known."""
         if row.quantity is not None and self._statement.sized_by != "weight":
             return entry._replace(size=("quantity", row.quantity))
         if entry.terms.get("price") and (row.weight or row.value):
@@ -169,8 +171,8 @@ class PositionBuilder:
         else:
             bare = StatedHolding(root, root, "share", ticker=root, currency=row.currency)
             index = root.removesuffix(" future")
-            found = matcher.index(index, "", row.currency) if terms.style == "european" or index != root else None
-            underlying = matcher.share(bare) or found or matcher.free(root, row.currency)
+            by_index = matcher.index(index, "", row.currency) if terms.style == "european" or index != root else None
+            underlying = matcher.share(bare) or by_index or matcher.free(root, row.currency)
         given = {"underlying": underlying, "strike": terms.strike, "expiry": terms.expiry, "style": terms.style}
         given |= {"multiplier": abs(terms.multiplier or 100), "price": _spot(row)}
         return self._counted(row, _Entry(row.type, given, spot=_spot(share) if share else None))
@@ -198,7 +200,7 @@ class PositionBuilder:
         return "the file gives neither usable terms nor a duration for this bond"
 
     def _is_face(self, bond: StatedHolding) -> bool:
-        """A quantity may count notes of 1,000, or the face of a bond that is partly repaid or indexed."""
+        """Tell whether the quantity is the face amount, and not notes of 1,000 or a partly repaid or indexed face."""
         if not (bond.value and bond.quantity and bond.rate and bond.price and self._day):
             return True
         paid = 100 * bond.value * bond.rate / bond.quantity
@@ -209,7 +211,7 @@ class PositionBuilder:
 
 
 def _may_have_prices(row: StatedHolding) -> bool:
-    """A bond's ticker is its issuer's, so only one without terms can be a fund that has prices."""
+    """Tell whether it is a share, or a bond without terms and so perhaps a fund. Other bonds have issuers' tickers."""
     return row.type == "share" or (row.type == "bond" and row.terms.coupon is None and row.terms.maturity is None)
 
 

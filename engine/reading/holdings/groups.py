@@ -7,7 +7,7 @@ _NO_GROUPS = ("ticker", "name", "isin", "code", "maturity", "expiry")
 
 
 def groups_of(table: HoldingsTable, rows: list[int]) -> list[dict[str, str]]:
-    """Each row's cells by heading: sector, country, and any other text that some `rows` share and not all."""
+    """Return each row's cells by heading: sector, country, and any other text that some `rows` share and not all."""
     sector, naming = table.column("sector"), set(map(table.column, _NO_GROUPS))
     columns = {}
     for cells in sorted(table.labels, key=lambda cells: cells is not sector):

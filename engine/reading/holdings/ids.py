@@ -16,7 +16,7 @@ _TELLING: tuple[Callable[[StatedHolding], str], ...] = (
 
 
 def with_ids(rows: Sequence[StatedHolding]) -> list[StatedHolding]:
-    """Each row's `id` is its code so far, if it has one. Later rows of a security are numbered, as in "AAA #2"."""
+    """Replace each row's code, if any, by a unique id. Later rows of a security are numbered, as in "AAA #2"."""
     plain = [_plain_id(row) for row in rows]
     keys = [(folded(name) or name, *_security(row)) for name, row in zip(plain, rows, strict=True)]
     rivals: dict[str, dict[tuple[object, ...], int]] = defaultdict(dict)
@@ -28,17 +28,20 @@ def with_ids(rows: Sequence[StatedHolding]) -> list[StatedHolding]:
         names |= {key: f"{plain[at]}{mark}" for (key, at), mark in zip(firsts.items(), marks, strict=True)}
     seen, securities, named = Counter[str](), dict[tuple[object, ...], str](), []
     for key, row in zip(keys, rows, strict=True):
-        own = name = names[key]
-        while seen[own]:
+        unique = name = names[key]
+        while seen[unique]:
             seen[name] += 1
-            own = f"{name} #{seen[name]}"
-        seen[own] = 1
-        named.append(row._replace(id=own, security=securities.setdefault(key, own)))
+            unique = f"{name} #{seen[name]}"
+        seen[unique] = 1
+        named.append(row._replace(id=unique, security=securities.setdefault(key, unique)))
     return named
 
 
 def _plain_id(row: StatedHolding) -> str:
-    """A bond's ticker is its issuer's, and cash shares its ticker with the broker's other balances."""
+    """Choose an id that may still be shared.
+
+    A bond's ticker is its issuer's, and cash shares its ticker with the broker's other balances.
+    """
     terms = row.terms
     if row.type == "bond" and terms.maturity:
         coupon = "" if terms.coupon is None else f" {terms.coupon:g}%"
@@ -54,7 +57,7 @@ def _plain_id(row: StatedHolding) -> str:
 
 
 def _security(row: StatedHolding) -> tuple[object, ...]:
-    """Accounts spell a firm's name differently, but they start it alike."""
+    """Return what a security's rows have in common. Accounts spell a firm's name differently, but start it alike."""
     name = "" if row.isin else folded(row.name)[:4] if row.ticker and row.type == "share" else folded(row.name)
     terms = row.terms
     place = "" if row.isin else row.exchange
@@ -62,7 +65,7 @@ def _security(row: StatedHolding) -> tuple[object, ...]:
 
 
 def _marks(rivals: list[StatedHolding]) -> list[str]:
-    """A share keeps its ticker to itself against a row of another type."""
+    """Return what tells each of the rows with one id apart. A share keeps its ticker against a row of another type."""
     shares = [row for row in rivals if row.type == "share"]
     if len(rivals) == 1:
         return [""]

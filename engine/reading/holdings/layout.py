@@ -28,7 +28,7 @@ class Layout:
 
 
 def layout_key(sheet: Sheet) -> str | None:
-    """The same for all files with these headings in this order. Nothing for a file without headings."""
+    """Return a key that all files with these headings in this order share, or None for a file without headings."""
     heading = likely_heading(sheet)
     if heading is None:
         return None
@@ -39,7 +39,7 @@ def layout_key(sheet: Sheet) -> str | None:
 
 
 def layout_of(sheet: Sheet, options: ReadOptions) -> Layout:
-    heading, found = likely_heading(sheet), {}
+    heading, by_role = likely_heading(sheet), {}
     with suppress(StressboardError):
         table = find_table(sheet, set(), replace(options, columns=None), Account())
         heading, columns = table.heading, {role: table.column(role) for role in ROLES}
@@ -47,8 +47,8 @@ def layout_of(sheet: Sheet, options: ReadOptions) -> Layout:
             candidates = columns_of(table, role, *others)
             columns[role] = candidates[0] if len(candidates) == 1 else None
         columns["currency"] = exposure_column(table)
-        found = {role: cells.column for role, cells in columns.items() if cells and cells.column < _MOST_COLUMNS}
+        by_role = {role: cells.column for role, cells in columns.items() if cells and cells.column < _MOST_COLUMNS}
     headings = shown_headings([""] * sheet.width if heading is None else sheet.row(heading))[:_MOST_COLUMNS]
     first = 0 if heading is None else heading + 1
     rows = [sheet.row(row)[:_MOST_COLUMNS] for row in range(first, min(first + _ROWS_SHOWN, sheet.height))]
-    return Layout(headings, rows, {role: headings[column] for role, column in found.items()})
+    return Layout(headings, rows, {role: headings[column] for role, column in by_role.items()})

@@ -26,12 +26,15 @@ _TOTAL = r"(total )?net asset(s| value)|total (market )?value|nettovermögen|fon
 
 
 def file_day(table: HoldingsTable, base: str, options: ReadOptions, account: Account) -> date | None:
-    """A date that could have the day or the month first is not taken, unless points or dollars settle that."""
+    """Find the file's date.
+
+    If the day or the month could be first, take it only where points or dollars settle that.
+    """
     texts = _day_texts(table)
     if not texts:
         return None
     readings = {order: {date_in_order(date_parts(text, 1), order) for text in texts} for order in ("dmy", "mdy")}
-    days = {order: max(filter(None, found)) for order, found in readings.items() if None not in found}
+    days = {order: max(filter(None, dates)) for order, dates in readings.items() if None not in dates}
     if len(set(days.values())) < 2:
         return next(iter(days.values()), None)
     if options.dates in days:
@@ -46,7 +49,7 @@ def file_day(table: HoldingsTable, base: str, options: ReadOptions, account: Acc
 
 
 def _day_texts(table: HoldingsTable) -> list[str]:
-    """Of a column in which all rows agree, or the last in a line that says what the date is."""
+    """Find the date as written: in a column where all rows agree, or last in a line that says what the date is."""
     for cells, label in table.labels.items():
         distinct = set(filled(cells)) - {""} if folded(label) in DATE_HEADINGS else set()
         if len(distinct) == 1 and date_parts(min(distinct), counted=1):
@@ -54,9 +57,9 @@ def _day_texts(table: HoldingsTable) -> list[str]:
     for line in table.margins:
         is_alone = re.fullmatch(WRITTEN_DATE, line)
         if (is_alone or re.search(_AS_OF, line.lower())) and not re.search(_OTHER_DATES, line.lower()):
-            found = [match[0] for match in re.finditer(WRITTEN_DATE, line) if date_parts(match[0])]
-            if found:
-                return found[-1:]
+            dates = [match[0] for match in re.finditer(WRITTEN_DATE, line) if date_parts(match[0])]
+            if dates:
+                return dates[-1:]
     return []
 
 

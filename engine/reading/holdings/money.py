@@ -86,7 +86,7 @@ class Figures:
         return [[days.get(text) for text in texts] for texts in columns]
 
     def under(self, role: str) -> Floats:
-        """A workbook's percentages are as it shows them."""
+        """Read the column that has this `role`. A workbook's percentages are read as it shows them."""
         cells = self._table.column(role)
         is_stored_as_fraction = cells is not None and cells.holds_fractions and not cells.in_percent
         kind = role if role in ("notional", "price", "strike") else ""
@@ -117,23 +117,26 @@ def read_money(
         of_values = [named or distinct.pop()] * len(rows)
     elif base and not table.column("rate to base") and not of_values:
         of_values = [base] * len(rows) if _follow(values, weights, counted) or not any(quoted) else None
-    own = of_values or quoted
+    valued_in = of_values or quoted
     used = counted & (np.nan_to_num(values if value_cells else quantities) != 0)
-    present = {own[at] for at in np.flatnonzero(used) if own[at] or rows[at].meaning == "asset"}
-    if not any(code for code, row in zip(own, rows, strict=True) if row.meaning != "cash") and len(present - {""}) < 2:
+    present = {valued_in[at] for at in np.flatnonzero(used) if valued_in[at] or rows[at].meaning == "asset"}
+    if (
+        not any(code for code, row in zip(valued_in, rows, strict=True) if row.meaning != "cash")
+        and len(present - {""}) < 2
+    ):
         present = set()  # one balance's currency does not show that of the other values
     to_base: Floats = np.ones(len(rows))
     stated = figures.under("rate to base")
     is_headed_base = value_cells is not None and "base" in table.labels[value_cells].lower()
     if not of_values and not np.isnan(stated[used]).any() and used.any() and (base or len(present) > 1):
-        to_base, base = stated, base or next((own[at] for at in np.flatnonzero(stated == 1)), "")
+        to_base, base = stated, base or next((valued_in[at] for at in np.flatnonzero(stated == 1)), "")
     elif len(present) <= 1:
         base, unit = major(next(iter(present), "") or base)
         to_base *= unit
     elif options.currencies or is_headed_base or _follow(values, weights, counted):
         base = base or _of_the_cash(rows, quoted, values, quantities)
     elif (rates := _rates_that_fit(values, weights, counted, figures.under("exchange rate"))) is not None:
-        to_base, base = rates, next((own[at] for at in np.flatnonzero(rates == 1)), "")
+        to_base, base = rates, next((valued_in[at] for at in np.flatnonzero(rates == 1)), "")
     elif amounts.kind == "value":
         raise several_currencies(table.sheet.file, present, "values")
     else:
@@ -159,7 +162,10 @@ def _currencies(rows: list[Row], quoted: list[str], held: Flags) -> frozenset[st
 
 
 def _value_and_quantity(table: HoldingsTable, amounts: Amounts) -> tuple[Cells | None, Cells | None]:
-    """No value overrules a weight that the user chose. Beside a value and a price, an "amount" counts units."""
+    """Find the columns of values and of quantities.
+
+    No value overrules a weight that the user chose. Beside a value and a price, an "amount" counts units.
+    """
     labels = {cells: spaced(label) for cells, label in table.labels.items() if cells.is_numeric}
     values = [cells for cells in columns_of(table, "value") if not re.search(f"notional|{FACE}", labels[cells])]
     value = values[0] if len(values) == 1 and not (amounts.chosen and amounts.kind != "quantity") else None
@@ -172,17 +178,17 @@ def _value_and_quantity(table: HoldingsTable, amounts: Amounts) -> tuple[Cells |
 
 
 def _signed(cells: Cells | None, kind: str, amounts: Amounts, figures: Figures) -> Floats:
-    """A column may leave the sign of a short to the others."""
+    """Read a column with its signs. One without any minus takes the sign of each short from the `amounts`."""
     if cells is amounts.column:
         return amounts.figures
-    found = figures.of(cells, kind)
-    return found if (found < 0).any() else np.where(amounts.figures < 0, -found, found)
+    numbers = figures.of(cells, kind)
+    return numbers if (numbers < 0).any() else np.where(amounts.figures < 0, -numbers, numbers)
 
 
 def _weights(
     table: HoldingsTable, amounts: Amounts, counted: Flags, has_values: bool, options: ReadOptions, account: Account
 ) -> Floats:
-    """Beside values, weights only serve as a check, so their scale is not asked about."""
+    """Return the weights as fractions. Beside values they only serve as a check, so their scale is not asked about."""
     if amounts.kind not in ("weight", "percent"):
         return np.full(len(counted), np.nan)
     gross = float(np.nansum(np.abs(amounts.figures[counted])))
@@ -197,7 +203,7 @@ def _weights(
 def _exposures(
     table: HoldingsTable, rows: list[Row], value_cells: Cells | None, figures: Figures
 ) -> tuple[list[str], list[str] | None]:
-    """Each row's currency of exposure, and that of its value where that is known to be another."""
+    """List each row's currency of exposure, and that of its value where that is known to be another."""
     quoted, of_values = currencies_by_use(table)
     local = _local_values(table)
     quoted = quoted or (currencies_in(local) if local else [""] * len(rows))
@@ -216,7 +222,10 @@ def _exposures(
 
 
 def _local_values(table: HoldingsTable) -> Cells | None:
-    """Some brokers head the currency, and leave the figures beside it without a heading."""
+    """Find the column of values in each row's own currency.
+
+    Some brokers head the currency, and leave the figures beside it without a heading.
+    """
     columns = list(table.columns)
     for cells, label in table.labels.items():
         if amount_kind(label) == "value" and cells.is_numeric and any(currencies_in(cells)):
@@ -230,7 +239,7 @@ def _local_values(table: HoldingsTable) -> Cells | None:
 
 
 def _follow(values: Floats, weights: Floats, counted: Flags) -> bool:
-    """Whether the values are in proportion to the weights, which shows that they are in one currency."""
+    """Tell whether the values are in proportion to the weights, which shows that they are in one currency."""
     known = counted & ~np.isnan(values) & ~np.isnan(weights)
     sizes, shares = np.abs(values[known]), np.abs(weights[known])
     if not (sizes.sum() and shares.sum()):
@@ -241,7 +250,7 @@ def _follow(values: Floats, weights: Floats, counted: Flags) -> bool:
 
 
 def _rates_that_fit(values: Floats, weights: Floats, counted: Flags, rates: Floats) -> Floats | None:
-    """A column of exchange rates does not say which way round it is, but the weights do."""
+    """Return the `rates` or their inverses, whichever fit the weights. A file does not say which way round they are."""
     if not (rates[counted] > 0).all():
         return None
     rates = np.where(rates > 0, rates, np.nan)
@@ -249,10 +258,10 @@ def _rates_that_fit(values: Floats, weights: Floats, counted: Flags, rates: Floa
 
 
 def _of_the_cash(rows: list[Row], quoted: list[str], values: Floats, quantities: Floats) -> str:
-    """The currency in which a balance is worth just its amount."""
+    """Find the currency in which a balance is worth just its amount."""
     same = np.flatnonzero((np.abs(values - quantities) <= 1) & (np.abs(values) > 500))
-    found = {quoted[at] for at in same if rows[at].meaning == "cash"}
-    return found.pop() if len(found) == 1 else ""
+    currencies = {quoted[at] for at in same if rows[at].meaning == "cash"}
+    return currencies.pop() if len(currencies) == 1 else ""
 
 
 def _rates(

@@ -63,7 +63,9 @@ def plain_positions(statement: Statement, assets: Assets, options: ReadOptions) 
         if settle_scale(kind, gross, file, options, account, statement.stores_fractions) == "percent":
             sums = {asset: amount / 100 for asset, amount in sums.items()}
 
-    groups = {asset: h.row.group for asset, holdings in assets.items() for h in holdings if h.row.group}
+    groups = {
+        asset: holding.row.group for asset, holdings in assets.items() for holding in holdings if holding.row.group
+    }
     headings: dict[str, dict[str, str]] = defaultdict(dict)
     for asset, (first, *_) in assets.items():
         for heading, group in first.groups.items():

@@ -42,7 +42,7 @@ class KnownMarket:
 
 
 def match_asset(name: str, assets: Sequence[str], place: str) -> str:
-    """The asset with this name, whatever its case or spacing."""
+    """Return the asset with this name, whatever its case or spacing."""
     matches = [name] if name in assets else [asset for asset in assets if folded(asset) == folded(name)]
     if len(matches) > 1:
         raise StressboardError(f'{place}: "{name}" could be {" or ".join(matches)}. Spell it exactly.')
@@ -59,7 +59,7 @@ def positions_sheet(content: bytes, file: str, options: ReadOptions, account: Ac
 def read_statement(
     content: bytes, file: str, options: ReadOptions | None = None, as_of: date | None = None
 ) -> Statement:
-    """What a file holds, without any prices. Bonds are valued `as_of` that day, or else on the file's own."""
+    """Read what a file holds, without any prices. Bonds are valued `as_of` that day, or else on the file's own."""
     options, account = options or ReadOptions(), Account()
     sheet = positions_sheet(content, file, options, account)
     if table := own_table(sheet, options):

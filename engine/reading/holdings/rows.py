@@ -64,7 +64,7 @@ def _other_than_one(text: str) -> bool:
 
 
 def currency_columns(table: HoldingsTable) -> list[Cells]:
-    """By their heading or their cells, since some brokers leave them unheaded."""
+    """Find the columns of currencies by their heading or their cells, since some brokers leave them unheaded."""
 
     def all_codes(cells: Cells) -> bool:
         distinct = cells.text.unique()[:500].to_pylist()
@@ -72,11 +72,15 @@ def currency_columns(table: HoldingsTable) -> list[Cells]:
         spelled = all(len(text) < 20 and re.search(f"{_MONEY}$", text.lower()) for text in texts)
         return bool(texts) and (spelled or all(re.fullmatch(words.CURRENCIES, text) for text in texts))
 
-    return [c for c, label in table.labels.items() if not c.is_numeric and (names_a_currency(label) or all_codes(c))]
+    return [
+        cells
+        for cells, label in table.labels.items()
+        if not cells.is_numeric and (names_a_currency(label) or all_codes(cells))
+    ]
 
 
 def describe_rows(table: HoldingsTable, known: set[str], figures: Floats) -> list[Row]:
-    """`known` are the folded names of the assets that have prices, and `figures` the rows' amounts."""
+    """Decide what each row is. `known` are the priced assets' folded names, and `figures` the rows' amounts."""
     types, classes, titles = map(table.texts, (_TYPE_HEADINGS, _CLASS_HEADINGS, _NAME_HEADINGS))
     rights, strikes = table.texts(RIGHT_HEADINGS), table.texts(r"strike|basispreis|ausübung|uitoefen")
     deltas, expiries = table.texts("^delta$"), table.texts(r"expir|verfall|vervaldatum")
@@ -112,9 +116,9 @@ def describe_rows(table: HoldingsTable, known: set[str], figures: Floats) -> lis
             meaning = "cash"
         elif _filled(terms[at]) or any(re.search(_BOND, part) for part in types[at].lower().split(" / ")):
             meaning = "bond"
-        own = tuple(column[at] for column in currencies)
+        row_currencies = tuple(column[at] for column in currencies)
         owed = meaning == "cash" and bool(re.search(_OWED, f"{name} {title}".lower()))
-        identity, multiplied = (title, markets[at], *own), _other_than_one(multipliers[at])
+        identity, multiplied = (title, markets[at], *row_currencies), _other_than_one(multipliers[at])
         rows.append(Row(table.place(at), name, shown, meaning, identity, multiplied, owed, kind, groups[at]))
     return rows
 
@@ -132,20 +136,23 @@ def _marks_an_option(kind: str, right: str) -> bool:
 
 
 def _rows_naming_options(table: HoldingsTable) -> Flags:
-    found = np.zeros(len(table.rows), bool)
+    is_option = np.zeros(len(table.rows), bool)
     for cells in table.columns:
         hinted = np.flatnonzero(cells.matching(r"(?i)put|call|\d ?[CP]( ?[\d.]+)?$| [CP] ?\d"))
-        found[hinted] |= np.array(list(map(_names_an_option, cells.text.take(hinted).to_pylist())), bool)
-    return found
+        is_option[hinted] |= np.array(list(map(_names_an_option, cells.text.take(hinted).to_pylist())), bool)
+    return is_option
 
 
 def _is_a_balance(name: str, title: str) -> bool:
-    """NOK is a ticker too, but "NOK CASH" is no firm."""
+    """Tell whether a currency's code stands for a balance. NOK is a ticker too, but "NOK CASH" is no firm."""
     return name in ISO_CURRENCIES and bool(re.fullmatch(rf"{name}( CASH|/[A-Z]{{3}})", title.upper()))
 
 
 def _names_an_option(text: str) -> bool:
-    """A fund may be called Covered Call, so those words count only beside a figure that is no coupon."""
+    """Tell whether a text names an option.
+
+    A fund may be called Covered Call, so those words count only beside a figure that is no coupon.
+    """
     if len(text) > 80 or "%" in text or re.search(r"\b(etf|fund|covered|inc|corp|plc|ltd)$", text.lower().rstrip(".")):
         return False
     return bool(re.search(_OPTION_SYMBOL, text) or re.search(_OPTION_NAME, text.lower()) or option_terms(text))
@@ -157,7 +164,10 @@ def _is_derivative(title: str, kind: str, priced: bool) -> bool:
 
 
 def _is_total(name: str, title: str, cells: list[str], figure: float, parts: Floats, above: list[Row]) -> bool:
-    """A fund or a firm may be called Total too, so any other wording must have the sum of the rows right above it."""
+    """Tell whether a row is a total.
+
+    A firm may be called Total too, so an unusual wording must have the sum of the rows right above it.
+    """
     texts = [text.lower() for text in cells if re.search(_TOTAL, text.lower())]
     if any(map(names_a_total, texts)) and (is_blank(name) or is_blank(title)):
         return True
@@ -170,7 +180,10 @@ def _is_total(name: str, title: str, cells: list[str], figure: float, parts: Flo
 
 
 def _is_cash(name: str, title: str, kind: str, asset_class: str, matures: bool) -> bool:
-    """Firms have Cash in their names and currencies for tickers, and brokers call a cash account's shares "Cash"."""
+    """Tell whether a row is cash.
+
+    Firms have Cash in their names and currencies for tickers, and brokers call a cash account's shares "Cash".
+    """
     if re.search(r"equit|stock|share|aktie", kind):
         return False
     is_called_cash = bool(re.match(rf"({words.CURRENCIES.lower()}|{_TOTAL})?\W*({_CASH})", name.lower()))

@@ -43,7 +43,7 @@ _ENDING_CASH = r"ending cash$|endbarsaldo$|trésorerie de clôture|efectivo fina
 
 @lru_cache(maxsize=10_000)
 def _is_like(pattern: str, label: str) -> bool:
-    """With or without the spaces between its words."""
+    """Tell whether a label matches, with or without the spaces between its words."""
     return bool(re.search(pattern.replace(" ", " ?"), label))
 
 
@@ -77,20 +77,25 @@ class _Section:
         return bool(re.search(_POSITIONS, self.name)) or (not self.name and "positionvalue" in map(folded, self.labels))
 
     def records(self) -> Iterator[tuple[_Line, dict[str, str]]]:
-        """Each row of data, with its filled cells under the one table's headings."""
-        labels = [(ours, own) for ours, like in _HEADINGS.items() for own in self.labels if _is_like(like, own)]
+        """Yield each row of data, with its filled cells under the one table's headings."""
+        labels = [
+            (ours, theirs) for ours, like in _HEADINGS.items() for theirs in self.labels if _is_like(like, theirs)
+        ]
         for line in self.lines:
             if line.kind == "data":
-                yield line, {ours: line.cells[own] for ours, own in labels if line.cells.get(own)}
+                yield line, {ours: line.cells[theirs] for ours, theirs in labels if line.cells.get(theirs)}
 
 
 def is_in_sections(sheet: Sheet) -> bool:
-    """A single section is a table like any other, unless rows that mark its start and end surround it."""
+    """Tell whether a sheet is in sections.
+
+    A single one is a table like any other, unless rows that mark its start and end surround it.
+    """
     return len(_sections(sheet)) > (0 if folded(sheet.row(0)[0]) == "bof" else 1)
 
 
 def flattened(sheet: Sheet) -> Sheet:
-    """The positions and the cash under one heading, below the date, the base currency and the printed total.
+    """Put the positions and the cash under one heading, below the date, the base currency and the printed total.
 
     Any sheet that is not in sections is returned as it is.
     """
@@ -119,7 +124,10 @@ def flattened(sheet: Sheet) -> Sheet:
 
 
 def _sections(sheet: Sheet) -> list[_Section]:
-    """Each row starts with its section and its kind, in either order. Or only rows of headings mark the sections."""
+    """Split a sheet into sections.
+
+    Each row starts with its section and its kind, in either order. Or only rows of headings mark the sections.
+    """
     if sheet.width < 4:
         return []
     starts = {text.lower() for row in range(min(sheet.height, 10)) for text in sheet.row(row)[:2]}
@@ -131,7 +139,7 @@ def _sections(sheet: Sheet) -> list[_Section]:
         kinds, names, first = marks[marked], [text.lower() for text in sheet.column(1 - marked).to_pylist()], 2
     else:
         kinds = [
-            "header" if own in _QUERY_STARTS or last == "bos" else "data" for last, own in pairwise(["", *marks[0]])
+            "header" if mark in _QUERY_STARTS or last == "bos" else "data" for last, mark in pairwise(["", *marks[0]])
         ]
         names, first = [""] * sheet.height, 0
     sections: list[_Section] = []
@@ -150,37 +158,37 @@ def _sections(sheet: Sheet) -> list[_Section]:
 
 
 def _positions(sections: list[_Section]) -> list[tuple[int, dict[str, str]]]:
-    """With what the section on instruments adds. Lots count only where no row sums them up."""
+    """List the positions, with what the section on instruments adds. Lots count only where no row sums them up."""
     about: dict[tuple[str, str], dict[str, str]] = {}
     for section in sections:
         if "conid" in section.labels and not any(has_role(label, "quantity") for label in section.labels):
             for _, record in section.records():
                 for name in (*record.get("Symbol", "").split(", "), record.get("Description", "")):
                     about.setdefault((record.get("Asset class", ""), name), record)
-    found = [one for section in sections if section.lists_positions for one in section.records()]
-    levels = [folded(line.under("^data discriminator$|^level")) for line, _ in found]
+    records = [pair for section in sections if section.lists_positions for pair in section.records()]
+    levels = [folded(line.under("^data discriminator$|^level")) for line, _ in records]
     repeats = ("total", "subtotal", "lot") if "summary" in levels else ("total", "subtotal")
     return [
         (line.number, about.get((record.get("Asset class", ""), record["Symbol"]), {}) | record)
-        for (line, record), level in zip(found, levels, strict=True)
+        for (line, record), level in zip(records, levels, strict=True)
         if "Symbol" in record and level not in repeats
     ]
 
 
 def _figure(text: str) -> float:
-    """Zero for what is no number."""
+    """Read a number, or zero if the text is none."""
     return float(text.replace(",", "")) if re.fullmatch(r"-?\d[\d,]{0,20}\.?\d*([eE]-\d+)?", text) else 0.0
 
 
 def _rates(sections: list[_Section], base: str) -> dict[str, float]:
-    """The base currency for one of each other. Stated rates beat those that two totals of the same rows imply."""
+    """Return each currency's worth in the base. Stated rates beat those that two totals of the same rows imply."""
     rates: dict[str, float] = {}
     for section in sections:
         if section.lists_positions:
-            for own, converted in pairwise(section.lines):
-                worth = [_figure(line.under(_HEADINGS["Value"])) for line in (own, converted)]
-                if own.kind == converted.kind == "total" and all(worth) and own.currency != converted.currency:
-                    rates |= {own.currency: worth[1] / worth[0], converted.currency: 1.0}
+            for local, converted in pairwise(section.lines):
+                worth = [_figure(line.under(_HEADINGS["Value"])) for line in (local, converted)]
+                if local.kind == converted.kind == "total" and all(worth) and local.currency != converted.currency:
+                    rates |= {local.currency: worth[1] / worth[0], converted.currency: 1.0}
     for section in sections:
         for line in section.lines:
             currency, rate = line.currency, ""
@@ -201,7 +209,7 @@ def _net_assets(lines: list[tuple[str, _Line]]) -> list[_Line]:
 
 
 def _cash(lines: list[tuple[str, _Line]], base: str, rates: dict[str, float]) -> list[tuple[int, dict[str, str]]]:
-    """Each currency's balance, and accruals. The summary in the base currency gives a rate that `rates` lacks."""
+    """List each currency's balance, and accruals. The summary in the base currency adds a rate that `rates` lacks."""
     balances: list[tuple[int, str, float]] = []
     summary: tuple[int, float] | None = None
     for _, line in lines:

@@ -78,18 +78,18 @@ _CASH_INDICES = (
 
 
 def option_terms(text: str) -> OptionTerms | None:
-    """Of a symbol or a description that gives them all."""
+    """Read an option's terms from a symbol or a description that gives them all."""
     text = text.strip().upper()
-    found = next(filter(None, (pattern.fullmatch(text) for pattern in _OPTIONS)), None) if len(text) < 40 else None
-    if not found:
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _OPTIONS)), None) if len(text) < 40 else None
+    if not match:
         return None
-    day, figure = found["day"], found["strike"]
+    day, figure = match["day"], match["strike"]
     expiry = date_in_order(date_parts(f"20{day}" if day.isdigit() else day), "mdy")
     is_occ = day.isdigit() and figure.isdigit() and len(figure) == 8
     strike = float(figure.replace(",", "." if re.search(r",\d\d?$", figure) else "")) / (1000 if is_occ else 1)
     if not (expiry and strike):
         return None
-    return OptionTerms(found["root"], expiry, "call" if found["right"][0] == "C" else "put", strike)
+    return OptionTerms(match["root"], expiry, "call" if match["right"][0] == "C" else "put", strike)
 
 
 def usual_style(root: str) -> str:
@@ -97,17 +97,17 @@ def usual_style(root: str) -> str:
 
 
 def bond_terms(text: str, month_first: bool) -> tuple[float, date] | None:
-    """The coupon and maturity in "T 4 1/4 05/15/35" or "NOTE 4.25% 05/15/2035".
+    """Read the coupon and maturity in "T 4 1/4 05/15/35" or "NOTE 4.25% 05/15/2035".
 
     A date with strokes has the month first in a dealer's shorthand, which has no % sign, or if `month_first`.
     """
     text = text[:120].upper()
-    found = _BOND.search(text) or _BILL.search(text)
-    if not found:
+    match = _BOND.search(text) or _BILL.search(text)
+    if not match:
         return None
-    parts, figures = date_parts(found["day"]), found.groupdict()
+    parts, figures = date_parts(match["day"]), match.groupdict()
     days = {order: date_in_order(parts, order) for order in ("dmy", "mdy")}
-    if "." in found["day"]:
+    if "." in match["day"]:
         maturity = days["dmy"]
     elif month_first or not figures.get("sign") or days["dmy"] in (None, days["mdy"]):
         maturity = days["mdy"] or days["dmy"]
@@ -115,8 +115,8 @@ def bond_terms(text: str, month_first: bool) -> tuple[float, date] | None:
         maturity = None if days["mdy"] else days["dmy"]
     coupon = float(figures.get("whole", "0").replace(",", "."))
     if figures.get("over"):
-        coupon += int(found["over"]) / int(found["under"])
-    elif fraction := re.search(r"\b([1-7])/([248]) +$", text[: found.start()]):
+        coupon += int(match["over"]) / int(match["under"])
+    elif fraction := re.search(r"\b([1-7])/([248]) +$", text[: match.start()]):
         coupon += int(fraction[1]) / int(fraction[2])
     return (coupon, maturity) if maturity else None
 
@@ -126,24 +126,24 @@ def is_isin(text: str) -> bool:
 
 
 def is_damaged(code: str) -> bool:
-    """A spreadsheet takes the CUSIP 345370E71 for a number, and writes it as 3.45E+76."""
+    """Tell whether a spreadsheet took a code for a number, as when it writes the CUSIP 345370E71 as 3.45E+76."""
     return bool(re.fullmatch(r"\d([.,]\d+)?[eE][-+]\d+|inf", code))
 
 
 def future_root(symbol: str) -> str:
-    """ES of ESH5, /ESH25 or "ES 21MAR25"."""
+    """Return a future's root: ES for ESH5, /ESH25 or "ES 21MAR25"."""
     return re.sub(rf" ?{_MONTH_CODE}( INDEX| COMDTY)?$| .*", "", symbol.upper().lstrip("/"))
 
 
 def future_class(symbol: str, name: str) -> str:
-    """Empty if neither tells."""
+    """Return the asset class that a future's name or symbol shows, or nothing."""
     by_name = (kind for kind, (words, _) in _CONTRACTS.items() if re.search(words, name.lower()))
     by_root = (kind for kind, (_, roots) in _CONTRACTS.items() if future_root(symbol) in roots.split())
     return next(by_name, "") or next(by_root, "")
 
 
 def index_series(root: str, name: str = "") -> list[str]:
-    """The usual names of the share index that a derivative is on."""
+    """List the usual names of the share index that a derivative is on."""
     if re.search(r"divid|volatil|bank|sector", name.lower()):
         return []
     for index in _INDICES:

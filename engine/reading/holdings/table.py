@@ -44,17 +44,17 @@ class HoldingsTable:
 
     @cached_property
     def labels(self) -> dict[Cells, str]:
-        """Of all columns but that of the names."""
+        """The headings of all columns but that of the names."""
         return {cells: label for cells, label in self.columns.items() if cells is not self.names}
 
     @property
     def headings(self) -> list[str]:
-        """As the file has them."""
+        """The headings as the file has them."""
         return [""] * self.sheet.width if self.heading is None else self.sheet.row(self.heading)
 
     @cached_property
     def margins(self) -> list[str]:
-        """List the short lines above and below it."""
+        """The short lines above and below the table."""
         return margin_lines(self.sheet, self.heading, int(self.rows.max()))
 
     @cached_property
@@ -68,14 +68,14 @@ class HoldingsTable:
         return [cells for cells, label in self.labels.items() if re.search(pattern, label.lower())]
 
     def texts(self, pattern: str) -> list[str]:
-        """Each row's cells under the headings that match, joined."""
+        """Join each row's cells under the headings that match."""
         columns = [cells.text.to_pylist() for cells in self.headed(pattern)]
         if not columns:
             return [""] * len(self.rows)
         return [" / ".join(filter(None, cells)) for cells in zip(*columns, strict=True)]
 
     def column(self, role: str) -> Cells | None:
-        """The one that suits a role of `ALL_ROLES` best."""
+        """Find the column that suits a role of `ALL_ROLES` best."""
         known = ALL_ROLES[role]
         for pattern in known.patterns:
             for cells, label in self.columns.items():
@@ -84,7 +84,7 @@ class HoldingsTable:
         return None
 
     def cells(self, role: str) -> list[str]:
-        """Empty where the cell holds only a sign for nothing, or there is no such column."""
+        """List the texts under a `role`. They are empty for a sign for nothing, or if there is no such column."""
         column = self.column(role)
         return filled(column) if column else [""] * len(self.rows)
 
@@ -95,7 +95,7 @@ def filled(cells: Cells) -> list[str]:
 
 
 def find_table(sheet: Sheet, known: set[str], options: ReadOptions, account: Account) -> HoldingsTable:
-    """`known` are the folded names of the assets that have prices, if any do. They settle what headings leave open."""
+    """Find the positions. The `known` folded names of assets with prices, if any, settle what headings leave open."""
 
     def matches(texts: list[str]) -> int:
         return sum(folded(text) in known for text in texts) if known else 0
@@ -108,30 +108,30 @@ def find_table(sheet: Sheet, known: set[str], options: ReadOptions, account: Acc
         heading = None  # a first position whose amount is missing
     first = 0 if heading is None else heading + 1
     is_filled = pc.not_equal(sheet.cells, "").to_numpy(zero_copy_only=False).reshape(sheet.typed.shape)
-    found = (first + np.flatnonzero(is_filled[first:].any(axis=1))).tolist()
+    body = (first + np.flatnonzero(is_filled[first:].any(axis=1))).tolist()
     if heading is not None:
-        heading, found = one_table(sheet, heading, found, matches, options, account)
-    while found and not matches(sheet.row(found[-1])) and is_remark(sheet, found[-1]):
-        found.pop()
-    if not found:
+        heading, body = one_table(sheet, heading, body, matches, options, account)
+    while body and not matches(sheet.row(body[-1])) and is_remark(sheet, body[-1]):
+        body.pop()
+    if not body:
         raise StressboardError(f"{sheet.file} has no row with an asset and its weight, value or quantity.")
-    if heading is not None and (overlong := is_filled[found, sheet.lengths[heading] :].any(axis=1)).any():
-        place = sheet.place(found[overlong.argmax()])
+    if heading is not None and (overlong := is_filled[body, sheet.lengths[heading] :].any(axis=1)).any():
+        place = sheet.place(body[overlong.argmax()])
         raise StressboardError(f"{place} has more cells than there are headings. Quote numbers with commas.")
     labels = relabelled([""] * sheet.width if heading is None else sheet.row(heading), said, sheet.file)
-    rows = latest(sheet, labels, without_lots(sheet, np.array(found)), matches, account)
+    rows = latest(sheet, labels, without_lots(sheet, np.array(body)), matches, account)
     require_positions(sheet.file, len(rows))
     columns = {Cells(sheet, column, rows): label for column, label in enumerate(labels)}
-    for role, own in said.items():
+    for role, said_heading in said.items():
         titled = (cells for cells, label in columns.items() if label.startswith(ALL_ROLES[role].title))
-        if own and role in SIZES and not any(cells.is_numeric for cells in titled):
-            raise StressboardError(f'In {sheet.file}, "{own}" holds no numbers, so it cannot be the {role}.')
+        if said_heading and role in SIZES and not any(cells.is_numeric for cells in titled):
+            raise StressboardError(f'In {sheet.file}, "{said_heading}" holds no numbers, so it cannot be the {role}.')
     table = HoldingsTable(sheet, heading, rows, next(iter(columns)), columns, frozenset(said))
     return replace(table, names=_names(table, matches))
 
 
 def _names(table: HoldingsTable, matches: Callable[[list[str]], int]) -> Cells:
-    """The column that the user named, else the one with most assets that have prices, else the most telling."""
+    """Pick the column of names: the user's choice, else the one with most priced assets, else the most telling."""
     roles = ("ticker", "isin", "code", "name")
     by_role = [column for role in roles if (column := table.column(role)) and column.matching(r"\pL|\d").any()]
     told = [column for role in roles if role in table.said and (column := table.column(role))]

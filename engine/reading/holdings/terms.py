@@ -46,7 +46,7 @@ class Stated(NamedTuple):
 
 
 def described(row: StatedHolding, stated: Stated, base: str) -> StatedHolding:
-    """`row` is a share so far, with its price as the file writes it."""
+    """Give a `row` its type and terms. It comes in as a share, with its price as the file writes it."""
     if stated.meaning == "cash":
         return row._replace(type="cash", price=None)
     for what, pattern in _UNPRICED.items():
@@ -97,7 +97,7 @@ def _local_unit_value(row: StatedHolding) -> float | None:
 
 
 def _implied_multiplier(row: StatedHolding) -> float | None:
-    """A round number that takes the quantity and the price to the value."""
+    """Find a round number that takes the quantity and the price to the value."""
     worth = _local_unit_value(row)
     if not (worth and row.price and row.price > 0):
         return None
@@ -139,7 +139,7 @@ def _forward(row: StatedHolding, stated: Stated, pair: str | None) -> StatedHold
 
 
 def _bond(row: StatedHolding, stated: Stated, base: str) -> StatedHolding | None:
-    """Nothing for a share or a fund, though it be a fund of bonds."""
+    """Return the row as a bond, or None for a share or a fund, even a fund of bonds."""
     coupon, maturity = stated.coupon, stated.maturity
     if coupon is None or maturity is None:
         month_first = (row.currency or base) in ("USD", "")

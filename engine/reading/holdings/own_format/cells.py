@@ -43,7 +43,7 @@ class Cell:
 
 
 def read_cells(table: InstrumentTable, options: ReadOptions, account: Account) -> list[dict[str, Cell]]:
-    """Each row's filled cells, by role."""
+    """Read each row's filled cells, by role."""
     sheet, numeric = table.sheet, (*SIZES, "notional", *term_names(lambda term: term.kind == "number"))
     numbers = {role: table.cells(column) for role, column in table.columns.items() if role in numeric}
     marks = {cells.proven_mark for cells in numbers.values()} - {None}
@@ -87,7 +87,7 @@ def _factor(table: InstrumentTable, role: str, units: StatedUnits, options: Read
 
 
 def weights_in_percent(rows: list[dict[str, Cell]], file: str, options: ReadOptions, account: Account) -> bool:
-    """Whether the weights that have no % sign are percentages all the same."""
+    """Tell whether the weights that have no % sign are percentages all the same."""
     sizing = [row["weight"] for row in rows if "weight" in row and not {"quantity", "value"} & set(row)]
     bare = [cell for cell in sizing if not cell.percent and math.isfinite(cell.figure)]
     if not bare:

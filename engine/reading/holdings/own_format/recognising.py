@@ -26,7 +26,8 @@ def own_table(sheet: Sheet, options: ReadOptions, priced: Set[str] = frozenset()
         return table
     columns = [table.texts(role) for role in table.columns]
     rows = [
-        {r: text for r, text in zip(table.columns, cells, strict=True) if text} for cells in zip(*columns, strict=True)
+        {role: text for role, text in zip(table.columns, cells, strict=True) if text}
+        for cells in zip(*columns, strict=True)
     ]
     if priced and _is_a_list_of_assets(rows, priced, table.is_ours):
         return None

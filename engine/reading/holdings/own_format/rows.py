@@ -43,15 +43,15 @@ class _Series:
     codes: Names
 
     def find(self, name: str) -> str | None:
-        if own := self.names.find(name):
-            return own
+        if spelling := self.names.find(name):
+            return spelling
         code = self.codes.find(name)
         return self.names.find(self.aliases[code]) if code else None
 
     def matched(self, name: str, kinds: Sequence[str]) -> str:
         """Return the series for a term that names one of these `kinds`. A pair of currencies and a credit need none."""
-        if own := self.find(name):
-            return own
+        if spelling := self.find(name):
+            return spelling
         pair = currency_pair(name) if "fx" in kinds else None
         if pair and not pair_of(name):  # a vendor's spelling, such as JPY=X
             return self.find(pair) or pair
@@ -64,7 +64,7 @@ class _Series:
 def read_instruments(
     table: InstrumentTable, assets: Sequence[str], aliases: Mapping[str, str], options: ReadOptions, account: Account
 ) -> tuple[Position, ...]:
-    """In the file's order."""
+    """Read the positions, in the file's order."""
     sheet = table.sheet
     require_positions(sheet.file, len(table.rows))
     _require_clear_headings(table)
@@ -75,7 +75,7 @@ def read_instruments(
     strict = set(term_names()) - set(term_names(lambda term: term.on_any_row))
     faults, positions = Faults(sheet), []
     first_rows: dict[str, int] = {}
-    for row, name, cells, own_groups in zip(table.rows.tolist(), ids, rows, groups, strict=True):
+    for row, name, cells, row_groups in zip(table.rows.tolist(), ids, rows, groups, strict=True):
         with faults.on(row):
             if not name:
                 raise StressboardError(
@@ -86,7 +86,7 @@ def read_instruments(
                 if first_rows.setdefault(name, row) != row:
                     first = sheet.place(first_rows[name]).rsplit(", ", 1)[1]
                     raise StressboardError(f"{first} has the same id. Give each position its own.")
-            positions.append(_position(name, cells, own_groups, percent, series, strict))
+            positions.append(_position(name, cells, row_groups, percent, series, strict))
     faults.refuse()
     if table.remarks:
         lines = listed(str(sheet.lines[row]) for row in table.remarks)
@@ -95,7 +95,7 @@ def read_instruments(
 
 
 def _require_clear_headings(table: InstrumentTable) -> None:
-    """A misspelt or repeated heading would otherwise leave a term at its default."""
+    """Refuse a misspelt or repeated heading, which would leave a term at its default."""
     place = table.sheet.place(table.heading)
     if not table.id_role:
         raise StressboardError(f"{place}: the positions need a column headed id, with a name for each.")
@@ -114,7 +114,7 @@ def _require_clear_headings(table: InstrumentTable) -> None:
 
 
 def _groups(table: InstrumentTable, account: Account) -> list[dict[str, str]]:
-    """Each row's cells in the other columns of text, by heading."""
+    """Return each row's cells in the other columns of text, by heading."""
     describing = {"name", "ticker"} - {table.id_role}
     used = {column for role, column in table.columns.items() if role not in describing}
     groups: list[dict[str, str]] = [{} for _ in table.rows]
@@ -127,9 +127,9 @@ def _groups(table: InstrumentTable, account: Account) -> list[dict[str, str]]:
         if not label or 2 * cells.numbers.sum() > sum(map(bool, texts)):
             unused.append(label or f"column {column + 1}")
             continue
-        for own, text in zip(groups, texts, strict=True):
+        for row_groups, text in zip(groups, texts, strict=True):
             if text:
-                own[label] = text
+                row_groups[label] = text
     if unused:
         account.notes.append(f"These columns were not used: {listed(unused, most=10)}.")
     return groups
@@ -165,9 +165,11 @@ def _position(
 
 
 def _listing(name: str, cells: dict[str, Cell], groups: dict[str, str], series: _Series) -> Listing | None:
-    """Of a share that has no series, if the row tells what it is worth."""
+    """Describe a share that has no series, if the row tells what it is worth."""
     named = (
-        [cells["underlying"].text] if "underlying" in cells else [name, *(c.text for c in [cells.get("ticker")] if c)]
+        [cells["underlying"].text]
+        if "underlying" in cells
+        else [name, *(cell.text for cell in [cells.get("ticker")] if cell)]
     )
     is_sized = {"quantity", "price"} <= set(cells) or bool({"value", "weight"} & set(cells))
     if not is_sized or any(series.find(text) or currency_pair(text) for text in named):

@@ -14,12 +14,12 @@ from engine.reading.holdings.statement import StatedHolding, Statement, Terms, T
 _TERMS = set(Terms._fields) - {"duration"}
 
 
-def instruments_statement(found: GivenPositions, file: str, as_of: date | None) -> Statement:
-    """Money in several currencies is not added up, since the file has no exchange rates."""
-    rows = [_holding(position) for position in found.typed]
+def instruments_statement(given: GivenPositions, file: str, as_of: date | None) -> Statement:
+    """Build the statement. Money in several currencies is not added up, since the file has no exchange rates."""
+    rows = [_holding(position) for position in given.typed]
     currencies = {row.currency for row in rows} - {""}
     currency = currencies.pop() if len(currencies) == 1 else ""
-    statement = with_yields(Statement(file, tuple(rows), "quantity", None, currency, None, found.notes), as_of)
+    statement = with_yields(Statement(file, tuple(rows), "quantity", None, currency, None, given.notes), as_of)
     rows = [_valued(row, as_of) if currency or not currencies else row for row in statement.holdings]
     statement = replace(statement, holdings=tuple(rows))
     total = statement.total

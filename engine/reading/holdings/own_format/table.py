@@ -32,14 +32,14 @@ class InstrumentTable:
 
     @cached_property
     def id_role(self) -> str:
-        """Empty if no column names the positions."""
+        """The role of the column that names the positions, or nothing."""
         return next((role for role in _NAMING if role in self.columns), "")
 
     def cells(self, column: int) -> Cells:
         return Cells(self.sheet, column, self.rows)
 
     def texts(self, role: str) -> list[str]:
-        """Empty where the cell is, or the whole column."""
+        """List the texts under a `role`. They are empty for a sign for nothing, or if there is no such column."""
         if role not in self.columns:
             return [""] * len(self.rows)
         return ["" if is_empty(text) else text for text in self.cells(self.columns[role]).text.to_pylist()]
@@ -58,7 +58,7 @@ class InstrumentTable:
 
     @property
     def is_likely(self) -> bool:
-        """Brokers call a cash account's shares "Cash", so that type alone shows nothing."""
+        """Whether it may list instruments. Types of "Cash" show nothing, as brokers call a cash account's shares so."""
         ours = [kind for kind in self._types if kind in INSTRUMENTS]
         known = [kind for kind in self._types if type_named(kind)]
         if not self.id_role:
@@ -71,7 +71,7 @@ class InstrumentTable:
 
     @property
     def is_unmistakable(self) -> bool:
-        """It is in our own words, and says something that would be lost if it were read as holdings of assets."""
+        """Whether it is in our own words, and says something that would be lost if it were read as holdings."""
         has_id, own_types = self.id_role == "id", set(self._types) <= set(INSTRUMENTS)
         if any(self.texts("underlying")):
             return has_id or (own_types and bool(self.id_role))
@@ -97,7 +97,7 @@ def find_instruments(sheet: Sheet) -> InstrumentTable | None:
 
 
 def _columns(labels: list[str], roles: dict[str, str]) -> dict[str, int]:
-    """A column's own name beats a synonym."""
+    """Find each role's column. A column's own name beats a synonym."""
     columns: dict[str, int] = {}
     for column, label in enumerate(map(bare_heading, labels)):
         if (role := roles.get(label)) and (role not in columns or label == folded(role)):

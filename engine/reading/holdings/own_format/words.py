@@ -92,7 +92,7 @@ def per_unit_roles() -> list[str]:
 
 
 def bare_heading(label: str) -> str:
-    """Folded, and without a unit in brackets, unless that changes what its figures mean and is not applied."""
+    """Fold a heading and drop a unit in brackets, unless that changes what its figures mean and is not applied."""
     if (bare := without_multiple(label)) != label:
         bare = re.sub(rf"\b(in )?({CURRENCIES})$", "", bare)
         may_be_scaled = column_roles().get(bare_heading(bare)) in (*MONEY, *per_unit_roles())
