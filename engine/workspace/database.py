@@ -37,7 +37,7 @@ def default_folder() -> Path:
 
 
 def format_of(connection: sqlite3.Connection, name: str) -> int:
-    """Refuses another program's database, and a newer format."""
+    """Return the file's format. Refuse another program's database, and a newer format."""
     version, owner, tables = connection.execute(
         "SELECT user_version, application_id, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_user_version, pragma_application_id"
@@ -70,7 +70,7 @@ def connect(target: Path | str = ":memory:") -> sqlite3.Connection:
 
 @contextmanager
 def writing(file: Path) -> Iterator[sqlite3.Connection]:
-    """All or nothing, one writer at a time. An older format is migrated in the same transaction."""
+    """Open a transaction, all or nothing, for one writer at a time. An older format is migrated within it."""
     with _explained(file, "Nothing was saved"):
         file.parent.mkdir(parents=True, exist_ok=True)
         with closing(connect(file)) as connection:
@@ -82,7 +82,7 @@ def writing(file: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def reading(file: Path) -> Iterator[sqlite3.Connection]:
-    """Needs no right to write: a missing or older file is brought up to date in memory."""
+    """Open the file without needing the right to write. A missing or older one is brought up to date in memory."""
     with (
         _explained(file, "The workspace cannot be read"),
         closing(connect(file if file.exists() else ":memory:")) as stored,

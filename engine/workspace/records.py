@@ -34,7 +34,7 @@ _FACTOR_KEYS = ("name", "kind", "currency", "tenor", "asset_class")
 
 
 def store_prices(connection: sqlite3.Connection, book: Book) -> str:
-    """Each table is stored once, under its hash."""
+    """Store the book's table under its hash, unless it is there already, and return the hash."""
     digest, table = book.table_digest, book.table
     if not connection.execute("SELECT 1 FROM prices WHERE digest = ?", (digest,)).fetchone():
         days, cells = table.index.to_numpy().astype("datetime64[D]").astype("<i8"), table.to_numpy(dtype="<f8")
@@ -109,7 +109,7 @@ def _origin_of(record: Record | None) -> Origin | None:
 
 
 def _caution_of(stored: Record | str, from_text: Callable[[str], Caution]) -> Caution:
-    """Formats 1 and 2 stored only the words, so the kind of their cautions is told `from_text`."""
+    """Read a caution. Formats 1 and 2 stored only its words, so `from_text` then tells its kind."""
     if isinstance(stored, str):
         return from_text(stored)
     return Caution(stored["kind"], stored["text"], tuple(stored["concerns"]), stored["size"])
@@ -127,7 +127,7 @@ def _old_caveat(text: str) -> Caution:
 
 
 def book_of(record: Record, table: pd.DataFrame) -> Book:
-    """A record of format 1 has no factors, base or typed positions: all its series are prices in one currency."""
+    """Read a book. Format 1 has no factors, base or typed positions: all its series are prices in one currency."""
     market = Market(
         table,
         factors={factor["name"]: Factor(**factor) for factor in record.get("factors", ())},
@@ -150,7 +150,7 @@ def book_of(record: Record, table: pd.DataFrame) -> Book:
 
 
 def _holdings_of(record: Record) -> Holdings:
-    """Beside typed positions, format 2 has the weights and groups of an earlier list, which mean nothing."""
+    """Read the holdings. Beside typed positions, format 2 has an earlier list's weights and groups, now meaningless."""
     is_gross = math.isclose(math.fsum(map(abs, record["weights"].values())), 1)
     holdings = Holdings(
         shares(record["weights"], "weight"),
@@ -176,18 +176,18 @@ def same_book(first: Book, second: Book) -> bool:
 
 
 def trades_record(trades: TradeList) -> Record:
-    def one(trade: Trade) -> Record:
+    def record_of(trade: Trade) -> Record:
         new = trade.instrument and Position(trade.name, trade.instrument, 0)
         return {"name": trade.name, "change": trade.change, "new": new and {"type": new.type, "terms": new.terms}}
 
-    return {"name": trades.name, "trades": list(map(one, trades.trades))}
+    return {"name": trades.name, "trades": list(map(record_of, trades.trades))}
 
 
 def trades_of(record: Record) -> TradeList:
-    def one(name: str, change: float, new: Record | None) -> Trade:
+    def trade_of(name: str, change: float, new: Record | None) -> Trade:
         return Trade(name, change, Position.of(name, new["type"], 0, new["terms"]).instrument if new else None)
 
-    return TradeList(record["name"], tuple(one(**trade) for trade in record["trades"]))
+    return TradeList(record["name"], tuple(trade_of(**trade) for trade in record["trades"]))
 
 
 def scenario_record(scenario: Scenario) -> Record:
@@ -229,7 +229,7 @@ class Run:
         return cls(*inputs, *(record[key] for key in ("data_hash", "version", "figures")))
 
     def is_repeated_by(self, other: "Run") -> bool:
-        """Whether the `other` run has the same inputs, and was made by the same version."""
+        """Tell whether the `other` run has the same inputs, and was made by the same version."""
         inputs = [(run.scenario, run.settings, run.version) for run in (self, other)]
         return inputs[0] == inputs[1] and same_book(self.book, other.book)
 

@@ -39,7 +39,7 @@ class RunRow:
 
 
 def run_rows(workspace: Workspace) -> list[RunRow]:
-    """The latest prices first, and of one day the last saved."""
+    """List the saved runs, those on the latest prices first, and within a day the last saved first."""
     with workspace.reading() as connection:
         records = {item: (owner, json.loads(content)) for item, owner, content in connection.execute(_QUERY)}
     rows = []
@@ -52,20 +52,20 @@ def run_rows(workspace: Workspace) -> list[RunRow]:
 
 
 def unsaved_row(run: Run, author: str) -> RunRow:
-    """The row that a `run` will have."""
+    """Return the row that a `run` will have once it is saved."""
     return _row(Saved("", "run", "", 1, author, "", False), run.record(), run.book.name, run.book.prices.last_date)
 
 
 def _row(saved: Saved, record: Record, book_name: str, as_of: date) -> RunRow:
     book, scenario = record["book"], scenario_of(record["scenario"])
     shown = "historical." if scenario.only_replays else "stress."
-    figures = {key.removeprefix(shown): x for key, x in record["figures"].items() if key.startswith(shown)}
+    figures = {key.removeprefix(shown): figure for key, figure in record["figures"].items() if key.startswith(shown)}
     limits, value = tuple(LossLimit(**limit) for limit in book["limits"]), record.get("value", book["value"])
     name, horizon = scenario.name or "Untitled", record["settings"]["horizon"]
     return RunRow(saved, book_name, name, as_of, horizon, value, limits, figures)
 
 
 def _last_day(workspace: Workspace, saved: Saved) -> date:
-    """A run of format 1 does not say. It was made on the days that all its assets share."""
+    """Work out the day of a run of format 1, which does not store it: the last that all its assets share."""
     book = workspace.open(saved).book
     return book.table[list(book.used)].dropna().index.max().date()

@@ -72,35 +72,35 @@ class Workspace:
         return nullcontext(self._transaction) if self._transaction else writing(self.file)
 
     def saved(self, kind: Kind, deleted: bool = False) -> list[Saved]:
-        """The latest version of each, the most recently saved first."""
+        """List the latest version of each item of this `kind`, the most recently saved first."""
         latest = "number = (SELECT max(number) FROM versions WHERE item = items.id)"
-        found = self._select(f"WHERE kind = ? AND {latest} ORDER BY saved_at DESC", kind)
-        return [one for one in found if one.deleted == deleted]
+        versions = self._select(f"WHERE kind = ? AND {latest} ORDER BY saved_at DESC", kind)
+        return [version for version in versions if version.deleted == deleted]
 
     def versions(self, item: str) -> list[Saved]:
-        """The latest first."""
-        found = self._select("WHERE items.id = ? ORDER BY number DESC", item)
-        if not found:
+        """List an item's versions, the latest first."""
+        versions = self._select("WHERE items.id = ? ORDER BY number DESC", item)
+        if not versions:
             raise StressboardError("Nothing with that link is saved in this workspace.")
-        return found
+        return versions
 
     def latest(self, item: str) -> Saved | None:
-        """The latest version of an `item`, even a deleted one."""
+        """Return the latest version of an `item`, even a deleted one."""
         return next(iter(self._select("WHERE items.id = ? ORDER BY number DESC LIMIT 1", item)), None)
 
     def named(self, kind: Kind, name: str) -> Saved | None:
-        """The latest version of what has this `name`, in any capitals."""
+        """Return the latest version of what has this `name`, in any capitals."""
         with self.reading() as connection:
             item = _named(connection, kind, name.strip())
         return self.latest(item) if item else None
 
     def free_name(self, kind: Kind, name: str) -> str:
-        """The `name`, or if it is taken, one for a copy."""
+        """Return the `name`, or if it is taken, one for a copy."""
         with self.reading() as connection:
             return free_name(connection, kind, name, "copy")
 
     def save(self, thing: Scenario | Book | Run | TradeList, author: str) -> Saved:
-        """Add it as the next version under its name, whatever came before. Every run is its own item.
+        """Add a `thing` as the next version under its name, whatever came before. Every run is its own item.
 
         A user's save must first be checked against what it was based on: see `engine.desk.saved.saving`.
         """
@@ -115,17 +115,17 @@ class Workspace:
         return self.versions(item)[-number]
 
     def open(self, saved: Saved) -> Any:
-        """The `Scenario`, `Book`, `Run` or `TradeList` of that version, under the name that it has now."""
+        """Return the `Scenario`, `Book`, `Run` or `TradeList` of that version, under the name that it has now."""
         with self.reading() as connection:
             return opened(connection, saved.id, saved.number)
 
     def holds(self, thing: Scenario | Book | TradeList) -> bool:
-        """Whether the latest version under its name is the same as it."""
+        """Tell whether the latest version under the `thing`'s name is the same as it."""
         latest = self.named(kind_of(thing), thing.name)
         return latest is not None and self.is_version(thing, latest.id, latest.number)
 
     def is_version(self, thing: Scenario | Book | TradeList, item: str, number: int) -> bool:
-        """Whether it is the same as that version of an `item`, apart from its name."""
+        """Tell whether the `thing` is the same as that version of an `item`, apart from its name."""
         with self.reading() as connection:
             content, prices = _content(connection, item, number)
         record = json.loads(content) | {"name": thing.name}
@@ -134,7 +134,7 @@ class Workspace:
         return thing == (records.scenario_of(record) if isinstance(thing, Scenario) else records.trades_of(record))
 
     def rename(self, item: str, name: str) -> None:
-        """A book keeps its runs."""
+        """Rename an `item`. A book keeps its runs."""
         saved, name = self.versions(item)[0], _checked(name)
         with self.writing() as connection:
             if saved.kind != "run" and _named(connection, saved.kind, name) not in (None, item):
@@ -160,7 +160,7 @@ class Workspace:
             connection.execute("UPDATE items SET deleted_at = ? WHERE id = ?", (_now(), item))
 
     def undelete(self, item: str) -> None:
-        """If its name was taken meanwhile, it comes back under another."""
+        """Bring a deleted `item` back, under another name if its own was taken meanwhile."""
         saved = self.versions(item)[0]
         with self.writing() as connection:
             name = free_name(connection, saved.kind, saved.name, "restored")
@@ -181,7 +181,7 @@ class Workspace:
             drop_unused_prices(connection)
 
     def draft(self, owner: str, draft: str | None = None) -> StoredDraft | None:
-        """One of this person's drafts, or their latest."""
+        """Return one of this person's drafts, or their latest."""
         with self.reading() as connection:
             query = (
                 "SELECT id, content, prices FROM drafts WHERE owner = ? AND id = coalesce(?, id) ORDER BY saved_at DESC"
@@ -194,12 +194,12 @@ class Workspace:
             return StoredDraft(row["id"], book, content)
 
     def layouts(self) -> dict[str, str]:
-        """What users said the columns of positions files are, by the files' headings."""
+        """Return what users said the columns of positions files are, by the files' headings."""
         with self.reading() as connection:
             return {row["headings"]: row["columns"] for row in connection.execute("SELECT * FROM layouts")}
 
     def keep_layout(self, headings: str, columns: str | None) -> None:
-        """In place of what was said of these headings before. With `None`, that is forgotten."""
+        """Replace what was said of these `headings` by `columns`. With `None`, it is forgotten."""
         with self.writing() as connection:
             connection.execute("DELETE FROM layouts WHERE headings = ?", (headings,))
             if columns:
@@ -258,7 +258,7 @@ def add_version(
 
 
 def free_name(connection: sqlite3.Connection, kind: Kind, name: str, mark: str) -> str:
-    """The name, or if it is taken, one such as "name (copy 2)"."""
+    """Return the name, or if it is taken, one such as "name (copy 2)"."""
     candidate, count = name, 0
     while kind != "run" and _named(connection, kind, candidate):
         count += 1

@@ -43,7 +43,7 @@ def import_workspace(workspace: Workspace, content: bytes, file: str) -> int:
 
 
 def _load(source: sqlite3.Connection, content: bytes, file: str) -> None:
-    """Everything in the file is opened once, so that nothing unreadable enters the workspace."""
+    """Load an export, and open everything in it once, so that nothing unreadable enters the workspace."""
 
     def layout(connection: sqlite3.Connection) -> set[str]:
         return {sql for (sql,) in connection.execute("SELECT sql FROM sqlite_master")}

@@ -25,7 +25,7 @@ class WaitingFile:
 
 
 def keep_waiting(folder: Path, draft: str, files: Sequence[WaitingFile]) -> None:
-    """In place of what this draft had. `draft` is an id that the workspace gave out."""
+    """Keep these `files` in place of those that the draft had. `draft` is an id that the workspace gave out."""
     target = folder / "uploads" / f"{draft}.zip"
     try:
         for old in target.parent.glob("*.zip"):
@@ -37,7 +37,9 @@ def keep_waiting(folder: Path, draft: str, files: Sequence[WaitingFile]) -> None
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = target.with_suffix(".part")
         with zipfile.ZipFile(partial, "w") as archive:
-            archive.writestr("files.json", json.dumps([(f.purpose, f.name, asdict(f.options)) for f in files]))
+            archive.writestr(
+                "files.json", json.dumps([(file.purpose, file.name, asdict(file.options)) for file in files])
+            )
             for number, file in enumerate(files):
                 archive.writestr(str(number), file.content)
         partial.replace(target)
