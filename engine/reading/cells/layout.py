@@ -186,7 +186,7 @@ def _block(sheet: Sheet, column: int, counted: float, span: range, options: Read
             and not any(map(_is_number, titles))
         ):
             rows = rows[rows > row]
-    headings = [row for row in range(max(rows[0] - 15, 0), rows[0]) if any(cells(row)[1:]) or cells(row)[0]]
+    headings = [row for row in range(max(rows[0] - 15, 0), rows[0]) if any(cells(row))]
     above = [cells(row) for row in headings]
     strays = [row for row in np.flatnonzero(~dated).tolist() if row >= rows[0] - 1]
     _require_only_remarks(sheet, {row: cells(row) for row in strays[:10_000]}, rows, above, account)

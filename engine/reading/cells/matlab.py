@@ -87,11 +87,8 @@ def _series_name(name: str, arrays: Arrays) -> str:
 
 def _names(matrix: str, count: int, arrays: Arrays, account: Account) -> list[str]:
     """Find the assets' names: a row or column of text with a different entry for each. Otherwise number them."""
-    texts = sorted(
-        (name for name, array in arrays.items() if array.dtype.kind == "U"),
-        key=lambda name: _parent(name) != _parent(matrix),
-    )
-    for name in texts:
+    texts = [name for name, array in arrays.items() if array.dtype.kind == "U"]
+    for name in sorted(texts, key=lambda name: _parent(name) != _parent(matrix)):
         grid = np.atleast_2d(arrays[name])
         if grid.ndim != 2:
             continue

@@ -21,9 +21,10 @@ class Names:
         spellings = self._spellings.get(folded(name), [])
         return [name] if name in spellings else spellings
 
-    def find(self, name: str) -> str | None:
-        """Return the name as it is spelt here, or None. Refuse one that could be either of two."""
+    def find(self, name: str, place: str = "") -> str | None:
+        """Return the name as it is spelt here, or None. Refuse one that could be either of two, naming its `place`."""
         spellings = self.like(name)
         if len(spellings) > 1:
-            raise StressboardError(f'"{name}" could be {" or ".join(spellings)}. Spell it exactly.')
+            refusal = f'"{name}" could be {" or ".join(spellings)}. Spell it exactly.'
+            raise StressboardError(f"{place}: {refusal}" if place else refusal)
         return spellings[0] if spellings else None

@@ -78,13 +78,9 @@ class Question(StressboardError):
     """The file allows several readings. Setting `option` to one of `choices` (value: label) answers it."""
 
     def __init__(self, question: str, option: str, choices: Mapping[str, str] | list[str]) -> None:
-        labels = CHOICES.get(option, {})
-        self.question, self.option = question, option
-        self.choices = (
-            dict(choices)
-            if isinstance(choices, Mapping)
-            else {choice: labels.get(choice, choice) for choice in choices}
-        )
+        if not isinstance(choices, Mapping):
+            choices = {choice: CHOICES.get(option, {}).get(choice, choice) for choice in choices}
+        self.question, self.option, self.choices = question, option, dict(choices)
         option = option.replace("_", "-")
         flags = (
             f'--{option} "{choice}"' if choice == label else f"--{option} {choice} ({label})"

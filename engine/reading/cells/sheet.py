@@ -15,6 +15,8 @@ from engine.runtime.errors import StressboardError
 
 Signs = dict[tuple[int, int], str]
 
+FIRST_ROWS = 40
+"""A table's headings are looked for in so many rows."""
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
 
 
@@ -134,10 +136,8 @@ def sheet_of_columns(file: str, name: str, labels: Sequence[str], columns: Seque
     for label, column in zip(labels, columns, strict=True):
         pieces += [pa.array([label], text), column.cast(text).fill_null("")]
     cells = pa.concat_arrays(pieces)
-    typed = np.array(
-        [not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)) for column in columns]
-    )
-    typed = typed[:, None] & (np.arange(height) > 0)
+    is_typed = np.array([column.type not in (pa.string(), text) for column in columns])
+    typed = is_typed[:, None] & (np.arange(height) > 0)
     return Sheet(file, name, pc.utf8_trim(cells, _BLANKS), typed, np.empty(0), np.empty(0)).transposed()
 
 

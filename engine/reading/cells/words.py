@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 
@@ -18,6 +19,15 @@ def _words(text: str) -> frozenset[str]:
 def meanings(synonyms: dict[str, str]) -> dict[str, str]:
     """Map the folded spelling of each word, and of its synonyms, to that word. Commas separate the synonyms."""
     return {other: word for word, others in synonyms.items() for other in _words(f"{word},{others}") if other}
+
+
+def columns_by_role(labels: Iterable[str], roles: Mapping[str, str]) -> dict[str, int]:
+    """Find each role's column among folded `labels`, by their `meanings`. A role's own name beats a synonym."""
+    columns: dict[str, int] = {}
+    for column, label in enumerate(labels):
+        if (role := roles.get(label)) and (role not in columns or label == folded(role)):
+            columns[role] = column
+    return columns
 
 
 def is_empty(cell: str) -> bool:

@@ -10,19 +10,15 @@ from engine.reading.cells import words
 from engine.reading.cells.dates import date_parts, settle_dates
 from engine.reading.cells.multiples import is_only_a_multiple
 from engine.reading.cells.options import Account, Question, ReadOptions
-from engine.reading.cells.sheet import Sheet
+from engine.reading.cells.sheet import FIRST_ROWS, Sheet
 from engine.reading.cells.words import folded
-from engine.reading.holdings.columns import (
-    amount_kind,
-    names_positions,
-)
+from engine.reading.holdings.columns import amount_kind, names_positions
 from engine.runtime.errors import listed
 
 _TRADES = r"trade ?date|settle|transa[ck]t|buchung|valuta ?datum"
 _AS_OF = {"positiondate", "reportdate", "valuationdate", "businessdate", "holdingsdate", "stichtag"}
 DATE_HEADINGS = (words.DATE | _AS_OF) - {"tradedate"}
 _NUMBER = re.compile(r"\W*([A-Z]{3} )?\d[\d\W]*([eE][-+]?\d+| ?[A-Z]{3})?")
-_FIRST_ROWS = 40
 
 
 def _has_numbers(cells: list[str]) -> bool:
@@ -31,7 +27,7 @@ def _has_numbers(cells: list[str]) -> bool:
 
 def heading_row(sheet: Sheet) -> int | None:
     """Find the first row of several words, without numbers, that names an amount or stands right above numbers."""
-    for row in range(min(sheet.height - 1, _FIRST_ROWS)):
+    for row in range(min(sheet.height - 1, FIRST_ROWS)):
         cells = [text for text in sheet.row(row) if text]
         if len(cells) < 2 or _has_numbers(cells):
             continue
@@ -46,7 +42,7 @@ def heading_row(sheet: Sheet) -> int | None:
 
 def likely_heading(sheet: Sheet, said: Iterable[str] = ()) -> int | None:
     """Find the row with the headings that the user `said`, or known ones, or else the widest of words above numbers."""
-    rows, wanted = range(min(sheet.height - 1, _FIRST_ROWS)), set(map(folded, said)) - {""}
+    rows, wanted = range(min(sheet.height - 1, FIRST_ROWS)), set(map(folded, said)) - {""}
     told = (row for row in rows if wanted and wanted <= set(map(folded, sheet.row(row))))
     if (heading := next(told, None)) is not None:
         return heading

@@ -9,6 +9,7 @@ from engine.market.factors import Factor
 from engine.positions.book.holdings import GivenPositions
 from engine.positions.instruments.share import Share
 from engine.reading.cells.files import open_sheet
+from engine.reading.cells.names import Names
 from engine.reading.cells.options import Account, ReadOptions
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded
@@ -43,12 +44,10 @@ class KnownMarket:
 
 def match_asset(name: str, assets: Sequence[str], place: str) -> str:
     """Return the asset with this name, whatever its case or spacing."""
-    matches = [name] if name in assets else [asset for asset in assets if folded(asset) == folded(name)]
-    if len(matches) > 1:
-        raise StressboardError(f'{place}: "{name}" could be {" or ".join(matches)}. Spell it exactly.')
-    if not matches:
+    asset = name if name in assets else Names(assets).find(name, place)
+    if asset is None:
         raise StressboardError(f'{place}: there are no prices for "{name}". {suggest(name, assets)}')
-    return matches[0]
+    return asset
 
 
 def positions_sheet(content: bytes, file: str, options: ReadOptions, account: Account) -> Sheet:
@@ -111,8 +110,8 @@ def _typed_positions(
     day = statement.day or market.day
     statement = completed(statement, day)
     series = {name: market.factors.get(name) or Factor(name) for name in assets}
-    entering = PositionBuilder(statement, Matcher(series, aliases, statement.currency), market.base, day)
-    typed, notes = entering.positions, [*statement.notes, *entering.notes()]
+    builder = PositionBuilder(statement, Matcher(series, aliases, statement.currency), market.base, day)
+    typed, notes = builder.positions, [*statement.notes, *builder.notes()]
     if statement.is_bare:
         shares = {share.id: share.instrument.underlying for share in typed if isinstance(share.instrument, Share)}
         unknown = {name for name, underlying in shares.items() if underlying not in series}

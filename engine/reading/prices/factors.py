@@ -10,9 +10,9 @@ from engine.reading.cells.faults import Faults
 from engine.reading.cells.files import open_sheet
 from engine.reading.cells.names import Names
 from engine.reading.cells.options import Account, ReadOptions
-from engine.reading.cells.sheet import Sheet
+from engine.reading.cells.sheet import FIRST_ROWS, Sheet
 from engine.reading.cells.tickers import currency_pair
-from engine.reading.cells.words import folded, is_empty, meanings
+from engine.reading.cells.words import columns_by_role, folded, is_empty, meanings
 from engine.reading.prices.headings import curve_point, recognised
 from engine.runtime.errors import StressboardError, listed
 
@@ -37,7 +37,6 @@ _KINDS = meanings(
     }
 )
 _EITHER_RATE = ("rate", "rates", "yield", "interestrate", "curve")
-_FIRST_ROWS = 40
 
 
 def read_factors(
@@ -71,16 +70,11 @@ def read_factors(
 
 
 def _columns(labels: list[str]) -> dict[str, int]:
-    """Find each role's column. A column's own name beats a synonym."""
-    columns: dict[str, int] = {}
-    for column, label in enumerate(map(folded, labels)):
-        if (role := _COLUMNS.get(label)) and (role not in columns or label == role):
-            columns[role] = column
-    return columns
+    return columns_by_role(map(folded, labels), _COLUMNS)
 
 
 def _heading(sheet: Sheet) -> int | None:
-    rows = range(min(sheet.height, _FIRST_ROWS))
+    rows = range(min(sheet.height, FIRST_ROWS))
     return next((row for row in rows if {"series", "kind"} <= set(_columns(sheet.row(row)))), None)
 
 
@@ -116,10 +110,7 @@ def match_factors(factors: Mapping[str, Factor], series: Sequence[str], file: st
     names, strays = Names(series), []
     matched: dict[str, Factor] = {}
     for name, factor in factors.items():
-        try:
-            spelling = names.find(name)
-        except StressboardError as error:
-            raise StressboardError(f"{file}: {error}") from None
+        spelling = names.find(name, file)
         if spelling is None:
             strays.append(name)
         elif spelling == name or spelling not in factors:

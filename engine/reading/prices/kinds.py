@@ -22,9 +22,13 @@ def _persistence(series: pd.Series) -> float:
     return 1 - float(np.median(np.abs(np.diff(values))) / spread / 2**0.5) if spread > 0 and len(values) > 9 else np.nan
 
 
+def _negative_share(values: pd.Series) -> float:
+    return float((values < 0).sum() / values.count())
+
+
 def scatters_around_zero(values: pd.Series) -> bool:
     """Tell whether the values scatter around zero, as returns do and no rate does."""
-    return bool(0.25 < (values < 0).sum() / values.count() < 0.75 and _persistence(values) < 0.3)
+    return 0.25 < _negative_share(values) < 0.75 and _persistence(values) < 0.3
 
 
 def settle_kind(
@@ -34,39 +38,27 @@ def settle_kind(
     if chosen:
         return chosen, all_series
     signed = [series for series in all_series if series.name in factors and factors[series.name].is_signed]
-    negative = [float((series.values < 0).sum() / series.values.count()) for series in all_series]
-    persistence = [_persistence(series.values) for series in all_series]
-    wandering = [
-        series for series, figure in zip(all_series, persistence, strict=True) if figure > 0.6 or series in signed
-    ]
-    returns = [
-        series for series, share in zip(all_series, negative, strict=True) if share > 0.1 and series not in wandering
-    ]
+    persistence = {series: _persistence(series.values) for series in all_series}
+    wandering = [series for series in all_series if persistence[series] > 0.6 or series in signed]
+    returns = [series for series in all_series if _negative_share(series.values) > 0.1 and series not in wandering]
+    kept = [series for series in all_series if series not in returns]
     size = float(np.median([series.values.abs().mean() for series in returns])) if returns else 0.0
-    levels = [series for series in all_series if series not in returns and series.values.abs().median() > 0.3 * size]
+    levels = [series for series in kept if series.values.abs().median() > 0.3 * size]
     if returns and not levels and not signed:
         return _kind_of_returns(all_series, returns, file, account), all_series
     if returns:
-        account.notes.append(
-            f"Left out, as changes and not prices: {listed(str(series.values.name) for series in returns)}."
-        )
-    kept = [series for series in all_series if series not in returns]
+        account.notes.append(f"Left out, as changes and not prices: {listed(series.name for series in returns)}.")
     _remark_on_yields([series for series in kept if series.name not in factors], account)
     if signed:
         return "prices", kept
-    _refuse_yields(
-        [(series, share) for series, share in zip(all_series, negative, strict=True) if series not in returns], file
-    )
-    if all(
-        figure < 0.3 and abs(series.values.median() - 1) < 0.01
-        for series, figure in zip(all_series, persistence, strict=True)
-    ):
+    _refuse_yields(kept, file)
+    if all(persistence[series] < 0.3 and abs(series.values.median() - 1) < 0.01 for series in all_series):
         raise Question(
             f"The values in {file} scatter around 1. Are they prices, or each day's ratio?", "kind", ["prices", "gross"]
         )
     if not returns and all(
-        re.search(r"%|^\W*(log\W*)?ret(urns?)?\W*$", series.description, re.I) and not figure > 0.3
-        for series, figure in zip(all_series, persistence, strict=True)
+        re.search(r"%|^\W*(log\W*)?ret(urns?)?\W*$", series.description, re.I) and not persistence[series] > 0.3
+        for series in all_series
     ):
         raise Question(
             f"{file} is headed as returns, but hardly any is negative.", "kind", ["prices", "returns", "percent"]
@@ -76,13 +68,12 @@ def settle_kind(
 
 def _kind_of_returns(all_series: list[BlockSeries], returns: list[BlockSeries], file: str, account: Account) -> str:
     marked = [series for series in returns if series.description.endswith("%")]
-    if marked:
-        fractions = [series for series in returns if series not in marked and series.values.abs().mean() < 0.12]
-        if fractions:
-            raise StressboardError(
-                f"In {file}, {marked[0].values.name} is in percent, but {fractions[0].values.name} seems to hold "
-                "fractions. Write all returns one way, or put them in separate files."
-            )
+    fractions = [series for series in returns if series not in marked and series.values.abs().mean() < 0.12]
+    if marked and fractions:
+        raise StressboardError(
+            f"In {file}, {marked[0].name} is in percent, but {fractions[0].name} seems to hold "
+            "fractions. Write all returns one way, or put them in separate files."
+        )
     described = " ".join(series.description for series in all_series).lower()
     log = bool(re.search(r"(?<![a-z])(log|ln)(?![a-z])|logret", described))
     size = float(np.median([series.values.abs().mean() for series in returns]))
@@ -110,15 +101,15 @@ def _kind_of_returns(all_series: list[BlockSeries], returns: list[BlockSeries], 
     return kind
 
 
-def _refuse_yields(shares: list[tuple[BlockSeries, float]], file: str) -> None:
+def _refuse_yields(levels: list[BlockSeries], file: str) -> None:
     """Refuse a file of only yields or spreads, whose percentage change is not what a holder gains or loses."""
-    signed = [series for series, share in shares if share > 0.01 and (series.values < 0).sum() > 5]
-    if len(signed) == len(shares):
+    signed = [series for series in levels if _negative_share(series.values) > 0.01 and (series.values < 0).sum() > 5]
+    if len(signed) == len(levels):
         spacing = np.median(np.diff(signed[0].values.dropna().index.sort_values()).astype("timedelta64[D]").astype(int))
         rhythm = "weekly" if 5 <= spacing <= 9 else "not daily"
         also = f" The data are also {rhythm}." if spacing > 3 else ""
         raise StressboardError(
-            f"{file} holds yields or spreads, not prices: {listed(str(series.values.name) for series in signed)} stays "
+            f"{file} holds yields or spreads, not prices: {listed(series.name for series in signed)} stays "
             f"negative for a time, down to {min(series.values.min() for series in signed):.3g}.{also} "
             f"For each daily series, {_NAME_THE_KIND}. Or use daily prices or a total return index."
         )

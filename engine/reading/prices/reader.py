@@ -68,16 +68,14 @@ def read_prices(
     blocks = find_blocks(open_sheet(content, file, options, account, date_columns), options, account)
     all_series = _series_of(blocks, file, options, account, told)
     traded = _traded(all_series, blocks, file, options, account)
-    if empty := [str(series.values.name) for series in all_series if not series.values.count()]:
+    if empty := [series.name for series in all_series if not series.values.count()]:
         account.notes.append(f"Left out, since they have no values: {listed(empty)}.")
     if not (all_series := [series for series in all_series if series.values.count()]):
         raise StressboardError(
             f"{file} has dates but no column of prices. It needs a close, or one column of numbers for each asset."
         )
     limits.require_assets(file, len(all_series))
-    if twice := [
-        str(name) for name, count in Counter(series.values.name for series in all_series).items() if count > 1
-    ]:
+    if twice := [name for name, count in Counter(series.name for series in all_series).items() if count > 1]:
         raise StressboardError(f"In {file}, more than one column is called {listed(twice)}. Give each its own name.")
     all_series = with_short_names(all_series, account)
     factors = factors_of(all_series, file, options, account, told)
@@ -87,8 +85,8 @@ def read_prices(
         factors = without_levels(factors, file, told)
     all_series = [in_percent(series, factors.get(series.name), file) for series in all_series]
     account.facts["Values"] = CHOICES["kind"][kind].lower()
-    values = {str(series.values.name): in_order(series.values) for series in all_series}
-    if repeats := max(int(series.values.count()) - len(values[str(series.values.name)]) for series in all_series):
+    values = {series.name: in_order(series.values) for series in all_series}
+    if repeats := max(int(series.values.count()) - len(values[series.name]) for series in all_series):
         account.notes.append(f"{counted(repeats, 'row')} that repeat a date and its price count once.")
     prices = {name: as_prices(series, kind, file) for name, series in values.items()}
     return Reading(file, kind, values, prices, account, factors, traded)
@@ -112,14 +110,11 @@ def _traded(
     if close is None or field_of(account.facts.get("Column", "")) != "adjusted":
         return {}
     try:
-        closes = {
-            series.name: series.values
-            for series in _series_of(blocks, file, replace(options, column=close), Account(), {})
-        }
+        unadjusted = _series_of(blocks, file, replace(options, column=close), Account(), {})
     except StressboardError as error:
         account.notes.append(f"Quantities are valued at the adjusted close, since the close cannot be read. {error}")
         return {}
-    by_name = {
-        series.name: steps_between(series.values, closes[series.name]) for series in all_series if series.name in closes
-    }
+    adjusted = {series.name: series.values for series in all_series}
+    closes = {series.name: series.values for series in unadjusted}
+    by_name = {name: steps_between(values, closes[name]) for name, values in adjusted.items() if name in closes}
     return {name: steps for name, steps in by_name.items() if steps}

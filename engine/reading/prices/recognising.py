@@ -41,25 +41,23 @@ def factors_of(
 ) -> dict[str, Factor]:
     """Return the factors by name, in the file's order. Ask whether rates are par or zero where nothing says so."""
     headings = {name: heading for heading, name in account.aliases.items()}
-    factors = _told(all_series, headings, told)
+    names = [series.name for series in all_series]
+    factors = _told(names, headings, told)
     untold = [series for series in all_series if series.name not in factors]
     may_be_rates = options.kind in (None, "prices")
-    names = [series.name for series in all_series]
     for series in untold:
         factor = _by_heading(series.name, headings.get(series.name, ""), names)
         if factor and (not factor.is_signed or (may_be_rates and _behaves_as_rate(series))):
             factors[series.name] = factor
     if may_be_rates:
         factors |= _asked_rates([series for series in untold if series.name not in factors], file, options, account)
-    _remark_on_fractions(
-        [series for series in all_series if series.name in factors and factors[series.name].is_rate], account
-    )
+    rates = [series for series in all_series if series.name in factors and factors[series.name].is_rate]
+    _remark_on_fractions(rates, account)
     return {name: factors[name] for name in names if name in factors}
 
 
-def _told(all_series: list[BlockSeries], headings: Mapping[str, str], told: Mapping[str, Factor]) -> dict[str, Factor]:
+def _told(names: list[str], headings: Mapping[str, str], told: Mapping[str, Factor]) -> dict[str, Factor]:
     """Match the `told` kinds to the series. One series' exact name is not also taken for another spelt like it."""
-    names = {series.name for series in all_series}
     others, factors = Names(name for name in told if name not in names), {}
     for name in names:
         key = name if name in told else others.find(name) or others.find(headings.get(name, name))

@@ -53,30 +53,23 @@ class BlockSeries:
 
 
 def series_in(
-    block: Block, stem: str, options: ReadOptions, account: Account, told: Container[str] = ()
+    block: Block, stem: str, options: ReadOptions, account: Account, told: Container[str]
 ) -> list[BlockSeries]:
     """Read a block's series. `stem` names an asset that the file does not. The headings in `told` are surely series."""
     columns = _labelled(block)
     key = _asset_key(block, columns)
-    numeric = [
-        column for column in columns if column is not key and column.cells.is_numeric and not _is_counter(column)
-    ]
+    others = [column for column in columns if column is not key]
+    numeric = [column for column in others if column.cells.is_numeric and not _is_counter(column)]
     if len(numeric) > 20 * limits.ASSETS:
         limits.require_assets(stem, len(numeric))
     bars = numeric[1:] if numeric and _is_time_of_day(numeric[0]) else numeric
     labelled = any(column.field or names_a_rate(column.asset) or column.asset in told for column in numeric)
     if not key and not labelled and _are_bars(bars):
         account.notes.append("Its columns behave as open, high, low and close, so the close was taken.")
-        columns = numeric = [
-            Column(column.cells, "", field)
-            for column, field in zip(bars, ("Open", "High", "Low", "Close"), strict=False)
-        ]
+        quotes = zip(bars, ("Open", "High", "Low", "Close"), strict=False)
+        columns = others = numeric = [Column(column.cells, "", field) for column, field in quotes]
     wanted = _long_prices(numeric, stem, options, account) if key else _wide_prices(numeric, options, account)
-    left_out = [
-        column
-        for column in columns
-        if column is not key and column not in wanted and (column.label or column.cells.present.any())
-    ]
+    left_out = [column for column in others if column not in wanted and (column.label or column.cells.present.any())]
     if left_out:
         unexplained = [column.title for column in left_out if not _is_expected(column)]
         account.facts["Left out"] = listed(dict.fromkeys(column.field or column.title for column in left_out), most=8)
@@ -119,11 +112,8 @@ def _labelled(block: Block) -> list[Column]:
     count = len(block.columns)
     live = [at for at, cells in enumerate(block.columns) if cells.present.any()] or list(range(count))
     rows = [[" ".join(text.split()) for text in row] for row in block.headings if any(row[1:])]
-    rows = [
-        row
-        for row in rows
-        if folded(row[0]) not in words.ABOUT and not all(date_parts(text) for text in row[1:] if text)
-    ]
+    rows = [row for row in rows if folded(row[0]) not in words.ABOUT]
+    rows = [row for row in rows if not all(date_parts(text) for text in row[1:] if text)]
 
     def share(row: list[str], test: Callable[[str], object]) -> float:
         labels = [row[at + 1] for at in live if row[at + 1]]
@@ -133,11 +123,8 @@ def _labelled(block: Block) -> list[Column]:
         rows.pop()
     if not rows:
         return [Column(cells, "", "") for cells in block.columns]
-    field_rows = [
-        row
-        for row in rows[-3:]
-        if share(row, lambda text: field_of(text) in PRICE_FIELDS) and share(row, field_of) >= 0.5
-    ]
+    with_prices = [row for row in rows[-3:] if share(row, lambda text: field_of(text) in PRICE_FIELDS)]
+    field_rows = [row for row in with_prices if share(row, field_of) >= 0.5]
     name_rows = [row for row in rows if row not in field_rows]
     ranks = (words.CODE, words.NAME, words.DATE)
     marked = [row for kind in ranks for row in reversed(name_rows) if folded(row[0]) in kind]

@@ -13,12 +13,10 @@ from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError, listed
 
 
-def read_matrix(
-    content: bytes, file: str, assets: Sequence[str] | None = None, options: ReadOptions | None = None
-) -> tuple[tuple[str, ...], Floats]:
+def read_matrix(content: bytes, file: str, assets: Sequence[str] | None = None) -> tuple[tuple[str, ...], Floats]:
     """Return the names and the matrix, in the order of its columns. Given `assets`, its labels must be among them."""
-    options, account = options or ReadOptions(), Account()
-    sheet = open_sheet(content, file, options, account, lambda sheet: True)
+    account = Account()
+    sheet = open_sheet(content, file, ReadOptions(), account, lambda sheet: True)
     if sheet.height > 1100:
         raise StressboardError(f"{file} has {sheet.height:,} rows, too many for a correlation matrix.")
     every = np.arange(sheet.height)
@@ -46,7 +44,7 @@ def read_matrix(
             f"{file} must name the same assets once each way: {listed(across)} against {listed(down)}."
         )
     cells = [Cells(sheet, column.column, rows) for column in filled[-size:]]
-    mark = options.decimal or next((column.evidence for column in cells if column.evidence), "point")
+    mark = next((column.evidence for column in cells if column.evidence), "point")
     matrix = np.column_stack([column.values(name, mark, account) for column, name in zip(cells, names, strict=True)])
     if down:
         matrix = matrix[[list(map(folded, down)).index(folded(name)) for name in names]]

@@ -67,17 +67,18 @@ def read_scenario_table(
 ) -> list[ScenarioRow]:
     """Read scenarios from rows or from columns, which `is_factor` helps to tell. `account` notes what is left out."""
     sheet = open_sheet(content, file, options, account, lambda sheet: sheet.width > 1)
+    left = next(column for column in range(sheet.width) if any(sheet.column(column).to_pylist()))
     rows = [row for row in range(sheet.height) if any(sheet.row(row))]
-    top = next((row for row in rows if any(sheet.row(row)[_left(sheet) + 1 :])), None)
+    top = next((row for row in rows if any(sheet.row(row)[left + 1 :])), None)
     if top is None or top == rows[-1]:
         raise StressboardError(f"{file} needs a row of headings, and under it a row for each scenario.")
-    rows = [row for row in rows if row == top or (row > top and not _is_remark(sheet, row))]
+    rows = [row for row in rows if row == top or (row > top and not _is_remark(sheet, row, left))]
     for row in rows[1:]:
         try:
             sheet.require_within(row, top)
         except StressboardError as error:
             raise StressboardError(f"{sheet.place(row)}: {error}") from None
-    grid = [[_cell(sheet, row, column) for column in range(_left(sheet), sheet.width)] for row in rows]
+    grid = [[_cell(sheet, row, column) for column in range(left, sheet.width)] for row in rows]
     if _has_factors_as_rows(grid, is_factor):
         grid = [list(column) for column in zip(*grid, strict=True) if any(cell.text for cell in column)]
     grid = _without_thousands(_without_remarks(_names_first(grid), account))
@@ -155,12 +156,8 @@ def _without_thousands(grid: list[list[Cell]]) -> list[list[Cell]]:
     return [grid[0], *([name, *map(mended, cells)] for name, *cells in grid[1:])]
 
 
-def _left(sheet: Sheet) -> int:
-    return next(column for column in range(sheet.width) if any(sheet.column(column).to_pylist()))
-
-
-def _is_remark(sheet: Sheet, row: int) -> bool:
-    return sheet.is_remark(row) or sheet.row(row)[_left(sheet)].startswith("```")
+def _is_remark(sheet: Sheet, row: int, left: int) -> bool:
+    return sheet.is_remark(row) or sheet.row(row)[left].startswith("```")
 
 
 def _cell(sheet: Sheet, row: int, column: int) -> Cell:
@@ -209,9 +206,8 @@ def _scenarios(grid: list[list[Cell]], file: str) -> list[ScenarioRow]:
             if cell.text.casefold() not in _EMPTY:
                 if not subject:
                     raise StressboardError(f'{cell.place}: "{cell.text:.40}" has no heading. Say what it shocks.')
-                filled.append(
-                    cell._replace(subject=subject, unit=cell.unit or _unit(_CELL.fullmatch(cell.text)) or unit)
-                )
+                unit = cell.unit or _unit(_CELL.fullmatch(cell.text)) or unit
+                filled.append(cell._replace(subject=subject, unit=unit))
         if not name.text:
             raise StressboardError(f"{name.place}: a scenario needs a name.")
         scenarios.append(ScenarioRow(name.text, name.place, filled))

@@ -4,7 +4,7 @@ from engine.positions.stand_ins.rules import USUAL_SPECIFIC, StandIn
 from engine.reading.cells.faults import Faults
 from engine.reading.cells.files import open_sheet
 from engine.reading.cells.options import Account, ReadOptions
-from engine.reading.cells.sheet import Sheet
+from engine.reading.cells.sheet import FIRST_ROWS, Sheet
 from engine.reading.cells.typed import typed_number
 from engine.reading.cells.words import REMARKS, folded, meanings
 from engine.runtime.errors import StressboardError, listed, suggest
@@ -12,7 +12,6 @@ from engine.runtime.errors import StressboardError, listed, suggest
 COLUMNS = ("by", "name", "series", "beta", "specific", "converted")
 _HEADINGS = meanings({"series": "follows", "specific": "specific volatility", "converted": "series has the currency"})
 """The dashboard's own headings serve too."""
-_FIRST_ROWS = 40
 _YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
 
 
@@ -37,9 +36,8 @@ def read_stand_ins(content: bytes, file: str, options: ReadOptions | None = None
     for row in rows:
         with faults.on(row):
             sheet.require_within(row, heading)
-            rules.append(
-                typed_stand_in(**{label: cell for label, cell in zip(used, sheet.row(row), strict=True) if label})
-            )
+            cells = {label: cell for label, cell in zip(used, sheet.row(row), strict=True) if label}
+            rules.append(typed_stand_in(**cells))
     faults.refuse()
     return rules
 
@@ -49,7 +47,7 @@ def _labels(sheet: Sheet, row: int) -> list[str]:
 
 
 def _heading(sheet: Sheet) -> int | None:
-    rows = range(min(sheet.height, _FIRST_ROWS))
+    rows = range(min(sheet.height, FIRST_ROWS))
     return next((row for row in rows if set(COLUMNS[:3]) <= set(_labels(sheet, row))), None)
 
 

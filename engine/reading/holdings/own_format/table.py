@@ -7,13 +7,12 @@ import numpy as np
 
 from engine.positions.instruments import INSTRUMENTS
 from engine.reading.cells.numbers import Cells
-from engine.reading.cells.sheet import Sheet
-from engine.reading.cells.words import folded, is_empty
+from engine.reading.cells.sheet import FIRST_ROWS, Sheet
+from engine.reading.cells.words import columns_by_role, folded, is_empty
 from engine.reading.holdings.own_format.words import bare_heading, column_roles, term_names, type_named
 from engine.reading.holdings.rows import names_a_total
 
 _NAMING = ("id", "name", "ticker")
-_FIRST_ROWS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,21 +87,12 @@ class InstrumentTable:
 
 def find_instruments(sheet: Sheet) -> InstrumentTable | None:
     roles = column_roles()
-    for heading in range(min(sheet.height, _FIRST_ROWS)):
-        columns = _columns(sheet.row(heading), roles)
+    for heading in range(min(sheet.height, FIRST_ROWS)):
+        columns = columns_by_role(map(bare_heading, sheet.row(heading)), roles)
         if "type" in columns and any(role in columns for role in (*_NAMING, "underlying")):
             table = _table(sheet, heading, columns)
             return table if len(table.rows) and table.is_likely else None
     return None
-
-
-def _columns(labels: list[str], roles: dict[str, str]) -> dict[str, int]:
-    """Find each role's column. A column's own name beats a synonym."""
-    columns: dict[str, int] = {}
-    for column, label in enumerate(map(bare_heading, labels)):
-        if (role := roles.get(label)) and (role not in columns or label == folded(role)):
-            columns[role] = column
-    return columns
 
 
 def _table(sheet: Sheet, heading: int, columns: dict[str, int]) -> InstrumentTable:
