@@ -21,6 +21,7 @@ _NEGATIVE = r"^[^\d]{0,4}[-−(][^\d]{0,4}[\d.,]*[1-9]"
 _OTHER_FIGURES = r"target|benchmark|index|model|limit|book ?value|buchwert|point value|volatil|divid|ratio|fee|\bter\b"
 LOCAL = r"\blo[ck]a|lokal"
 _SECOND_BEST = ("notional|nominal|nocional|nozionale|notionnel", FACE, "accru|unreali[sz]ed", LOCAL)
+_CONVERTED = r"\b(in|en|em|w|v|i) [a-z]{3}$|\bbase\b"
 _VAGUE = r"^(amount|montant|valore|wert|value)$"
 
 
@@ -35,7 +36,7 @@ class Amounts:
 
 
 def figures_of(table: HoldingsTable, cells: Cells, options: ReadOptions, account: Account) -> Floats:
-    mark = decimal_mark(cells, [other for other in table.labels if other.is_numeric], options.decimal)
+    mark = decimal_mark(cells, list(table.numeric), options.decimal)
     return cells.values(table.labels[cells] or "amount", mark, account)
 
 
@@ -68,21 +69,15 @@ def _is_holding(label: str) -> bool:
 
 def columns_of(table: HoldingsTable, *kinds: str | None) -> list[Cells]:
     """Find the columns that hold amounts of these kinds: one, unless the headings leave it open."""
-    labels = table.labels
-    fitting = [
-        cells
-        for cells, label in labels.items()
-        if _is_holding(label) and cells.is_numeric and _kind(cells, label) in kinds
-    ]
+    holding = [cells for cells, label in table.numeric.items() if _is_holding(label) and _kind(cells, label) in kinds]
+    labels = {cells: spaced(table.labels[cells]) for cells in holding}
     for pattern in _SECOND_BEST:
-        fitting = [cells for cells in fitting if not re.search(pattern, spaced(labels[cells]))] or fitting
-    converted = [
-        cells for cells in fitting if re.search(r"\b(in|en|em|w|v|i) [a-z]{3}$|\bbase\b", spaced(labels[cells]))
-    ]
-    others = [spaced(labels[cells]) for cells in fitting if cells not in converted]
+        labels = {cells: label for cells, label in labels.items() if not re.search(pattern, label)} or labels
+    converted = [cells for cells, label in labels.items() if re.search(_CONVERTED, label)]
+    others = [label for cells, label in labels.items() if cells not in converted]
     if len(converted) == 1 and all(re.search(f"{_VAGUE}|^position ?value$", label) for label in others):
         return converted
-    return [cells for cells in fitting if spaced(labels[cells]) != "amount"] or fitting
+    return [cells for cells, label in labels.items() if label != "amount"] or list(labels)
 
 
 def unknown_columns(table: HoldingsTable, unknown: str) -> UnknownColumns:
@@ -97,11 +92,10 @@ def unknown_columns(table: HoldingsTable, unknown: str) -> UnknownColumns:
 
 def read_amounts(table: HoldingsTable, options: ReadOptions, account: Account) -> Amounts:
     file, labels = table.sheet.file, table.labels
-    numeric = [cells for cells in labels if cells.is_numeric]
+    numeric = list(table.numeric)
     kinds = {cells: _kind(cells, labels[cells]) for cells in numeric}
-    longs, shorts = (
-        [cells for cells in table.headed(rf"\b{side}\b") if cells in numeric] for side in ("long", "short")
-    )
+    longs = [cells for cells in table.headed(r"\blong\b") if cells.is_numeric]
+    shorts = [cells for cells in table.headed(r"\bshort\b") if cells.is_numeric]
     paired = len(longs) == len(shorts) == 1
     wanted = [cells for cells in numeric if labels[cells] == options.amount_column] or (longs if paired else [])
     preferred = [("weight", "percent"), ("value",), ("quantity",)]
@@ -135,10 +129,8 @@ def read_amounts(table: HoldingsTable, options: ReadOptions, account: Account) -
         figures -= np.abs(np.nan_to_num(amounts_of(table, shorts[0], kind, options, account)))
     else:
         figures = np.where(shorts_of(table, column), -np.abs(figures), figures)
-        if (
-            not options.amount_column
-            and sum(kind == kinds[cells] and _is_holding(labels[cells]) for cells in numeric) > 1
-        ):
+        rivals = [cells for cells in numeric if kinds[cells] == kind and _is_holding(labels[cells])]
+        if not options.amount_column and len(rivals) > 1:
             account.notes.append(f'The column "{labels[column]}" was used.')
     chosen = bool(options.amounts) or paired or labels[column] == options.amount_column
     return Amounts(kind, figures, column, chosen)

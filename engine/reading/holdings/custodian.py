@@ -126,7 +126,7 @@ def _is_a_title(cells: list[str]) -> bool:
 def _plain_amounts(table: HoldingsTable, rows: list[Row], amounts: Amounts, figures: Figures) -> list[float | None]:
     """Return each row's `StatedHolding.amount`. Beside quantities, that of cash is money."""
     sizes, is_cash = amounts.figures, np.array([row.meaning == "cash" for row in rows])
-    values = [cells for cells, label in table.labels.items() if amount_kind(label) == "value" and cells.is_numeric]
+    values = [cells for cells, label in table.numeric.items() if amount_kind(label) == "value"]
     if amounts.kind == "quantity" and values and is_cash.any():
         worth = figures.of(values[-1], "value")
         sizes = np.where(is_cash & ~np.isnan(worth), worth, sizes)
@@ -196,20 +196,15 @@ def _stated(table: HoldingsTable, rows: list[Row], figures: Figures) -> Iterator
         yield Stated._make((row.meaning, row.kind, *cells, is_modified))
 
 
-def _with_notionals(holdings: list[StatedHolding], base: str) -> list[StatedHolding]:
+def _with_notionals(holdings: list[StatedHolding], base: str) -> Iterator[StatedHolding]:
     """Add the forwards' notionals. A quantity is in its pair's first currency, whose rate another row may have."""
-    rates = {holding.currency: holding.rate for holding in holdings if holding.rate and holding.type != "forward"} | {
-        base: 1.0
-    }
-    return [
-        holding._replace(notional=holding.quantity / rate)
-        if holding.type == "forward"
-        and holding.quantity
-        and not holding.notional
-        and (rate := rates.get(holding.terms.underlying[:3]))
-        else holding
-        for holding in holdings
-    ]
+    rates = {holding.currency: holding.rate for holding in holdings if holding.rate and holding.type != "forward"}
+    rates[base] = 1.0
+    for holding in holdings:
+        rate = rates.get(holding.terms.underlying[:3])
+        if holding.type == "forward" and holding.quantity and rate and not holding.notional:
+            holding = holding._replace(notional=holding.quantity / rate)
+        yield holding
 
 
 def _priced(holding: StatedHolding) -> StatedHolding:
@@ -257,6 +252,5 @@ def _weighed(statement: Statement) -> Statement:
         holdings = tuple(
             holding._replace(weight=None if holding.value is None else holding.value / total) for holding in holdings
         )
-    return replace(
-        statement, holdings=holdings, notes=(*statement.notes, *(f"{statement.file}: {note}" for note in notes))
-    )
+    notes = [f"{statement.file}: {note}" for note in notes]
+    return replace(statement, holdings=holdings, notes=(*statement.notes, *notes))

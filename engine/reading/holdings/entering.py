@@ -70,10 +70,9 @@ class PositionBuilder:
         notes, rows = [], self._statement.holdings
         if repeated := dict.fromkeys(row.security for row in rows if row.id != row.security):
             notes.append(f"The rows for {listed(repeated)} were added up.")
-        others = (pair for pair in zip(self._rows, self.positions, strict=True) if pair[1].type == "other")
-        if unsized := [
-            row.id for row, position in others if row.quantity != 0 and not (position.amount or row.notional)
-        ]:
+        pairs = zip(self._rows, self.positions, strict=True)
+        others = [row for row, position in pairs if position.type == "other" and not position.amount]
+        if unsized := [row.id for row in others if row.quantity != 0 and not row.notional]:
             notes.append(f"The risk of {listed(unsized)} is left out, and the file does not tell how large it is.")
         firms = Counter(row.ticker for row in self._rows if row.type == "share" and row.ticker)
         shared = [row for row in self._rows if row.id in self._series and firms[row.ticker] > 1]
@@ -120,9 +119,8 @@ class PositionBuilder:
 
     def _entry(self, row: StatedHolding) -> _Entry:
         if row.id in self._series or row.type == "share":
-            return _Entry(
-                "share", {"underlying": self._underlying(row)}, spot=_spot(row) if row.type == "share" else None
-            )
+            spot = _spot(row) if row.type == "share" else None
+            return _Entry("share", {"underlying": self._underlying(row)}, spot=spot)
         if row.type == "cash":
             return _Entry("cash", {"currency": self._currency(row)})
         if row.type == "future":

@@ -26,7 +26,9 @@ def with_ids(rows: Sequence[StatedHolding]) -> list[StatedHolding]:
     for firsts in rivals.values():
         marks = _marks([rows[at] for at in firsts.values()])
         names |= {key: f"{plain[at]}{mark}" for (key, at), mark in zip(firsts.items(), marks, strict=True)}
-    seen, securities, named = Counter[str](), dict[tuple[object, ...], str](), []
+    seen: Counter[str] = Counter()
+    securities: dict[tuple[object, ...], str] = {}
+    named = []
     for key, row in zip(keys, rows, strict=True):
         unique = name = names[key]
         while seen[unique]:

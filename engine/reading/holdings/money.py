@@ -120,10 +120,8 @@ def read_money(
     valued_in = of_values or quoted
     used = counted & (np.nan_to_num(values if value_cells else quantities) != 0)
     present = {valued_in[at] for at in np.flatnonzero(used) if valued_in[at] or rows[at].meaning == "asset"}
-    if (
-        not any(code for code, row in zip(valued_in, rows, strict=True) if row.meaning != "cash")
-        and len(present - {""}) < 2
-    ):
+    only_cash_says = not any(code for code, row in zip(valued_in, rows, strict=True) if row.meaning != "cash")
+    if only_cash_says and len(present - {""}) < 2:
         present = set()  # one balance's currency does not show that of the other values
     to_base: Floats = np.ones(len(rows))
     stated = figures.under("rate to base")
@@ -166,7 +164,7 @@ def _value_and_quantity(table: HoldingsTable, amounts: Amounts) -> tuple[Cells |
 
     No value overrules a weight that the user chose. Beside a value and a price, an "amount" counts units.
     """
-    labels = {cells: spaced(label) for cells, label in table.labels.items() if cells.is_numeric}
+    labels = {cells: spaced(label) for cells, label in table.numeric.items()}
     values = [cells for cells in columns_of(table, "value") if not re.search(f"notional|{FACE}", labels[cells])]
     value = values[0] if len(values) == 1 and not (amounts.chosen and amounts.kind != "quantity") else None
     value = amounts.column if amounts.kind == "value" else value
@@ -226,15 +224,17 @@ def _local_values(table: HoldingsTable) -> Cells | None:
 
     Some brokers head the currency, and leave the figures beside it without a heading.
     """
-    columns = list(table.columns)
     for cells, label in table.labels.items():
-        if amount_kind(label) == "value" and cells.is_numeric and any(currencies_in(cells)):
-            return cells if len(columns_of(table, "value")) == 1 and cells not in columns_of(table, "value") else None
-        if amount_kind(label) == "value" and re.search(LOCAL, label.lower()) and cells.is_numeric:
-            return cells
-        if amount_kind(label) == "value" and not cells.is_numeric:
-            beside = columns[cells.column + 1 : cells.column + 3]
+        if amount_kind(label) != "value":
+            continue
+        if not cells.is_numeric:
+            beside = list(table.columns)[cells.column + 1 : cells.column + 3]
             return next((other for other in beside if other.is_numeric and not table.columns[other]), None)
+        if any(currencies_in(cells)):
+            values = columns_of(table, "value")
+            return cells if len(values) == 1 and cells not in values else None
+        if re.search(LOCAL, label.lower()):
+            return cells
     return None
 
 

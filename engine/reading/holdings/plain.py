@@ -63,12 +63,12 @@ def plain_positions(statement: Statement, assets: Assets, options: ReadOptions) 
         if settle_scale(kind, gross, file, options, account, statement.stores_fractions) == "percent":
             sums = {asset: amount / 100 for asset, amount in sums.items()}
 
-    groups = {
-        asset: holding.row.group for asset, holdings in assets.items() for holding in holdings if holding.row.group
-    }
+    groups: dict[str, str] = {}
     headings: dict[str, dict[str, str]] = defaultdict(dict)
-    for asset, (first, *_) in assets.items():
-        for heading, group in first.groups.items():
+    for asset, holdings in assets.items():
+        if grouped := [holding for holding in holdings if holding.row.group]:
+            groups[asset] = grouped[-1].row.group
+        for heading, group in holdings[0].groups.items():
             headings[heading][asset] = group
     origin = statement.origin
     return GivenPositions(

@@ -72,11 +72,8 @@ def currency_columns(table: HoldingsTable) -> list[Cells]:
         spelled = all(len(text) < 20 and re.search(f"{_MONEY}$", text.lower()) for text in texts)
         return bool(texts) and (spelled or all(re.fullmatch(words.CURRENCIES, text) for text in texts))
 
-    return [
-        cells
-        for cells, label in table.labels.items()
-        if not cells.is_numeric and (names_a_currency(label) or all_codes(cells))
-    ]
+    worded = [cells for cells in table.labels if not cells.is_numeric]
+    return [cells for cells in worded if names_a_currency(table.labels[cells]) or all_codes(cells)]
 
 
 def describe_rows(table: HoldingsTable, known: set[str], figures: Floats) -> list[Row]:

@@ -78,12 +78,10 @@ class _Section:
 
     def records(self) -> Iterator[tuple[_Line, dict[str, str]]]:
         """Yield each row of data, with its filled cells under the one table's headings."""
-        labels = [
-            (ours, theirs) for ours, like in _HEADINGS.items() for theirs in self.labels if _is_like(like, theirs)
-        ]
+        labels = [(ours, label) for ours, like in _HEADINGS.items() for label in self.labels if _is_like(like, label)]
         for line in self.lines:
             if line.kind == "data":
-                yield line, {ours: line.cells[theirs] for ours, theirs in labels if line.cells.get(theirs)}
+                yield line, {ours: line.cells[label] for ours, label in labels if line.cells.get(label)}
 
 
 def is_in_sections(sheet: Sheet) -> bool:

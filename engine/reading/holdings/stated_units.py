@@ -31,9 +31,8 @@ def with_units_in_headings(sheet: Sheet, heading: int | None) -> Sheet:
         return sheet
     units = {column: text for column, text in enumerate(sheet.row(heading + 1)) if text}
     others = [text for text in units.values() if not is_only_a_multiple(text)]
-    if len(others) == len(units) or not all(
-        is_unit(text) or re.fullmatch(_UNIT_LABEL, text.lower()) for text in others
-    ):
+    are_units = all(is_unit(text) or re.fullmatch(_UNIT_LABEL, text.lower()) for text in others)
+    if len(others) == len(units) or not are_units:
         return sheet
     labels = sheet.row(heading)
     joined = {

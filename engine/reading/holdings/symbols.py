@@ -142,7 +142,7 @@ def future_class(symbol: str, name: str) -> str:
     return next(by_name, "") or next(by_root, "")
 
 
-def index_series(root: str, name: str = "") -> list[str]:
+def index_series(root: str, name: str) -> list[str]:
     """List the usual names of the share index that a derivative is on."""
     if re.search(r"divid|volatil|bank|sector", name.lower()):
         return []

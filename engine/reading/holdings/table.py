@@ -15,14 +15,7 @@ from engine.reading.cells.options import Account, ReadOptions
 from engine.reading.cells.sheet import Sheet
 from engine.reading.cells.words import folded, is_empty
 from engine.reading.holdings.bounds import is_remark, latest, likely_heading, one_table, without_lots
-from engine.reading.holdings.columns import (
-    ALL_ROLES,
-    amount_kind,
-    names_positions,
-    relabelled,
-    said_columns,
-    spaced,
-)
+from engine.reading.holdings.columns import ALL_ROLES, amount_kind, names_positions, relabelled, said_columns, spaced
 from engine.reading.holdings.stated_units import StatedUnits, margin_lines, multiple_around
 from engine.runtime.errors import StressboardError
 from engine.runtime.limits import require_positions
@@ -46,6 +39,11 @@ class HoldingsTable:
     def labels(self) -> dict[Cells, str]:
         """The headings of all columns but that of the names."""
         return {cells: label for cells, label in self.columns.items() if cells is not self.names}
+
+    @cached_property
+    def numeric(self) -> dict[Cells, str]:
+        """The `labels` of the columns that hold numbers."""
+        return {cells: label for cells, label in self.labels.items() if cells.is_numeric}
 
     @property
     def headings(self) -> list[str]:

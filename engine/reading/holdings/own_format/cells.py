@@ -93,10 +93,8 @@ def weights_in_percent(rows: list[dict[str, Cell]], file: str, options: ReadOpti
     if not bare:
         return False
     is_headed_percent = "%" in bare[0].label or "percent" in bare[0].label.lower()
-    kind = (
-        "percent" if options.amounts == "percent" or (is_headed_percent and options.amounts != "weight") else "weight"
-    )
+    is_percent = options.amounts == "percent" or (is_headed_percent and options.amounts != "weight")
     gross = sum(abs(cell.figure) for cell in bare)
-    if len(bare) < len(rows) and (kind == "percent" or gross <= 5):  # small weights beside positions sized otherwise
-        return kind == "percent"
-    return settle_scale(kind, gross, file, options, account) == "percent"
+    if len(bare) < len(rows) and (is_percent or gross <= 5):  # small weights beside positions sized otherwise
+        return is_percent
+    return settle_scale("percent" if is_percent else "weight", gross, file, options, account) == "percent"

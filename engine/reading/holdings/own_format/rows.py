@@ -71,16 +71,15 @@ def read_instruments(
     rows, groups = read_cells(table, options, account), _groups(table, account)
     percent = weights_in_percent(rows, sheet.file, options, account)
     series = _Series(assets, aliases, Names(assets), Names(aliases))
-    ids = table.cells(table.columns[table.id_role]).text.to_pylist()
+    id_column = table.columns[table.id_role]
+    ids = table.cells(id_column).text.to_pylist()
     strict = set(term_names()) - set(term_names(lambda term: term.on_any_row))
     faults, positions = Faults(sheet), []
     first_rows: dict[str, int] = {}
     for row, name, cells, row_groups in zip(table.rows.tolist(), ids, rows, groups, strict=True):
         with faults.on(row):
             if not name:
-                raise StressboardError(
-                    f'the position has no "{table.labels[table.columns[table.id_role]]}". Give it one.'
-                )
+                raise StressboardError(f'the position has no "{table.labels[id_column]}". Give it one.')
             with about(name):
                 sheet.require_within(row, table.heading)
                 if first_rows.setdefault(name, row) != row:
@@ -141,10 +140,9 @@ def _position(
     """Build a row's position. The `strict` terms are refused on a type that has no use for them."""
     with about(name):
         kind = _type(cells)
-    floating = kind == FLOATING_BOND
-    if floating:
-        kind = "bond"
-    with about(name):
+        floating = kind == FLOATING_BOND
+        if floating:
+            kind = "bond"
         if kind not in INSTRUMENTS:
             raise unknown_type(kind)
         listing = _listing(name, cells, groups, series) if kind == "share" else None
@@ -166,11 +164,9 @@ def _position(
 
 def _listing(name: str, cells: dict[str, Cell], groups: dict[str, str], series: _Series) -> Listing | None:
     """Describe a share that has no series, if the row tells what it is worth."""
-    named = (
-        [cells["underlying"].text]
-        if "underlying" in cells
-        else [name, *(cell.text for cell in [cells.get("ticker")] if cell)]
-    )
+    named = [name, cells["ticker"].text] if "ticker" in cells else [name]
+    if "underlying" in cells:
+        named = [cells["underlying"].text]
     is_sized = {"quantity", "price"} <= set(cells) or bool({"value", "weight"} & set(cells))
     if not is_sized or any(series.find(text) or currency_pair(text) for text in named):
         return None

@@ -60,12 +60,9 @@ def _valued(row: StatedHolding, day: date | None) -> StatedHolding:
     if row.type == "cash" or terms.stated_duration is not None:
         return row._replace(value=row.quantity)
     if row.type == "bond":
-        is_running = day and terms.maturity and terms.maturity > day
-        return (
-            row._replace(value=row.quantity * ((row.price or 0) + accrued(terms, day)) / 100)
-            if day and is_running
-            else row
-        )
+        if not (day and terms.maturity and terms.maturity > day):
+            return row
+        return row._replace(value=row.quantity * ((row.price or 0) + accrued(terms, day)) / 100)
     if row.price is None:
         return row
     return row._replace(value=row.quantity * (terms.multiplier or 1) * row.price)
