@@ -46,6 +46,12 @@ _CLASSES = {
     **dict.fromkeys(("property", "real estate"), "class:property"),
     **dict.fromkeys(("currencies", "fx"), "currency:*"),
 }
+_LEVERS_OF_KINDS = {
+    "kind:spread": "spreads",
+    "kind:zero-rate": "rates",
+    "kind:par-rate": "rates",
+    "kind:volatility": "level",
+}
 _CURVE = re.compile(r"(?P<curve>[A-Z]{3}|\*|Every other|\w+:\S+)(?: (?P<tenor>\d+(?:\.\d+)? ?[DWMYdwmy][a-z]*))?")
 _CORRELATION = re.compile(r"correlation[:,]? (?:of )?(.+?) with (.+)", re.IGNORECASE)
 _CURRENCY = re.compile("USD|EUR|GBP|JPY|CHF|AUD|CAD|NZD|SEK|NOK|DKK|CNY|HKD|SGD|KRW|INR|BRL|MXN|ZAR|PLN|TRY")
@@ -73,9 +79,8 @@ class Known:
         if subject in among:
             return subject
         pair = subject.isupper() and pair_of(subject)
-        return next(
-            (name for name in among if name.casefold() == subject.casefold() or (pair and pair_of(name) == pair)), None
-        )
+        alike = (name for name in among if name.casefold() == subject.casefold() or (pair and pair_of(name) == pair))
+        return next(alike, None)
 
 
 def meaning_of(subject: str, known: Known) -> Meaning | None:
@@ -103,13 +108,7 @@ def meaning_of(subject: str, known: Known) -> Meaning | None:
         return Meaning("currency", subject)
     key = _key(subject, known)
     if is_selector(key):
-        levers = {
-            "kind:spread": "spreads",
-            "kind:zero-rate": "rates",
-            "kind:par-rate": "rates",
-            "kind:volatility": "level",
-        }
-        return Meaning(levers.get(key.casefold(), "prices"), key)
+        return Meaning(_LEVERS_OF_KINDS.get(key.casefold(), "prices"), key)
     return Meaning("prices", key) if key == EVERY_OTHER or (subject.isupper() and pair_of(subject)) else None
 
 
@@ -118,9 +117,9 @@ def _with_currencies_in_capitals(subject: str, known: Known) -> str:
     first, space, rest = subject.partition(" ")
     code = f"(?:{_CURRENCY.pattern})"
     is_own = known.spelling(subject, [*known.groups, *known.positions])
-    return (
-        f"{first.upper()}{space}{rest}" if not is_own and re.fullmatch(f"{code}(/?{code})?", first.upper()) else subject
-    )
+    if is_own or not re.fullmatch(f"{code}(/?{code})?", first.upper()):
+        return subject
+    return f"{first.upper()}{space}{rest}"
 
 
 def _of_series(factor: Factor) -> Meaning:

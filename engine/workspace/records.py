@@ -225,8 +225,8 @@ class Run:
         book = book_of(record["book"], table)
         if "estimation" not in record["book"]:  # saved when the classic method was the only one
             book = book.estimated(method="classic", tail=record["tail"])
-        inputs = book, scenario_of(record["scenario"]), Settings(**record["settings"])
-        return cls(*inputs, *(record[key] for key in ("data_hash", "version", "figures")))
+        scenario, settings = scenario_of(record["scenario"]), Settings(**record["settings"])
+        return cls(book, scenario, settings, record["data_hash"], record["version"], record["figures"])
 
     def is_repeated_by(self, other: "Run") -> bool:
         """Tell whether the `other` run has the same inputs, and was made by the same version."""

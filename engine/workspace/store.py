@@ -217,14 +217,15 @@ def opened(connection: sqlite3.Connection, item: str, number: int) -> Scenario |
     )
     kind, name, book_name = connection.execute(query, (item,)).fetchone()
     content, prices = _content(connection, item, number)
+    record = json.loads(content)
     if kind == "scenario":
-        return records.scenario_of(json.loads(content)).replace(name=name)
+        return records.scenario_of(record).replace(name=name)
     if kind == "trade list":
-        return replace(records.trades_of(json.loads(content)), name=name)
+        return replace(records.trades_of(record), name=name)
     table = records.stored_prices(connection, prices)
     if kind == "book":
-        return replace(records.book_of(json.loads(content), table), name=name)
-    run = Run.from_record(json.loads(content), table)
+        return replace(records.book_of(record, table), name=name)
+    run = Run.from_record(record, table)
     return replace(run, book=run.book.named(book_name)) if book_name else run
 
 

@@ -37,9 +37,8 @@ def keep_waiting(folder: Path, draft: str, files: Sequence[WaitingFile]) -> None
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = target.with_suffix(".part")
         with zipfile.ZipFile(partial, "w") as archive:
-            archive.writestr(
-                "files.json", json.dumps([(file.purpose, file.name, asdict(file.options)) for file in files])
-            )
+            listing = [(file.purpose, file.name, asdict(file.options)) for file in files]
+            archive.writestr("files.json", json.dumps(listing))
             for number, file in enumerate(files):
                 archive.writestr(str(number), file.content)
         partial.replace(target)
