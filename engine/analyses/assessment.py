@@ -22,10 +22,10 @@ class Assessment(Result):
 def assess(result: Result) -> Assessment:
     parts = {field.name: getattr(result, field.name) for field in fields(Result)}
     try:
-        found = scenario_plausibility(result.model.prices, result.scenario, result.stressed)
+        plausibility = scenario_plausibility(result.model.prices, result.scenario, result.stressed)
     except StressboardError as error:
         return Assessment(**parts, unknown=str(error))
-    return Assessment(**parts, plausibility=found)
+    return Assessment(**parts, plausibility=plausibility)
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,11 @@ class JointCrash:
 
     @property
     def in_the_limit(self) -> float:
-        """For ever rarer crashes."""
+        """The same chance in the limit of ever rarer crashes."""
         return float(tail_dependence(self.correlation, self.dof))
 
     def by_dof(self) -> tuple[Floats, list[float]]:
-        """Degrees of freedom from 1 to 200, and the chance at each."""
+        """Return degrees of freedom from 1 to 200, and the chance at each."""
         dofs = np.geomspace(1, 200, 28)
         return dofs, [joint_crash_chance(self.correlation, dof) for dof in dofs]
 

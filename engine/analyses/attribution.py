@@ -43,11 +43,11 @@ class Attribution:
         return getattr(self.runs[levers], measure)[level]
 
     def ends(self, measure: str, level: float) -> tuple[float, float]:
-        """The baseline's and the stress's "var" or "es"."""
+        """Return the baseline's and the stress's "var" or "es"."""
         return self.figure(frozenset(), measure, level), self.figure(frozenset(self.active), measure, level)
 
     def parts(self, measure: str, level: float) -> dict[str, float]:
-        """Each lever's effect, averaged over every order of switching them on. They sum to the whole change."""
+        """Return each lever's effect, averaged over every order of switching them on. They sum to the whole change."""
         figures = {levers: self.figure(levers, measure, level) for levers in self.runs}
         usual = WITH_RATES if "rates" in self.active else LEVERS
         return {lever: shapley(figures, lever) for lever in (self.active if self.replays else usual)}
@@ -62,7 +62,7 @@ def subsets(causes: Sequence[str]) -> list[frozenset[str]]:
 
 
 def shapley(figures: Mapping[frozenset[str], float], cause: str) -> float:
-    """What a `cause` adds, averaged over every order, given the figure for each of the `subsets`."""
+    """Return what a `cause` adds, averaged over every order, given the figure for each of the `subsets`."""
     every = max(figures, key=len)
     return sum(
         (figures[rest | {cause}] - figures[rest]) / (len(every) * comb(len(every) - 1, len(rest)))
@@ -88,7 +88,10 @@ def attribute_to_replay(baseline: Measures, replay: Measures) -> Attribution:
 
 
 def _is_used(lever: str, scenario: Scenario, prices: Prices) -> bool:
-    """A section of prices that only says what the others do while something else is shocked is no lever."""
+    """Tell whether the scenario uses this lever.
+
+    A section of prices that only says what the others do while something else is shocked is no lever.
+    """
     section = scenario.prices
     if lever != "prices" or section is None:
         return _only(frozenset([lever]), scenario, prices) != Scenario()
@@ -101,19 +104,22 @@ def _is_used(lever: str, scenario: Scenario, prices: Prices) -> bool:
 
 
 def _shocks_of(lever: str, scenario: Scenario, prices: Prices) -> dict[str, float]:
-    """A series of implied volatility may be shocked among the prices, and still belongs to "volatility"."""
+    """Return the shocks in the prices' section that belong to this lever.
+
+    A series of implied volatility may be shocked there, and still belongs to "volatility".
+    """
     levers = {factor.name: "volatility" for factor in prices.factors if factor.kind == "volatility"}
     shocks = scenario.prices.shocks if scenario.prices else {}
     return {name: shock for name, shock in shocks.items() if levers.get(name, "prices") == lever}
 
 
 def _only(levers: frozenset[str], scenario: Scenario, prices: Prices) -> Scenario:
-    """With these levers alone. Wherever anything is shocked, the other factors do what the scenario says."""
+    """Keep only these levers. Wherever anything is shocked, the other factors do what the scenario says."""
     sections = [section for lever in levers for section in _SECTIONS[lever]]
     partial = Scenario().replace(**{section: getattr(scenario, section) for section in sections})
-    own = {name for lever in levers for name in _shocks_of(lever, scenario, prices)}
-    if scenario.prices and (own or partial.has_shocks or "prices" in levers):
-        shocks = {name: shock for name, shock in scenario.prices.shocks.items() if name in own}
+    shocked = {name for lever in levers for name in _shocks_of(lever, scenario, prices)}
+    if scenario.prices and (shocked or partial.has_shocks or "prices" in levers):
+        shocks = {name: shock for name, shock in scenario.prices.shocks.items() if name in shocked}
         stood_in = scenario.prices.stood_in if "prices" in levers else {}
         return partial.replace(prices=scenario.prices.replace(shocks=shocks, stood_in=stood_in))
     return partial

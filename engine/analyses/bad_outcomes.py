@@ -30,7 +30,7 @@ class Outcome:
 
     @property
     def real_moves(self) -> Floats:
-        """Those of the `nearest` stretch."""
+        """The factors' moves in the `nearest` stretch."""
         return self.nearest.window.values / self.nearest.window.values[0] - 1
 
 
@@ -45,7 +45,7 @@ class BadOutcomes:
 
 
 def bad_outcomes(result: Result, level: float, progress: Progress = silent) -> BadOutcomes:
-    """The paths whose loss is nearest to each measure."""
+    """Find the paths whose loss is nearest to each measure."""
     outcomes = _outcomes(result, level, progress)
     effects = np.abs(np.array([outcome.moves[-1] for outcome in outcomes]) * result.valuer.exposures).mean(axis=0)
     factors = [column for column in np.argsort(-effects)[:_MOST_FACTORS].tolist() if effects[column] > 0]
@@ -71,7 +71,7 @@ def _outcomes(result: Result, level: float, progress: Progress) -> list[Outcome]
 
 
 def _nearest(result: Result, moves: Floats) -> Replay:
-    """By least squares on what each factor's move costs the book, and on their sum."""
+    """Find the nearest stretch, by least squares on what each factor's move costs the book, and on their sum."""
     prices, days = result.model.prices, result.settings.horizon
     apart = (prices.values[days:] / prices.values[:-days] - 1 - moves) * result.valuer.exposures
     start = int(np.argmin((apart**2).sum(axis=1) + apart.sum(axis=1) ** 2))

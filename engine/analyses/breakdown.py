@@ -45,13 +45,16 @@ def breakdown(
     groups: Mapping[str, str] | None = None,
     among: Collection[str] | None = None,
 ) -> Breakdown:
-    """By position, or by these `groups` of them. With `among`, of only those positions. Drivers are no positions."""
+    """Split ES by position, or by these `groups` of them.
+
+    With `among`, only those positions count. A series that is modelled but not held gets no row.
+    """
     valuer, rows = result.valuer, defaultdict[str, list[int]](list)
     for place, name in enumerate(valuer.positions):
         if (among is None or name in among) and (valuer.weights[place] or not valuer.linear):
             rows[name if groups is None else groups.get(name, NO_GROUP)].append(place)
-    places = np.array([place for own in rows.values() for place in own], int)
-    row_of = np.repeat(np.arange(len(rows)), [len(own) for own in rows.values()]).astype(int)
+    places = np.array([place for group in rows.values() for place in group], int)
+    row_of = np.repeat(np.arange(len(rows)), [len(group) for group in rows.values()]).astype(int)
 
     def sums(figures: Floats) -> Floats:
         return np.bincount(row_of, figures[places], len(rows)).astype(float)
@@ -82,7 +85,7 @@ class Margins:
 
 
 def margins(result: Result, parts: Breakdown, progress: Progress = silent) -> Margins:
-    """Of the rows with the largest parts of ES either way, since each costs a pass over all the paths."""
+    """Measure only the rows with the largest parts of ES either way, since each costs a pass over all the paths."""
     names, largest = parts.names, np.argsort(-np.abs(parts.stress), kind="stable")[:MOST_MARGINS]
     rows = tuple((names[row], tuple(parts.members[names[row]])) for row in sorted(largest))
     return _margins(result, rows, parts.level, progress)
@@ -91,19 +94,19 @@ def margins(result: Result, parts: Breakdown, progress: Progress = silent) -> Ma
 @remembered(key=lambda result, rows, level, progress: (result_key(result), rows, level))
 def _margins(result: Result, rows: Sequence[tuple[str, Sequence[str]]], level: float, progress: Progress) -> Margins:
     settings = replace(result.settings, paths=min(result.settings.paths, _MOST_PATHS))
-    mixes = [dict.fromkeys(members, 1.0) for members in (result.valuer.positions, *(own for _, own in rows))]
+    mixes = [dict.fromkeys(members, 1.0) for members in (result.valuer.positions, *(names for _, names in rows))]
 
     def figures(gains: Floats) -> Floats:
-        book, own = gains[:, 0], gains[:, 1:]
-        return np.vstack([compounded(book), compounded(book[:, None] - own), slopes(book, own)])
+        book, by_row = gains[:, 0], gains[:, 1:]
+        return np.vstack([compounded(book), compounded(book[:, None] - by_row), slopes(book, by_row)])
 
-    found = of_mixes(result.model, result.portfolio, result.scenario, settings, mixes, figures, progress)
-    (returns,), without, more = np.split(found, [1, 1 + len(rows)])
+    rows_of_figures = of_mixes(result.model, result.portfolio, result.scenario, settings, mixes, figures, progress)
+    (returns,), without, more = np.split(rows_of_figures, [1, 1 + len(rows)])
     whole, tail, sizes = shortfall(returns, level), worst_paths(returns, level), sizes_of(result.portfolio)
     marginal, incremental = {}, {}
-    for (name, members), own_without, own_more in zip(rows, without, more, strict=True):
-        incremental[name] = whole - shortfall(own_without, level)
+    for (name, members), pnl_without, row_slopes in zip(rows, without, more, strict=True):
+        incremental[name] = whole - shortfall(pnl_without, level)
         held = [size for member in members if (size := sizes.get(member))]
         if held and min(held) * max(held) > 0:
-            marginal[name] = -float(own_more[tail].mean(dtype=np.float64)) / sum(held)
+            marginal[name] = -float(row_slopes[tail].mean(dtype=np.float64)) / sum(held)
     return Margins(marginal, incremental, len(returns))

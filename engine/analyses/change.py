@@ -93,7 +93,7 @@ class Change:
         return self._figure(self.then, measure, level), self._figure(self.now, measure, level)
 
     def parts(self, measure: str, level: float) -> dict[str, float]:
-        """By cause. They add up to the whole change."""
+        """Split the change by cause. The parts add up to the whole change."""
         mixes = {causes: getattr(measures, measure)[level] for causes, measures in self.mixes.items()}
         parts = {cause: float(shapley(mixes, cause)) for cause in CAUSES}
         for cause, start, end in self.steps:
@@ -128,9 +128,9 @@ class Change:
 
     @property
     def correlations(self) -> tuple[float, float] | None:
-        """The mean among the `series`, then and now, if there are two."""
+        """The mean correlation among the `series`, then and now, if there are two."""
         _, early, late = self.market
-        columns = [late.model.assets.index(one.factor.name) for one in self.series]
+        columns = [late.model.assets.index(change.factor.name) for change in self.series]
         if len(columns) < 2:
             return None
         pairs = np.triu_indices(len(columns), 1)
@@ -139,18 +139,21 @@ class Change:
 
     @property
     def series(self) -> list[SeriesChange]:
-        """Those whose change in volatility matters most to the book."""
+        """The series whose change in volatility matters most to the book."""
         _, early, late = self.market
         prices, exposures = late.model.prices, late.portfolio.weights_for(late.model.assets)
         then, now = (annualised(case.model.outlook.variance) for case in (early, late))
         row = max(int(np.searchsorted(prices.dates, np.datetime64(early.day), side="right")) - 1, 0)
         moves, effects = prices.values[-1] / prices.values[row] - 1, np.abs(exposures * (now - then))
         columns = [column for column in np.argsort(-effects)[:_MOST_SERIES].tolist() if effects[column] > 0]
-        return [SeriesChange(prices.factors[x], float(moves[x]), float(then[x]), float(now[x])) for x in columns]
+        return [
+            SeriesChange(prices.factors[column], float(moves[column]), float(then[column]), float(now[column]))
+            for column in columns
+        ]
 
 
 def explain(then: Case, now: Case, steps: Sequence[Step], market: Step, progress: Progress) -> Change:
-    """The two ends of the `market`'s step have the same factors, positions, scenario and settings."""
+    """Run every step. Both ends of the `market`'s step have the same factors, positions, scenario and settings."""
     _, early, late = market
     mixed = {causes: _mixed(early, late, causes) for causes in subsets((LEVELS, VOLATILITY, DEPENDENCE))}
     cases = list(
@@ -164,7 +167,10 @@ def explain(then: Case, now: Case, steps: Sequence[Step], market: Step, progress
 
 
 def _mixed(early: Case, late: Case, causes: frozenset[str]) -> Case:
-    """Market levels are in the priced positions, dependence in the copula, and volatility in the rest of the model."""
+    """Take these `causes` from the `late` case and the rest from the `early`.
+
+    Market levels are in the priced positions, dependence in the copula, and volatility in the rest of the model.
+    """
     levels, volatility, dependence = (late if cause in causes else early for cause in (LEVELS, VOLATILITY, DEPENDENCE))
     model = volatility.model
     if dependence is not volatility:

@@ -66,7 +66,7 @@ class Answer:
     tested: bool = True
 
     def loss_at(self, level: float) -> float:
-        """The loss if the other assets also do as badly as this confidence level allows."""
+        """Return the loss if the other assets also do as badly as this confidence level allows."""
         return self.simple_loss + float(special.ndtri(level)) * self.spread
 
     @property
@@ -100,7 +100,7 @@ class ConditionalStress:
 def conditional_moves(
     regime: Regime, weights: Floats, core: list[int], alpha: float, shocks: Floats | None = None
 ) -> tuple[Floats, float]:
-    """Every asset's move, and the deviation of the book given the core's.
+    """Return every asset's move, and the deviation of the book given the core's.
 
     Without `shocks`, the core moves as far as the probability `alpha` allows, in the direction that hurts most.
     """
@@ -157,7 +157,9 @@ def conditional_stress(
             moves = min(moves, mirrored, key=lambda changes: float(book.pnl(np.expm1(changes))))
         loss, chance = float(0 - weights @ moves), alpha
         if given is not None:  # the model's own chance of losing more
-            scores = [(-loss - weights @ p.mean) / np.sqrt(weights @ p.covariance @ weights + 1e-300) for p in parts]
+            scores = [
+                (-loss - weights @ part.mean) / np.sqrt(weights @ part.covariance @ weights + 1e-300) for part in parts
+            ]
             chance = float(np.clip(special.ndtr(scores) @ [part.share for part in parts], 1e-15, 1 - 1e-15))
         simple_loss, history = float(0 - book.pnl(np.expm1(moves))), book.pnl(prices.moves)
         beyond = returns @ weights < -loss
@@ -192,15 +194,15 @@ def conditional_stress(
 
 
 def _slopes(book: Valuer, changes: Floats) -> Floats:
-    """The P&L for each unit of a factor's further log change, once these have happened."""
+    """Return the P&L for each unit of a factor's further log change, once these have happened."""
     bumps = 1e-5 * np.eye(len(changes))
     return (book.pnl(np.expm1(changes + bumps)) - book.pnl(np.expm1(changes - bumps))) / 2e-5
 
 
 def _changes(shocks: Mapping[str, float], core: Sequence[str], prices: Prices) -> Floats:
-    """The core's log changes, once the shocks have passed a scenario's checks."""
+    """Return the core's log changes, once the shocks have passed a scenario's checks."""
     factors = [prices.factor(asset) for asset in core]
-    PriceShocks().replace(shocks={one.name: shocks[one.name] for one in factors if not one.in_basis_points})
+    PriceShocks().replace(shocks={factor.name: shocks[factor.name] for factor in factors if not factor.in_basis_points})
     for factor in factors:
         if factor.is_rate:
             Scenario().replace(rates={factor.currency: {factor.tenor: shocks[factor.name]}})

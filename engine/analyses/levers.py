@@ -48,7 +48,7 @@ class Lever:
         return titles.get(self.kind, f"{_TITLES.get(self.kind, self.kind.capitalize())}: {self.subject}")
 
     def steps(self, count: int, end: float | None = None) -> list[float]:
-        """From no stress to a severe one, or to `end`. Degrees of freedom step evenly in their inverse."""
+        """List values from no stress to a severe one, or to `end`. Degrees of freedom step evenly in their inverse."""
         start, usual = _SPANS[self.kind]
         if self.kind == "dof":
             return (1 / np.linspace(start, 1 / end if end else usual, count)).round(1).tolist()
@@ -86,7 +86,7 @@ class Lever:
 
 
 def with_moves(scenario: Scenario, prices: Prices, changes: Mapping[str, float | None]) -> Scenario:
-    """As `set_shocks`. What the other factors do is kept for as long as any shock is left."""
+    """Set price shocks as `set_shocks` does. What the other factors do is kept for as long as any shock is left."""
     changed = set_shocks(scenario, prices.priced, changes)
     if scenario.prices and not changed.prices and changed.has_shocks:
         return changed.replace(prices=scenario.prices.replace(shocks={}))
@@ -94,7 +94,7 @@ def with_moves(scenario: Scenario, prices: Prices, changes: Mapping[str, float |
 
 
 def levers_of(portfolio: Portfolio, scenario: Scenario) -> list[Lever]:
-    """For all assets, each group and each asset, and what the copula family has."""
+    """List the levers for all assets, for each group and for each asset, and those of the copula family."""
     if portfolio.fund:
         return _of_fund(portfolio.fund, portfolio.members, scenario)
     assets = tuple(portfolio.weights)
@@ -104,7 +104,7 @@ def levers_of(portfolio: Portfolio, scenario: Scenario) -> list[Lever]:
 
 
 def single_levers(fund: Fund) -> list[Lever]:
-    """One for each price, pair, curve, credit and source of implied volatility."""
+    """List a lever for each price, pair, curve, credit and source of implied volatility."""
     factors = fund.market.factors
     curves = dict.fromkeys(factor.currency for factor in factors if factor.is_rate)
     spreads = dict.fromkeys((*fund.credits, *(factor.name for factor in factors if factor.kind == "spread")))
@@ -120,7 +120,7 @@ def single_levers(fund: Fund) -> list[Lever]:
 
 
 def volatility_lever(lever: Lever, fund: Fund) -> Lever | None:
-    """The volatility of the series that one of the `single_levers` moves, if it moves any."""
+    """Return the volatility lever of the series that one of the `single_levers` moves, if it moves any."""
     name = lever.assets[0]
     factor = fund.market.by_name.get(name)
     if lever.kind == "rate":
@@ -132,7 +132,7 @@ def volatility_lever(lever: Lever, fund: Fund) -> Lever | None:
 
 
 def _of_fund(fund: Fund, groups: Mapping[str, Sequence[str]], scenario: Scenario) -> list[Lever]:
-    """The broadest of each kind come first."""
+    """List a fund's levers, the broadest of each kind first."""
     singles, series = single_levers(fund), tuple(fund.market.by_name)
     prices = tuple(lever.subject for lever in singles if lever.kind == "price")
     of_prices = {group: members for group, members in groups.items() if set(members) <= set(prices)}
@@ -140,22 +140,22 @@ def _of_fund(fund: Fund, groups: Mapping[str, Sequence[str]], scenario: Scenario
     broad = by_price[:1]
     wholes: dict[Kind, str] = {"rate": "all curves", "spread": "all credits", "implied": "all options"}
     for kind, whole in wholes.items():
-        own = [lever for lever in singles if lever.kind == kind]
-        names = dict.fromkeys(name for lever in own for name in lever.assets)
-        broad += [Lever(kind, whole, (EVERY_OTHER, *names))] if len(own) > 1 else own
+        of_kind = [lever for lever in singles if lever.kind == kind]
+        names = dict.fromkeys(name for lever in of_kind for name in lever.assets)
+        broad += [Lever(kind, whole, (EVERY_OTHER, *names))] if len(of_kind) > 1 else of_kind
     broad += [Lever("volatility", "all series", series), *_of_copula(scenario, len(series), len(prices))]
     others = [lever for lever in singles if lever.kind != "price"]
-    volatilities = [found for lever in singles if (found := volatility_lever(lever, fund))]
+    volatilities = [volatility for lever in singles if (volatility := volatility_lever(lever, fund))]
     return list(dict.fromkeys([*broad, *others, *by_price, *volatilities]))
 
 
 def _subjects(
     assets: tuple[str, ...], whole: str, groups: Mapping[str, Sequence[str]]
 ) -> list[tuple[str, tuple[str, ...]]]:
-    each: list[tuple[str, tuple[str, ...]]] = [(asset, (asset,)) for asset in assets]
+    singles: list[tuple[str, tuple[str, ...]]] = [(asset, (asset,)) for asset in assets]
     if len(assets) < 2:
-        return each
-    return [(whole, assets), *((f"{group} (group)", tuple(members)) for group, members in groups.items()), *each]
+        return singles
+    return [(whole, assets), *((f"{group} (group)", tuple(members)) for group, members in groups.items()), *singles]
 
 
 def _of_copula(scenario: Scenario, series: int, prices: int) -> list[Lever]:

@@ -40,7 +40,7 @@ class ModelStress:
     rarities: dict[str, Rarity]
 
     def scenario(self, name: str, model: str, prices: Prices, portfolio: Portfolio) -> Scenario:
-        """That model's first day, made in its most plausible way, from long-run volatility."""
+        """Build a scenario of that model's first day, made in its most plausible way, from long-run volatility."""
         loss = self.losses[model][0] * (1 if self.side == "long" else -1)
         return (
             most_plausible_loss(prices, portfolio, loss)
@@ -56,7 +56,7 @@ def model_stress(
     side: str = "long",
     settings: Settings = SETTINGS,
 ) -> ModelStress:
-    """The six GARCH-family models, fitted to the book's whole history. Long-run volatility is the sample's."""
+    """Stress the six GARCH-family models, fitted to the book's whole history. Long-run volatility is the sample's."""
     prices.require_returns(200)
     if not 1e-7 <= alpha <= 0.1 or side not in ("long", "short"):
         raise StressboardError("The probability is a small fraction such as 0.0005, and the side is long or short.")
@@ -65,7 +65,7 @@ def model_stress(
     if settings.horizon > len(returns) or returns.std() < 1e-12:
         raise StressboardError("The book's history is shorter than the horizon, or its value never moves.")
     filters = {(kind.exponential, kind.student) for kind in GARCH_FAMILY.values()}
-    fits = {one: fit_rolling(returns, len(returns), *one) for one in filters}
+    fits = {kind: fit_rolling(returns, len(returns), *kind) for kind in filters}
     losses, failed = {}, {}
     for name, (exponential, student, empirical) in GARCH_FAMILY.items():
         fit = fits[exponential, student]
@@ -76,8 +76,8 @@ def model_stress(
             shock = float(np.quantile(returns, alpha if side == "long" else 1 - alpha, method="hazen"))
         else:
             shock = sign * float(unit_risk(fit.parameters[:, -1], np.array([alpha])).long_var.item() * returns.std())
-        (own_residuals,), _ = fit.filtered()
-        residuals = own_residuals if empirical else None
+        (fitted_residuals,), _ = fit.filtered()
+        residuals = fitted_residuals if empirical else None
         losses[name] = _after_shock(
             shock, float(returns.var()), fit.parameters[0], exponential, residuals, sign, settings
         )

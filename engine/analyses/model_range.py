@@ -30,24 +30,27 @@ class ModelRange:
 
 
 def model_range(result: Result, progress: Progress = silent) -> ModelRange:
-    """Each other fit's difference from the result's own is taken on the same draws, so fewer paths are enough."""
-    model, own = result.model, result.model.estimation
+    """Refit the model, and find the range of VaR and ES.
+
+    Each other fit's difference from the result's own is taken on the same draws, so fewer paths are enough.
+    """
+    model, chosen = result.model, result.model.estimation
     days = len(model.prices.changes)
     lengths = {min(window or days, days): window for window in reversed(WINDOWS)}
     lengths.pop(len(model.sample.changes), None)
     refits = REFITS if len(model.assets) <= LARGE_BOOK else LARGE_BOOK_REFITS
-    variants = [(replace(own, window=window), 0) for window in lengths.values()]
-    variants += [(own, resample) for resample in range(1, refits + 1)]
+    variants = [(replace(chosen, window=window), 0) for window in lengths.values()]
+    variants += [(chosen, resample) for resample in range(1, refits + 1)]
     settings = replace(result.settings, paths=min(result.settings.paths, PATHS))
     settings = settings.quick(len(model.assets), result.portfolio.option_count)
     reference = stress_measures(model, result.portfolio, result.scenario, settings)
-    found, fitted = [reference], []
+    runs, fitted = [reference], []
     for done, (estimation, resample) in enumerate(variants):
         step = part_of(progress, done / len(variants), (done + 1) / len(variants), "Refitting the model")
         step(0, "")
         try:
             other = estimate(model.prices, estimation, step, resample)
-            found.append(stress_measures(other, result.portfolio, result.scenario, settings))
+            runs.append(stress_measures(other, result.portfolio, result.scenario, settings))
         except StressboardError:
             continue
         fitted.append(resample)
@@ -56,7 +59,7 @@ def model_range(result: Result, progress: Progress = silent) -> ModelRange:
 
     def span(measure: str, level: float) -> Span:
         shift = getattr(result.stress.measures, measure)[level] - getattr(reference, measure)[level]
-        figures = [getattr(measures, measure)[level] + shift for measures in found]
+        figures = [getattr(measures, measure)[level] + shift for measures in runs]
         return min(figures), min(max(figures), most)
 
     var, es = ({level: span(measure, level) for level in LEVELS} for measure in ("var", "es"))

@@ -29,7 +29,7 @@ class Nudges:
     moves: Floats
 
     def nudged(self, lever: Lever, steps: int) -> Scenario:
-        """By so many of its `STEPS`. With none, a lever that followed the others is held where they took it."""
+        """Move a lever by so many `STEPS`. With none, a lever that followed the others is held where they took it."""
         if lever.kind == "volatility":
             return self._volatility(lever, VOLATILITY_STEP**steps)
         name, step = lever.assets[0], steps * STEPS[lever.kind]
@@ -42,7 +42,7 @@ class Nudges:
         return self._implied(lever, step) if lever.kind == "implied" else self._price(self.scenario, name, step)
 
     def _shock(self, name: str) -> float:
-        """In the factor's unit. A credit without a series has not moved."""
+        """Return a factor's move in its own unit. A credit without a series has not moved."""
         if name not in self.prices.assets:
             return 0.0
         return float(self.prices.factor(name).shock(self.moves[self.prices.position(name)]))
@@ -58,7 +58,7 @@ class Nudges:
         return self.scenario.replace(rates=scaled(rates | {currency: moved}, 1))
 
     def _implied(self, lever: Lever, step: float) -> Scenario:
-        """A series that has no shock in points moves as a factor, so that long options still follow it less."""
+        """Move a series that has no shock in points as a factor, so that long options still follow it less."""
         scenario, prices, name = self.scenario, self.prices, lever.assets[0]
         given = shifts_of(scenario).implied_shock(name)
         is_series = name in prices.assets and prices.factor(name).kind == "volatility"
@@ -80,7 +80,7 @@ class Nudges:
 
 
 def weightiest(fund: Fund, valuer: Valuer, prices: Prices, most: int) -> list[Lever]:
-    """The levers whose step alone, up or down, changes the book's value most."""
+    """Return the levers whose step alone, up or down, changes the book's value most."""
     still = np.zeros(len(prices.assets))
     today = Nudges(Scenario(), prices, still)
 

@@ -35,22 +35,28 @@ class Proposal:
 
 
 def proposals(book: BookState) -> list[Proposal]:
-    """Those for the most positions first."""
+    """Propose stand-ins, those for the most positions first."""
     proposer = _Proposer(book)
     counts: dict[StandIn, int] = defaultdict(int)
     for position in book.resolved.open:
         if rule := proposer.rule_for(position):
             counts[rule] += 1
-    return sorted((proposer.measured(rule, count) for rule, count in counts.items()), key=lambda one: -one.positions)
+    return sorted(
+        (proposer.measured(rule, count) for rule, count in counts.items()), key=lambda proposal: -proposal.positions
+    )
 
 
 class _Proposer:
     def __init__(self, book: BookState) -> None:
         self._book, self._open = book, book.resolved.open
-        self._held = {names_of(one)["position"]: one for one in book.positions if one.type == "share"}
+        self._held = {
+            names_of(position)["position"]: position for position in book.positions if position.type == "share"
+        }
         self._prices = _current_prices(book)
         self._shares = [
-            f.name for f in self._prices if f.asset_class in ("", "equity") and indices.may_be_shares(f.name)
+            factor.name
+            for factor in self._prices
+            if factor.asset_class in ("", "equity") and indices.may_be_shares(factor.name)
         ]
         self._indices = [name for name in self._shares if name not in self._held or indices.is_index(name)]
         self._gross = sum(map(_size, book.positions))
@@ -61,7 +67,7 @@ class _Proposer:
         if names["class"] == "bond" and (position.type != "share" or duration_of(position)):
             return self._for_bond(position, names["currency"])
         if names["class"] not in ("equity", "property"):
-            alike = [f.name for f in self._prices if names["class"] and f.asset_class == names["class"]]
+            alike = [factor.name for factor in self._prices if names["class"] and factor.asset_class == names["class"]]
             return StandIn("class", names["class"], alike[0]) if alike else None
         rule = self._for_shares(names["sector"], names["country"], names["currency"], names["class"])
         is_broad = position.type == "future" or is_fund(position.listing.name if position.listing else "")
@@ -82,11 +88,15 @@ class _Proposer:
         return StandIn(by, name, series, converted=converted) if series else None
 
     def _of_sector(self, sector: str) -> str:
-        """Only if the sector's shares are all in the series' currency: abroad, the country tells more."""
+        """Find the sector's index, if the sector's shares are all in its currency. Abroad, the country tells more."""
         series = next((name for name in self._indices if indices.stands_for_sector(name, sector)), "")
         if not series:
             return ""
-        currencies = {one.listing.currency for one in self._open if one.listing and one.listing.sector == sector}
+        currencies = {
+            position.listing.currency
+            for position in self._open
+            if position.listing and position.listing.sector == sector
+        }
         return series if currencies <= {"", self._book.series[series].currency or self._book.base} else ""
 
     def _of_markets(self, markets: Iterable[indices.StockMarket]) -> str:
@@ -97,7 +107,7 @@ class _Proposer:
         return ""
 
     def _of_currency(self, currency: str) -> str:
-        """A known index of it, or else a series in it that is not named like a single share."""
+        """Find a known index in this currency, or else a series in it that is not named like a single share."""
         if not currency:
             return ""
         if known := self._of_markets(market for market in indices.MARKETS if market.currency == currency):
@@ -106,20 +116,22 @@ class _Proposer:
         return self._most_central([name for name in alike if "." not in name])
 
     def _is_converted(self, series: str, currency: str) -> bool:
-        own, _ = major(self._book.series[series].currency)
-        if own:
-            return own != major(currency)[0] and own == self._book.base
+        series_currency, _ = major(self._book.series[series].currency)
+        if series_currency:
+            return series_currency != major(currency)[0] and series_currency == self._book.base
         return bool(re.fullmatch(indices.COUNTRY_FUNDS, indices.bare(series)))
 
     @cached_property
     def _broadest(self) -> str:
         known = self._of_markets([indices.WORLD]) or self._of_currency(self._book.base or "USD")
         return (
-            known or self._of_markets(indices.MARKETS) or self._most_central([x for x in self._indices if "." not in x])
+            known
+            or self._of_markets(indices.MARKETS)
+            or self._most_central([name for name in self._indices if "." not in name])
         )
 
     def _most_central(self, names: Sequence[str]) -> str:
-        """The one that moves most like the average of all the shares and indices."""
+        """Pick the series that moves most like the average of all the shares and indices."""
         if len(names) < 2:
             return names[0] if names else ""
         weekly = self._weekly(self._shares)
@@ -137,8 +149,8 @@ class _Proposer:
 
     @cached_property
     def _on_a_spread(self) -> StandIn | None:
-        """The series whose level is nearest to the bonds' own spreads."""
-        table, names = self._book.table, [name for name, f in self._book.series.items() if f.kind == "spread"]
+        """A rule that puts bonds on the spread series whose level is nearest to the bonds' own spreads."""
+        table, names = self._book.table, [name for name, factor in self._book.series.items() if factor.kind == "spread"]
         holdings = self._book.portfolio.holdings if names else ()
         spreads = [held.exposure.spread for held in holdings if held.exposure.credit]
         if not spreads:
@@ -147,7 +159,10 @@ class _Proposer:
         return StandIn("class", "bond", nearest, specific=_SPECIFIC_OF_BONDS)
 
     def measured(self, rule: StandIn, count: int) -> Proposal:
-        """With the medians of the shares that the rule would fit, had they no history of their own."""
+        """Give a rule the median beta and specific volatility of its peers.
+
+        They are the shares that it would fit, had they no history of their own.
+        """
         peers = [
             name
             for name, position in self._held.items()
@@ -159,10 +174,10 @@ class _Proposer:
         weekly = self._weekly([rule.series, *peers[:_MOST_PEERS]])
         fits = []
         for peer in peers[:_MOST_PEERS]:
-            series, own = weekly[[rule.series, peer]].dropna().to_numpy().T
-            if len(own) >= _FEWEST_WEEKS:
-                beta = float(np.cov(series, own)[0, 1] / np.var(series, ddof=1))
-                fits.append((beta, 100 * float(np.std(own - beta * series, ddof=2)) * 52**0.5))
+            series, peer_returns = weekly[[rule.series, peer]].dropna().to_numpy().T
+            if len(peer_returns) >= _FEWEST_WEEKS:
+                beta = float(np.cov(series, peer_returns)[0, 1] / np.var(series, ddof=1))
+                fits.append((beta, 100 * float(np.std(peer_returns - beta * series, ddof=2)) * 52**0.5))
         if len(fits) < FEWEST_PEERS:
             return Proposal(rule, count)
         beta, specific = np.median(fits, axis=0).tolist()
@@ -172,15 +187,17 @@ class _Proposer:
         return Proposal(fitted, count, len(fits))
 
     def _weekly(self, names: Sequence[str]) -> pd.DataFrame:
-        """Log changes over the last three years. Weeks, since markets close at different hours."""
+        """Return three years of log changes, by week because markets close at different hours."""
         table = self._book.table[list(names)]
         closes = table.where(table > 0).resample("W").last().iloc[-_WEEKS - 1 :]
         return closes.apply(np.log).diff()
 
 
 def _current_prices(book: BookState) -> list[Factor]:
-    """Those that reach the day of the holdings, or else the day that most prices reach."""
-    prices = [f for f in book.series.values() if f.kind == "price" and f.name not in book.market.riskless]
+    """List the price series that reach the day of the holdings, or else the day that most prices reach."""
+    prices = [
+        factor for factor in book.series.values() if factor.kind == "price" and factor.name not in book.market.riskless
+    ]
     ends = {factor: end for factor in prices if (end := book.table[factor.name].last_valid_index())}
     if not ends:
         return []
@@ -192,5 +209,5 @@ def _current_prices(book: BookState) -> list[Factor]:
 
 
 def _size(position: Position) -> float:
-    """Only to compare with the others of its file."""
+    """Return a size that serves only to compare the position with the others of its file."""
     return abs(position.stated_value or position.amount)

@@ -36,7 +36,7 @@ class Replay:
 
     @property
     def worst_drawdown(self) -> tuple[float, date, date]:
-        """Its depth, its peak and its trough."""
+        """The depth of the worst drawdown, and the dates of its peak and its trough."""
         trough = int(self.drawdown.argmax())
         return float(self.drawdown[trough]), self.day(int(self.pnl[: trough + 1].argmax())), self.day(trough)
 
@@ -46,7 +46,7 @@ class Replay:
 
     @property
     def filled_days(self) -> Flags:
-        """Those on which a series that is held has no real price, holidays apart."""
+        """The days on which a series that is held has no real price, holidays apart."""
         return _filled_days(self.window, self.valuer)
 
     def day(self, row: int) -> date:
@@ -75,7 +75,7 @@ class Replay:
 
 @remembered(key=lambda prices, valuer, window: (prices.digest, valuer.key, window.digest))
 def replay(prices: Prices, valuer: Valuer, window: Prices) -> Replay:
-    """Time passes as in the historical scenario: bonds pay and run down, and options expire and are not renewed."""
+    """Let time pass as in the historical scenario: bonds pay and run down, and options expire and are not renewed."""
     valuer, days = valuer.held(), len(window.dates) - 1
     if valuer.linear:
         pnl = valuer.pnl(window.values / window.values[0] - 1)
@@ -112,22 +112,22 @@ class Stretch:
 
 @remembered(key=lambda prices, valuer, days, most: (prices.digest, valuer.key, days, most))
 def worst_stretches(prices: Prices, valuer: Valuer, days: int, most: int) -> list[Stretch]:
-    """Those of so many `days` that lose, the worst first. None overlaps a worse one."""
+    """Find the stretches of so many `days` that lose, the worst first. None overlaps a worse one."""
     valuer, paths = valuer.held(), Stretches(prices, days)
     if valuer.linear:
         returns = valuer.pnl(prices.values[days:] / prices.values[:-days] - 1)
     else:
         returns = valuer.along(paths).returns
-    absent, found = _filled_days(prices, valuer), list[Stretch]()
+    absent, stretches = _filled_days(prices, valuer), list[Stretch]()
     free = np.ones(len(returns), bool)
     for start in np.argsort(returns).tolist():
-        if len(found) == most or returns[start] >= 0:
+        if len(stretches) == most or returns[start] >= 0:
             break
         if free[start]:
             free[max(start - days + 1, 0) : start + days] = False
             window = prices.rows(start, start + days + 1)
             loser, filled = valuer.positions[_parts(prices, valuer, window).argmin()], absent[[start, start + days]]
-            found.append(
+            stretches.append(
                 Stretch(window.first_date, window.last_date, -float(returns[start]), loser, bool(filled.any()))
             )
-    return found
+    return stretches

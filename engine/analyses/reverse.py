@@ -57,7 +57,7 @@ class ReverseStress:
         return self.moves / self.deviations
 
     def largest(self, count: int, hedges: bool = False) -> list[str]:
-        """The factors whose moves cost most, and with `hedges` also those that gain most."""
+        """Name the factors whose moves cost most, and with `hedges` also those that gain most."""
         sizes = np.abs(self.sizes) if hedges else self.sizes
         return [self.assets[row] for row in np.argsort(-sizes, kind="stable")[:count]]
 
@@ -79,14 +79,14 @@ class SimilarPaths:
 
 
 def worst_within(prices: Prices, portfolio: Portfolio, distance: float) -> ReverseStress:
-    """The worst move within this Mahalanobis distance."""
+    """Find the worst move within this Mahalanobis distance."""
     days, valuer, distance = market_days(prices), portfolio.valuer(prices.assets), max(distance, 1e-6)
     moves = _along_the_book(days, valuer, distance) if valuer.linear else Search(days, valuer).worst_within(distance)
     return _answer(prices, portfolio, moves)
 
 
 def most_plausible_loss(prices: Prices, portfolio: Portfolio, loss: float) -> ReverseStress:
-    """The nearest move that loses this fraction of value in a day. A negative loss is a gain."""
+    """Find the nearest move that loses this fraction of value in a day. A negative loss is a gain."""
     days, valuer = market_days(prices), portfolio.valuer(prices.assets)
     if valuer.linear:
         weights = valuer.exposures
@@ -102,7 +102,7 @@ def _searched(prices: Prices, valuer: Valuer, loss: float) -> Floats:
 
 
 def _along_the_book(days: MarketDays, valuer: Valuer, distance: float) -> Floats:
-    """A linear book's worst move at distance k: μ − k·Σw/√(wᵀΣw)."""
+    """Return a linear book's worst move at distance k: μ − k·Σw/√(wᵀΣw)."""
     pull = days.covariance @ valuer.exposures
     moves = days.mean - distance * pull / np.sqrt(valuer.exposures @ pull)
     if not moves.min() > -1:
@@ -126,13 +126,13 @@ def _answer(prices: Prices, portfolio: Portfolio, moves: Floats) -> ReverseStres
 
 
 def loss_tail(prices: Prices, portfolio: Portfolio) -> HistoryTail:
-    """Of the book's daily losses, as fractions of value."""
+    """Fit the tail of the book's daily losses, as fractions of value."""
     prices.require_returns(100)
     return HistoryTail.of(-portfolio.valuer(prices.assets).pnl(prices.moves), prices.days_a_year)
 
 
 def worst_at_chance(prices: Prices, portfolio: Portfolio, chance: float) -> ReverseStress:
-    """The move behind the loss that is exceeded on this share of days."""
+    """Find the move behind the loss that is exceeded on this share of days."""
     if not 0 < chance < 0.5:
         raise StressboardError("The return period must be longer than two trading days.")
     return most_plausible_loss(prices, portfolio, loss_tail(prices, portfolio).size_at(chance))
@@ -141,7 +141,7 @@ def worst_at_chance(prices: Prices, portfolio: Portfolio, chance: float) -> Reve
 def similar_paths(
     model: Model, portfolio: Portfolio, loss: float, settings: Settings, progress: Progress = silent
 ) -> SimilarPaths | None:
-    """Nothing if too few paths lose about that much."""
+    """Describe the baseline's paths that lose about this much, or return None if too few do."""
     paths = simulate(apply_scenario(model, Scenario()), portfolio.valuer(model.assets), settings, progress=progress)
     near = np.flatnonzero(np.abs(paths.returns + loss) <= NEAR * loss)
     values = paths.daily_values()

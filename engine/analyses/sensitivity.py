@@ -51,25 +51,28 @@ class Study:
         level: float,
         progress: Progress = silent,
     ) -> Floats:
-        """ES, shape (rows, columns). Where both levers name an asset, the one with fewer assets decides."""
+        """Return ES as (rows, columns). Where both levers name an asset, the one with fewer assets decides."""
         if rows.kind == columns.kind and set(rows.assets) == set(columns.assets):
             raise StressboardError("Choose two different levers.")
-        pairs = [[(rows, y), (columns, x)] for y in row_values for x in column_values]
+        pairs = [[(rows, down), (columns, across)] for down in row_values for across in column_values]
         cells = [self.varied(*sorted(pair, key=lambda setting: -len(setting[0].assets))) for pair in pairs]
-        return np.array([found.es[level] for found in self.measures(cells, progress)]).reshape(len(row_values), -1)
+        return np.array([measures.es[level] for measures in self.measures(cells, progress)]).reshape(
+            len(row_values), -1
+        )
 
     def tornado(self, level: float, most: int = 8, progress: Progress = silent) -> dict[str, tuple[float, float]]:
-        """The change in ES as each of the riskiest factors goes down and up by its step, and as its volatility is
-        divided and multiplied by `VOLATILITY_STEP`. The widest swing comes first.
+        """Return the change in ES as each of the riskiest factors moves down and up.
 
-        Holding a fund's factor that followed the others changes ES by itself, so there the steps start from that.
+        Each goes by its step, and its volatility is divided and multiplied by `VOLATILITY_STEP`. The widest swing comes
+        first. Holding a fund's factor that followed the others changes ES by itself, so there the steps start from
+        that.
         """
         prices, scenario, fund = self.model.prices, self.scenario, self.portfolio.fund
         result = run_scenario(self.model, self.portfolio, scenario, self.settings)
         moves = result.stressed.first_day.returns if scenario.has_shocks else np.zeros(len(prices.assets))
         if fund:
             chosen = weightiest(fund, result.valuer, prices, most)
-            levers = [one for lever in chosen for one in (lever, volatility_lever(lever, fund)) if one]
+            levers = [varied for lever in chosen for varied in (lever, volatility_lever(lever, fund)) if varied]
         else:
             rows = np.argsort(-np.abs(result.stress.es_by_asset[level]), kind="stable")[:most]
             assets = [prices.assets[row] for row in rows]
@@ -78,7 +81,7 @@ class Study:
         for lever in levers:
             start = nudges.nudged(lever, 0) if fund and lever.kind != "volatility" else scenario
             scenarios += [start, nudges.nudged(lever, -1), nudges.nudged(lever, 1)]
-        figures = np.reshape([found.es[level] for found in self.measures(scenarios, progress)], (-1, 3)).tolist()
+        figures = np.reshape([measures.es[level] for measures in self.measures(scenarios, progress)], (-1, 3)).tolist()
         swings = {
             _with_step(lever) if fund else lever.title: (down - base, up - base)
             for lever, (base, down, up) in zip(levers, figures, strict=True)

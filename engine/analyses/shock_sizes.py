@@ -39,11 +39,11 @@ class ShockSizes:
         return float(np.expm1(min(float(self.fits[name].quantile(1 - level if tail == "lower" else level)), 50)))
 
     def rarity(self, shock: float) -> Rarity:
-        """By history's own tail, as on every other page, and not by any of the five distributions."""
+        """Return a shock's rarity by history's own tail, as on every other page, and not by a fitted distribution."""
         return self.falls.rarity(-shock) if shock < 0 else self.rises.rarity(shock)
 
     def beyond_sample(self, level: float) -> bool:
-        """Whether such a day is rarer than one in the whole sample."""
+        """Tell whether such a day is rarer than one in the whole sample."""
         return (1 - level) * len(self.best.sample) < 1 - 1e-9
 
     def observed(self, tail: str, level: float) -> float | None:
@@ -54,7 +54,7 @@ class ShockSizes:
 def shock_sizes(
     prices: Prices, portfolio: Portfolio, asset: str | None = None, progress: Progress = silent
 ) -> ShockSizes:
-    """For one asset on its real days, or else for the book."""
+    """Fit the distributions to one asset on its real days, or else to the book."""
     prices.require_returns(100)
     if asset is not None and prices.factor(asset).is_signed:
         raise StressboardError(
@@ -69,9 +69,9 @@ def shock_sizes(
 
 
 def _real_returns(prices: Prices, asset: str) -> Floats:
-    own = prices.select([asset]).unfilled
-    own.require_returns(100)
-    return own.changes[:, 0]
+    series = prices.select([asset]).unfilled
+    series.require_returns(100)
+    return series.changes[:, 0]
 
 
 @remembered(
@@ -92,7 +92,7 @@ def _fitted(returns: Floats, days_a_year: float, progress: Progress) -> ShockSiz
 
 
 def sized_scenario(name: str, prices: Prices, portfolio: Portfolio, asset: str | None, shock: float) -> Scenario:
-    """The asset makes the move and the others follow; the book makes it in its most plausible way."""
+    """Shock an asset and let the others follow, or else make the book's move in its most plausible way."""
     if asset is None:
         return most_plausible_loss(prices, portfolio, -shock).scenario(name)
     return shock_scenario(name, {asset: shock})

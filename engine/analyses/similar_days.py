@@ -37,9 +37,10 @@ class SimilarDays:
 
 
 def similar_days(result: Result) -> SimilarDays | None:
-    """Closeness is measured in each shocked asset's long-run deviations, and a curve counts as one asset.
+    """Find the days closest to the scenario's shocks, or return None if nothing is moved.
 
-    Only days count on which most of the shocked assets' moves are real. Nothing if nothing is moved.
+    Closeness is measured in each shocked asset's long-run deviations, and a curve counts as one asset. Only days count
+    on which most of the shocked assets' moves are real.
     """
     prices, horizon = result.model.prices, result.settings.horizon
     section = factor_shocks(result.scenario, prices)
@@ -48,7 +49,7 @@ def similar_days(result: Result) -> SimilarDays | None:
         return None
     shocked = np.array([asset in shocks for asset in prices.assets])
     tenors = Counter(prices.factor(name).currency for name in shocks if prices.factor(name).is_rate)
-    counted_once = [tenors[f.currency] ** 0.5 if f.is_rate else 1.0 for f in map(prices.factor, shocks)]
+    counted_once = [tenors[factor.currency] ** 0.5 if factor.is_rate else 1.0 for factor in map(prices.factor, shocks)]
     deviations = result.model.deviations[shocked] * counted_once
     sizes, target = prices.changes[:, shocked] / deviations, np.log1p(list(shocks.values())) / deviations
     days = np.argsort(np.sum((sizes - target) ** 2, axis=1), kind="stable")

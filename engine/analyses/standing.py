@@ -27,13 +27,15 @@ class Standing:
 
 
 def standing(result: Result) -> Standing:
-    found, at_once = result.resolution, result.shock_pnl if result.scenario.has_shocks else None
-    own, misses = (len(found.own) / len(result.model.assets), tuple(found.misses)) if found else (0.0, ())
-    return Standing(result.written, result.stress.measures, at_once, own, misses, result.cautions)
+    resolution, at_once = result.resolution, result.shock_pnl if result.scenario.has_shocks else None
+    own_share, misses = (
+        (len(resolution.own) / len(result.model.assets), tuple(resolution.misses)) if resolution else (0.0, ())
+    )
+    return Standing(result.written, result.stress.measures, at_once, own_share, misses, result.cautions)
 
 
 def ranked(standings: Sequence[Standing], level: float, limits: Sequence[LossLimit], value: float) -> list[Standing]:
-    """Those that ran, the worst first: by the limit that they use, or without any by ES."""
+    """Rank the scenarios that ran, the worst first: by the limit that they use, or without any by ES."""
 
     def severity(standing: Standing) -> tuple[float, float]:
         use = fullest(limits, standing, value)

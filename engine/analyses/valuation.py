@@ -80,7 +80,7 @@ def valuation(prices: Prices, portfolio: Portfolio) -> Valuation:
 def shocked_valuation(
     prices: Prices, portfolio: Portfolio, scenario: Scenario, estimation: Estimation, progress: Progress = silent
 ) -> Valuation:
-    """The shocks at once, with no time passing. A model is fitted only if some factor is to follow the others."""
+    """Apply the shocks at once, with no time passing. A model is fitted only if some factor follows the others."""
     scenario = resolved(scenario, prices, portfolio).run
     scenario.require_assets(prices.assets)
     section = factor_shocks(scenario, prices) or PriceShocks()
@@ -99,7 +99,7 @@ def shocked_valuation(
     )
 
 
-@remembered(key=lambda fund, factors: fund.digest, size=lambda found: 2000 * len(found.positions))
+@remembered(key=lambda fund, factors: fund.digest, size=lambda valuation: 2000 * len(valuation.positions))
 def _of_fund(fund: Fund, factors: tuple[str, ...]) -> Valuation:
     valuer, market = fund_valuer(fund, factors, False), fund.market
     figures = zip(fund.holdings, coverage_of(fund).positions, _dv01_by_tenor(valuer), strict=True)
@@ -120,7 +120,8 @@ def _dv01_by_tenor(valuer: FundValuer) -> list[dict[str, float]]:
     bumps = 1e-4 * np.array([[name == tenor for name in valuer.factors] for tenor in tenors])
     gains = (valuer.by_position(np.expm1(-bumps)) - valuer.by_position(np.expm1(bumps))) * fund.value / 2
     return [
-        {tenor: gain for tenor, gain in zip(tenors, own, strict=True) if abs(gain) > 1e-4} for own in gains.T.tolist()
+        {tenor: gain for tenor, gain in zip(tenors, by_tenor, strict=True) if abs(gain) > 1e-4}
+        for by_tenor in gains.T.tolist()
     ]
 
 
@@ -147,7 +148,7 @@ def _valued(holding: Holding, covered: Covered, dv01_by_tenor: dict[str, float],
 
 
 def _by_currency(market: Snapshot, exposures: dict[str, float]) -> dict[str, float]:
-    """A pair carries the exposure of every currency that is reached through it, so those are taken off."""
+    """Net each currency's exposure: its pair's, less that of the currencies which are reached through that pair."""
     through = {route: route[-1][1] * exposures[route[-1][0]] for route in market.routes.values() if route}
     return {
         currency: float(through[route] - sum(amount for other, amount in through.items() if other[:-1] == route))

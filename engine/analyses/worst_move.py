@@ -35,7 +35,7 @@ class Search:
         return self._moves(points[self._pnl(points).argmin()])
 
     def nearest_losing(self, loss: float, gain: bool = False) -> Floats:
-        """`gain` says that the valuer is the user's book reversed, so a refusal speaks of gains."""
+        """Find the nearest move. With `gain`, the valuer is the book reversed, so a refusal speaks of gains."""
 
         def short_of(distance: float) -> float:
             return loss + float(self._valuer.pnl(self.worst_within(distance)))
@@ -60,7 +60,7 @@ class Search:
         return self._valuer.pnl(self._moves(points))
 
     def _descended(self, points: Floats, distance: float) -> Floats:
-        """Each point steps down its slope, by whichever of several lengths loses most, until none helps."""
+        """Step each point down its slope, by whichever of several lengths loses most, until none helps."""
         bumps, lengths = _BUMP * np.eye(points.shape[1]), distance * np.append(0, np.geomspace(1e-3, 30, 12))
         for _ in range(_STEPS):
             around = self._pnl(points[:, None, :] + np.vstack([bumps, -bumps]))

@@ -13,12 +13,15 @@ _STEPS = np.array([0.95, *special.bdtr([6, 7, 8, 9], BASEL_DAYS, 0.01) - 1e-12, 
 
 
 def add_on(counts: np.ndarray, chance: float) -> Floats:
-    """For exceptions in 250 days. Basel's table is for 99%; other levels step at counts that are as unlikely."""
+    """Return the multiplier's add-on for each count of exceptions in 250 days.
+
+    Basel's table is for 99%; other levels step at counts that are as unlikely.
+    """
     steps = np.searchsorted(_STEPS, special.bdtr(counts, BASEL_DAYS, chance), side="right")
     return np.where(counts > 0, _ADD_ONS[steps], 0.0)
 
 
 def capital(var: Floats, exceptions: Flags, chance: float) -> Floats:
-    """For each day, from what was known the evening before, scaled to 10 days by √10. NaN for the first 59 days."""
+    """Compute each day's capital as known the evening before, scaled to 10 days by √10. The first 59 days are NaN."""
     multiplier = 3 + add_on(np.append(0, recent_exceptions(exceptions)[:-1]), chance)
     return np.sqrt(HORIZON) * np.maximum(var, multiplier * pd.Series(var).rolling(AVERAGED_DAYS).mean().to_numpy())

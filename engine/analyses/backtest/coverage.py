@@ -29,7 +29,7 @@ def _as_arch_input(exceptions: Flags) -> tuple[Floats, Floats]:
 
 
 def kupiec(exceptions: Flags, chance: float) -> Test:
-    """The proportion of failures."""
+    """Test the proportion of failures."""
     from arch.univariate.backtest import kupiec_pof
 
     test = kupiec_pof(*_as_arch_input(exceptions), p=chance)
@@ -47,7 +47,7 @@ def christoffersen(exceptions: Flags, chance: float) -> Christoffersen:
 
 @remembered()
 def accepted_counts(days: int, chance: float) -> tuple[int, int]:
-    """The fewest and the most exceptions that Kupiec's test does not reject."""
+    """Return the fewest and the most exceptions that Kupiec's test does not reject."""
     counts = np.arange(days + 1)
     statistic = 2 * (special.rel_entr(counts, days * chance) + special.rel_entr(days - counts, days * (1 - chance)))
     accepted = counts[statistic <= special.chdtri(1, SIGNIFICANCE)]
@@ -55,7 +55,7 @@ def accepted_counts(days: int, chance: float) -> tuple[int, int]:
 
 
 def time_between_failures(exceptions: Flags, chance: float) -> Test | None:
-    """Haas's (2001) statistic of the waits between exceptions, and its p-value; nothing without an exception.
+    """Test the waits between exceptions by Haas's (2001) statistic. Return None if there is no exception.
 
     The p-value is simulated, since the usual chi-square rejects a right model far too often over long histories.
     """
@@ -72,7 +72,7 @@ def _wait_statistics(waits: np.ndarray, chance: float) -> Floats:
 
 @remembered()
 def _null_of_waits(days: int, chance: float) -> Floats:
-    """The mean statistic a wait, in histories from a right model that have an exception."""
+    """Simulate the mean statistic of a wait, in histories from a right model that have an exception."""
     most = int(days * chance + 6 * np.sqrt(days * chance) + 5)
     waits = np.random.default_rng(0).geometric(chance, (SIMULATIONS, most))
     inside = waits.cumsum(axis=1) <= days
@@ -82,11 +82,11 @@ def _null_of_waits(days: int, chance: float) -> Floats:
 
 
 def recent_exceptions(exceptions: Flags) -> np.ndarray:
-    """For each day, the exceptions in the 250 days that end with it."""
+    """Count, for each day, the exceptions in the 250 days that end with it."""
     total = np.cumsum(exceptions)
     return total - np.concatenate([np.zeros(BASEL_DAYS, int), total])[: len(total)]
 
 
 def zones(counts: np.ndarray, days: int, chance: float) -> np.ndarray:
-    """Basel's traffic light for many counts at once, as places in `ZONES`."""
+    """Return Basel's traffic light for many counts at once, as places in `ZONES`."""
     return np.where(counts == 0, 0, np.searchsorted([0.95, 0.9999], special.bdtr(counts, days, chance), side="right"))

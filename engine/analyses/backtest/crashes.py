@@ -46,8 +46,10 @@ class CrashReplays:
 
 
 def large_falls(returns: Floats, horizon: int, tested: Tested | None = None) -> list[int]:
-    """Their places among the returns. One inside an earlier one's horizon is skipped, so outcomes do not overlap, and
-    so is one whose fall or outcome is not real for what is `tested`.
+    """Find the places of the large falls among the returns.
+
+    A fall inside an earlier one's horizon is skipped, so that outcomes do not overlap. So is one whose move or outcome
+    is not real for what is `tested`.
     """
     squares = pd.Series(returns**2).shift()
     deviations = np.sqrt(np.minimum(squares.ewm(alpha=0.06).mean(), squares.expanding().mean()).to_numpy())
@@ -60,9 +62,9 @@ def large_falls(returns: Floats, horizon: int, tested: Tested | None = None) -> 
     return days
 
 
-@remembered(key=lambda trial, progress=silent: trial.key, size=lambda found: 2000 * found.scores.count)
+@remembered(key=lambda trial, progress=silent: trial.key, size=lambda replays: 2000 * replays.scores.count)
 def replay_crashes(trial: Trial, progress: Progress = silent) -> CrashReplays:
-    """The shock is every asset's real move that day. One that is not held, and has none, follows."""
+    """Shock every asset by its real move on each large fall. An asset that is not held, and has none, follows."""
     prices = trial.prices
     falls = large_falls(trial.valuer.pnl(prices.moves), trial.horizon, trial.tested)
     return replay_days(
@@ -71,7 +73,7 @@ def replay_crashes(trial: Trial, progress: Progress = silent) -> CrashReplays:
 
 
 def replay_days(trial: Trial, shocked: Mapping[int, tuple[str, ...]], progress: Progress = silent) -> CrashReplays:
-    """By a return's place, the assets whose real move is the shock. The others follow."""
+    """Shock the assets that `shocked` names for each return's place by their real moves. The others follow."""
     prices, moves = trial.prices, np.minimum(trial.prices.moves, LARGEST_SHOCK)
     horizon = min(trial.horizon, limits.HORIZON - 1)
     simulated = horizon if trial.estimation.robust else horizon + 1  # the classic method's shock takes up day 1

@@ -74,7 +74,7 @@ class Review:
 
     @cached_property
     def mcneil_frey(self) -> float | None:
-        """Only the p-value. The ES tests need an ES above zero on every day."""
+        """The p-value of McNeil and Frey's test. The ES tests need an ES above zero on every day."""
         return (
             shortfall.mcneil_frey(-self.pnl, self.var, self.es) if self.es is not None and self.es.min() > 0 else None
         )
@@ -91,7 +91,7 @@ class Review:
 
     @property
     def light(self) -> str:
-        """Of the last 250 days, or of all if there are fewer."""
+        """Basel's traffic light for the last 250 days, or of all if there are fewer."""
         return coverage.ZONES[coverage.zones(self.recent[-1:], min(self.days, BASEL_DAYS), self.chance)[0]]
 
     @property
@@ -127,12 +127,12 @@ class Review:
     @property
     def cautions(self) -> tuple[str, ...]:
         """What the other tests find. They do not decide the verdict, or chance alone would fail one model in five."""
-        found = {
+        findings = {
             "ES too low": min(self.mcneil_frey or 1, self.z2.p if self.z2 else 1) < SIGNIFICANCE,
             "unevenly spread": self.time_between and self.time_between.p < SIGNIFICANCE,
             "few days": self.expected < 2.5,
         }
-        return tuple(caution for caution, applies in found.items() if applies)
+        return tuple(caution for caution, applies in findings.items() if applies)
 
     @property
     def verdict(self) -> str:
@@ -142,5 +142,5 @@ class Review:
 
 
 def league(reviews: list[Review]) -> list[Review]:
-    """Those that pass first, and within each group by quantile loss."""
+    """Rank the reviews: those that pass come first, and each group is ordered by quantile loss."""
     return sorted(reviews, key=lambda review: (not review.passed, review.quantile_loss))

@@ -42,7 +42,7 @@ def forecast_task(
     refit: int | None = None,
     tail: float = DEFAULT_TAIL,
 ) -> Task:
-    """Without a `window`, the longest usual one that leaves a year to test."""
+    """Set up the forecasts. Without a `window`, take the longest usual one that leaves a year to test."""
     prices.require_daily()
     days = len(prices.changes)
     window = usual_window(days) if window is None else window
@@ -66,10 +66,10 @@ def backtest_task(
     refit: int | None = None,
     tail: float = DEFAULT_TAIL,
 ) -> Task:
-    """As `forecast_task`, for what of the book can be judged on real outcomes."""
-    found = real_part(prices, portfolio, usual_window(len(prices.changes)))
-    task = forecast_task(prices, found.portfolio, window, levels, refit, tail)
-    return replace(task, tested=found.after(task.window)) if found.scope else task
+    """Set up the forecasts as `forecast_task` does, for the part of the book that has real outcomes."""
+    tested = real_part(prices, portfolio, usual_window(len(prices.changes)))
+    task = forecast_task(prices, tested.portfolio, window, levels, refit, tail)
+    return replace(task, tested=tested.after(task.window)) if tested.scope else task
 
 
 @remembered(
@@ -77,14 +77,16 @@ def backtest_task(
     size=lambda review: 60 * review.days,
 )
 def _review(model: str, task: Task, level: float, side: str, progress: Progress) -> Review:
-    found = forecast(model, task, progress)
-    var, es = (figures[:-1, task.levels.index(level)] for figures in found.risk.side(side))
+    predicted = forecast(model, task, progress)
+    var, es = (figures[:-1, task.levels.index(level)] for figures in predicted.risk.side(side))
     pnl = np.expm1(task.book_returns[task.window :]) * (1 if side == "long" else -1)
     dates, known = task.prices.dates[task.window + 1 :], np.isfinite(var) & np.isfinite(es)
     if task.tested:
         known &= task.tested.real_moves[task.window :]
     series = dates[known], pnl[known], var[known], es[known]
-    return Review(model, level, *series, side, task.window, found.refit, found.windows, found.failed, _scope(task))
+    return Review(
+        model, level, *series, side, task.window, predicted.refit, predicted.windows, predicted.failed, _scope(task)
+    )
 
 
 def _scope(task: Task) -> Scope | None:
@@ -94,7 +96,7 @@ def _scope(task: Task) -> Scope | None:
 def review_model(
     model: str, task: Task, level: float = 0.99, side: str = "long", progress: Progress = silent
 ) -> Review:
-    """The short side is the same book with every position reversed."""
+    """Review a model's forecasts. The short side is the same book with every position reversed."""
     require_model(model)
     require_side(side)
     return _review(model, task, level, side, progress)
@@ -103,7 +105,7 @@ def review_model(
 def review_models(
     models: Sequence[str], task: Task, level: float, side: str, progress: Progress = silent
 ) -> tuple[list[Review], list[str]]:
-    """The reviews, and a sentence for each model that failed while the others stand."""
+    """Return the reviews, and a sentence for each model that failed while the others stand."""
     reviews, failures = [], []
     for done, model in enumerate(models):
         step = part_of(progress, done / len(models), (done + 1) / len(models), f"Backtesting: {model_title(model)}")
@@ -117,7 +119,7 @@ def review_models(
 def model_verdicts(
     models: Sequence[str], prices: Prices, portfolio: Portfolio, side: str, progress: Progress = silent
 ) -> dict[str, str]:
-    """Each model's verdict at 99% with the usual window."""
+    """Return each model's verdict at 99% with the usual window."""
     verdicts = dict.fromkeys(models, "Too little history to test")
     with suppress(StressboardError):
         reviews, _ = review_models(models, backtest_task(prices, portfolio), 0.99, side, progress)
@@ -126,7 +128,7 @@ def model_verdicts(
 
 
 def review_series(name: str, table: pd.DataFrame, level: float) -> Review:
-    """Of another system's figures: the columns pnl, var and perhaps es, by date."""
+    """Review another system's figures, given as the columns pnl, var and perhaps es, by date."""
     dates, es = table.index.to_numpy().astype("datetime64[D]"), table["es"].to_numpy() if "es" in table else None
     return Review(name, level, dates, table["pnl"].to_numpy(), table["var"].to_numpy(), es)
 
@@ -169,7 +171,7 @@ def run_backtest(
 
 
 def risk_after(model: str, task: Task, day: date, level: float, side: str) -> tuple[date, float, float]:
-    """The last day with prices up to `day`, and the VaR and ES for the day after it."""
+    """Return the last day with prices up to `day`, and the VaR and ES for the day after it."""
     prices = task.prices
     last = int(np.searchsorted(prices.dates, np.datetime64(day), side="right")) - 1
     if last < task.window or (day - prices.dates[last].item()).days > 10:
@@ -182,7 +184,7 @@ def risk_after(model: str, task: Task, day: date, level: float, side: str) -> tu
 
 
 def copulas_through_time(prices: Prices, assets: Sequence[str], progress: Progress = silent) -> dict[date, Copula]:
-    """The copula that `dynamic-copula` chooses for these assets, by the last day of each window of real days."""
+    """Return the copula that `dynamic-copula` chooses for these assets, by the last day of each window of real days."""
     chosen = prices.select(assets).unfilled
     chosen.require_returns(dynamic_copula.WINDOW)
     task = Task(chosen, Portfolio.equal(assets).valuer(assets), dynamic_copula.WINDOW)

@@ -44,7 +44,7 @@ class Tested:
     scope: Scope | None = None
 
     def is_real(self, first: int, last: int) -> bool:
-        """Whether the P&L from one day's close to another's is. The moves over a holiday in between add up."""
+        """Tell whether the P&L between two days' closes is real. The moves over a holiday in between add up."""
         return bool(self.real[first] and self.real[last] and not self.absent[first:last].any())
 
     @property
@@ -52,24 +52,27 @@ class Tested:
         return self.real[1:] & self.real[:-1]
 
     def after(self, window: int) -> "Tested":
-        """With the days counted from the end of this first `window`."""
+        """Return a copy whose scope counts the days from the end of this first `window`."""
         judged = self.real_moves[window:]
         return replace(self, scope=self.scope and replace(self.scope, days=len(judged), real_days=int(judged.sum())))
 
 
 def real_part(prices: Prices, portfolio: Portfolio, window: int, whole: bool = False) -> Tested:
-    """After a first `window` of days. Unless `whole`, small positions with short histories are left out if need be."""
+    """Find what can be judged on real outcomes after a first `window` of days.
+
+    Unless `whole`, small positions with short histories are left out if need be.
+    """
     if not prices.gaps:
         return Tested(portfolio, np.ones(len(prices.dates), bool), np.zeros(len(prices.dates), bool))
     left_out, share = ((), 0.0) if whole else _worth_leaving_out(prices, portfolio, window)
     portfolio = portfolio.without(left_out)
     held = _held(prices, portfolio)
     absent = prices.absent[:, held]
-    found = Tested(portfolio, prices.filled[:, held].sum(axis=1) == 0, absent.sum(axis=1) > 0)
-    if found.real.all() and not left_out:
-        return found
+    tested = Tested(portfolio, prices.filled[:, held].sum(axis=1) == 0, absent.sum(axis=1) > 0)
+    if tested.real.all() and not left_out:
+        return tested
     looking_ahead = tuple(np.array(prices.assets)[held][absent.any(axis=0)].tolist())
-    return replace(found, scope=Scope(left_out, share, looking_ahead)).after(window)
+    return replace(tested, scope=Scope(left_out, share, looking_ahead)).after(window)
 
 
 def _held(prices: Prices, portfolio: Portfolio) -> Flags:
@@ -77,7 +80,7 @@ def _held(prices: Prices, portfolio: Portfolio) -> Flags:
 
 
 def _worth_leaving_out(prices: Prices, portfolio: Portfolio, window: int) -> tuple[tuple[str, ...], float]:
-    """The positions on the shortest series, as few as give ample days, and their share of the risk."""
+    """Return the positions on the shortest series, as few as give ample days, and their share of the risk."""
     valuer, absent = portfolio.valuer(prices.assets), prices.absent[window:] & _held(prices, portfolio)
     lacking = absent.sum(axis=1)
     days = int(np.sum(lacking == 0))

@@ -35,12 +35,12 @@ class Scores:
 
     @property
     def deviation(self) -> float | None:
-        """Above 1, the forecasts were too narrow."""
+        """The standard deviation of the normal scores. Above 1, the forecasts were too narrow."""
         return float(self.values.std(ddof=1)) if self.count > 1 else None
 
     @property
     def deviation_p(self) -> float | None:
-        """The two-sided chi-square test that it is 1."""
+        """The p-value of the two-sided chi-square test that the `deviation` is 1."""
         if self.deviation is None:
             return None
         below = float(special.chdtr(self.count - 1, (self.count - 1) * self.deviation**2))
@@ -58,21 +58,21 @@ class Scores:
         return float(np.mean([outcome.quantile_loss(level) for outcome in self.outcomes])) if self.count else None
 
     def faults(self, levels: Sequence[float]) -> tuple[str, ...]:
-        """Of "too many", "too few", "too narrow" and "too wide".
+        """List the faults that apply, among "too many", "too few", "too narrow" and "too wide".
 
         The counts are tested exactly: Kupiec's chi-square rejects no exception in 200 at 99%, which is no rarity.
         """
-        found = []
+        faults = []
         for level in levels:
             exceptions = self.exceptions(level)
             if exceptions and special.bdtrc(exceptions - 1, self.count, 1 - level) < SIGNIFICANCE / 2:
-                found.append("too many")
+                faults.append("too many")
             elif special.bdtr(exceptions, self.count, 1 - level) < SIGNIFICANCE / 2:
-                found.append("too few")
+                faults.append("too few")
         deviation, p = self.deviation, self.deviation_p
         if deviation is not None and p is not None and p < SIGNIFICANCE:
             if deviation > SOUND_DEVIATIONS[1]:
-                found.append("too narrow")
+                faults.append("too narrow")
             elif deviation < SOUND_DEVIATIONS[0]:
-                found.append("too wide")
-        return tuple(dict.fromkeys(found))
+                faults.append("too wide")
+        return tuple(dict.fromkeys(faults))

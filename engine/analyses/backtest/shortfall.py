@@ -13,7 +13,7 @@ _SHAPE = 0.15
 
 
 def mcneil_frey(losses: Floats, var: Floats, es: Floats) -> float | None:
-    """The bootstrap p-value that losses beyond VaR exceed ES on average; nothing with too few of them.
+    """Return the bootstrap p-value that losses beyond VaR exceed ES on average, or None if they are too few.
 
     Residuals are scaled by ES, which is in proportion to volatility and is known for any system's forecasts.
     """
@@ -34,7 +34,7 @@ class Z2(NamedTuple):
 
 
 def acerbi_szekely(losses: Floats, var: Floats, es: Floats, chance: float) -> Z2:
-    """Z₂ is 0 for a right model, and negative if ES is too low."""
+    """Test ES by the statistic Z₂, which is 0 for a right model, and negative if ES is too low."""
     days, rng = len(losses), np.random.default_rng(0)
     z2 = 1 - np.sum((losses / es)[losses > var]) / (days * chance)
     counts = rng.binomial(days, chance, SIMULATIONS)

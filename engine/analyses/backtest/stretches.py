@@ -38,7 +38,7 @@ class ScenarioReview(Review):
 
     @cached_property
     def faults(self) -> tuple[str, ...]:
-        """So few stretches say little about 99%, so 95% and the whole distribution are judged too."""
+        """Why it fails. So few stretches say little about 99%, so 95% and the whole distribution are judged too."""
         return self.scores.faults([0.95, self.level])
 
     @property
@@ -51,14 +51,14 @@ class ScenarioReview(Review):
 
     @property
     def mean_capital(self) -> float | None:
-        """Basel's rule is for one-day forecasts."""
+        """The mean capital, or None beyond one day: Basel's rule is for one-day forecasts."""
         return super().mean_capital if self.horizon == 1 else None
 
 
 def review_scenario_model(
     trial: Trial, level: float = 0.99, progress: Progress = silent, side: str = "long"
 ) -> ScenarioReview:
-    """Every method and window is tested on the same stretches, so their reviews can be compared."""
+    """Backtest the baseline. Every method and window has the same stretches, so their reviews can be compared."""
     require_level(level)
     require_side(side)
     trial = replace(trial.reversed() if side == "short" else trial, levels=tuple(sorted({*trial.levels, level})))
@@ -84,7 +84,7 @@ def review_scenario_model(
 
 
 def rival_trials(trial: Trial) -> list[Trial]:
-    """Each method on each window that its history is longer than, and the trial's own.
+    """List each method on each window that its history is longer than, and the trial's own.
 
     If too few days are without any filling to test the classic method at all, only the robust one's windows compete.
     """
@@ -102,7 +102,7 @@ def rival_trials(trial: Trial) -> list[Trial]:
 
 
 def _usual_refit(trial: Trial) -> int:
-    """Every 20 days, or for a large book, whose fit takes longer, up to a year."""
+    """Return the days between refits: 20, or up to a year for a large book, whose fit takes longer."""
     return min(20 * math.ceil(len(trial.prices.assets) / 10), 250)
 
 
@@ -110,7 +110,7 @@ def _stretches_a_fit(trial: Trial) -> int:
     return max((trial.refit or _usual_refit(trial)) // trial.horizon, 1)
 
 
-@remembered(key=lambda trial, progress: trial.key, size=lambda found: 2000 * found[0].count)
+@remembered(key=lambda trial, progress: trial.key, size=lambda tried: 2000 * tried[0].count)
 def _tried(trial: Trial, progress: Progress) -> tuple[Scores, int, int]:
     prices, horizon = trial.prices, trial.horizon
     days, lengths = len(prices.changes), _classic_stretches(trial) if trial.beside_classic else _real_stretches(trial)
@@ -130,7 +130,7 @@ def _tried(trial: Trial, progress: Progress) -> tuple[Scores, int, int]:
 
 
 def _real_stretches(trial: Trial) -> dict[int, int]:
-    """Their lengths by first row. They are laid back from the last day, past any whose outcome would be filled."""
+    """Lay stretches back from the last day, skipping filled outcomes, and return their lengths by first row."""
     horizon, days = trial.horizon, len(trial.prices.changes)
     rows, row = [], days - horizon
     while row >= usual_window(days):
@@ -143,7 +143,7 @@ def _real_stretches(trial: Trial) -> dict[int, int]:
 
 
 def _classic_stretches(trial: Trial) -> dict[int, int]:
-    """As `_real_stretches`, between the same dates as the classic method's, so some are longer here."""
+    """Return the lengths by first row of stretches between the classic method's dates, so some are longer here."""
     real = np.flatnonzero(~trial.prices.filled.any(axis=1)).tolist()
     days = len(real) - 1
     firsts = range(days - trial.horizon, usual_window(days) - 1, -trial.horizon)[::-1]

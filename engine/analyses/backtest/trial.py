@@ -55,7 +55,7 @@ class Trial:
 
     @cached_property
     def valuer(self) -> Valuer:
-        """Without specific risk, since the outcomes that it is judged by have none."""
+        """The tested book without specific risk, since the outcomes that it is judged by have none."""
         valuer = self.tested.portfolio.valuer(self.prices.assets).systematic()
         return valuer.reversed() if self.short else valuer
 
@@ -65,7 +65,7 @@ class Trial:
         return *book, self.estimation, self.horizon, self.refit, self.levels
 
     def reversed(self) -> "Trial":
-        """With every position reversed."""
+        """Return the trial with every position reversed."""
         return replace(self, short=not self.short)
 
 
@@ -99,7 +99,7 @@ class Outcome:
 
 
 def try_cases(trial: Trial, groups: Sequence[Sequence[Case]], progress: Progress) -> tuple[list[Outcome], int]:
-    """Each group shares a fit to the prices up to its first case. Also counts the groups that could not be fitted."""
+    """Fit each group to the prices up to its first case. Return the outcomes, and how many fits failed."""
     answers = collected(in_processes(partial(_try_group, trial), groups), len(groups), progress, "Refitting")
     faults = [answer for answer in answers if isinstance(answer, str)]
     if faults and len(faults) == len(answers):

@@ -47,16 +47,16 @@ class TradingRules:
 
 
 def allowances(portfolio: Portfolio, rules: TradingRules) -> dict[str, Allowance]:
-    """For every position that can be traded."""
+    """Return the allowance for every position that can be traded."""
     options = portfolio.ids_where(lambda holding: holding.exposure.options)
-    found = {}
+    allowed = {}
     for name, size in sizes_of(portfolio).items():
         share = rules.share if rules.among is None or name in rules.among else 0.0
         sell, buy = share * max(size, 0), share * max(-size, 0)
         if name in rules.hedges:
             sell, buy = min(max(size, 0), rules.most) if name in options else rules.most, rules.most
-        found[name] = rules.own.get(name, Allowance(sell, buy, rules.cost))
-    return found
+        allowed[name] = rules.own.get(name, Allowance(sell, buy, rules.cost))
+    return allowed
 
 
 class Move(NamedTuple):
@@ -71,7 +71,7 @@ class Move(NamedTuple):
 
 
 def moves_of(allowed: Mapping[str, Allowance], result: Result, level: float) -> list[Move]:
-    """One for each way that each position may go.
+    """List a move for each way that each position may go.
 
     Each takes a figure for every path. So beyond `MOST_MOVES`, the smaller ones go in bundles that take off about as
     much of the ES of this `result` for their cost.

@@ -36,12 +36,12 @@ class Probe:
         return resized(self.book, self._empty)
 
     def mix(self, changes: Changes) -> dict[str, float]:
-        """These trades alone."""
+        """Return the mix that holds these trades alone."""
         sizes = sizes_of(self.book)
         return {name: change / (sizes[name] or _LITTLE) for name, change in changes.items()}
 
     def whole(self, changes: Changes) -> dict[str, float]:
-        """The book after these trades."""
+        """Return the mix that holds the book after these trades."""
         trades = self.mix(changes)
         return {name: (name not in self._empty) + trades.get(name, 0.0) for name in self.book.weights}
 
@@ -52,7 +52,7 @@ def probe_of(portfolio: Portfolio) -> Probe:
 
 
 def linearised(result: Result, start: Changes, trades: Sequence[Changes], progress: Progress) -> tuple[Floats, Floats]:
-    """On the first paths of a `result`: the book's P&L after `start`, and what each of the `trades` adds to that.
+    """Return the book's P&L after `start`, and what each of the `trades` adds, on the first paths of a `result`.
 
     The sum is exact for a book that is held. For one that is rebalanced, it is to first order.
     """
@@ -63,5 +63,5 @@ def linearised(result: Result, start: Changes, trades: Sequence[Changes], progre
         return np.vstack([compounded(gains[:, 0]), slopes(gains[:, 0], gains[:, 1:])])
 
     settings = replace(result.settings, paths=min(result.settings.paths, _MOST_PATHS))
-    found = of_mixes(result.model, probe.portfolio, result.scenario, settings, mixes, figures, progress)
-    return found[0], found[1:]
+    rows = of_mixes(result.model, probe.portfolio, result.scenario, settings, mixes, figures, progress)
+    return rows[0], rows[1:]

@@ -33,13 +33,13 @@ class Target:
     scale: float
 
     def tangent(self, shares: Floats) -> tuple[float, Floats]:
-        """The mean loss on the paths that are worst with these `shares`: without trades, and what each adds."""
+        """Return the mean loss on the paths that are worst with these `shares`: without trades, and what each adds."""
         tail = worst_paths(self.returns + shares.astype(self.slopes.dtype) @ self.slopes, self.level)
         return -float(self.returns[tail].mean(dtype=float)), -self.slopes[:, tail].mean(axis=1, dtype=float)
 
 
 def cheapest(targets: Sequence[Target], sizes: Floats, costs: Floats) -> Floats:
-    """What share of each trade to make. Trades have these unsigned `sizes`, and `costs` for each unit of size.
+    """Find what share of each trade to make. Trades have these unsigned `sizes`, and `costs` for each unit of size.
 
     If the targets cannot all be met, they are missed by as little as can be.
     """

@@ -34,7 +34,7 @@ class SingleHedge:
 def rank_hedges(
     results: Mapping[str, Result], lead: str, level: float, size: float, start: Changes, progress: Progress = silent
 ) -> list[SingleHedge]:
-    """Those that help in the `lead` scenario, on top of the trades in `start`, the best for each unit first.
+    """Rank the hedges that help in the `lead` scenario, on top of the trades in `start`, by ES removed a unit.
 
     Each is of this `size`, or what closes the position; those too small to matter come last.
     The `results` share a book that has every candidate.
@@ -48,7 +48,7 @@ def rank_hedges(
     swaps = results[lead].portfolio.ids_where(lambda holding: holding.position.instrument.is_swap)
     for place, (name, change) in enumerate(ways):
         hedge = SingleHedge(
-            name, change, {scenario: float(own[place]) for scenario, own in removed.items()}, name in swaps
+            name, change, {scenario: float(by_way[place]) for scenario, by_way in removed.items()}, name in swaps
         )
         if hedge.for_each_unit(lead) > (best[name].for_each_unit(lead) if name in best else 1e-5):
             best[name] = hedge
@@ -56,14 +56,14 @@ def rank_hedges(
 
 
 def _ways(result: Result, sizes: Changes, level: float, size: float) -> tuple[tuple[str, float], ...]:
-    """Each candidate sold and bought. Only a future, a forward or a swap is taken through zero."""
-    own = sizes_of(result.portfolio)
+    """List each candidate sold and bought. Only a future, a forward or a swap is taken through zero."""
+    book_sizes = sizes_of(result.portfolio)
     options = result.portfolio.ids_where(lambda holding: holding.exposure.options)
     either_way = result.portfolio.ids_where(lambda holding: holding.position.instrument.unfunded)
     parts = dict(zip(result.valuer.positions, np.abs(result.stress.es_by_asset[level]).tolist(), strict=True))
-    held = sorted((name for name in own if own[name]), key=lambda name: -parts[name])[:MOST_HELD]
+    held = sorted((name for name in book_sizes if book_sizes[name]), key=lambda name: -parts[name])[:MOST_HELD]
     ways = []
-    for name in [*held, *(name for name in own if not own[name])]:
+    for name in [*held, *(name for name in book_sizes if not book_sizes[name])]:
         now = sizes[name] if abs(sizes[name]) > 1e-9 and name not in either_way else 0.0
         if now > 0 or name not in options:
             ways.append((name, -min(size, now) if now > 0 else -size))

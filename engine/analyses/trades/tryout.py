@@ -31,7 +31,7 @@ class Effect:
     at_once: float | None
 
     def figures(self, measure: str, level: float) -> tuple[float, float]:
-        """The "var" or "es" before and after."""
+        """Return the "var" or "es" before and after."""
         return self.before.stress.measures.figure(measure, level), self.after.figure(measure, level)
 
 
@@ -47,7 +47,7 @@ class Tryout:
 def try_out(
     results: Mapping[str, Result], changes: Changes, near: Changes | None = None, progress: Progress = silent
 ) -> Tryout:
-    """The `results` share a book, which has every position that the `changes` name."""
+    """Measure the effect of trades. The `results` share a book, which has every position that the `changes` name."""
     portfolio = next(iter(results.values())).portfolio
     if portfolio.linear:
         resized(portfolio, changes)  # refuses a book that is emptied or too leveraged
@@ -67,7 +67,10 @@ def _effect(result: Result, changes: Changes, near: Changes, progress: Progress)
 
 
 def _returns(result: Result, changes: Changes, near: Changes, progress: Progress) -> Floats:
-    """From gains that are kept, unless they would take too much room, or specific risk keeps them from adding up."""
+    """Return each path's P&L after the trades.
+
+    It comes from gains that are kept, unless they would take too much room, or specific risk keeps them from adding up.
+    """
     steps = result.settings.horizon + 1 if result.rebalanced else 1
     if result.valuer.slots or steps * result.settings.paths > _MOST_KEPT_VALUES:
         after = resized(result.portfolio, changes)
@@ -81,11 +84,11 @@ def _returns(result: Result, changes: Changes, near: Changes, progress: Progress
 
 
 def _kept_gains(result: Result, near: Changes, names: Sequence[str], progress: Progress) -> list[Floats]:
-    """Each of shape (steps, paths): the book's after the trades `near`, and then those of a unit of each position."""
+    """List gains of shape (steps, paths): the book's after the trades `near`, then a unit's of each position."""
     probe, run = probe_of(result.portfolio), result_key(result)
     keys = [(run, tuple(near.items())), *((run, name) for name in names)]
-    found = [_gains.get(key) for key in keys]
-    if missing := [place for place, gains in enumerate(found) if gains is None]:
+    kept = [_gains.get(key) for key in keys]
+    if missing := [place for place, gains in enumerate(kept) if gains is None]:
         mixes: list[Mix] = [probe.mix({names[place - 1]: 1.0}) if place else probe.whole(near) for place in missing]
 
         def figures(gains: Floats) -> Floats:
@@ -93,8 +96,8 @@ def _kept_gains(result: Result, near: Changes, names: Sequence[str], progress: P
 
         rows = of_mixes(result.model, probe.portfolio, result.scenario, result.settings, mixes, figures, progress)
         for place, gains in zip(missing, np.split(rows, len(missing)), strict=True):
-            found[place] = _gains[keys[place]] = gains.astype(np.float32)
-    return found
+            kept[place] = _gains[keys[place]] = gains.astype(np.float32)
+    return kept
 
 
 def _at_once(result: Result, changes: Changes) -> float | None:

@@ -63,12 +63,12 @@ class Solution:
 
     @property
     def holds(self) -> bool:
-        """On the fresh draws too."""
+        """Whether every limit is met, on the fresh draws too."""
         return all(check.met and not check.fresh.breached for check in self.checks)
 
     @property
     def tightest(self) -> Check:
-        """The one that is fullest after the trades."""
+        """The check that is fullest after the trades."""
         return max(self.checks, key=lambda check: (not check.met, check.fresh.share))
 
 
@@ -78,7 +78,7 @@ def within_limits(
     allowed: Mapping[str, Allowance],
     progress: Progress = silent,
 ) -> Solution:
-    """The `results` share a book, which has every position that is `allowed`."""
+    """Find the trades. The `results` share a book, which has every position that is `allowed`."""
     if not limits:
         raise StressboardError("Set a loss limit first.")
     uses = [
@@ -89,10 +89,10 @@ def within_limits(
     worst, use = max(uses, key=lambda pair: (pair[1].share, pair[0], pair[1].limit.level))
     moves = moves_of(allowed, results[worst], use.limit.level) if use.breached else []
     for attempt, margin in enumerate(MARGINS, 1):
-        found = _checked(results, limits, moves, margin, attempt, allowed, progress)
-        if found.holds or not (found.met and moves):
+        solution = _checked(results, limits, moves, margin, attempt, allowed, progress)
+        if solution.holds or not (solution.met and moves):
             break
-    return found
+    return solution
 
 
 def _checked(
@@ -111,7 +111,9 @@ def _checked(
         settings = replace(result.settings, seed=(result.settings.seed + attempt) % SEED_RANGE[1])
         fresh = measure(np.sort(_returns(result, changes, settings, progress)))
         for limit in limits:
-            old, new, again = (limit.use(x, result.portfolio.value) for x in (before[name], fitted[name], fresh))
+            old, new, again = (
+                limit.use(measures, result.portfolio.value) for measures in (before[name], fitted[name], fresh)
+            )
             checks.append(Check(name, old, new, again, _error(result, fresh, limit)))
     cost = sum(abs(change) * allowed[name].cost for name, change in changes.items())
     return Solution(changes, cost, tuple(checks), any(len(move.changes) > 1 for move in moves))
@@ -120,7 +122,7 @@ def _checked(
 def _search(
     results: Mapping[str, Result], limits: Sequence[LossLimit], moves: Sequence[Move], margin: float, progress: Progress
 ) -> tuple[dict[str, float], dict[str, Measures]]:
-    """The trades, and by scenario the measures after them.
+    """Find the trades, and by scenario the measures after them.
 
     The programme is solved again from the book's true P&L after its last answer, until that stays. That allows for
     compounding in a rebalanced book, for specific risk, and for VaR, which it knows only through ES.
@@ -140,17 +142,22 @@ def _search(
             targets += [
                 _target(result, limit, margin, measures[name], returns, slopes[name], shares) for limit in limits
             ]
-        found = cheapest(targets, sizes, costs)
-        if turn and all(abs(_shortfall(one, found) - _shortfall(one, shares)) < _NEAR * one.scale for one in targets):
+        proposed = cheapest(targets, sizes, costs)
+        if turn and all(
+            abs(_shortfall(target, proposed) - _shortfall(target, shares)) < _NEAR * target.scale for target in targets
+        ):
             break
-        shares = found
+        shares = proposed
     return changes, measures
 
 
 def _target(
     result: Result, limit: LossLimit, margin: float, now: Measures, returns: Floats, slopes: Floats, shares: Floats
 ) -> Target:
-    """From the book as it is `now`, with these `shares`. The programme may see only the first of its `returns`."""
+    """Turn a limit into the programme's target, from the book as it is `now`, with these `shares`.
+
+    The programme may see only the first of its `returns`.
+    """
     before = limit.use(result.stress.measures, result.portfolio.value)
     most, seen = before.allowed, returns[: slopes.shape[1]]
     room = max(margin * _error(result, now, limit), 3 * _NEAR * most)

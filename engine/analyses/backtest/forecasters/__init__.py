@@ -54,29 +54,29 @@ def require_model(name: str) -> None:
 
 
 def model_title(name: str) -> str:
-    """In words. Another system's figures keep their own name."""
+    """Return the model's name in words. Another system's figures keep their own name."""
     return FORECASTERS[name].title if name in FORECASTERS else name
 
 
 def quickest_first(assets: int = 1) -> list[str]:
-    """The core model refits every asset with arch, so on a large book it takes longer than all the others."""
+    """Order the forecasters. On a large book the core model is slowest, since it refits every asset with arch."""
     return sorted(FORECASTERS, key=lambda name: (assets > _MANY and name == CORE_MODEL, FORECASTERS[name].cost))
 
 
 def forecast_key(name: str, task: Task) -> tuple[object, ...]:
-    """All that the forecast depends on."""
+    """Return all that the forecast depends on."""
     slow = FORECASTERS[name].cost >= SLOW
     return name, task.data_key, task.levels, slow and task.refit, name == CORE_MODEL and task.tail
 
 
-def _size(found: Forecast) -> int:
-    matrices = [copula.correlation for copula in found.copulas.values() if isinstance(copula, Elliptical)]
-    return 8 * found.risk.long_var.nbytes + sum(matrix.nbytes for matrix in matrices)
+def _size(kept: Forecast) -> int:
+    matrices = [copula.correlation for copula in kept.copulas.values() if isinstance(copula, Elliptical)]
+    return 8 * kept.risk.long_var.nbytes + sum(matrix.nbytes for matrix in matrices)
 
 
 @remembered(key=lambda name, task, progress=silent: forecast_key(name, task), size=_size)
 def forecast(name: str, task: Task, progress: Progress = silent) -> Forecast:
-    """Every level and both sides at once. Recent forecasts are cached."""
+    """Forecast every level and both sides at once. Recent forecasts are cached."""
     if (days := len(task.prices.changes)) < task.window:
         raise StressboardError(f"There are {days:,} daily returns, fewer than the window of {task.window:,}.")
     return FORECASTERS[name].forecast(task, progress)

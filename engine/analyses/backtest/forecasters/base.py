@@ -137,5 +137,5 @@ SLOW = 10
 
 
 def usual_window(returns: int) -> int:
-    """The longest of `WINDOWS` that leaves a year of this many returns to test."""
+    """Return the longest of `WINDOWS` that leaves a year of this many returns to test."""
     return max((window for window in WINDOWS if window + 250 <= returns), default=WINDOWS[0])

@@ -24,7 +24,7 @@ def dynamic_copula(task: Task, progress: Progress) -> Forecast:
 
 
 def best_margin(returns: Floats) -> Any:
-    """Normal, logistic or Laplace. Each has two parameters, so AIC ranks them as the likelihood does."""
+    """Fit a normal, logistic or Laplace. Each has two parameters, so AIC ranks them as the likelihood does."""
     from scipy import stats
 
     if np.ptp(returns) < 1e-12:
@@ -34,7 +34,7 @@ def best_margin(returns: Floats) -> Any:
 
 
 def _fit(task: Task) -> tuple[Risk, Copula | None]:
-    """The risk stays as it is until the next window, since the model has no daily state."""
+    """Fit the window and simulate its risk, which stays until the next window, since the model has no daily state."""
     returns, rng = task.prices.changes, np.random.default_rng(task.prices.last_date.toordinal())
     twins = Twins.in_returns(returns)
     days, assets = len(returns), len(twins.distinct)

@@ -24,7 +24,10 @@ Predict = Callable[[Any, Task], Forecast]
 def periodic(
     task: Task, fit: Fit, predict: Predict, progress: Progress, refit: int = QUARTER, window: int | None = None
 ) -> Forecast:
-    """A fit that fails leaves the last good one in use. `window` replaces the task's, as far as history allows."""
+    """Forecast with a fit every `refit` days.
+
+    A fit that fails leaves the last good one in use. `window` replaces the task's, as far as history allows.
+    """
     refit, days = task.refit or refit, len(task.prices.changes)
     starts = range(task.window, days + 1, refit)
     pieces = [_piece(task, max(start - (window or task.window), 0), start, start + refit - 1) for start in starts]
@@ -48,7 +51,7 @@ def periodic(
 
 
 def _piece(task: Task, first: int, start: int, last: int) -> Task:
-    """The task of forecasting returns `start` to `last` from those since `first`."""
+    """Return the task of forecasting returns `start` to `last` from those since `first`."""
     return replace(task, prices=task.prices.rows(first, last + 1), window=start - first, tested=None)
 
 
@@ -63,4 +66,6 @@ def _attempt(fit: Fit, predict: Predict, piece: Task) -> tuple[Any, Forecast] | 
 def _regimes(parts: list[Forecast]) -> Floats | None:
     if (last := parts[-1].regimes) is None:
         return None
-    return np.vstack([np.full((p.risk.days, last.shape[1]), np.nan) if p.regimes is None else p.regimes for p in parts])
+    return np.vstack(
+        [np.full((part.risk.days, last.shape[1]), np.nan) if part.regimes is None else part.regimes for part in parts]
+    )

@@ -20,7 +20,7 @@ class Risk(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Risk"]) -> "Risk":
-        """One after the other in time."""
+        """Join the parts, one after the other in time."""
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     @classmethod
@@ -32,25 +32,25 @@ class Risk(NamedTuple):
         return len(self.long_var)
 
     def side(self, side: str) -> tuple[Floats, Floats]:
-        """VaR and ES."""
+        """Return the VaR and the ES of the "long" or the "short" side."""
         return (self.long_var, self.long_es) if side == "long" else (self.short_var, self.short_es)
 
     def rescaled(self, mean: Floats | float, variance: Floats) -> "Risk":
-        """The risk of mean + √variance·z for each day, where this is the risk of z."""
+        """Return the risk of mean + √variance·z for each day, where this is the risk of z."""
         drift, deviation = np.broadcast_to(mean, variance.shape)[:, None], np.sqrt(variance)[:, None]
         long = (figure * deviation - drift for figure in self.side("long"))
         short = (figure * deviation + drift for figure in self.side("short"))
         return Risk(*long, *short)
 
     def from_logs(self) -> "Risk":
-        """Of log returns, as fractions of value. A t distribution gives the short side no other finite ES."""
+        """Convert log returns to fractions of value. A t distribution gives the short side no other finite ES."""
         long = (-np.expm1(-figure) for figure in self.side("long"))
         short = (np.expm1(figure) for figure in self.side("short"))
         return Risk(*long, *short)
 
 
 def empirical_risk(samples: Floats, chances: Floats) -> Risk:
-    """Of each row of `samples`."""
+    """Measure VaR and ES in each row of `samples`."""
     ordered = np.sort(samples, axis=1)
     counts = [tail_count(ordered.shape[1], 1 - chance) for chance in chances]
     return Risk(
@@ -62,7 +62,7 @@ def empirical_risk(samples: Floats, chances: Floats) -> Risk:
 
 
 def unit_risk(nu: Floats, chances: Floats) -> Risk:
-    """Of a t distribution scaled to unit variance, for each ν; normal where ν is infinite."""
+    """Return the risk of a t distribution of unit variance for each ν, or of a normal where ν is infinite."""
     nu = np.minimum(nu, 1e9)[:, None]
     t, scale = -special.stdtrit(nu, chances), np.sqrt((nu - 2) / nu)
     density = np.exp(-special.betaln(nu / 2, 0.5) - (nu + 1) / 2 * np.log1p(t * t / nu)) / np.sqrt(nu)
@@ -71,17 +71,17 @@ def unit_risk(nu: Floats, chances: Floats) -> Risk:
 
 
 def mixture_risk(weights: Floats, means: Floats, deviations: Floats, chances: Floats) -> Risk:
-    """Of a mixture of normals, for each row of `weights` and `means` (days, components)."""
+    """Return the risk of a mixture of normals, for each row of `weights` and `means` (days, components)."""
     long = _mixture_tail(weights, -means, deviations, chances)
     short = _mixture_tail(weights, means, deviations, chances)
     return Risk(*long, *short)
 
 
 def _mixture_tail(weights: Floats, losses: Floats, deviations: Floats, chances: Floats) -> tuple[Floats, Floats]:
-    """VaR by bisection, and ES, where `losses` are the components' mean losses."""
+    """Find VaR by bisection, and ES, where `losses` are the components' mean losses."""
     centres, shares = losses[:, None, :], weights[:, None, :]
-    each = centres - special.ndtri(chances)[:, None] * deviations
-    low, high = each.min(axis=-1), each.max(axis=-1)
+    component_vars = centres - special.ndtri(chances)[:, None] * deviations
+    low, high = component_vars.min(axis=-1), component_vars.max(axis=-1)
     for _ in range(45):
         var = (low + high) / 2
         too_low = (shares * special.ndtr((centres - var[..., None]) / deviations)).sum(axis=-1) > chances

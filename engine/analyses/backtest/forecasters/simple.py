@@ -18,6 +18,9 @@ def historical(task: Task, progress: Progress) -> Forecast:
 
 
 def riskmetrics(task: Task, progress: Progress) -> Forecast:
-    """With fixed weights, wᵀΣw of the weighted covariance is the weighted mean of the book's squared returns."""
+    """Forecast by exponentially weighted variance.
+
+    With fixed weights, wᵀΣw of the weighted covariance is the weighted mean of the book's squared returns.
+    """
     variance = pd.Series(task.book_returns**2).ewm(alpha=1 - DECAY).mean().to_numpy()[task.window - 1 :]
     return Forecast(unit_risk(np.array([np.inf]), task.chances).rescaled(0.0, variance).from_logs())
