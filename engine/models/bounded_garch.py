@@ -67,13 +67,13 @@ def _walk(returns: Floats, p: Parameters, bound: float, first: float, variances:
 
 
 def _first_variance(returns: Floats) -> float:
-    """The first days' mean square, with weights that fall as in arch. A stale start must not make it zero."""
+    """Return the first days' mean square, with weights that fall as in arch. A stale start must not make it zero."""
     first = returns[:75]
     return max(float(np.average(first**2, weights=0.94 ** np.arange(len(first)))), 0.01 * float(np.var(returns)))
 
 
 def filter_returns(returns: Floats, parameters: Parameters, bound: float) -> tuple[Floats, Floats]:
-    """The variance and the residual of each return but the first."""
+    """Return the variance and the residual of each return but the first."""
     variances = np.empty(len(returns) - 1)
     _walk(frozen(returns), parameters, bound, _first_variance(returns), variances)
     surprises = returns[1:] - parameters.mu - parameters.phi * returns[:-1]
@@ -81,7 +81,7 @@ def filter_returns(returns: Floats, parameters: Parameters, bound: float) -> tup
 
 
 def maximise(returns: Floats, start: Parameters, bound: float) -> tuple[Parameters, float, bool]:
-    """For returns of about unit variance: the parameters, their log-likelihood, and whether the search converged."""
+    """Fit returns of about unit variance. Return the parameters, their log-likelihood, and whether it converged."""
     returns, days = frozen(returns), len(returns) - 1
     first, variances = _first_variance(returns), np.empty(days)
 

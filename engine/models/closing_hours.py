@@ -32,7 +32,7 @@ def _scores(uniforms: Floats) -> Floats:
 
 
 def find_lags(uniforms: Floats) -> tuple[Lag, ...]:
-    """For each asset, the others whose previous day predicts it, chosen one at a time. Shape (days, assets)."""
+    """Choose, one at a time, the others whose previous day predicts each asset in `uniforms` (days, assets)."""
     scores = _scores(uniforms)
     scores -= scores.mean(axis=0)
     (days, assets), before, after = scores.shape, scores[:-1], scores[1:]
@@ -56,7 +56,7 @@ def find_lags(uniforms: Floats) -> tuple[Lag, ...]:
 
 
 def synchronised(uniforms: Floats, lags: tuple[Lag, ...]) -> Floats:
-    """Each lagging asset gains what today predicts of tomorrow, and loses what yesterday predicted of today."""
+    """Add to each lagging asset what today predicts of tomorrow, and take off what yesterday predicted of today."""
     if not lags:
         return uniforms
     scores, moved = _scores(uniforms), uniforms.copy()

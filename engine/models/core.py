@@ -95,17 +95,17 @@ class Model:
 
     @cached_property
     def key(self) -> Hashable:
-        """Tells models apart in a cache, without holding on to them."""
+        """What tells models apart in a cache, without holding on to them."""
         fitted = fingerprint(self.deviations, self.copula.correlation), self.copula.dof
         return self.prices.digest, self.estimation, self.resample, fitted
 
     @cached_property
     def uniforms(self) -> Floats:
-        """Shape (days, assets). The copula was fitted to the columns that are distinct among `twins`."""
+        """The residuals' uniforms (days, assets). The copula was fitted to the columns distinct among `twins`."""
         return synchronised(_uniforms(self.filters, self.margins), self.lags)
 
     def run_over(self, prices: Prices) -> "Model":
-        """The same parameters, with the volatility that these prices leave."""
+        """Return the model with the same parameters, and the volatility that these prices leave."""
         returns = prices.latest(self.estimation.window).changes.T
         filters = tuple(garch.run_over(series) for garch, series in zip(self.filters, returns, strict=True))
         return replace(self, prices=prices, filters=filters)
@@ -138,7 +138,7 @@ def fit_model(
 
 
 def estimate(prices: Prices, estimation: Estimation, progress: Progress = silent, resample: int = 0) -> Model:
-    """As `fit_model`. With a `resample` number, the parameters come from that bootstrap sample of the history."""
+    """Fit as `fit_model` does. With a `resample` number, use that bootstrap sample of the history."""
     return _estimate(prices.for_method(estimation.method), estimation, progress, resample)
 
 
@@ -166,7 +166,7 @@ def _fitted(prices: Prices, estimation: Estimation, progress: Progress, resample
 
 
 def estimate_afresh(prices: Prices, estimation: Estimation, progress: Progress = silent) -> Model:
-    """For a fit that will not be asked for again, and so is not worth a place in the cache."""
+    """Fit without the cache, for a model that will not be asked for again."""
     sample = prices.latest(estimation.window)
     sample.require_returns(FEWEST_RETURNS)
     use_one_blas_thread()
@@ -181,16 +181,16 @@ def estimate_afresh(prices: Prices, estimation: Estimation, progress: Progress =
     filters, margins = zip(*fits, strict=True)
     uniforms = _uniforms(filters, margins)
     twins = Twins.in_returns(sample.changes)
-    found = _lags_of_all(uniforms, twins) if estimation.robust else ()
-    lags = found if estimation.synchronise else ()
+    detected_lags = _lags_of_all(uniforms, twins) if estimation.robust else ()
+    lags = detected_lags if estimation.synchronise else ()
     copula = fit_t_copula(synchronised(uniforms, lags).take(twins.distinct, axis=1))
     copula = replace(copula, correlation=frozen(twins.expanded(copula.correlation)))
-    cautions = fit_cautions(sample, filters, margins, copula, found, estimation)
+    cautions = fit_cautions(sample, filters, margins, copula, detected_lags, estimation)
     return Model(prices, estimation, filters, margins, copula, long_run_deviations(sample.changes), lags, cautions)
 
 
 def long_run_deviations(returns: Floats) -> Floats:
-    """Of each column, around zero, such that one wild day does not set it."""
+    """Return each column's deviation around zero, such that one wild day does not set it."""
     deviations = np.sqrt(np.mean(returns**2, axis=0))
     for _ in range(8):
         deviations = np.sqrt(np.mean(np.minimum(returns**2, (_OUTLIER * deviations) ** 2), axis=0))
@@ -198,7 +198,7 @@ def long_run_deviations(returns: Floats) -> Floats:
 
 
 def _fit_assets(prices: Prices, estimation: Estimation, progress: Progress) -> list[AssetFit | str]:
-    """Each asset's fit or the reason it failed. Fits are cached by asset, so adding one refits no other."""
+    """Return each asset's fit or the reason it failed. Fits are cached by asset, so adding one refits no other."""
     keys = [(fingerprint(returns), estimation.tail, estimation.robust) for returns in prices.changes.T]
     fits: list[AssetFit | str] = [_asset_fits.get(key, "") for key in keys]
     missing = [column for column, fit in enumerate(fits) if not fit]
@@ -236,7 +236,7 @@ def _lags_of_all(uniforms: Floats, twins: Twins) -> tuple[Lag, ...]:
 
 
 def _refuse_inverses(prices: Prices) -> None:
-    """A fall and a rise have different effects on volatility, so the model would not keep such a pair opposite."""
+    """Refuse opposite series, which the model would not keep so, since falls and rises move volatility differently."""
     correlation = np.atleast_2d(np.corrcoef(prices.changes, rowvar=False))
     inverses = np.argwhere(np.triu(correlation < -SAME_SERIES, 1))
     if len(inverses):

@@ -21,7 +21,7 @@ class Autocorrelation:
 
 
 def autocorrelations(garch: Garch) -> tuple[Autocorrelation, Autocorrelation]:
-    """Of the residuals, with a degree of freedom off for the AR term, and of their squares."""
+    """Return those of the residuals, with a degree of freedom off for the AR term, and those of their squares."""
     return _autocorrelation(garch.residuals, fitted=1), _autocorrelation(garch.residuals**2, fitted=0)
 
 
@@ -35,7 +35,7 @@ def _autocorrelation(series: Floats, fitted: int) -> Autocorrelation:
 
 
 def thinned_sample(sample: Floats, points: int = 300) -> tuple[Floats, Floats]:
-    """Some of the sorted sample with their plotting positions (k − ½)/n. Every one of the extremes is kept."""
+    """Return some of the sorted sample with their plotting positions (k − ½)/n. Every one of the extremes is kept."""
     count = len(sample)
     half = np.geomspace(1, count / 2, points // 2).astype(int) - 1
     ranks = np.unique(np.concatenate([half, count - 1 - half]))

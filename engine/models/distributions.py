@@ -23,7 +23,7 @@ def _normal(z: Floats) -> Floats:
 
 
 def _skewed_t(z: Floats, nu: float, skew: float = 0.0) -> Floats:
-    """Hansen (1994), with mean 0 and variance 1."""
+    """Return the log density of Hansen's (1994) skewed t, with mean 0 and variance 1."""
     peak = np.exp(-special.betaln(nu / 2, 0.5)) / np.sqrt(nu - 2)
     shift = 4 * skew * peak * (nu - 2) / (nu - 1)
     stretch = np.sqrt(1 + 3 * skew**2 - shift**2)
@@ -32,7 +32,7 @@ def _skewed_t(z: Floats, nu: float, skew: float = 0.0) -> Floats:
 
 
 def _hyperbolic(z: Floats, gamma: float, beta: float, order: float = -0.5) -> Floats:
-    """The generalised hyperbolic with δ = 1 and α² = γ² + β². Of order −½ it is the normal inverse Gaussian."""
+    """Evaluate the generalised hyperbolic with δ = 1 and α² = γ² + β². Order −½ is the normal inverse Gaussian."""
     alpha, radius = np.hypot(gamma, beta), np.hypot(1, z)
     constant = order * np.log(gamma) - 0.5 * np.log(2 * np.pi) - np.log(special.kve(order, gamma)) + gamma
     bessel = special.k1e(alpha * radius) if order == -0.5 else special.kve(order - 0.5, alpha * radius)
@@ -88,11 +88,13 @@ class Fitted:
 
     @cached_property
     def _log_odds(self) -> Floats:
-        """Of the CDF on the grid. Each tail is integrated from its own end."""
+        """The log odds of the CDF on the grid. Each tail is integrated from its own end."""
         mass = np.exp(np.nan_to_num(FAMILIES[self.name].log_density(_GRID, **self.shapes), nan=-np.inf)) * np.cosh(
             _SPACED
         )
-        below, above = (np.maximum(integrate.cumulative_simpson(m, initial=0), 1e-300) for m in (mass, mass[::-1]))
+        below, above = (
+            np.maximum(integrate.cumulative_simpson(masses, initial=0), 1e-300) for masses in (mass, mass[::-1])
+        )
         return np.maximum.accumulate(np.log(below) - np.log(above[::-1]))
 
     def quantile(self, probabilities: ArrayLike) -> Floats:
@@ -142,7 +144,7 @@ def fit_distribution(name: str, returns: Floats) -> Fitted:
         )
         for start in family.starts
     ]
-    best = min((found for found in tries if found.success), key=lambda found: found.fun, default=None)
+    best = min((attempt for attempt in tries if attempt.success), key=lambda attempt: attempt.fun, default=None)
     if best is None or best.fun > 1.5:  # the normal distribution reaches 1.42
         raise StressboardError("the likelihood has no maximum that could be found")
     location, scale, *shapes = map(float, natural(best.x))

@@ -32,7 +32,7 @@ class Dvec:
     start: Floats
 
     def book_variances(self, returns: Floats, weights: Floats) -> Floats:
-        """wᵀHw for each day of `returns` (days, assets), from earlier days only, and for the day after."""
+        """Return wᵀHw for each day of `returns` (days, assets), from earlier days only, and for the day after."""
         variances, covariance = np.empty(len(returns) + 1), self.start
         scalar = np.ptp(self.arch) == 0 == np.ptp(self.garch)
         if scalar:  # the book's variance then follows the same recursion by itself
@@ -51,7 +51,7 @@ class Dvec:
 
 @compiled
 def dvec_likelihood(errors: Floats, matrices: Floats, eta: float, slopes: Floats, distances: Floats) -> float:
-    """−½·Σ ln |H|, for `matrices` = (C, A, B, the first H) and η = 1/ν.
+    """Return −½·Σ ln |H|, for `matrices` = (C, A, B, the first H) and η = 1/ν.
 
     Fills each day's εᵀH⁻¹ε, and the whole log-likelihood's derivatives by C, A and B, by a backward pass.
     """
@@ -106,7 +106,7 @@ def dvec_likelihood(errors: Floats, matrices: Floats, eta: float, slopes: Floats
 
 
 def mean_loglik(errors: Floats, matrices: Floats, eta: float) -> tuple[float, Floats, float]:
-    """The log-likelihood a day, and its derivatives by (C, A, B) and by η."""
+    """Return the log-likelihood a day, and its derivatives by (C, A, B) and by η."""
     days, n = errors.shape
     slopes, distances = np.zeros((3, n, n)), np.empty(days)
     total = dvec_likelihood(frozen(errors), frozen(matrices), float(eta), slopes, distances) / days
@@ -122,7 +122,7 @@ def mean_loglik(errors: Floats, matrices: Floats, eta: float) -> tuple[float, Fl
 
 
 def fit_dvec(returns: Floats, student: bool) -> Dvec:
-    """Maximum likelihood on returns of shape (days, assets), around their sample mean."""
+    """Fit returns of shape (days, assets) by maximum likelihood, around their sample mean."""
     mean, deviation = returns.mean(axis=0), returns.std(axis=0)
     if deviation.min() < 1e-12:
         raise StressboardError("a price does not move")
@@ -159,14 +159,14 @@ def _fit_scalars(errors: Floats, sample: Floats, eta_range: tuple[float, float])
 def _fit_matrices(
     errors: Floats, sample: Floats, start: Floats, eta: float, eta_range: tuple[float, float]
 ) -> tuple[Floats, float]:
-    """C, A and B are each LLᵀ, with L lower triangular."""
+    """Fit C, A and B as full matrices. Each is LLᵀ, with L lower triangular."""
     n = len(sample)
     lower = np.broadcast_to(np.tri(n, dtype=bool), start.shape)
 
     def roots(point: Floats) -> Floats:
-        found = np.zeros(start.shape)
-        found[lower] = point[:-1]
-        return found
+        triangles = np.zeros(start.shape)
+        triangles[lower] = point[:-1]
+        return triangles
 
     def misfit(point: Floats) -> tuple[float, Floats]:
         root = roots(point)

@@ -42,7 +42,11 @@ def fit_cautions(
     if lags:
         cautions.append(_closing_hours(prices.assets, lags, estimation.synchronise))
     limit = HEAVIEST_WITH_VARIANCE if estimation.robust else 0.5
-    heavy = [a for a, m in zip(prices.assets, margins, strict=True) if max(m.lower.shape, m.upper.shape) >= limit]
+    heavy = [
+        asset
+        for asset, margin in zip(prices.assets, margins, strict=True)
+        if max(margin.lower.shape, margin.upper.shape) >= limit
+    ]
     if heavy:
         weight = (
             "the heaviest tail that the method allows" if estimation.robust else "a tail too heavy to have a variance"

@@ -65,7 +65,7 @@ class Garch:
         return float(next_variance(self.omega, share, z * z * variance, self.beta, variance))
 
     def run_over(self, returns: Floats) -> "Garch":
-        """The same parameters, with the variance and residuals of these returns."""
+        """Return the filter with the same parameters, and the variance and residuals of these returns."""
         parameters = Parameters(*(float(getattr(self, name)) for name in Parameters._fields))
         variance, residuals = filter_returns(returns, parameters, self.bound)
         return replace(self, variance=variance, residuals=residuals)
@@ -87,7 +87,7 @@ def as_arrays(filters: Sequence[Garch]) -> Filters:
 
 
 def annualised(variance: ArrayLike) -> Floats:
-    """Yearly volatility from a daily variance."""
+    """Convert a daily variance to a yearly volatility."""
     return np.sqrt(TRADING_DAYS * np.asarray(variance))
 
 
@@ -116,10 +116,10 @@ def fit_garch(returns: Floats, bounded: bool = False) -> Garch:
 def _fit_bounded(returns: Floats, start: tuple[float, ...] | None, attempt: int) -> tuple[Garch, bool]:
     unit = float(np.std(returns))
     first = Parameters(0.0, 0.0, *(start or _USUAL_START))
-    found, loglik, converged = maximise(returns / unit, first, BOUND)
-    found = found._replace(mu=found.mu * unit, omega=found.omega * unit**2)
+    parameters, loglik, converged = maximise(returns / unit, first, BOUND)
+    parameters = parameters._replace(mu=parameters.mu * unit, omega=parameters.omega * unit**2)
     loglik -= (len(returns) - 1) * float(np.log(unit))
-    return Garch(*found, loglik, attempt, *filter_returns(returns, found, BOUND), BOUND), converged
+    return Garch(*parameters, loglik, attempt, *filter_returns(returns, parameters, BOUND), BOUND), converged
 
 
 def _fit_from(returns: Floats, start: tuple[float, ...] | None, attempt: int) -> tuple[Garch, bool]:
@@ -151,7 +151,7 @@ def _fit_from(returns: Floats, start: tuple[float, ...] | None, attempt: int) ->
 
 
 def _fault(fit: Garch, returns: Floats) -> str:
-    """Why a converged fit cannot be believed, or nothing."""
+    """Say why a converged fit cannot be believed, or return "" if it can."""
     if not (np.isfinite(fit.loglik) and np.isfinite(fit.residuals).all() and fit.omega > 0):
         return "the variance is not a positive number"
     if abs(fit.phi) > 0.9 or abs(fit.mu) > 2 * np.std(returns):

@@ -61,7 +61,7 @@ def _garch_pass(y: Floats, first: float, point: Floats, work: Floats) -> float:
 
 @compiled
 def _egarch_pass(y: Floats, first: float, point: Floats, work: Floats, gradient: Floats) -> float:
-    """As `_garch_pass`, less a penalty, whose gradient goes into `gradient`, where the filter is unstable.
+    """Do as `_garch_pass`, less a penalty where the filter is unstable, whose gradient goes into `gradient`.
 
     If the product of the days' ∂ln σ²/∂ln σ₋₁² is large, the filter never forgets its start: there the likelihood is
     chaotic, and its spikes forecast nothing (Wintenberger 2013).
@@ -103,7 +103,7 @@ def _egarch_pass(y: Floats, first: float, point: Floats, work: Floats, gradient:
 
 @compiled
 def log_likelihood(y: Floats, first: float, point: Floats, exponential: bool, work: Floats, gradient: Floats) -> float:
-    """For returns `y` of mean 0 and variance 1. Fills `gradient`; `work` has shape (SIZE + 2, days)."""
+    """Evaluate it for returns `y` of mean 0 and variance 1, and fill `gradient`. `work` is (SIZE + 2, days)."""
     days, mu, eta = len(y), point[0], point[5]
     gradient[:] = 0.0
     total = _egarch_pass(y, first, point, work, gradient) if exponential else _garch_pass(y, first, point, work)
@@ -138,7 +138,7 @@ def log_likelihood(y: Floats, first: float, point: Floats, exponential: bool, wo
 
 @compiled
 def _information(work: Floats, eta: float, curvature: Floats) -> None:
-    """The expected information at the point last evaluated, as a first guess of the curvature."""
+    """Fill `curvature` with a first guess: the expected information at the point last evaluated."""
     days = work.shape[1]
     curvature[:] = 0.0
     for i in range(5):
@@ -158,7 +158,7 @@ def _information(work: Floats, eta: float, curvature: Floats) -> None:
 def _newton_step(
     point: Floats, gradient: Floats, curvature: Floats, bounds: Floats, step: Floats, system: Floats
 ) -> None:
-    """The best step of the quadratic model inside the bounds, by active sets. A bound is left as soon as that pays."""
+    """Find the quadratic model's best step inside the bounds, by active sets. A bound is left as soon as that pays."""
     step[:] = 0.0
     held = 0
     for i in range(SIZE):
@@ -223,14 +223,14 @@ def _climb(
             slope += gradient[i] * step[i]
         if not slope > tolerance:
             return value
-        length, found = 1.0, -np.inf
+        length, trial_value = 1.0, -np.inf
         while length > 1e-5:
             for i in range(SIZE):
                 trial[i] = min(max(point[i] + length * step[i], bounds[0, i]), bounds[1, i])
-            found = log_likelihood(y, first, trial, exponential, work, trial_gradient)
-            if found > value + 1e-4 * length * slope:
+            trial_value = log_likelihood(y, first, trial, exponential, work, trial_gradient)
+            if trial_value > value + 1e-4 * length * slope:
                 break
-            guess = 0.5 * length * slope / (length * slope + value - found)
+            guess = 0.5 * length * slope / (length * slope + value - trial_value)
             length *= min(guess, 0.5) if guess > 0.1 else 0.1
         if not length > 1e-5:  # a kink of EGARCH's |z|, or a poor curvature: start afresh while that pays
             if value < restarted_at + 1e-3:
@@ -253,7 +253,7 @@ def _climb(
         for i in range(SIZE):
             for j in range(SIZE):
                 curvature[i, j] += step[i] * step[j] / max(measured, 0.2 * modelled) - bent[i] * bent[j] / modelled
-        value = found
+        value = trial_value
     return -np.inf
 
 
@@ -312,7 +312,7 @@ def fit_windows(
 def filter_windows(
     windows: Floats, firsts: Floats, parameters: Floats, exponential: bool, residuals: Floats, forecasts: Floats
 ) -> None:
-    """Each window's standardised residuals and the next day's variance, given its (μ, ω, α, β, γ)."""
+    """Fill in each window's standardised residuals and the next day's variance, given its (μ, ω, α, β, γ)."""
     for row in range(len(windows)):
         y, (mu, omega, alpha, beta, gamma) = windows[row], parameters[row, :5]
         level = omega + beta * math.log(firsts[row])

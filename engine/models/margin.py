@@ -30,15 +30,15 @@ class ParetoTail:
     count: int
 
     def survival(self, excess: Floats) -> Floats:
-        """Zero beyond the end of a tail with a negative shape."""
+        """Return the chance of a larger `excess`. It is zero beyond the end of a tail with a negative shape."""
         return special.inv_boxcox(-np.minimum(excess / self.scale, self._end), -self.shape)
 
     def excess(self, survival: Floats) -> Floats:
-        """The inverse of `survival`."""
+        """Return the excess that is passed with this chance: the inverse of `survival`."""
         return self.scale / self.shape * np.expm1(-self.shape * np.log(np.maximum(survival, 1e-300)))
 
     def moments(self, sign: int) -> tuple[float, float]:
-        """The mean and the mean square of the residuals in the lower (−1) or the upper (1) tail."""
+        """Return the mean and the mean square of the residuals in the lower (−1) or the upper (1) tail."""
         mean = self.scale / (1 - self.shape)
         square = 2 * mean * self.scale / (1 - 2 * self.shape)
         return self.threshold + sign * mean, self.threshold**2 + 2 * sign * self.threshold * mean + square
@@ -70,18 +70,18 @@ class Margin:
         return np.where(u <= 0.5, self.lower_quantile(u), self.upper_quantile(1 - u))
 
     def lower_quantile(self, below: Floats) -> Floats:
-        """The residual with this probability (at most a half) below it."""
+        """Return the residual with this probability (at most a half) below it."""
         tail = self.lower.threshold - self.lower.excess(below / self.fraction)
         return np.where(below < self.fraction, tail, np.interp(below, self.probabilities, self.nodes))
 
     def upper_quantile(self, above: Floats) -> Floats:
-        """The residual with this probability (at most a half) above it; exact where 1 − p would round to 1."""
+        """Return the residual with this probability (at most a half) above it; exact where 1 − p would round to 1."""
         tail = self.upper.threshold + self.upper.excess(above / self.fraction)
         return np.where(above < self.fraction, tail, np.interp(1 - above, self.probabilities, self.nodes))
 
     @cached_property
     def standardised(self) -> "Margin":
-        """Moved and scaled to mean 0 and variance 1. Both tails' shapes must be below a half."""
+        """The margin, moved and scaled to mean 0 and variance 1. Both tails' shapes must be below a half."""
         left, right, shares = self.nodes[:-1], self.nodes[1:], np.diff(self.probabilities)
         inside = shares @ (left + right) / 2, shares @ (left**2 + left * right + right**2) / 3
         mean, square = inside + self.fraction * np.add(self.lower.moments(-1), self.upper.moments(1))
@@ -123,8 +123,8 @@ def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL, robust: bool =
     centres, weights = _binned(residuals, bandwidth / 4) if robust else (residuals, None)
 
     def kernel_cdf(at: ArrayLike) -> Floats:
-        each = special.ndtr(np.subtract.outer(at, centres) / bandwidth)
-        return each.mean(axis=-1) if weights is None else each @ weights
+        by_centre = special.ndtr(np.subtract.outer(at, centres) / bandwidth)
+        return by_centre.mean(axis=-1) if weights is None else by_centre @ weights
 
     def kernel_quantile(probability: float) -> float:
         span = residuals.min() - 5 * bandwidth, residuals.max() + 5 * bandwidth
@@ -141,14 +141,14 @@ def fit_margin(residuals: Floats, fraction: float = DEFAULT_TAIL, robust: bool =
 
 
 def _binned(values: Floats, step: float) -> tuple[Floats, Floats]:
-    """Grid points and their weights. Each value is shared between its two neighbours, which keeps the mean."""
+    """Return grid points and their weights. Each value is shared between its two neighbours, which keeps the mean."""
     below, part = np.divmod(values / step, 1)
     points, places = np.unique(np.concatenate([below, below + 1]), return_inverse=True)
     return points * step, np.bincount(places, np.concatenate([1 - part, part])) / len(values)
 
 
 def fit_tail(threshold: float, excesses: Floats, shapes: tuple[float, float] = SHAPE_RANGE) -> ParetoTail:
-    """Maximum likelihood, with the shape inside `shapes`.
+    """Fit a Pareto tail by maximum likelihood, with the shape inside `shapes`.
 
     SciPy's `genpareto.fit` cannot bound the shape, and short windows need the bound. Given θ = shape/scale the best
     shape is the mean of log(1 + θy) (Grimshaw 1993), which leaves a search in one dimension.
@@ -164,6 +164,8 @@ def fit_tail(threshold: float, excesses: Floats, shapes: tuple[float, float] = S
         return shape, float(shape / theta), float(np.log(shape / theta) + (1 + 1 / shape) * mean_log)
 
     lowest = -12 if shapes[0] < 0 else 1e-4  # θ has the shape's sign
-    best = optimize.minimize_scalar(lambda x: parameters(x)[2], bounds=(lowest, 16), options={"xatol": 1e-8})
+    best = optimize.minimize_scalar(
+        lambda position: parameters(position)[2], bounds=(lowest, 16), options={"xatol": 1e-8}
+    )
     shape, scale, _ = parameters(best.x)
     return ParetoTail(threshold, shape, scale, len(excesses))

@@ -25,8 +25,10 @@ class Markov:
     transition: Floats
 
     def infer(self, returns: Floats) -> tuple[float, Floats, Floats, Floats]:
-        """The log-likelihood; each regime's probability on days 2 to the day after the last, given earlier days;
-        on days 2 to the last, given all days; and the expected counts of transitions.
+        """Filter and smooth the regimes over these returns.
+
+        Return the log-likelihood; each regime's probability on days 2 to the day after the last, given earlier days;
+        the same on days 2 to the last, given all days; and the expected counts of transitions.
         """
         roots = np.linalg.cholesky(self.covariances)
         whitened = (returns[1:] - self.phi * returns[:-1] - self.means[:, None]) @ np.linalg.inv(roots).mT
@@ -43,7 +45,7 @@ class Markov:
 def forward_backward(
     densities: Floats, transition: Floats, predicted: Floats, smoothed: Floats, moves: Floats
 ) -> float:
-    """Hamilton's filter from `predicted[0]`, then Kim's smoother. Returns the log-likelihood."""
+    """Run Hamilton's filter from `predicted[0]`, then Kim's smoother. Returns the log-likelihood."""
     days, regimes = densities.shape
     loglik = 0.0
     for t in range(days):

@@ -15,7 +15,7 @@ from engine.runtime.disk import Arrays
 
 
 def packed(model: Any) -> tuple[Any, Arrays]:
-    """All but the prices and the estimation, which the reader has."""
+    """Pack all of a model but the prices and the estimation, which the reader has."""
     arrays: Arrays = {"deviations": model.deviations}
 
     def pack(part: Any, name: str) -> dict[str, Any]:
@@ -40,16 +40,16 @@ def packed(model: Any) -> tuple[Any, Arrays]:
 
 
 def unpacked(facts: Any, arrays: Arrays) -> dict[str, Any]:
-    """The arguments of a `Model` that were `packed`."""
+    """Return the arguments of a `Model` that were `packed`."""
 
-    def unpack(kind: Any, own: dict[str, Any], name: str) -> Any:
-        tails = {side: ParetoTail(**own[side]) for side in ("lower", "upper") if side in own}
-        rest = {field.name: frozen(arrays[f"{name} {field.name}"]) for field in fields(kind) if field.name not in own}
-        return kind(**own | tails | rest)
+    def unpack(kind: Any, plain: dict[str, Any], name: str) -> Any:
+        tails = {side: ParetoTail(**plain[side]) for side in ("lower", "upper") if side in plain}
+        rest = {field.name: frozen(arrays[f"{name} {field.name}"]) for field in fields(kind) if field.name not in plain}
+        return kind(**plain | tails | rest)
 
     return {
-        "filters": tuple(unpack(Garch, own, f"filter {place}") for place, own in enumerate(facts["filters"])),
-        "margins": tuple(unpack(Margin, own, f"margin {place}") for place, own in enumerate(facts["margins"])),
+        "filters": tuple(unpack(Garch, plain, f"filter {place}") for place, plain in enumerate(facts["filters"])),
+        "margins": tuple(unpack(Margin, plain, f"margin {place}") for place, plain in enumerate(facts["margins"])),
         "copula": unpack(TCopula, facts["copula"], "copula"),
         "deviations": frozen(arrays["deviations"]),
         "lags": tuple(Lag(lag["column"], tuple(lag["leaders"]), tuple(lag["slopes"])) for lag in facts["lags"]),

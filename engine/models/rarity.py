@@ -62,6 +62,6 @@ class HistoryTail:
 
 
 def move_rarity(returns: Floats, move: float, days_a_year: float) -> Rarity:
-    """Of a simple return at least as far in the same direction, among these."""
+    """Return the rarity of a simple return at least as far in the same direction, among these."""
     side = -1 if move < 0 else 1
     return HistoryTail.of(side * returns, days_a_year).rarity(side * move)

@@ -11,14 +11,14 @@ _FLOOR = 0.25
 
 
 def weighted_moments(returns: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The mean and covariance of `returns` (days, assets)."""
+    """Return the weighted mean and covariance of `returns` (days, assets)."""
     mean = weights @ returns / weights.sum()
     centred = returns - mean
     return mean, (centred.T * weights) @ centred / weights.sum()
 
 
 def hectic_probabilities(returns: Floats) -> Floats:
-    """Each day's probability of being hectic, from returns of shape (days, assets).
+    """Return each day's probability of being hectic, from returns of shape (days, assets).
 
     Days on which nothing moved, if over 2% of all, are holidays or stale prices: they count as quiet and stay out of
     the fit. If one freak day makes a regime of its own, the fit is repeated with the largest moves pulled in.

@@ -20,7 +20,7 @@ _FLOOR = 1e-8
 
 
 def is_valid_correlation(matrix: Floats) -> bool:
-    """Whether the matrix is positive definite, by a margin that rounding cannot undo."""
+    """Tell whether the matrix is positive definite, by a margin that rounding cannot undo."""
     try:
         np.linalg.cholesky(matrix - 1e-11 * np.eye(len(matrix)))
     except np.linalg.LinAlgError:
@@ -75,9 +75,9 @@ def _require_correlations(matrix: Floats, names: Sequence[str]) -> None:
     if len(outside):
         i, j = outside[0]
         raise StressboardError(f"The correlation of {names[i]} with {names[j]} is {matrix[i, j]:g}, outside −1 to 1.")
-    for name, own in zip(names, np.diag(matrix), strict=False):
-        if abs(own - 1) > 1e-9:
-            raise StressboardError(f"The correlation of {name} with itself is {own:g}; it must be 1.")
+    for name, diagonal in zip(names, np.diag(matrix), strict=False):
+        if abs(diagonal - 1) > 1e-9:
+            raise StressboardError(f"The correlation of {name} with itself is {diagonal:g}; it must be 1.")
     uneven = np.argwhere(np.abs(matrix - matrix.T) > 1e-9)
     if len(uneven):
         i, j = uneven[0]
@@ -95,7 +95,7 @@ def _spectral(matrix: Floats) -> Floats:
 
 
 def _tidy(matrix: Floats) -> Floats:
-    """Exactly symmetric with a unit diagonal, and shrunk by what it takes to keep every eigenvalue near the floor."""
+    """Make it exactly symmetric with a unit diagonal, and shrink it enough to keep every eigenvalue near the floor."""
     result = (matrix + matrix.T) / 2
     np.fill_diagonal(result, 1)
     smallest = np.linalg.eigvalsh(result)[0]
@@ -111,7 +111,7 @@ def _positive_part(matrix: Floats) -> Floats:
 
 
 def _nearest(matrix: Floats, held: Flags) -> Floats:
-    """Solves the dual problem (Malick 2004): shift the held cells until the positive part has their values."""
+    """Solve the dual problem (Malick 2004): shift the held cells until the positive part has their values."""
 
     def projected(shift: Floats) -> Floats:
         shifted = matrix.copy()
@@ -144,7 +144,7 @@ def can_hold(matrix: Floats, held: Flags) -> bool:
 
 
 def _contradiction(matrix: Floats, held: Flags) -> list[int]:
-    """Assets whose held cells fit no valid matrix, of which none can be spared; empty if all cells can be held."""
+    """List assets whose held cells fit no valid matrix, with none to spare. List none if all cells can be held."""
 
     def impossible(rows: list[int]) -> bool:
         return not can_hold(matrix[np.ix_(rows, rows)], held[np.ix_(rows, rows)])

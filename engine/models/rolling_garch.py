@@ -55,7 +55,7 @@ class RollingFits:
     failed: Flags
 
     def filtered(self, rows: slice = slice(None)) -> tuple[Floats, Floats]:
-        """These windows' standardised residuals, and the variance of the day after each."""
+        """Return these windows' standardised residuals, and the variance of the day after each."""
         return _filtered(self.windows[rows], self.parameters[rows], self.exponential)
 
 
@@ -103,7 +103,7 @@ def fit_rolling(
 
 
 def _start_up(windows: Floats) -> Floats:
-    """A weighted mean of the first 75 squared deviations, falling by 6% a day."""
+    """Return a weighted mean of the first 75 squared deviations, falling by 6% a day."""
     weights = 0.94 ** np.arange(min(75, windows.shape[1]))
     squares = (windows[:, : len(weights)] - windows.mean(axis=1, keepdims=True)) ** 2
     return np.maximum((squares * weights).sum(axis=1) / weights.sum(), 1e-6 * windows.var(axis=1) + 1e-30)
@@ -116,5 +116,5 @@ def _filtered(windows: Floats, parameters: Floats, exponential: bool) -> tuple[F
 
 
 def _sane(forecast: Floats, variance: Floats | float) -> Flags:
-    """Whether the forecast volatility is within a factor of 30 of the window's."""
+    """Tell whether the forecast volatility is within a factor of 30 of the window's."""
     return (forecast > variance / 900) & (forecast < variance * 900)

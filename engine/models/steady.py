@@ -11,13 +11,13 @@ MOST_PERSISTENT = 0.999
 
 
 def simulated_persistence(garch: Garch, margin: Margin) -> float:
-    """The share of a day's variance that is carried into the next, on average over residuals from this margin."""
+    """Return the share of a day's variance that is carried into the next, on average over the margin's residuals."""
     square, after_falls = margin.squares if np.isinf(garch.bound) else margin.bounded_squares
     return garch.alpha * square + garch.gamma * after_falls + garch.beta
 
 
 def steadied(garch: Garch, margin: Margin) -> Garch:
-    """The filter to simulate with residuals from this margin."""
+    """Return the filter to simulate with residuals from this margin."""
     shrink = MOST_PERSISTENT / max(simulated_persistence(garch, margin), MOST_PERSISTENT)
     alpha, gamma, beta = shrink * garch.alpha, shrink * garch.gamma, shrink * garch.beta
     return replace(garch, mu=0.0, alpha=alpha, gamma=gamma, beta=beta)
@@ -26,7 +26,7 @@ def steadied(garch: Garch, margin: Margin) -> Garch:
 def as_simulated(
     filters: tuple[Garch, ...], margins: tuple[Margin, ...], robust: bool
 ) -> tuple[tuple[Garch, ...], tuple[Margin, ...]]:
-    """The classic method simulates both as they were fitted."""
+    """Return the filters and margins to simulate. The classic method takes both as they were fitted."""
     if not robust:
         return filters, margins
     margins = tuple(margin.standardised for margin in margins)

@@ -77,12 +77,12 @@ def fit_family(name: str, fit: Fit, uniforms: Floats) -> Candidate:
 
 
 def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """Best by AIC first, and those that failed last."""
+    """Sort the best by AIC first, and those that failed last."""
     return sorted(candidates, key=lambda candidate: candidate.aic)
 
 
 def best_copula(uniforms: Floats) -> Copula:
-    """The best by AIC of the families for this many assets."""
+    """Fit every family for this many assets, and return the best by AIC."""
     families = PAIR_FAMILIES if uniforms.shape[1] == 2 else FAMILIES
     best = ranked(fit_family(name, fit, uniforms) for name, fit in families.items())[0]
     if best.copula is None:
@@ -91,5 +91,5 @@ def best_copula(uniforms: Floats) -> Copula:
 
 
 def family_title(name: str) -> str:
-    """As in "Survival Gumbel"."""
+    """Return a family's name in words, as in "Survival Gumbel"."""
     return "Student t" if name == "t" else name.replace("survival-", "survival ").title()

@@ -29,18 +29,18 @@ class Archimedean(Copula):
 
     @abstractmethod
     def generator(self, t: Floats) -> Floats:
-        """ψ(t)."""
+        """Return ψ(t)."""
 
     @abstractmethod
     def inverse(self, u: Floats) -> Floats:
-        """ψ⁻¹(u)."""
+        """Return ψ⁻¹(u)."""
 
     @abstractmethod
     def log_derivative(self, t: Floats, order: int) -> Floats:
-        """ln |ψ⁽ᵒʳᵈᵉʳ⁾(t)|."""
+        """Return ln |ψ⁽ᵒʳᵈᵉʳ⁾(t)|."""
 
     def own_tails(self) -> tuple[float, float]:
-        """Lower and upper tail dependence, before any mirroring."""
+        """Return the lower and upper tail dependence, before any mirroring."""
         return 0.0, 0.0
 
     @property
@@ -63,7 +63,7 @@ class Archimedean(Copula):
         return self.log_derivative(t.sum(axis=1), t.shape[1]) - self.log_derivative(t, 1).sum(axis=1)
 
     def sample(self, count: int, assets: int, rng: np.random.Generator) -> Floats:
-        """A pair: the second solves ∂C/∂u₁ = w, by bisection."""
+        """Draw pairs. The second of each solves ∂C/∂u₁ = w, by bisection."""
         first, chance = rng.uniform(1e-12, 1 - 1e-12, (2, count))
         t = self.inverse(first)
         target, second = np.log(chance) + self.log_derivative(t, 1), np.full(count, 0.5)
@@ -72,7 +72,7 @@ class Archimedean(Copula):
         return self.mirrored(np.column_stack([first, second]))
 
     def fit(self, uniforms: Floats, negative: bool = False) -> Self:
-        """Maximum likelihood for θ. `negative` lets a pair's dependence be negative, in the families that can."""
+        """Fit θ by maximum likelihood. `negative` lets a pair's dependence be negative, in the families that can."""
         bounds = (-self.bounds[1] if negative else self.bounds[0], self.bounds[1])
         best = optimize.minimize_scalar(
             lambda theta: -replace(self, theta=theta or 1e-9).log_density(uniforms).sum(),
@@ -88,11 +88,11 @@ class Frailty(Archimedean):
 
     @abstractmethod
     def complement(self, t: Floats) -> Floats:
-        """1 − ψ(t), exact where ψ rounds to 1."""
+        """Return 1 − ψ(t), exact where ψ rounds to 1."""
 
     @abstractmethod
     def frailty(self, given: int = 0, total: float = 0.0) -> tuple[Floats, Floats]:
-        """ln V on a rising grid and the log of each value's weight, given that many uniforms with Σψ⁻¹(u) = `total`."""
+        """Return a rising grid of ln V and its log weights, given that many uniforms with Σψ⁻¹(u) = `total`."""
 
     @property
     @abstractmethod
@@ -103,7 +103,7 @@ class Frailty(Archimedean):
         return replace(self, theta=optimize.brentq(lambda theta: replace(self, theta=theta).tau - tau, *self.bounds))
 
     def frailty_quantile(self, below: Floats, above: Floats, given: int = 0, total: float = 0.0) -> Floats:
-        """ln V with these probabilities below and above it. Each tail is summed from its own end."""
+        """Return ln V with these probabilities below and above it. Each tail is summed from its own end."""
         values, log_weights = self.frailty(given, total)
         weights = np.exp(log_weights - log_weights.max())
         weights /= weights.sum()
@@ -112,10 +112,10 @@ class Frailty(Archimedean):
         return values[np.clip(np.where(below < 0.5, from_below, from_above), 0, len(values) - 1)]
 
     def conditional_median(self, given: int, total: float) -> float:
-        """The median of one more uniform, given that many with Σψ⁻¹(u) = `total`."""
+        """Return the median of one more uniform, given that many with Σψ⁻¹(u) = `total`."""
         chances = (np.arange(400) + 0.5) / 400
         log_v = self.frailty_quantile(chances, 1 - chances, given, total)
-        log_t = optimize.brentq(lambda x: np.exp(-np.exp(np.minimum(x + log_v, 50))).mean() - 0.5, -700, 700)
+        log_t = optimize.brentq(lambda log_t: np.exp(-np.exp(np.minimum(log_t + log_v, 50))).mean() - 0.5, -700, 700)
         return float(self.mirrored(self.generator(np.exp([log_t])))[0])
 
     def sample(self, count: int, assets: int, rng: np.random.Generator) -> Floats:
@@ -127,5 +127,5 @@ class Frailty(Archimedean):
 
 
 def tilted(log_values: Floats, log_weights: Floats, given: int, total: float) -> tuple[Floats, Floats]:
-    """Bayes' rule for the frailty: each uniform that is known multiplies the weights by V·exp(−V·ψ⁻¹(u))."""
+    """Apply Bayes' rule to the frailty. Each uniform that is known multiplies the weights by V·exp(−V·ψ⁻¹(u))."""
     return log_values, log_weights + given * log_values - total * np.exp(log_values)

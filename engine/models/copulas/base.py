@@ -15,7 +15,7 @@ class Copula(ABC):
     @property
     @abstractmethod
     def parameters(self) -> dict[str, float]:
-        """By name, to be shown. A matrix is given by its mean."""
+        """The parameters by name, to be shown. A matrix is given by its mean."""
 
     @property
     def parameter_count(self) -> int:
@@ -23,12 +23,12 @@ class Copula(ABC):
 
     @abstractmethod
     def log_density(self, uniforms: Floats) -> Floats:
-        """One value for each row of uniforms of shape (days, assets), strictly inside (0, 1)."""
+        """Return one value for each row of uniforms of shape (days, assets), strictly inside (0, 1)."""
 
     @abstractmethod
     def sample(self, count: int, assets: int, rng: np.random.Generator) -> Floats:
-        """Uniforms of shape (count, assets)."""
+        """Draw uniforms of shape (count, assets)."""
 
     @abstractmethod
     def tail_dependence(self) -> tuple[float, float]:
-        """Lower and upper, averaged over the pairs."""
+        """Return the lower and the upper tail dependence, averaged over the pairs."""

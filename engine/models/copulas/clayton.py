@@ -32,7 +32,7 @@ class Clayton(Frailty):
         return self.theta / (self.theta + 2)
 
     def frailty(self, given: int = 0, total: float = 0.0) -> tuple[Floats, Floats]:
-        """V is gamma distributed, also given some uniforms."""
+        """Tabulate V, which is gamma distributed, also given some uniforms."""
         shape = 1 / self.theta + given
         ends = np.log([special.gammaincinv(shape, 1e-17), special.gammainccinv(shape, 1e-17)])
         grid = np.linspace(ends[0], ends[1], 8000)

@@ -28,10 +28,10 @@ class Elliptical(Copula):
     @property
     def parameters(self) -> dict[str, float]:
         name = "correlation" if len(self._pairs) == 1 else "mean correlation"
-        found = {name: float(self._pairs.mean())}
+        parameters = {name: float(self._pairs.mean())}
         if self.name == "t":
-            found["degrees of freedom"] = self.dof
-        return found
+            parameters["degrees of freedom"] = self.dof
+        return parameters
 
     @property
     def parameter_count(self) -> int:

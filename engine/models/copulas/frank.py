@@ -13,7 +13,7 @@ class Frank(Frailty):
     bounds = (0.01, 26.0)
 
     def _rest(self, t: Floats) -> Floats:
-        """1 − (1 − e^(−θ))·e^(−t), without cancellation."""
+        """Compute 1 − (1 − e^(−θ))·e^(−t), without cancellation."""
         return np.exp(-self.theta - t) - np.expm1(-t)
 
     def generator(self, t: Floats) -> Floats:
@@ -27,7 +27,7 @@ class Frank(Frailty):
         return np.log1p(np.exp(-self.theta * u) * np.expm1(-self.theta * (1 - u)) / np.expm1(-self.theta * u))
 
     def log_derivative(self, t: Floats, order: int) -> Floats:
-        """A polylogarithm of z = (1 − e^(−θ))·e^(−t), written with the Eulerian numbers."""
+        """Compute a polylogarithm of z = (1 − e^(−θ))·e^(−t), written with the Eulerian numbers."""
         log_z = np.log(abs(np.expm1(-self.theta))) - t
         series = special.logsumexp(_eulerian(order - 1) + log_z[:, None] * np.arange(order - 1), 1) if order > 2 else 0
         return log_z + series - order * np.log(self._rest(t)) - np.log(abs(self.theta))
@@ -38,7 +38,7 @@ class Frank(Frailty):
         return float(1 + 4 * (debye - 1) / self.theta)
 
     def frailty(self, given: int = 0, total: float = 0.0) -> tuple[Floats, Floats]:
-        """V is a whole number with weight pᵛ/v. Large values stand for their neighbours."""
+        """Give each whole number v the weight pᵛ/v. Large values stand for their neighbours."""
         log_p = np.log1p(-np.exp(-self.theta))
         values = np.unique(np.geomspace(1, (60 + 3 * given) / -log_p, 8000).round())
         return tilted(np.log(values), values * log_p - np.log(values) + np.log(np.gradient(values)), given, total)
@@ -46,7 +46,7 @@ class Frank(Frailty):
 
 @remembered()
 def _eulerian(n: int) -> Floats:
-    """The logarithms of the Eulerian numbers of row n."""
+    """Return the logarithms of the Eulerian numbers of row n."""
     row = np.zeros(1)
     for size in range(2, n + 1):
         rising = row + np.log(np.arange(1, size))

@@ -22,7 +22,7 @@ class Gumbel(Frailty):
         return (-np.log(u)) ** self.theta
 
     def log_derivative(self, t: Floats, order: int) -> Floats:
-        """ψ(t)·t⁻ⁿ·Σₖ aₙₖ·t^(k/θ), with aₙ₊₁,ₖ = aₙ,ₖ₋₁/θ + (n − k/θ)·aₙₖ. No term is negative, so none cancel."""
+        """Take ln of ψ(t)·t⁻ⁿ·Σₖ aₙₖ·t^(k/θ), with aₙ₊₁,ₖ = aₙ,ₖ₋₁/θ + (n − k/θ)·aₙₖ. No term is below 0 to cancel."""
         alpha, log_t = 1 / self.theta, np.log(t)
         terms = np.log([alpha])
         for n in range(1, order):
@@ -45,7 +45,7 @@ class Gumbel(Frailty):
 
 @remembered(size=lambda grid: 2 * grid[0].nbytes)
 def _positive_stable(theta: float) -> tuple[Floats, Floats]:
-    """ln V = (θ − 1)·(a(U) + G), with U uniform on (0, π) and G a standard Gumbel variable (Kanter 1975).
+    """Tabulate ln V = (θ − 1)·(a(U) + G), with U uniform on (0, π) and G a standard Gumbel variable (Kanter 1975).
 
     So the density of y = a(U) + G is an integral over U, which is taken where G's density is not negligible.
     """

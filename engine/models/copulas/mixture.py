@@ -37,17 +37,17 @@ class Mixture(Copula):
 
     def tail_dependence(self) -> tuple[float, float]:
         lower, upper = np.array([self.weight, 1 - self.weight]) @ [
-            c.tail_dependence() for c in (self.first, self.second)
+            part.tail_dependence() for part in (self.first, self.second)
         ]
         return float(lower), float(upper)
 
 
 def fit_mixture(first: Archimedean, second: Archimedean, uniforms: Floats) -> Mixture:
-    """Maximum likelihood, from each family's own fit."""
+    """Fit by maximum likelihood, starting from each family's own fit."""
 
     def mixture(point: Floats) -> Mixture:
-        weight, one, other = map(float, point)
-        return Mixture(weight, replace(first, theta=one), replace(second, theta=other))
+        weight, first_theta, second_theta = map(float, point)
+        return Mixture(weight, replace(first, theta=first_theta), replace(second, theta=second_theta))
 
     best = optimize.minimize(
         lambda point: -mixture(point).log_density(uniforms).mean(),

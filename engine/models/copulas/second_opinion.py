@@ -16,15 +16,15 @@ MOST_ASSETS = 8
 
 
 def copulae_fit(uniforms: Floats, progress: Progress = silent, twins: Twins | None = None) -> TCopula:
-    """Its estimates and its own log-likelihood, on the same uniforms (days, assets) as ours. `twins` count once."""
+    """Return copulae's fit and own log-likelihood, on the same uniforms (days, assets) as ours. `twins` count once."""
     if twins:
         distinct = copulae_fit(uniforms[:, twins.distinct], progress)
         return replace(distinct, correlation=frozen(twins.expanded(distinct.correlation)))
     if not 2 <= uniforms.shape[1] <= MOST_ASSETS:
         raise StressboardError(f"copulae's fit is offered for 2 to {MOST_ASSETS} assets, not {uniforms.shape[1]}.")
     progress(0, "Fitting with copulae")
-    (found,) = in_processes(_fit, [np.clip(uniforms, EDGE, 1 - EDGE)], fewest=1)
-    return found
+    (copula,) = in_processes(_fit, [np.clip(uniforms, EDGE, 1 - EDGE)], fewest=1)
+    return copula
 
 
 def _fit(uniforms: Floats) -> TCopula:

@@ -33,13 +33,13 @@ class TCopula:
 
 
 def tail_dependence(correlation: ArrayLike, dof: ArrayLike) -> Floats:
-    """The chance that one asset of a pair crashes given that the other does, in the limit of ever rarer crashes."""
+    """Return the chance that one asset of a pair crashes given that the other does, for ever rarer crashes."""
     rho, nu = np.clip(correlation, -1 + 1e-15, 1), np.asarray(dof)
     return 2 * special.stdtr(nu + 1, -np.sqrt((nu + 1) * (1 - rho) / (1 + rho)))
 
 
 def joint_crash_chance(correlation: float, dof: float, probability: float = 0.01) -> float:
-    """The chance that one asset of a pair has a day in its worst `probability`, given that the other has."""
+    """Return the chance that one asset of a pair has a day in its worst `probability`, given that the other has."""
     nodes, weights = special.roots_legendre(64)
     root = (nodes + 1) / 2  # u = p·root³ smooths the integrand at u = 0
     first, limit = special.stdtrit(dof, probability * root**3), special.stdtrit(dof, probability)
@@ -48,14 +48,14 @@ def joint_crash_chance(correlation: float, dof: float, probability: float = 0.01
 
 
 def t_log_density(uniforms: Floats, correlation: Floats, dof: float) -> Floats:
-    """One value for each row of uniforms."""
+    """Return the t copula's log density at each row of uniforms."""
     scores = _t_scores(special.ndtri(np.clip(uniforms, EDGE, 1 - EDGE)), dof)
     distance, log_root = squared_distances(scores, correlation)
     return _margin_terms(scores, dof) - log_root - (dof + len(correlation)) / 2 * np.log1p(distance / dof)
 
 
 def fit_t_copula(uniforms: Floats, dof: float | None = None) -> TCopula:
-    """Maximum likelihood on uniforms of shape (days, assets): the correlations given ν, inside a search over ν.
+    """Fit uniforms of shape (days, assets) by maximum likelihood: the correlations given ν, in a search over ν.
 
     Given `dof`, only the correlations are fitted.
     """
@@ -86,8 +86,10 @@ def fit_t_copula(uniforms: Floats, dof: float | None = None) -> TCopula:
 
 
 def _fit_shrunk(uniforms: Floats, normal: Floats, dof: float | None) -> TCopula:
-    """ν comes from the likelihood of neighbouring pairs, which a matrix fitted to the same few days cannot flatter."""
-    pairs = np.array([np.corrcoef(one, other)[0, 1] for one, other in zip(normal.T, normal.T[1:], strict=False)])
+    """Take ν from neighbouring pairs' likelihood, which a matrix fitted to the same few days cannot flatter."""
+    pairs = np.array(
+        [np.corrcoef(series, neighbour)[0, 1] for series, neighbour in zip(normal.T, normal.T[1:], strict=False)]
+    )
 
     def misfit(log_dof: float) -> float:
         nu = float(np.exp(log_dof))
@@ -105,28 +107,28 @@ def _fit_shrunk(uniforms: Floats, normal: Floats, dof: float | None) -> TCopula:
 
 
 def squared_distances(scores: Floats, correlation: Floats) -> tuple[Floats, float]:
-    """Each row's squared Mahalanobis distance, and half the matrix's log determinant."""
+    """Return each row's squared Mahalanobis distance, and half the matrix's log determinant."""
     root = np.linalg.cholesky(correlation)
     whitened = scores @ np.linalg.inv(root).T
     return np.einsum("ij,ij->i", whitened, whitened), float(np.log(np.diag(root)).sum())
 
 
 def _margin_terms(scores: Floats, dof: float) -> Floats:
-    """The part of each row's log density that the correlations do not enter."""
+    """Return the part of each row's log density that the correlations do not enter."""
     assets, half = scores.shape[-1], special.gammaln(dof / 2)
     constant = special.gammaln((dof + assets) / 2) - half - assets * (special.gammaln((dof + 1) / 2) - half)
     return constant + (dof + 1) / 2 * np.log1p(scores**2 / dof).sum(axis=-1)
 
 
 def _t_scores(normal: Floats, dof: float) -> Floats:
-    """t quantiles at the normal scores' probabilities, by a spline (relative error below 1e-6) for speed."""
+    """Return t quantiles at the normal scores' probabilities, by a spline (relative error below 1e-6) for speed."""
     grid = np.linspace(0, 6.1, 123)
     spline = interpolate.CubicSpline(grid, np.arcsinh(-special.stdtrit(dof, special.ndtr(-grid))))
     return np.copysign(np.sinh(spline(np.abs(normal))), normal)
 
 
 def _fit_correlation(scores: Floats, dof: float, correlation: Floats) -> TCopula:
-    """At the maximum, R = S + RΛR, with S the weighted scatter and Λ the diagonal that keeps R's diagonal at 1."""
+    """Solve R = S + RΛR, the maximum, with S the weighted scatter and Λ the diagonal that keeps R's diagonal at 1."""
     days, assets = scores.shape
 
     def joint_loglik(matrix: Floats) -> tuple[float, Floats]:
