@@ -24,25 +24,34 @@ class _Block(NamedTuple):
 
 
 def in_blocks(section: Dependence, prices: Prices, matcher: Matcher) -> Dependence:
-    """Beside a selector, "*" means every price that the selector does not reach."""
+    """Turn selectors into blocks. Beside a selector, "*" means every price that the selector does not reach."""
     if not any(is_selector(key) and key not in prices.assets for edit in section.correlations for key in edit[:2]):
         return section
     blocks = []
     for first, second, value in section.correlations:
-        (one, rows), (other, columns) = _side(first, second, prices, matcher), _side(second, first, prices, matcher)
+        (row_rank, rows), (column_rank, columns) = (
+            _side(first, second, prices, matcher),
+            _side(second, first, prices, matcher),
+        )
         if rows and columns:
             blocks.append(
-                _Block((max(one, other), min(one, other)), f'"{first}" with "{second}"', rows, columns, value)
+                _Block(
+                    (max(row_rank, column_rank), min(row_rank, column_rank)),
+                    f'"{first}" with "{second}"',
+                    rows,
+                    columns,
+                    value,
+                )
             )
     blocks.sort(key=lambda block: block.rank)
     if matcher.strict and all(name in prices.assets for block in blocks for name in (*block.rows, *block.columns)):
         _require_agreement(blocks, prices.assets)
-    found = ((tuple(block.rows), tuple(block.columns), block.value) for block in blocks)
-    return section.replace(correlations=(), blocks=(*section.blocks, *found))
+    written = ((tuple(block.rows), tuple(block.columns), block.value) for block in blocks)
+    return section.replace(correlations=(), blocks=(*section.blocks, *written))
 
 
 def side_of(key: str, other: str, prices: Prices, selection: Selection) -> tuple[int, list[str]]:
-    """The rank of a `key` that is paired with an `other`, and its factors."""
+    """Return the rank of a `key` that is paired with an `other`, and its factors."""
     if key != EVERY_OTHER:
         return selection.reach(key, prices.assets) if is_selector(key) else (NAME, [key])
     taken = set() if other == EVERY_OTHER else set(selection.reach(other, prices.assets)[1])
@@ -58,7 +67,7 @@ def _side(key: str, other: str, prices: Prices, matcher: Matcher) -> tuple[int, 
 
 
 def _require_agreement(blocks: list[_Block], assets: tuple[str, ...]) -> None:
-    """The `blocks` come in rising rank. A cell that a stronger one sets is not in dispute."""
+    """Refuse equal `blocks` that disagree, unless a stronger one sets the cell. They come in rising rank."""
     row_of, owner = {name: row for row, name in enumerate(assets)}, np.full((len(assets), len(assets)), -1)
     for place, block in reversed(list(enumerate(blocks))):
         cells = np.zeros(owner.shape, bool)

@@ -43,14 +43,14 @@ class Calibrated:
 
 
 def window_prices(prices: Prices, window: Window) -> tuple[Prices, tuple[Caution, ...]]:
-    """The prices inside the window, and a caution if they do not fill it."""
+    """Return the prices inside the window, and a caution if they do not fill it."""
     inside = prices.between(window.first, window.last)
     text = f"The prices cover only part of the window asked for: {inside.first_date} to {inside.last_date}."
     return inside, () if covers(prices, window.first, window.last) else (Caution("short history", text),)
 
 
 def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> Calibrated:
-    """Today's model, with the parts that the calibration names taken from its window."""
+    """Return today's model, with the parts that the calibration names taken from its window."""
     calibration = scenario.calibration or Calibration()
     cautions: list[Caution] = []
 
@@ -103,7 +103,7 @@ def calibrate(model: Model, scenario: Scenario, progress: Progress = silent) -> 
 
 
 def _between(today: Calibrated, crisis: Calibrated, strength: float) -> Calibrated:
-    """Every parameter moves in a straight line as far as the crisis. Beyond it only day 1's volatility goes on."""
+    """Move every parameter in a straight line, as far as the crisis. Beyond it only day 1's volatility goes on."""
     share = min(strength, 1.0)
 
     def mix(start: Any, end: Any) -> Any:
@@ -112,11 +112,14 @@ def _between(today: Calibrated, crisis: Calibrated, strength: float) -> Calibrat
     def mixed(start: Part, end: Part) -> Part:
         changes: dict[str, Any] = {}
         for field in fields(start):
-            one, other = getattr(start, field.name), getattr(end, field.name)
-            if isinstance(one, ParetoTail):
-                changes[field.name] = mixed(one, other)
-            elif (isinstance(one, float) and one != other) or field.name in ("nodes", "probabilities"):
-                changes[field.name] = mix(one, other)
+            today_value, crisis_value = getattr(start, field.name), getattr(end, field.name)
+            if isinstance(today_value, ParetoTail):
+                changes[field.name] = mixed(today_value, crisis_value)
+            elif (isinstance(today_value, float) and today_value != crisis_value) or field.name in (
+                "nodes",
+                "probabilities",
+            ):
+                changes[field.name] = mix(today_value, crisis_value)
         return replace(end, **changes)
 
     usual, stressed = np.sqrt(today.variance), np.sqrt(crisis.variance)

@@ -44,13 +44,13 @@ class Correlations:
         return len(rows) <= _MOST_TRIED and can_hold(self.entered[np.ix_(rows, rows)], held)
 
     def largest_changes(self, count: int = 3) -> list[tuple[int, int]]:
-        """The (row, column) cells that the repair moved most."""
+        """Return the (row, column) cells that the repair moved most."""
         rows, columns = np.triu_indices(len(self.used), 1)
         change = np.abs(self.used - self.entered)[rows, columns]
         return [(int(rows[k]), int(columns[k])) for k in np.argsort(-change, kind="stable")[:count] if change[k] > 0]
 
     def repair_note(self, assets: tuple[str, ...]) -> str:
-        """A sentence that names the largest changes, or nothing."""
+        """Name the largest changes in a sentence, or return "" if nothing was repaired."""
         if not self.repaired:
             return ""
         changes = "; ".join(
@@ -69,7 +69,7 @@ def _twins_kept(fitted: Floats, dependence: Dependence, assets: tuple[str, ...])
 
 
 def entered_correlations(fitted: Floats, dependence: Dependence, prices: Prices) -> tuple[Floats, Flags]:
-    """The fitted matrix with the edits written in, and which cells they are. A named pair outranks a "*".
+    """Return the fitted matrix with the edits written in, and which cells they are. A named pair outranks a "*".
 
     An edit of one twin goes for the others too, unless they have an edit of their own.
     """
@@ -84,7 +84,7 @@ def entered_correlations(fitted: Floats, dependence: Dependence, prices: Prices)
             matrix[cells], edited[cells] = value, True
 
     pairs = sorted(dependence.correlations, key=lambda edit: -edit.count(EVERY_OTHER))
-    for first, second, value in (*dependence.blocks, *(((one,), (other,), value) for one, other, value in pairs)):
+    for first, second, value in (*dependence.blocks, *(((name,), (other,), value) for name, other, value in pairs)):
         down, across = ([row for name in names for row in rows[name]] for names in (first, second))
         write(down, across, value)
     for name, other, value in pairs if twins else ():
@@ -102,10 +102,10 @@ def entered_correlations(fitted: Floats, dependence: Dependence, prices: Prices)
         dependence.repair,
         prices.digest,
     ),
-    size=lambda found: 2 * found.used.nbytes,
+    size=lambda correlations: 2 * correlations.used.nbytes,
 )
 def edit_correlations(fitted: Floats, dependence: Dependence, prices: Prices) -> Correlations:
-    """The edited matrix, repaired if it is invalid."""
+    """Return the edited matrix, repaired if it is invalid."""
     entered, edited = entered_correlations(fitted, dependence, prices)
     twins = _twins_kept(fitted, dependence, prices.assets)
     held = zip(*np.nonzero(twins.reduced(edited.astype(float))), strict=True)

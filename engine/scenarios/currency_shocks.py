@@ -13,19 +13,19 @@ _EVERY_CURRENCY = {"class:currency": SELECTOR, OTHER_CURRENCIES: WEAK}
 
 
 def is_currency(key: str) -> bool:
-    """Of a selector."""
+    """Tell whether a selector reaches currencies."""
     return normal(key).startswith("currency:") or normal(key) in _EVERY_CURRENCY
 
 
 def pair_claims(
     shocks: Mapping[str, float], given: Mapping[str, Claim], others_follow: bool, matcher: Matcher
 ) -> dict[str, Claim]:
-    """The claims that were `given` by other keys, with those of these currency `shocks`.
+    """Add the claims of these currency `shocks` to those that were `given` by other keys.
 
     Every currency on the way from a shocked one to the base is held still. So are those that are reached through a
     shocked one, unless the `others_follow`. A shock to the base itself moves all the others the other way.
     """
-    selection, found = matcher.selection, dict(given)
+    selection, claims = matcher.selection, dict(given)
     targets = _targets(shocks, matcher)
     on_the_way = {pair for code in targets for pair, _ in selection.currencies.get(code, ())}
     value: dict[Route, float] = {}
@@ -34,41 +34,46 @@ def pair_claims(
             continue
         (pair, power), parent = route[-1], value.get(route[:-1], 1.0)
         target = targets.get(code)
-        if target is None and pair not in found and (pair in on_the_way or (parent != 1 and not others_follow)):
+        if target is None and pair not in claims and (pair in on_the_way or (parent != 1 and not others_follow)):
             target = Claim(WEAK, "", 0.0)
         if target:
             shock = round(((1 + target.value) / parent) ** power - 1, 12) + 0.0
-            found[pair] = matcher.stronger(found.get(pair), target._replace(value=shock), pair, PLACE)
-        if pair in found:
-            value[route] = parent * (1 + found[pair].value) ** power
+            claims[pair] = matcher.stronger(claims.get(pair), target._replace(value=shock), pair, PLACE)
+        if pair in claims:
+            value[route] = parent * (1 + claims[pair].value) ** power
     routed = {route[-1][0] for route in selection.currencies.values() if route}
     for name in selection.members.get(OTHER_CURRENCIES, frozenset()) - routed:
         if rest := targets.get(""):
-            found[name] = matcher.stronger(found.get(name), rest, name, PLACE)
-    return found
+            claims[name] = matcher.stronger(claims.get(name), rest, name, PLACE)
+    return claims
 
 
 def _targets(shocks: Mapping[str, float], matcher: Matcher) -> dict[str, Claim]:
-    """By code, each currency's move against the base. Under "" is that of currencies whose code is not known."""
+    """Return each currency's move against the base, by code. Under "" is that of currencies whose code is not known."""
     selection, keys = matcher.selection, {normal(key): key for key in shocks}
     foreign = [code for code, route in selection.currencies.items() if route]
-    has_any, own = bool(selection.members.get(OTHER_CURRENCIES)), f"currency:{selection.base}"
-    base = 1 + shocks[keys[own]] if own in keys else 1.0
-    targets = dict.fromkeys([*foreign, ""], Claim(0, keys[own], 0.0)) if base != 1 else {}
+    has_any, base_selector = bool(selection.members.get(OTHER_CURRENCIES)), f"currency:{selection.base}"
+    base = 1 + shocks[keys[base_selector]] if base_selector in keys else 1.0
+    targets = dict.fromkeys([*foreign, ""], Claim(0, keys[base_selector], 0.0)) if base != 1 else {}
     for selector, key in keys.items():
         code = selector.removeprefix("currency:")
         reached = [*foreign, ""] if selector in _EVERY_CURRENCY else [code] if code in foreign else []
-        for one in reached:
+        for currency in reached:
             claim = Claim(_EVERY_CURRENCY.get(selector, SELECTOR), key, shocks[key])
-            targets[one] = matcher.stronger(targets.get(one), claim, one or "a currency", PLACE)
-        if not (has_any and (reached or selector == own)) and shocks[key]:
+            targets[currency] = matcher.stronger(targets.get(currency), claim, currency or "a currency", PLACE)
+        if not (has_any and (reached or selector == base_selector)) and shocks[key]:
             matcher.miss(key, PLACE)
-    if base != 1 and (both := [code for code in foreign if targets[code].key != keys[own] and targets[code].value]):
+    if base != 1 and (
+        both := [code for code in foreign if targets[code].key != keys[base_selector] and targets[code].value]
+    ):
         series = tuple(name for code in both for name, _ in selection.currencies[code])
         net = listed(f"{code} moves {(1 + targets[code].value) / base - 1:+.1%}" for code in both)
         text = f"The base currency is shocked too, so against {selection.base}, {net}."
         matcher.cautions.append(Caution("interpretation", text, series))
-    if own in keys and not has_any and shocks[keys[own]]:
+    if base_selector in keys and not has_any and shocks[keys[base_selector]]:
         text = f"{selection.base} is the base, and the book has no other currency to move against."
         matcher.cautions.append(Caution("unmatched", text, size=0))
-    return {code: x._replace(rank=max(x.rank, WEAK), value=(1 + x.value) / base - 1) for code, x in targets.items()}
+    return {
+        code: claim._replace(rank=max(claim.rank, WEAK), value=(1 + claim.value) / base - 1)
+        for code, claim in targets.items()
+    }

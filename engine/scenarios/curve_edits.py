@@ -38,7 +38,7 @@ def named_tenors(scenario: Scenario, currency: str) -> list[str]:
 
 
 def shocks_at(scenario: Scenario, currency: str, tenors: Sequence[str]) -> dict[str, float]:
-    """Zero if the curve is not shocked."""
+    """Return the curve's shock at each tenor, which is zero if the curve is not shocked."""
     sizes = shifts_of(scenario).rate_shock(currency, np.array([tenor_years(tenor) for tenor in tenors]))
     return dict(zip(tenors, sizes.round(4).tolist(), strict=True))
 
@@ -49,7 +49,7 @@ def shape_of(scenario: Scenario, currency: str) -> Shape:
 
 
 def set_shape(scenario: Scenario, curves: Sequence[str], currency: str, shape: Shape) -> Scenario:
-    """If next to nothing is left, the curve is no longer shocked."""
+    """Set a curve's parallel part and twist. If next to nothing is left, the curve is no longer shocked."""
     before = shape_of(scenario, currency)
     lift, turn = shape.parallel - before.parallel, shape.twist - before.twist
     tenors = named_tenors(scenario, currency)
@@ -71,7 +71,7 @@ def set_tenors(
     tenors: Sequence[str],
     changes: Mapping[str, float | None],
 ) -> Scenario:
-    """The other `tenors` keep the shock that they have. `None` puts one on the line between its neighbours."""
+    """Set some shocks, and keep those of the other `tenors`. `None` puts one on the line between its neighbours."""
     merged = {**shocks_at(scenario, currency, tenors), **changes}
     sizes = {tenor: size for tenor, size in merged.items() if size is not None}
     emptied = None in changes.values() and not any(sizes.values())
@@ -82,11 +82,11 @@ def set_curves(scenario: Scenario, curves: Sequence[str], changes: Mapping[str, 
     """Set some curves' whole shocks; `None` removes one. Written with "*" where several curves all have the same."""
     elsewhere = {name: shock for name, shock in scenario.rates.items() if name not in (EVERY_OTHER, *curves)}
     merged = {currency: changes.get(currency, curve_shock(scenario, currency)) for currency in curves}
-    own = {currency: shock for currency, shock in merged.items() if shock is not None}
-    shocks = list(own.values())
+    shocked = {currency: shock for currency, shock in merged.items() if shock is not None}
+    shocks = list(shocked.values())
     if len(shocks) == len(curves) > 1 and all(shock == shocks[0] for shock in shocks):
-        own = {EVERY_OTHER: shocks[0]}
-    return settled(scenario.replace(rates=elsewhere | own))
+        shocked = {EVERY_OTHER: shocks[0]}
+    return settled(scenario.replace(rates=elsewhere | shocked))
 
 
 def _shortest(sizes: dict[str, float]) -> Shock:

@@ -18,10 +18,12 @@ def set_volatility(
 ) -> Scenario:
     """Set some multipliers, by name or selector; `None` is 1. A 1 is kept only to overrule a wider key."""
     values = _merged(
-        getattr(scenario.volatility, lever), {key: 1.0 if v is None else v for key, v in changes.items()}, assets
+        getattr(scenario.volatility, lever),
+        {key: 1.0 if times is None else times for key, times in changes.items()},
+        assets,
     )
-    wider = any(v != 1 for key, v in values.items() if key == EVERY_OTHER or is_selector(key))
-    values = {key: v for key, v in values.items() if v != 1 or (wider and key != EVERY_OTHER)}
+    wider = any(times != 1 for key, times in values.items() if key == EVERY_OTHER or is_selector(key))
+    values = {key: times for key, times in values.items() if times != 1 or (wider and key != EVERY_OTHER)}
     return scenario.replace(volatility=scenario.volatility.replace(**{lever: values}))
 
 
@@ -38,7 +40,7 @@ def set_response(scenario: Scenario, **changes: Any) -> Scenario:
 
 
 def settled(scenario: Scenario) -> Scenario:
-    """Without a prices' section that says nothing. Its settings stay for as long as there is a shock of any kind."""
+    """Drop a prices' section that says nothing. Its settings stay for as long as there is a shock of any kind."""
     section = scenario.prices
     if section is None or section.shocks or section.stood_in or (_shifts(scenario) and section != PriceShocks()):
         return scenario
@@ -64,7 +66,7 @@ def set_implied(scenario: Scenario, covered: Assets, changes: Mapping[str, float
 
 
 def set_dependence(scenario: Scenario, **changes: Any) -> Scenario:
-    """New `correlations` take the place of any blocks too."""
+    """Change the copula's settings. New `correlations` take the place of any blocks too."""
     cleared = {"blocks": ()} if "correlations" in changes else {}
     return scenario.replace(dependence=scenario.dependence.replace(**cleared | changes))
 
@@ -116,7 +118,7 @@ def move_correlations(
 
 
 def for_assets(scenario: Scenario, assets: Assets) -> Scenario:
-    """The scenario without what it says about other assets."""
+    """Return the scenario without what it says about other assets."""
     missing = set(scenario.missing_assets(assets))
 
     def kept(values: dict[str, float]) -> dict[str, float]:
@@ -132,7 +134,7 @@ def for_assets(scenario: Scenario, assets: Assets) -> Scenario:
 
 
 def with_conventions(scenario: Scenario, matlab: bool) -> Scenario:
-    """The scenario under the Matlab editor's conventions, or back under the defaults."""
+    """Return the scenario under the Matlab editor's conventions, or back under the defaults."""
     if scenario.has_shocks:
         scenario = set_response(scenario, others="last" if matlab else "conditional", aftershock=not matlab)
     calibration = scenario.calibration
@@ -143,7 +145,7 @@ def with_conventions(scenario: Scenario, matlab: bool) -> Scenario:
 
 
 def _merged(values: dict[str, float], changes: Mapping[str, float | None], assets: Assets) -> dict[str, float]:
-    """The lever with the changes made, written with "*" where all these `assets` are given the same value.
+    """Make the changes to a lever, and write it with "*" where all these `assets` are given the same value.
 
     Otherwise a "*" stays, unless one of them is to lose its value. It is then spelled out, if it is the only selector.
     """
@@ -153,7 +155,7 @@ def _merged(values: dict[str, float], changes: Mapping[str, float | None], asset
     if EVERY_OTHER in merged and emptied and (emptied == held or not has_selectors):
         merged = dict.fromkeys(assets, merged.pop(EVERY_OTHER)) | merged
     merged = {name: value for name, value in {**merged, **changes}.items() if value is not None}
-    own = {merged.get(name, None if has_selectors else merged.get(EVERY_OTHER)) for name in assets}
-    if len(assets) > 1 and len(own) == 1 and (same := own.pop()) is not None:
+    sizes = {merged.get(name, None if has_selectors else merged.get(EVERY_OTHER)) for name in assets}
+    if len(assets) > 1 and len(sizes) == 1 and (same := sizes.pop()) is not None:
         return {name: value for name, value in merged.items() if name not in held} | {EVERY_OTHER: same}
     return merged

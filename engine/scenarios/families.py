@@ -14,7 +14,7 @@ from engine.runtime.memory import remembered
 
 @remembered(
     key=lambda model, family: (model.key, family),
-    size=lambda found: getattr(found.copula, "correlation", np.empty(0)).nbytes,
+    size=lambda candidate: getattr(candidate.copula, "correlation", np.empty(0)).nbytes,
 )
 def _candidate(model: Model, family: str) -> Candidate:
     """Fit the family to the distinct series: twins count once."""
@@ -25,16 +25,16 @@ def _candidate(model: Model, family: str) -> Candidate:
 
 
 def rank_families(model: Model, progress: Progress = silent) -> list[Candidate]:
-    """Every family, best by AIC first."""
+    """Fit every family, and list the best by AIC first."""
     fits = (_candidate(model, family) for family in FAMILIES)
     return ranked(collected(fits, len(FAMILIES), progress, "Fitting the copula families"))
 
 
 def fitted_copula(model: Model, family: str) -> Copula:
-    """With one distinct series there is no dependence, and every family is the fitted t."""
-    found = _candidate(model, family if len(model.twins.distinct) > 1 else "t")
-    if found.copula is None:
-        raise StressboardError(f"The {family_title(family)} copula cannot be fitted: {found.failed}")
-    if isinstance(found.copula, Elliptical):
-        return Elliptical(frozen(model.twins.expanded(found.copula.correlation)), found.copula.dof)
-    return found.copula
+    """Return a family's fit. With one distinct series there is no dependence, and every family is the fitted t."""
+    candidate = _candidate(model, family if len(model.twins.distinct) > 1 else "t")
+    if candidate.copula is None:
+        raise StressboardError(f"The {family_title(family)} copula cannot be fitted: {candidate.failed}")
+    if isinstance(candidate.copula, Elliptical):
+        return Elliptical(frozen(model.twins.expanded(candidate.copula.correlation)), candidate.copula.dof)
+    return candidate.copula

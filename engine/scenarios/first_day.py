@@ -39,7 +39,7 @@ class FirstDay:
 
 
 def given_moves(section: PriceShocks, assets: tuple[str, ...], last_return: Floats) -> tuple[Flags, Floats]:
-    """Which assets the section names, and the simple returns that it sets."""
+    """Return which assets the section names, and the simple returns that it sets."""
     shocks = by_asset(section.shocks, assets)
     shocked = np.array([asset in shocks for asset in assets])
     returns = np.expm1(last_return) if section.others == "last" else np.zeros(len(assets))
@@ -59,7 +59,7 @@ def first_day(
     cap: float,
     archimedean: Frailty | None = None,
 ) -> FirstDay:
-    """Day 1 for a scenario's `prices` section, given that day's mean and variance of log returns."""
+    """Work out day 1 for a scenario's `prices` section, given that day's mean and variance of log returns."""
     section = section or PriceShocks()
     shocked, returns = given_moves(section, assets, last_return)
     shift, loading = np.zeros(len(assets)), np.zeros_like(correlation)

@@ -36,7 +36,7 @@ def landing(
     correlation: Floats,
     cap: float,
 ) -> FirstDay:
-    """The moves before day 1. They and their scatter vanish as the shocks do."""
+    """Work out the moves before day 1. They and their scatter vanish as the shocks do."""
     section = section or PriceShocks()
     shocked, returns = given_moves(section, prices.assets, last_return)
     shift, loading = np.log1p(returns), np.zeros_like(correlation)
@@ -59,10 +59,10 @@ def landing(
 
 @remembered(
     key=lambda correlation, shocked: fingerprint(correlation, shocked),
-    size=lambda found: found[0].nbytes + found[1].nbytes,
+    size=lambda arrays: arrays[0].nbytes + arrays[1].nbytes,
 )
 def _regression(correlation: Floats, shocked: Flags) -> tuple[Floats, Floats]:
-    """The others' slopes on the shocked assets, and the Cholesky factor of what the shocks leave open.
+    """Return the others' slopes on the shocked assets, and the Cholesky factor of what the shocks leave open.
 
     No slope has the opposite sign to its pair's correlation. Plain least squares on two like assets gives large slopes
     of opposite signs, by which a deeper fall in one bank would lift the rest of the market. Twins share a slope.
@@ -82,7 +82,7 @@ def _regression(correlation: Floats, shocked: Flags) -> tuple[Floats, Floats]:
 def _unfounded_relief(
     prices: Prices, shocked: Flags, moves: Floats, deviations: Floats, slopes: Floats, correlation: Floats
 ) -> Floats:
-    """The good news that the regression reads into a rise in rates beyond its record day, for each series.
+    """Return, by series, the good news that the regression reads into a rise in rates beyond its record day.
 
     Shares rise with rates from day to day, so a straight line turns 400 bp into a rally of 40%. Long rises have not
     borne that out (docs/evidence.md).

@@ -37,15 +37,15 @@ class Matcher:
         self.unmatched.setdefault(place, []).append(key)
 
     def claims(self, values: Mapping[str, float], among: list[str], place: str) -> dict[str, Claim]:
-        """By name, without "*", which is left for the engine to spell out."""
+        """Return the strongest claim on each name. "*" is left for the engine to spell out."""
         reached = [(*self.reach(key, among, place), key) for key in values if key != EVERY_OTHER]
-        found: dict[str, Claim] = {}
-        for rank, names, key in sorted(reached, key=lambda one: -one[0]):
+        claims: dict[str, Claim] = {}
+        for rank, names, key in sorted(reached, key=lambda reach: -reach[0]):
             for name in names:
-                found[name] = self.stronger(found.get(name), Claim(rank, key, values[key]), name, place)
-        for name, claim in found.items():
+                claims[name] = self.stronger(claims.get(name), Claim(rank, key, values[key]), name, place)
+        for name, claim in claims.items():
             self.note_class(claim.key, [name])
-        return found
+        return claims
 
     def values(self, values: Mapping[str, float], among: list[str], place: str) -> dict[str, float]:
         rest = {EVERY_OTHER: values[EVERY_OTHER]} if EVERY_OTHER in values else {}

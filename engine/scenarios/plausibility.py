@@ -66,7 +66,7 @@ class MarketDays:
     twins: Twins
 
     def plausibility(self, moves: dict[str, float], named: Sequence[str] = ()) -> Plausibility:
-        """Of some assets' moves, whatever the rest do. The `named` ones are checked against each other.
+        """Judge some assets' moves, whatever the rest do. The `named` ones are checked against each other.
 
         The rarity rests on the days when all those moves were real, unless that would cost most of a long history.
         """
@@ -82,14 +82,17 @@ class MarketDays:
         if real.sum() >= max(len(projected) / 2, _FEWEST_REAL):
             projected, filled = projected[real], ()
         rarity = HistoryTail.of(projected, self.days_a_year).rarity(float(direction @ list(moves.values())))
-        return Plausibility(distance, rarity, any_way, self._contrary({a: moves[a] for a in named}), filled)
+        return Plausibility(distance, rarity, any_way, self._contrary({asset: moves[asset] for asset in named}), filled)
 
     def _surprise(self, moves: dict[str, float]) -> tuple[Floats, Floats]:
         rows = [self.assets.index(asset) for asset in moves]
         return np.array(list(moves.values())) - self.mean[rows], np.linalg.inv(self.covariance[np.ix_(rows, rows)])
 
     def _contrary(self, moves: dict[str, float]) -> dict[str, float]:
-        """Those of the opposite sign to what the others imply, where both are more than half a usual day's move."""
+        """Find the moves of the opposite sign to what the others imply, with what they imply.
+
+        Both must be more than half a usual day's move.
+        """
         if len(moves) < 2:
             return {}
         surprise, precision = self._surprise(moves)
@@ -123,11 +126,11 @@ def _with_twins(mean: Floats, covariance: Floats, returns: Floats, twins: Twins)
     for first, *later in twins.groups:
         for column in later:
             slope, intercept = np.polyfit(returns[:, first], returns[:, column], 1)
-            own = np.var(returns[:, column] - slope * returns[:, first]) / np.var(returns[:, column])
+            own_share = np.var(returns[:, column] - slope * returns[:, first]) / np.var(returns[:, column])
             mean[column] = intercept + slope * mean[first]
             covariance[column] *= slope
             covariance[:, column] *= slope
-            covariance[column, column] *= 1 + max(own, _LEAST_OWN_VARIANCE)
+            covariance[column, column] *= 1 + max(own_share, _LEAST_OWN_VARIANCE)
     return mean, covariance
 
 
@@ -153,7 +156,7 @@ def _fit_t(returns: Floats) -> tuple[Floats, Floats, float]:
 
 
 def _size_and_nu(squares: Floats, assets: int) -> optimize.OptimizeResult:
-    """The logarithms of the scatter's best multiple and of ν, given its shape."""
+    """Find the logarithms of the scatter's best multiple and of ν, given its shape."""
 
     def misfit(point: Floats) -> float:
         stretch, nu = np.exp(point)
@@ -164,7 +167,7 @@ def _size_and_nu(squares: Floats, assets: int) -> optimize.OptimizeResult:
 
 
 def scenario_plausibility(prices: Prices, scenario: Scenario, stressed: StressedModel) -> Plausibility | None:
-    """Of the moves that the scenario sets, if it has price shocks."""
+    """Judge the moves that the scenario sets, if it has price shocks."""
     section = factor_shocks(scenario, prices)
     named = by_asset(section.shocks, prices.assets) if section else {}
     if not named:

@@ -55,9 +55,9 @@ class Resolution:
         for place, keys in self.unmatched.items():
             named = (f"any {_title(place, key)}" if key == EVERY_OTHER else key for key in keys)
             by_lever.setdefault(_LEVERS[place], {}).update(dict.fromkeys(named))
-        each = [f"{listed(keys, most=30)} under {lever}" for lever, keys in by_lever.items()]
-        text = f"This book has no match for {'; nor for '.join(each)}. That part of the scenario changes nothing."
-        return (Caution("unmatched", text, tuple(self.misses), size=0), *self.remarks) if each else self.remarks
+        clauses = [f"{listed(keys, most=30)} under {lever}" for lever, keys in by_lever.items()]
+        text = f"This book has no match for {'; nor for '.join(clauses)}. That part of the scenario changes nothing."
+        return (Caution("unmatched", text, tuple(self.misses), size=0), *self.remarks) if clauses else self.remarks
 
 
 def _title(place: str, key: str) -> str:
@@ -67,10 +67,10 @@ def _title(place: str, key: str) -> str:
 
 
 def resolve(scenario: Scenario, prices: Prices, selection: Selection, strict: bool = True) -> Resolution:
-    """Unless `strict`, keys that disagree are let pass, so that an editor can still show them."""
+    """Apply a scenario to a book. Unless `strict`, keys that disagree pass, so that an editor can still show them."""
     matcher, assets = Matcher(selection, strict), list(prices.assets)
     plain = scenario.is_plain and not (scenario.about or scenario.named_assets().keys() & selection.stood_in.keys())
-    full, own, cautions = (scenario, (), ()) if plain else spelled(scenario, prices, selection)
+    full, own_series, cautions = (scenario, (), ()) if plain else spelled(scenario, prices, selection)
     _note_idle_stars(full, prices, matcher)
     if plain:
         return Resolution(scenario, scenario, scenario, matcher.unmatched)
@@ -100,7 +100,9 @@ def resolve(scenario: Scenario, prices: Prices, selection: Selection, strict: bo
         text = f"The scenario has no size for the {listed(still)} curve, which therefore stays put."
         cautions = (*cautions, Caution("interpretation", text, tenors))
     shown = _without(full, matcher.unmatched)
-    return Resolution(scenario, settled(run), shown, matcher.unmatched, own, (*cautions, *_cautions(run, matcher)))
+    return Resolution(
+        scenario, settled(run), shown, matcher.unmatched, own_series, (*cautions, *_cautions(run, matcher))
+    )
 
 
 def _note_idle_stars(scenario: Scenario, prices: Prices, matcher: Matcher) -> None:
@@ -120,9 +122,13 @@ def _prices(section: PriceShocks, prices: Prices, matcher: Matcher) -> PriceShoc
     stood_in = matcher.selection.stood_in
     among = [*(factor.name for factor in prices.factors if not factor.in_basis_points), *stood_in]
     currencies = {
-        key: x for key, x in section.shocks.items() if key not in among and is_selector(key) and is_currency(key)
+        key: shock
+        for key, shock in section.shocks.items()
+        if key not in among and is_selector(key) and is_currency(key)
     }
-    claims = matcher.claims({key: x for key, x in section.shocks.items() if key not in currencies}, among, PLACE)
+    claims = matcher.claims(
+        {key: shock for key, shock in section.shocks.items() if key not in currencies}, among, PLACE
+    )
     if currencies:
         claims = pair_claims(currencies, claims, section.others == "conditional", matcher)
     for key in filter(is_selector, section.shocks):
@@ -134,8 +140,8 @@ def _prices(section: PriceShocks, prices: Prices, matcher: Matcher) -> PriceShoc
             matcher.cautions.append(Caution("interpretation", text, tuple(names)))
     shocks = {name: claim.value for name, claim in claims.items() if name not in stood_in}
     rest = {key: shock for key, shock in section.shocks.items() if key == EVERY_OTHER}
-    own = {name: claim.value for name, claim in claims.items() if name in stood_in}
-    return section.replace(shocks=shocks | rest, stood_in=section.stood_in | own)
+    stood_in_shocks = {name: claim.value for name, claim in claims.items() if name in stood_in}
+    return section.replace(shocks=shocks | rest, stood_in=section.stood_in | stood_in_shocks)
 
 
 def _require_own_series(run: Scenario, selection: Selection) -> None:
@@ -175,7 +181,9 @@ def _without(scenario: Scenario, unmatched: Mapping[str, list[str]]) -> Scenario
             current=kept(volatility.current, "volatility.current"),
             constant=kept(volatility.constant, "volatility.constant"),
         ),
-        dependence=dependence.replace(correlations=tuple(x for x in dependence.correlations if not idle & set(x[:2]))),
+        dependence=dependence.replace(
+            correlations=tuple(edit for edit in dependence.correlations if not idle & set(edit[:2]))
+        ),
         **{place: kept(getattr(scenario, place), place) for place in ("rates", "spreads", "implied")},
     )
     return settled(trimmed)

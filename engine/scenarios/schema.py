@@ -89,7 +89,7 @@ class Section(BaseModel):
         return data
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with these fields changed."""
+        """Return a checked copy with these fields changed."""
         try:
             return self.model_validate(dict(self) | changes)
         except ValidationError as error:
@@ -130,7 +130,7 @@ class Calibration(Window):
 
     @property
     def effective_start(self) -> Start:
-        """Unless chosen: the window's typical variance if its filters are used, else today's."""
+        """The `start`, or by default the window's typical variance if its filters are used, else today's."""
         return self.start or ("typical" if "filters" in self.parts and not self.is_open else "today")
 
 
@@ -312,7 +312,7 @@ class Scenario(Section):
             raise StressboardError(f"{source}: {explain_file(error)}") from None
 
     def to_json(self) -> str:
-        """The scenario file's content, without what is at its default."""
+        """Return the scenario file's content, without what is at its default."""
         content = {"format": self.format} | self.model_dump(mode="json", exclude_defaults=True)
         return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
 
@@ -357,7 +357,7 @@ class Scenario(Section):
         return [*(key for keys in self._places().values() for key in keys), *self.rates, *self.spreads, *self.implied]
 
     def named_assets(self) -> dict[str, str]:
-        """Each asset that the scenario names, with a place where it does. A selector is no name."""
+        """Return each asset that the scenario names, with a place where it does. A selector is no name."""
         named = ((name, place) for place, names in self._places().items() for name in names)
         return {name: place for name, place in named if name != EVERY_OTHER and not is_selector(name)}
 
@@ -382,7 +382,7 @@ class Scenario(Section):
 
 
 def by_asset(values: dict[str, float], assets: tuple[str, ...]) -> dict[str, float]:
-    """A lever's values with "*" spelled out, in the order of `assets`."""
+    """Return a lever's values with "*" spelled out, in the order of `assets`."""
     rest = values.get(EVERY_OTHER)
     return {asset: value for asset in assets if (value := values.get(asset, rest)) is not None}
 

@@ -14,10 +14,11 @@ from engine.scenarios.units import LARGEST_POINTS
 
 
 def at_severity(model: Model, scenario: Scenario, severity: float) -> Scenario:
-    """0 is the baseline and 1 the scenario. Each lever moves in proportion, as far as it can go.
+    """Scale a scenario, so that 0 is the baseline and 1 the scenario.
 
-    Degrees of freedom move in their inverse. Under the robust method a copula family takes that share of the paths, and
-    moves that repeat the last day are scaled too. Under the classic one both apply in full above 0.
+    Each lever moves in proportion, as far as it can go. Degrees of freedom move in their inverse. Under the robust
+    method a copula family takes that share of the paths, and moves that repeat the last day are scaled too. Under the
+    classic one both apply in full above 0.
     """
     if severity in (0, 1):
         return scenario if severity else Scenario(name=scenario.name, historical=scenario.historical_window)
@@ -40,7 +41,11 @@ def at_severity(model: Model, scenario: Scenario, severity: float) -> Scenario:
         )
         last = shock_scenario("", dict(zip(model.assets, moves.tolist(), strict=True)), model.prices.factors)
         spelled = last.prices.shocks if last.prices else {}
-        by_points = {f.name for f in model.prices.factors if f.kind == "volatility" and f.name in scenario.implied}
+        by_points = {
+            factor.name
+            for factor in model.prices.factors
+            if factor.kind == "volatility" and factor.name in scenario.implied
+        }
         prices = prices.replace(shocks={name: move for name, move in spelled.items() if name not in by_points})
         scenario = scenario.replace(rates=last.rates | scenario.rates, spreads=last.spreads | scenario.spreads)
     milder = scenario.replace(

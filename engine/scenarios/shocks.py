@@ -25,7 +25,7 @@ def shifts_of(scenario: Scenario) -> Shifts:
 
 
 def factor_shocks(scenario: Scenario, prices: Prices) -> PriceShocks | None:
-    """Every shock that a factor carries, as that factor's move. Among the prices' shocks, "*" means only prices."""
+    """Return each shock that a factor carries, as its move. Among the prices' shocks, "*" means only prices."""
     section = scenario.prices
     if not scenario.has_shocks or all(factor.kind == "price" for factor in prices.factors):
         return section
@@ -58,7 +58,7 @@ def _shock(factor: Factor, level: float, prices: Mapping[str, float], shifts: Sh
 
 
 def shock_scenario(name: str, moves: Mapping[str, float], factors: Sequence[Factor] = ()) -> Scenario:
-    """A scenario of these moves and nothing else. Series that are not among the `factors` are prices."""
+    """Build a scenario of these moves and nothing else. Series that are not among the `factors` are prices."""
     kinds = {factor.name: factor for factor in factors}
     shocks, spreads = {}, {}
     rates: dict[str, Any] = {}
@@ -75,13 +75,13 @@ def shock_scenario(name: str, moves: Mapping[str, float], factors: Sequence[Fact
 
 
 def scaled(shocks: Mapping[str, Any], times: float, most: float = LARGEST_BASIS_POINTS) -> dict[str, Any]:
-    """A section of rates, spreads or implied volatilities. A shock too small to be meant becomes zero."""
+    """Scale a section of rates, spreads or implied volatilities. A shock too small to be meant becomes zero."""
 
-    def one(shock: Any, times: float) -> Any:
+    def scale(shock: Any, times: float) -> Any:
         if isinstance(shock, dict):
-            return {tenor: one(size, times) for tenor, size in shock.items()}
+            return {tenor: scale(size, times) for tenor, size in shock.items()}
         return round(min(max(shock * times, -most), most), 6) + 0.0
 
     return {
-        name: one(shock, times if size_of(shock) * times >= SMALLEST_MEANT else 0) for name, shock in shocks.items()
+        name: scale(shock, times if size_of(shock) * times >= SMALLEST_MEANT else 0) for name, shock in shocks.items()
     }

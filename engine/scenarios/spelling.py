@@ -31,8 +31,9 @@ class Spelled(NamedTuple):
 
 
 def spelled(scenario: Scenario, prices: Prices, selection: Selection) -> Spelled:
-    """With names in place of its `episode` and its `relative` shocks, curves by currency, and currencies against the
-    base. Other selectors stay.
+    """Put names in place of a scenario's `episode` and its `relative` shocks.
+
+    Curves are named by currency, and currencies move against the base. Other selectors stay.
     """
     if any(map(is_selector, scenario.rates)):
         scenario = scenario.replace(rates=_by_currency(scenario.rates))
@@ -55,12 +56,14 @@ def spelled(scenario: Scenario, prices: Prices, selection: Selection) -> Spelled
 
 
 def _against_base(section: PriceShocks, base: str) -> PriceShocks:
-    """The base's own move is its shock, or else that of every other currency, or else none."""
+    """Restate shocks against the base, whose own move is its shock, or else every other currency's, or else none."""
     moves = {normal(key): shock for key, shock in section.shocks.items() if is_selector(key) and is_currency(key)}
     rest = {key: shock for key, shock in section.shocks.items() if not (is_selector(key) and is_currency(key))}
     moves[f"currency:{section.against}"] = 0.0
-    own = moves.pop(f"currency:{base}", moves.get("class:currency", moves.get(OTHER_CURRENCIES, 0.0))) if base else 0.0
-    rebased = {key: round((1 + shock) / (1 + own) - 1, 6) + 0.0 for key, shock in moves.items()}
+    base_move = (
+        moves.pop(f"currency:{base}", moves.get("class:currency", moves.get(OTHER_CURRENCIES, 0.0))) if base else 0.0
+    )
+    rebased = {key: round((1 + shock) / (1 + base_move) - 1, 6) + 0.0 for key, shock in moves.items()}
     return section.replace(shocks=rest | rebased, against=None)
 
 
@@ -76,7 +79,7 @@ def _by_currency(rates: dict[str, Any]) -> dict[str, Any]:
 
 
 def own_moves(prices: Prices, episode: Window) -> dict[str, float]:
-    """Of the series that have real prices at both its ends. A curve needs all its tenors."""
+    """Return the moves of the series with real prices at both ends of an episode. A curve needs all its tenors."""
     first, last = (_close(prices, day) for day in (episode.first, episode.last))
     if first is None or last is None or first == last:
         return {}
@@ -93,7 +96,7 @@ def own_moves(prices: Prices, episode: Window) -> dict[str, float]:
 
 
 def _close(prices: Prices, day: date | None) -> int | None:
-    """The row of that day, or of the last before it, if the market was only shut."""
+    """Return the row of that day, or of the last before it, if the market was only shut."""
     if day is None or not prices.first_date <= day <= prices.last_date:
         return None
     row = int(np.searchsorted(prices.dates, np.datetime64(day), side="right")) - 1
@@ -103,21 +106,21 @@ def _close(prices: Prices, day: date | None) -> int | None:
 def _with_own(scenario: Scenario, moves: dict[str, float], prices: Prices, selection: Selection) -> Scenario:
     if not moves:
         return scenario.replace(episode=None)
-    own, section = shock_scenario("", moves, prices.factors), scenario.prices or PriceShocks()
+    episode, section = shock_scenario("", moves, prices.factors), scenario.prices or PriceShocks()
     general: dict[str, Any] = {"shocks": section.shocks, "rates": scenario.rates, "spreads": scenario.spreads}
     if len(moves) == len(prices.assets):
         has_labels = set(selection.credits) - set(prices.assets)
         general = {"shocks": {}, "rates": {}, "spreads": scenario.spreads if has_labels else {}}
     return scenario.replace(
         episode=None,
-        prices=section.replace(shocks=general["shocks"] | (own.prices.shocks if own.prices else {})),
-        rates=general["rates"] | own.rates,
-        spreads=general["spreads"] | own.spreads,
+        prices=section.replace(shocks=general["shocks"] | (episode.prices.shocks if episode.prices else {})),
+        rates=general["rates"] | episode.rates,
+        spreads=general["spreads"] | episode.spreads,
     )
 
 
 def _of_levels(scenario: Scenario, relative: Relative, selection: Selection) -> tuple[Scenario, list[Caution]]:
-    """Shocks in points outrank these."""
+    """Turn `relative` shocks into points. Shocks that are given in points outrank them."""
     market, shares, rates, cautions = selection.market, _by_currency(relative.rates), {}, []
     curves = dict.fromkeys(factor.currency for factor in market.factors if factor.is_rate) if market else {}
     for currency in curves:
@@ -126,9 +129,9 @@ def _of_levels(scenario: Scenario, relative: Relative, selection: Selection) -> 
     series = [factor.name for factor in market.factors if factor.kind == "volatility"] if market else []
     levels = {**selection.options, **{name: (market.quotes[name],) for name in series if market}}
     times, points = Matcher(selection, strict=True).values(relative.implied, list(levels), "relative.implied"), {}
-    for name, own in levels.items():
+    for name, volatilities in levels.items():
         if (share := times.get(name, times.get(EVERY_OTHER))) is not None:
-            points[name] = share * fmean(own)
+            points[name] = share * fmean(volatilities)
     if apart := [name for name in points if max(levels[name]) - min(levels[name]) > 2]:
         text = f"All the options on {listed(apart)} move by that share of their average volatility."
         cautions.append(Caution("interpretation", text, tuple(apart)))
@@ -140,11 +143,13 @@ def _of_levels(scenario: Scenario, relative: Relative, selection: Selection) -> 
 
 
 def _curve_shock(market: Snapshot, currency: str, by_tenor: dict[str, float], least_rise: float) -> dict[str, float]:
-    """In basis points on the continuous zero rate, at the tenors given and the curve's own."""
+    """Return the shock in basis points on the continuous zero rate, at the tenors given and the curve's own."""
     given = [tenor_years(tenor) for tenor in by_tenor]
     years = np.union1d(given, [factor.years for factor in market.curve(currency)])
     shares, today = np.interp(years, given, list(by_tenor.values())), market.zero_rates(currency, years)
     yearly = np.expm1(today)
     change = np.where(shares > 0, np.maximum(shares * yearly, least_rise / 1e4), shares * np.maximum(yearly, 0))
     shocks = 1e4 * (np.log1p(yearly + change) - today)
-    return {tenor_name(one): round(shock, 2) + 0.0 for one, shock in zip(years.tolist(), shocks.tolist(), strict=True)}
+    return {
+        tenor_name(tenor): round(shock, 2) + 0.0 for tenor, shock in zip(years.tolist(), shocks.tolist(), strict=True)
+    }

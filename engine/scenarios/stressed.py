@@ -87,7 +87,7 @@ class StressedModel:
         return Outlook(self.variance, self.omega, self.persistence)
 
     def expected_variance(self, day: int) -> Floats:
-        """Each asset's expected variance on that day, were there no price shock."""
+        """Return each asset's expected variance on that day, were there no price shock."""
         persistence, variance = self.persistence, self.variance
         for _ in range(day - 1):
             variance = self.omega + persistence * variance
@@ -95,7 +95,7 @@ class StressedModel:
 
 
 def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent) -> StressedModel:
-    """The model with every lever of the scenario applied."""
+    """Return the model with every lever of the scenario applied."""
     assets, robust, section = model.assets, model.estimation.robust, scenario.dependence
     scenario.require_assets(assets)
     base = calibrate(model, scenario, progress)
@@ -175,7 +175,7 @@ def _parted(fitted: Twins, used: Twins, assets: tuple[str, ...]) -> list[Caution
 def _volatility(
     section: Volatility, assets: tuple[str, ...], filters: tuple[Garch, ...], variance: Floats, robust: bool
 ) -> tuple[Floats, Floats]:
-    """ω, and day 1's variance."""
+    """Return ω, and day 1's variance."""
 
     def multipliers(lever: dict[str, float]) -> Floats:
         values = by_asset(lever, assets)
@@ -189,7 +189,7 @@ def _volatility(
 
 
 def _tightened(correlation: Floats, fitted_tau: float, tau: float) -> Floats:
-    """The fitted correlations, moved as far towards 1, or towards 0, as Kendall's tau was."""
+    """Return the fitted correlations, moved as far towards 1, or towards 0, as Kendall's tau was."""
     if tau >= fitted_tau:
         return correlation + (tau - fitted_tau) / (1 - fitted_tau) * (1 - correlation)
     return correlation + (1 - tau / fitted_tau) * (np.eye(len(correlation)) - correlation)

@@ -21,13 +21,13 @@ Points = Annotated[Number, Field(ge=-LARGEST_POINTS, le=LARGEST_POINTS)]
 
 
 def _curve_shock(value: Any) -> Any:
-    """A number is a parallel shift. Tenors are written one way, the shortest first."""
+    """Write tenors one way, the shortest first. A number is a parallel shift, and stays as it is."""
     if not isinstance(value, dict):
         return value
     years = {tenor_years(str(tenor)): shock for tenor, shock in value.items()}
     if not years or len(years) < len(value):
         raise ValueError('give each tenor once, as in {"2Y": 150, "10Y": 50}')
-    return {tenor_name(one): years[one] for one in sorted(years)}
+    return {tenor_name(term): years[term] for term in sorted(years)}
 
 
 def _curve_name(name: str) -> str:
@@ -44,7 +44,7 @@ ShareOfCurve = Annotated[dict[str, Annotated[Number, Field(ge=-1, le=10)]], Befo
 
 
 def size_of(shock: float | Mapping[str, float]) -> float:
-    """Of a curve's shock, that at the tenor which moves most."""
+    """Return a shock's unsigned size: for a curve, that at the tenor which moves most."""
     return max(map(abs, shock.values())) if isinstance(shock, Mapping) else abs(shock)
 
 

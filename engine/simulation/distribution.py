@@ -55,7 +55,7 @@ class Distribution:
 
     @cached_property
     def fan(self) -> Floats:
-        """Shape (days + 1, `FAN_PROBABILITIES`): quantiles of value as a fraction of today's, starting today."""
+        """Quantiles of value as a fraction of today's, from today on: shape (days + 1, `FAN_PROBABILITIES`)."""
         values = self._values() if callable(self._values) else self._values
         earlier = quantile(np.sort(values[:-1], axis=1), FAN_PROBABILITIES)
         return np.vstack([np.ones(len(FAN_PROBABILITIES)), earlier, 1 + quantile(self.returns, FAN_PROBABILITIES)])
@@ -64,7 +64,7 @@ class Distribution:
 def _parts_of_es(
     paths: Paths, tail: np.ndarray, counts: dict[float, int]
 ) -> tuple[dict[float, Floats], dict[float, float] | None]:
-    """By level, each position's and the currencies'. The tails are nested, so each path is looked at once."""
+    """Return the positions' and the currencies' parts by level. The tails are nested, so each path is read once."""
     by_position, currencies = {}, {}
     done, losses, from_currencies = 0, np.zeros(1), 0.0
     for level, count in sorted(counts.items(), key=lambda item: item[1]):

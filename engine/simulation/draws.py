@@ -39,7 +39,7 @@ class Draws:
             self._normals = np.empty((self.blocks, *self._shape), np.float32)
 
     def take(self, blocks: range) -> Floats:
-        """These blocks' draws. Threads may take different blocks at once."""
+        """Return these blocks' draws. Threads may take different blocks at once."""
         if self._normals is None:
             normals: Floats = np.empty((len(blocks), *self._shape), np.float32)
         else:
@@ -69,7 +69,7 @@ def draws_for(model: StressedModel, seed: int, paths: int, days: int) -> Draws:
 
 @remembered(size=lambda draws: draws.nbytes)
 def specific_draws(seed: int, paths: int, slots: int) -> Floats:
-    """Shape (slots, 2, paths), with a variance of 1. Those for the horizon are Student t's after the first slot."""
+    """Draw (slots, 2, paths) with a variance of 1. Those for the horizon are Student t's after the first slot."""
     draws: Floats = np.empty((slots, 2, paths), np.float32)
     for slot, out in enumerate(draws):
         stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(slot, 1)))

@@ -37,7 +37,7 @@ def idle_shocks(scenario: Scenario, portfolio: Portfolio, prices: Prices) -> lis
 def _unknown(names: Iterable[str], known: list[str], section: str) -> list[str]:
     unknown = [name for name in names if name not in (EVERY_OTHER, *known)]
     for name in unknown:
-        if get_close_matches(name.casefold(), [one.casefold() for one in known if one not in names], cutoff=0.85):
+        if get_close_matches(name.casefold(), [other.casefold() for other in known if other not in names], cutoff=0.85):
             raise StressboardError(f'Under "{section}", the scenario names "{name}". {suggest(name, known)}')
     return unknown
 
@@ -70,7 +70,7 @@ def position_cautions(portfolio: Portfolio, prices: Prices, scenario: Scenario, 
 
 
 def offset_caution(scenario: Scenario, stressed: StressedModel, valuer: Valuer, prices: Prices) -> list[Caution]:
-    """If what follows a shock gives back much of its loss.
+    """Warn if what follows a shock gives back much of its loss.
 
     Shares have mostly risen with rates, and bonds as shares fell, so either shock can look all but harmless.
     """

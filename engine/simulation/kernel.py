@@ -77,7 +77,7 @@ class Ledger(NamedTuple):
 
 @compiled_in_place
 def _at_most(x: float, most: float) -> float:
-    """One instruction, where `min` takes three to treat NaN."""
+    """Return the smaller in one instruction, where `min` takes three to treat NaN."""
     return x if x < most else most
 
 
@@ -88,7 +88,7 @@ def _within(x: float, least: float, most: float) -> float:
 
 @compiled_in_place
 def _expm1(x: float) -> float:
-    """eˣ − 1 to 1e-12 for |x| < 4. The library's would stop the loop from vectorising."""
+    """Compute eˣ − 1 to 1e-12 for |x| < 4. The library's would stop the loop from vectorising."""
     y = x * (1 / 32)
     high = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320)))
     e = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * high))))
@@ -101,7 +101,7 @@ def _expm1(x: float) -> float:
 
 @compiled_in_place
 def _small_expm1(x: float) -> float:
-    """The same for |x| < `_SMALL`, in half the time."""
+    """Compute the same for |x| < `_SMALL`, in half the time."""
     square = x * x
     high = 1 / 720 + x * (1 / 5040) + square * (1 / 40320 + x * (1 / 362880))
     return x + square * (1 / 2 + x * (1 / 6) + square * (1 / 24 + x * (1 / 120) + square * high))
@@ -126,7 +126,7 @@ def _look_up_scales(normals: Floats, table: Floats, cells: np.ndarray, out: Floa
 
 @compiled_in_place
 def _correlate(normals: Floats, loading: Floats, count: int, out: Floats) -> None:
-    """The sum of the first `count` rows, weighted. Four rows at a time spare most of the loads and stores."""
+    """Sum the first `count` rows, weighted, into `out`. Four rows at a time spare most of the loads and stores."""
     odd = count % 4
     a, b, c = loading[0] if odd else 0.0, loading[1] if odd > 1 else 0.0, loading[2] if odd > 2 else 0.0
     second, third = normals[1 if odd > 1 else 0], normals[2 if odd > 2 else 0]
@@ -142,7 +142,7 @@ def _correlate(normals: Floats, loading: Floats, count: int, out: Floats) -> Non
 def _draw_residuals(
     draws: Floats, plan: Plan, stage: int, asset: int, scales: Floats, cells: np.ndarray, scores: Floats
 ) -> None:
-    """One asset's residuals, into `scores`. A score's leading bits are its cell in the table, the rest its place."""
+    """Put one asset's residuals in `scores`. A score's leading bits are its cell in the table, the rest its place."""
     table, shift, added = plan.residuals[asset], plan.shift[stage, asset], len(plan.own) > 0
     if added:
         _look_up_scales(draws[asset], plan.own, cells, scores)
@@ -187,7 +187,7 @@ def _step(moves: Floats, mean: Floats, variance: Floats, plan: Plan, asset: int,
 
 @compiled_in_place
 def _set_day(plan: Plan, asset: int, state: State) -> None:
-    """Day 1 of an asset whose return is given."""
+    """Take day 1 for an asset whose return is given."""
     garch, log_return = plan.garch, np.log1p(plan.fixed_returns[asset])
     surprise = log_return - plan.mean[asset]
     share = reaction(garch.alpha[asset], garch.gamma[asset], surprise)
@@ -200,7 +200,7 @@ def _set_day(plan: Plan, asset: int, state: State) -> None:
 
 @compiled_in_place
 def _land(draws: Floats, plan: Plan, asset: int, scales: Floats, moves: Floats, variance: Floats) -> None:
-    """One asset's simple returns as the shocks land, and what they add to day 1's variance beyond an ordinary day."""
+    """Set one asset's simple returns as the shocks land, and add their excess over a usual day to its variance."""
     alpha, gamma = plan.garch.alpha[asset], plan.garch.gamma[asset]
     shift, largest = plan.shift[0, asset], plan.bound**2 * plan.variance[asset] if plan.aftershock else 0.0
     ordinary = (alpha + gamma / 2) * plan.variance[asset]
@@ -283,15 +283,15 @@ def run_factors(
     state, levels = _new_state(assets, width), np.empty((assets, width))
     met_cap = 0
     for block in range(len(normals)):
-        own = kept[:, first + block * width : first + (block + 1) * width]
+        block_kept = kept[:, first + block * width : first + (block + 1) * width]
         levels[:] = 1.0
         if not _begin(normals[block], plan, state):
             state.moves[:] = 0.0
-        _mark(state, levels, level_rows[0], variance_rows[0], own)
+        _mark(state, levels, level_rows[0], variance_rows[0], block_kept)
         for day in range(len(level_rows) - 1):
             _advance(normals[block], plan, state, day)
-            _mark(state, levels, level_rows[day + 1], variance_rows[day + 1], own)
-        for p in range(own.shape[1]):
+            _mark(state, levels, level_rows[day + 1], variance_rows[day + 1], block_kept)
+        for p in range(block_kept.shape[1]):
             met_cap += state.capped[p] > 0
     return met_cap
 
@@ -367,5 +367,5 @@ def draw_day(normals: Floats, plan: Plan, residuals: Floats) -> None:
     for block in range(blocks):
         _look_up_scales(normals[block, 0, rows - 1], plan.scales[1], cells, scales)
         for i in range(rows - 1):
-            own = residuals[i][block * width : (block + 1) * width]
-            _draw_residuals(normals[block, 0], plan, 1, i, scales, cells, own)
+            block_residuals = residuals[i][block * width : (block + 1) * width]
+            _draw_residuals(normals[block, 0], plan, 1, i, scales, cells, block_residuals)

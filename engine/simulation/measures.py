@@ -32,7 +32,7 @@ class Measures:
 
 
 def quantile(ordered: Floats, probabilities: ArrayLike) -> Floats:
-    """Matlab's quantile rule (NumPy's `hazen`) along the last axis of an array that is already sorted."""
+    """Apply Matlab's quantile rule (NumPy's `hazen`) along the last axis of an array that is already sorted."""
     count = ordered.shape[-1]
     at = np.clip(np.asarray(probabilities) * count - 0.5, 0, count - 1)
     below = at.astype(int)
@@ -41,12 +41,12 @@ def quantile(ordered: Floats, probabilities: ArrayLike) -> Floats:
 
 
 def tail_count(count: int, level: float) -> int:
-    """round(n·α), with halves going up as in Matlab, and at least 1."""
+    """Return round(n·α), with halves going up as in Matlab, and at least 1."""
     return max(1, int(count * (1 - level) + 0.5 + 1e-6))
 
 
 def measure(ordered: Floats) -> Measures:
-    """The measures of returns sorted from worst to best."""
+    """Measure returns sorted from worst to best."""
     count = len(ordered)
     var, es, var_error, es_error = {}, {}, {}, {}
     for level in LEVELS:

@@ -25,7 +25,7 @@ Mix = Mapping[str, float]
 def returns_in(
     model: Model, portfolio: Portfolio, scenario: Scenario, settings: Settings, progress: Progress = silent
 ) -> Floats:
-    """The book's P&L on each path, in their order. A scenario that only replays history has its stretches."""
+    """Return the book's P&L on each path, in their order. A scenario that only replays history has its stretches."""
     valuer = portfolio.valuer(model.assets)
     if scenario.only_replays:
         return valuer.held().along(_stretches(model, scenario, settings)).returns
@@ -41,7 +41,7 @@ def of_mixes(
     figures: Callable[[Floats], Floats],
     progress: Progress = silent,
 ) -> Floats:
-    """What `figures` makes of the `Valuer.gains` of these `mixes`, on the paths of `returns_in`."""
+    """Return what `figures` makes of the `Valuer.gains` of these `mixes`, on the paths of `returns_in`."""
     valuer = portfolio.valuer(model.assets)
     mix = _matrix(mixes, valuer)
     if scenario.only_replays:
@@ -78,7 +78,7 @@ def _invested(steps: Floats) -> Flags:
 
 
 def worst_paths(returns: Floats, level: float) -> np.ndarray:
-    """The numbers of those behind ES."""
+    """Return the numbers of the paths behind ES."""
     count = tail_count(len(returns), level)
     return np.argpartition(returns, count - 1)[:count]
 

@@ -19,7 +19,7 @@ _SPARE = 1.05
 
 
 def _layers() -> tuple[Floats, Floats, np.ndarray]:
-    """Of equal area: their widths for 23 bits, the density at their edges, and the bits that are surely under it."""
+    """Return layers of equal area: their widths for 23 bits, their edges' density, and the bits surely under it."""
     density = math.exp(-(_TAIL**2) / 2)
     area = _TAIL * density + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
     edges = np.zeros(_LAYERS)
@@ -37,7 +37,7 @@ _SIGNED_WIDTHS = np.r_[_WIDTHS, -_WIDTHS]
 
 
 def fill_with_normals(seed: np.random.SeedSequence, out: Floats) -> None:
-    """As `Generator(SFC64(seed)).standard_normal` would, for a contiguous float32 array."""
+    """Fill a contiguous float32 array as `Generator(SFC64(seed)).standard_normal` would."""
     bits = _random_bits(np.random.SFC64(seed).state["state"]["state"], int(_SPARE * out.size / 2))
     if not _ziggurat(bits.view(np.uint32), out.reshape(-1)):
         np.random.Generator(np.random.SFC64(seed)).standard_normal(dtype=np.float32, out=out)
@@ -45,7 +45,7 @@ def fill_with_normals(seed: np.random.SeedSequence, out: Floats) -> None:
 
 @compiled
 def _random_bits(state: np.ndarray, count: int) -> np.ndarray:
-    """Doty-Humphrey's SFC64 from this `state`."""
+    """Run Doty-Humphrey's SFC64 from this `state`."""
     a, b, c, counter = state[0], state[1], state[2], state[3]
     bits = np.empty(count, np.uint64)
     for place in range(count):
@@ -57,7 +57,7 @@ def _random_bits(state: np.ndarray, count: int) -> np.ndarray:
 
 
 def _fill(words: np.ndarray, out: Floats) -> bool:
-    """Whether the `words` were enough."""
+    """Fill `out` with normals, and tell whether the `words` were enough."""
     done, used, unit, tail = 0, 0, np.float32(2.0**-24), np.float32(_TAIL)
     while done < len(out) and used + 1 < len(words):
         word = np.int64(words[np.uint64(used)])

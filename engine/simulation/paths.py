@@ -39,9 +39,9 @@ def simulate(
         return _summed_daily(model, valuer, settings, threads, progress)
     marks = valuer.marks(settings.horizon)
     kept, capped = _kept(model, valuer, marks, settings, threads, progress)
-    found = valuer.along(_marked(model, marks, kept, _own(valuer, settings)))
-    found.capped, found.values = capped, partial(_daily_values, model, valuer, settings)
-    return found
+    outcomes = valuer.along(_marked(model, marks, kept, _specific(valuer, settings)))
+    outcomes.capped, outcomes.values = capped, partial(_daily_values, model, valuer, settings)
+    return outcomes
 
 
 def figures_on(
@@ -51,19 +51,24 @@ def figures_on(
     figures: Callable[[FactorPaths], Floats],
     progress: Progress = silent,
 ) -> Floats:
-    """Shape (figures, paths): what `figures` makes of the paths that `simulate` has, a few thousand at a time."""
+    """Apply `figures` to the paths that `simulate` has, a few thousand at a time. The shape is (figures, paths)."""
     limits.require_simulation_size(settings.paths, settings.horizon, len(valuer.factors))
-    plan, marks, own, found = plan_of(model, valuer), valuer.marks(settings.horizon), _own(valuer, settings), {}
+    plan, marks, specific, by_first_path = (
+        plan_of(model, valuer),
+        valuer.marks(settings.horizon),
+        _specific(valuer, settings),
+        {},
+    )
 
     def work(normals: Floats, first: int) -> int:
         these = slice(first, min(first + len(normals) * BLOCK, settings.paths))
         kept = np.empty((marks.size, these.stop - first))
         run_factors(normals, 0, plan, *marks.rows(), kept)
-        found[first] = figures(_marked(model, marks, kept, own[..., these])).astype(np.float32)
+        by_first_path[first] = figures(_marked(model, marks, kept, specific[..., these])).astype(np.float32)
         return 0
 
     _run(work, model, settings, None, progress)
-    joined = np.hstack([found[first] for first in sorted(found)])
+    joined = np.hstack([by_first_path[first] for first in sorted(by_first_path)])
     if model.rest is None:
         return joined
     rest = figures_on(model.rest, valuer, settings, figures, progress)
@@ -71,20 +76,20 @@ def figures_on(
 
 
 def one_path(model: StressedModel, valuer: Valuer, settings: Settings, number: int) -> MarkedPaths:
-    """The path with this `number` among those of `simulate`, with every factor on every day."""
+    """Return the path with this `number` among those of `simulate`, with every factor on every day."""
     if model.rest and not _taken(settings.paths, model.share)[number]:
         model = model.rest
     marks, (block, place) = valuer.marks(settings.horizon, daily=True), divmod(number, BLOCK)
     kept = np.empty((marks.size, BLOCK))
     run_factors(_draws(model, settings).take(range(block, block + 1)), 0, plan_of(model, valuer), *marks.rows(), kept)
-    own = np.repeat(_own(valuer, settings)[..., [number]], BLOCK, axis=-1)
-    return _marked(model, marks, kept, own).take(np.array([place]))
+    specific = np.repeat(_specific(valuer, settings)[..., [number]], BLOCK, axis=-1)
+    return _marked(model, marks, kept, specific).take(np.array([place]))
 
 
 def _summed_daily(
     model: StressedModel, valuer: Valuer, settings: Settings, threads: int | None, progress: Progress
 ) -> StoredPaths:
-    """For a book that needs every day's moves. They are summed as they are made, and never kept."""
+    """Simulate a book that needs every day's moves. They are summed as they are made, and never kept."""
     plan, paths, days = plan_of(model, valuer), settings.paths, settings.horizon
     out = StoredPaths(
         returns=np.empty(paths),
@@ -98,16 +103,16 @@ def _summed_daily(
         return run_linear_book(normals, first, plan, *book, out.returns, out.by_position, out.values)
 
     def apart(normals: Floats, first: int) -> int:
-        marks, own = valuer.marks(days), slice(first, min(first + len(normals) * BLOCK, paths))
-        kept = np.empty((marks.size, own.stop - first))
+        marks, these = valuer.marks(days), slice(first, min(first + len(normals) * BLOCK, paths))
+        kept = np.empty((marks.size, these.stop - first))
         capped = run_factors(normals, 0, plan, *marks.rows(), kept)
-        found = valuer.along(_marked(model, marks, kept))
-        assert isinstance(found, StoredPaths)
-        out.returns[own], out.by_position[:, own] = found.returns, found.by_position
-        followed = out.values[:, own]
-        followed[:] = found.values[:, : followed.shape[1]]
-        if found.from_currencies is not None:
-            currencies[own], out.from_currencies = found.from_currencies, currencies
+        outcomes = valuer.along(_marked(model, marks, kept))
+        assert isinstance(outcomes, StoredPaths)
+        out.returns[these], out.by_position[:, these] = outcomes.returns, outcomes.by_position
+        followed = out.values[:, these]
+        followed[:] = outcomes.values[:, : followed.shape[1]]
+        if outcomes.from_currencies is not None:
+            currencies[these], out.from_currencies = outcomes.from_currencies, currencies
         return capped
 
     out.capped = _run(fused if valuer.linear else apart, model, settings, threads, progress)
@@ -119,7 +124,7 @@ def _summed_daily(
 def _kept(
     model: StressedModel, valuer: Valuer, marks: Marks, settings: Settings, threads: int | None, progress: Progress
 ) -> tuple[Floats, int]:
-    """The marks on every path, and how many paths met the cap."""
+    """Return the marks on every path, and how many paths met the cap."""
     plan, rows, kept = plan_of(model, valuer), marks.rows(), np.empty((marks.size, settings.paths))
     capped = _run(
         lambda normals, first: run_factors(normals, first, plan, *rows, kept), model, settings, threads, progress
@@ -131,21 +136,21 @@ def _kept(
     return np.where(_taken(settings.paths, share), kept, rest), round(share * capped + (1 - share) * rest_capped)
 
 
-def _marked(model: StressedModel, marks: Marks, kept: Floats, own: Floats | None = None) -> MarkedPaths:
-    return MarkedPaths(marks, kept, 0 if model.first_day.at_once else 1, model.usual_outlook, model.outlook, own)
+def _marked(model: StressedModel, marks: Marks, kept: Floats, specific: Floats | None = None) -> MarkedPaths:
+    return MarkedPaths(marks, kept, 0 if model.first_day.at_once else 1, model.usual_outlook, model.outlook, specific)
 
 
-def _own(valuer: Valuer, settings: Settings) -> Floats:
+def _specific(valuer: Valuer, settings: Settings) -> Floats:
     limits.require_simulation_size(settings.paths, 1, max(valuer.slots, 1))
     return specific_draws(settings.seed, settings.paths, valuer.slots)
 
 
 def _daily_values(model: StressedModel, valuer: Valuer, settings: Settings) -> Floats:
-    """Each day's value costs as much as the horizon's, so it is worked out when asked for, on the first paths."""
+    """Value the first paths on each day. Each day costs as much as the horizon, so this waits until it is needed."""
     few = replace(settings, paths=min(settings.paths, max(_FAN_VALUES // settings.horizon, 1000)))
     marks = valuer.marks(settings.horizon, daily=True)
     kept, _ = _kept(model, valuer, marks, few, None, silent)
-    return valuer.along(_marked(model, marks, kept, _own(valuer, few))).daily_values()
+    return valuer.along(_marked(model, marks, kept, _specific(valuer, few))).daily_values()
 
 
 def _run(
@@ -172,14 +177,14 @@ def _draws(model: StressedModel, settings: Settings) -> Draws:
 
 
 def _tasks(draws: Draws, threads: int) -> list[range]:
-    """Runs of blocks, as many for each thread, and each small enough to report progress often."""
+    """Split the blocks into runs, as many for each thread, and each small enough to report progress often."""
     rounds = math.ceil(draws.blocks * draws.block_size / (_DRAWS_A_TASK * threads))
     size = math.ceil(draws.blocks / (rounds * threads))
     return [range(start, min(start + size, draws.blocks)) for start in range(0, draws.blocks, size)]
 
 
 def _taken(paths: int, share: float) -> Flags:
-    """That share of the paths, evenly spread. A larger share keeps those of a smaller."""
+    """Mark that share of the paths, evenly spread. A larger share keeps those of a smaller."""
     return np.arange(1, paths + 1) * _GOLDEN_RATIO % 1 < share
 
 

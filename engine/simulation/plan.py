@@ -12,21 +12,21 @@ from engine.simulation.tables import archimedean_residual_table, frailty_table, 
 
 
 def plan_of(model: StressedModel, valuer: Valuer) -> Plan:
-    """Every array is read-only and contiguous, so that the kernel is compiled for one signature only."""
+    """Make every array read-only and contiguous, so that the kernel is compiled for one signature only."""
     day_one = model.first_day
     if copula := model.archimedean:
         scales = [frailty_table(copula, day_one.evidence), frailty_table(copula)]
-        own, residuals = own_table(copula), archimedean_residual_table(model.margins, copula)
+        own_scores, residuals = own_table(copula), archimedean_residual_table(model.margins, copula)
     else:
         scales = [scale_table(day_one.dof), scale_table(model.dof)]
-        own, residuals = frozen([]), residual_table(model.margins, model.dof)
+        own_scores, residuals = frozen([]), residual_table(model.margins, model.dof)
     if day_one.at_once:
         scales[0] = scale_table(day_one.dof)
     return Plan(
         loading=frozen([day_one.loading, lower_root(model.correlations.used)]),
         shift=frozen([day_one.shift, np.zeros(len(model.assets))]),
         scales=frozen(scales),
-        own=own,
+        own=own_scores,
         residuals=residuals,
         garch=as_arrays(model.filters)._replace(omega=frozen(model.omega)),
         mean=frozen(model.mean),

@@ -88,7 +88,7 @@ class Result:
         return self.stress is self.historical
 
     def as_named(self) -> Self:
-        """What to show under the scenario's name. One that only replays history has that replay as its stress."""
+        """Return what to show under the scenario's name. If it only replays history, that replay is its stress."""
         if not self.scenario.only_replays:
             return self
         return replace(self, stress=self.historical)
@@ -116,7 +116,7 @@ class Result:
         return len(self.history.changes) // self.settings.horizon
 
     def pair_dependence(self, first: str, second: str) -> tuple[tuple[float, float], tuple[float, float]]:
-        """A pair's (correlation, degrees of freedom) at baseline, and under stress."""
+        """Return a pair's (correlation, degrees of freedom) at baseline, and under stress."""
         cell, copula = (self.model.assets.index(first), self.model.assets.index(second)), self.model.copula
         used = self.stressed.correlations.used
         return (float(copula.correlation[cell]), copula.dof), (float(used[cell]), self.stressed.dof)
@@ -176,39 +176,39 @@ def run_scenario(
 
 
 def resolved(scenario: Scenario, prices: Prices, portfolio: Portfolio, strict: bool = True) -> Resolution:
-    """The scenario as it applies to this portfolio."""
+    """Return the scenario as it applies to this portfolio."""
     return _resolved(scenario, prices, portfolio.selection(prices.assets), strict)
 
 
 @remembered(
     key=lambda scenario, prices, selection, strict: (scenario.model_dump_json(), prices.digest, selection, strict),
-    size=lambda found: 200_000,
+    size=lambda resolution: 200_000,
 )
 def _resolved(scenario: Scenario, prices: Prices, selection: Selection, strict: bool) -> Resolution:
     return resolve(scenario, prices, selection, strict)
 
 
 def run_key(model: Model, portfolio: Portfolio, scenario: Scenario, settings: Settings) -> Hashable:
-    """All that a simulation depends on, without holding on to the model."""
+    """Return all that a simulation depends on, without holding on to the model."""
     return model.key, portfolio.key, scenario.levers, settings
 
 
 def result_key(result: Result) -> Hashable:
-    """All that the paths of its stress depend on."""
+    """Return all that the paths of its stress depend on."""
     window = result.scenario.only_replays and result.history.digest
     return run_key(result.model, result.portfolio, result.scenario, result.settings), window
 
 
 @remembered(key=run_key)
 def stress_measures(model: Model, portfolio: Portfolio, scenario: Scenario, settings: Settings) -> Measures:
-    """Only the stress's measures, for work that runs many scenarios."""
+    """Return only the stress's measures, for work that runs many scenarios."""
     paths = simulate(apply_scenario(model, scenario), portfolio.valuer(model.assets), settings)
     return measure(np.sort(paths.returns))
 
 
 @remembered(
     key=lambda model, scenario, valuer, settings, progress: ((model.key, scenario.levers, valuer.key, settings)),
-    size=lambda found: found[1].nbytes + 4 * found[0].correlations.used.nbytes + 500_000,
+    size=lambda pair: pair[1].nbytes + 4 * pair[0].correlations.used.nbytes + 500_000,
 )
 def _simulated(
     model: Model, scenario: Scenario, valuer: Valuer, settings: Settings, progress: Progress
@@ -229,14 +229,14 @@ def _filled_and_held(prices: Prices, valuer: Valuer) -> list[FilledPart]:
 
 
 def _pegs(model: Model, portfolio: Portfolio) -> list[Caution]:
-    """Those that still hold. A fund has a little of many currencies, which the notes about its data cover."""
+    """Warn of pegs that still hold. A fund has a little of many currencies, which the notes about its data cover."""
     least = 0 if portfolio.linear else _SMALLEST_PEGGED
     held = (peg for peg in model.pegs[:MOST_NOTED] if abs(portfolio.exposures.get(peg.asset, 0)) >= least)
     return [peg.caution for peg in held if peg.recent]
 
 
 def _extrapolation(prices: Prices, valuer: Valuer, stress: Distribution, horizon: int) -> list[Caution]:
-    """A caution if ES rests on one asset moving over three times as far as it ever has."""
+    """Warn if ES rests on one asset moving over three times as far as it ever has."""
     if not valuer.linear:
         return []
     parts, weights = stress.es_by_asset[0.99], valuer.weights

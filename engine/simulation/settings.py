@@ -42,6 +42,6 @@ class Settings:
                 raise StressboardError(f"The {name} must be a whole number from {low:,} to {high:,}, not {value}.")
 
     def quick(self, assets: int, options: int = 0) -> "Settings":
-        """Few enough paths for a first answer in a fraction of a second, unless these are quick already."""
+        """Cut the paths for a first answer in a fraction of a second, unless these are quick already."""
         paths = int(_QUICK_WORK / (self.horizon * assets * (assets + 60) + options * _OPTION_WORK))
         return self if self.paths <= 4 * max(paths, 500) else replace(self, paths=max(paths // 1000, 1) * 1000)

@@ -14,7 +14,7 @@ from engine.simulation.settings import Settings
 def simulate_single_days(
     model: StressedModel, valuer: Valuer, means: Floats, variances: Floats, settings: Settings
 ) -> Floats:
-    """Shape (states, paths): the book's one-day simple returns from each row of `means` and `variances`."""
+    """Simulate the book's one-day simple returns (states, paths) from each row of `means` and `variances`."""
     draws, plan = draws_for(model, settings.seed, settings.paths, 1), plan_of(model, valuer)
     normals, deviations = draws.take(range(draws.blocks)), np.sqrt(variances)
     returns = np.zeros((len(means), draws.blocks * BLOCK))
