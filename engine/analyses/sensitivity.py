@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.levers import Lever as Lever
-from engine.analyses.levers import levers_of as levers_of
-from engine.analyses.levers import volatility_lever
+from engine.analyses.levers import Lever, volatility_lever
 from engine.analyses.nudges import STEPS, VOLATILITY_STEP, Nudges, weightiest
 from engine.models.core import Model
 from engine.positions.valuation.portfolio import Portfolio

@@ -27,10 +27,8 @@ class Standing:
 
 
 def standing(result: Result) -> Standing:
-    resolution, at_once = result.resolution, result.shock_pnl if result.scenario.has_shocks else None
-    own_share, misses = (
-        (len(resolution.own) / len(result.model.assets), tuple(resolution.misses)) if resolution else (0.0, ())
-    )
+    at_once = result.shock_pnl if result.scenario.has_shocks else None
+    own_share, misses = len(result.resolution.own) / len(result.model.assets), tuple(result.resolution.misses)
     return Standing(result.written, result.stress.measures, at_once, own_share, misses, result.cautions)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.market.cautions import Caution, texts
 from engine.market.filled_parts import FilledPart, filled_cautions, filled_parts
+from engine.market.paths import Stretches
 from engine.market.pegs import MOST_NOTED
 from engine.market.prices import Prices
 from engine.market.selectors import Selection
@@ -25,7 +26,6 @@ from engine.scenarios.schema import Scenario
 from engine.scenarios.stressed import StressedModel, apply_scenario
 from engine.simulation.distribution import Distribution
 from engine.simulation.fund_notes import idle_shocks, offset_caution, position_cautions
-from engine.simulation.historical import replay
 from engine.simulation.measures import Measures, measure
 from engine.simulation.paths import simulate
 from engine.simulation.settings import Settings
@@ -51,7 +51,7 @@ class Result:
     history: Prices
     cautions: tuple[Caution, ...]
     valuer: Valuer
-    resolution: Resolution | None = None
+    resolution: Resolution
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -61,12 +61,12 @@ class Result:
     @property
     def written(self) -> Scenario:
         """The scenario to keep, or to run on another book."""
-        return self.resolution.written if self.resolution else self.scenario
+        return self.resolution.written
 
     @property
     def shown(self) -> Scenario:
         """The scenario to put into words."""
-        return self.resolution.shown if self.resolution else self.scenario
+        return self.resolution.shown
 
     @property
     def distributions(self) -> dict[str, Distribution]:
@@ -207,7 +207,7 @@ def stress_measures(model: Model, portfolio: Portfolio, scenario: Scenario, sett
 
 
 @remembered(
-    key=lambda model, scenario, valuer, settings, progress: ((model.key, scenario.levers, valuer.key, settings)),
+    key=lambda model, scenario, valuer, settings, progress: (model.key, scenario.levers, valuer.key, settings),
     size=lambda pair: pair[1].nbytes + 4 * pair[0].correlations.used.nbytes + 500_000,
 )
 def _simulated(
@@ -219,7 +219,7 @@ def _simulated(
 
 @remembered(key=lambda prices, valuer, horizon, window: (prices.digest, window.digest, valuer.held().key, horizon))
 def _replayed(prices: Prices, valuer: Valuer, horizon: int, window: Prices) -> Distribution:
-    return Distribution.of(replay(prices, valuer.held(), horizon, window))
+    return Distribution.of(valuer.held().along(Stretches(prices, horizon, window)))
 
 
 def _filled_and_held(prices: Prices, valuer: Valuer) -> list[FilledPart]:

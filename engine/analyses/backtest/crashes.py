@@ -11,13 +11,13 @@ import pandas as pd
 from engine.analyses.backtest.scope import Scope, Tested
 from engine.analyses.backtest.scores import Scores
 from engine.analyses.backtest.trial import Case, Trial, try_cases
+from engine.market.paths import Stretches
 from engine.runtime import limits
 from engine.runtime.arrays import Floats
 from engine.runtime.compute import Progress, silent
 from engine.runtime.memory import remembered
 from engine.scenarios.schema import LARGEST_SHOCK
 from engine.scenarios.shocks import shock_scenario
-from engine.simulation.historical import replay
 
 LARGE_FALL = 3.5
 """In deviations of the weeks before or of all earlier days, whichever is less: a crisis's falls are large too, although
@@ -81,7 +81,7 @@ def replay_days(trial: Trial, shocked: Mapping[int, tuple[str, ...]], progress: 
     for day, assets in shocked.items():
         real_moves = {asset: max(moves[day, prices.position(asset)], -0.999999) for asset in assets}
         scenario = shock_scenario("", real_moves, prices.factors)
-        real = replay(prices, trial.valuer, horizon + 1, prices.rows(day, day + horizon + 2))
+        real = trial.valuer.along(Stretches(prices, horizon + 1, prices.rows(day, day + horizon + 2)))
         groups.append([Case(day, simulated, scenario, float(real.returns[0]))])
     outcomes, failed = try_cases(trial, groups, progress)
     days = [outcome.case.row for outcome in outcomes]

@@ -12,12 +12,12 @@ from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.scores import Scores
 from engine.analyses.backtest.trial import Case, Trial, try_cases
 from engine.market.estimation import METHODS, WINDOWS, Estimation
+from engine.market.paths import Stretches
 from engine.runtime import limits
 from engine.runtime.compute import Progress, silent
 from engine.runtime.errors import StressboardError
 from engine.runtime.memory import remembered
 from engine.scenarios.schema import Scenario
-from engine.simulation.historical import replay
 
 RIVALS_REFIT = 120
 ENOUGH_STRETCHES = 50
@@ -121,7 +121,7 @@ def _tried(trial: Trial, progress: Progress) -> tuple[Scores, int, int]:
             f"{prices.last_date}, the first fit needs {usual_window(days):,}, which leaves fewer than two stretches of "
             f"{horizon} days{real}. Use more prices or a shorter horizon."
         )
-    pnl = {length: replay(prices, trial.valuer, length).returns for length in set(lengths.values())}
+    pnl = {length: trial.valuer.along(Stretches(prices, length)).returns for length in set(lengths.values())}
     cases = [Case(row, length, Scenario(), float(pnl[length][row])) for row, length in lengths.items()]
     size = _stretches_a_fit(trial)
     groups = [cases[first : first + size] for first in range(0, len(cases), size)]

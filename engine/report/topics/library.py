@@ -37,7 +37,7 @@ def story(scenario: Scenario) -> str:
 
 def story_in(result: Result) -> str:
     """A crisis's source is that of its general moves, which a book with its own history does not use."""
-    episode, own = result.written.episode, result.resolution.own if result.resolution else ()
+    episode, own = result.written.episode, result.resolution.own
     if not (episode and own):
         return story(result.written)
     moves = f"own moves from {episode.first} to {episode.last}."

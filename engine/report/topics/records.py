@@ -63,7 +63,7 @@ def result_record(result: Assessment) -> dict[str, Any]:
         "plausibility": plausibility_sentence(result) or None,
         "scenario": result.scenario.name,
         "description": result.written.description,
-        "unmatched": result.resolution.misses if result.resolution else [],
+        "unmatched": result.resolution.misses,
         "only_replays": result.scenario.only_replays,
         **estimation_record(result.model.estimation),
         **asdict(result.settings),
