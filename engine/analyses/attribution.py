@@ -40,7 +40,7 @@ class Attribution:
     implied: bool = False
 
     def figure(self, levers: frozenset[str], measure: str, level: float) -> float:
-        return getattr(self.runs[levers], measure)[level]
+        return self.runs[levers].figure(measure, level)
 
     def ends(self, measure: str, level: float) -> tuple[float, float]:
         """Return the baseline's and the stress's "var" or "es"."""

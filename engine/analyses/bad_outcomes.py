@@ -60,7 +60,7 @@ def _outcomes(result: Result, level: float, progress: Progress) -> list[Outcome]
     returns = returns_in(result.model, result.portfolio, result.scenario, result.settings, progress)
     valuer, outcomes = result.valuer.shifted(result.stressed.shifts), []
     for measure in ("var", "es"):
-        loss = getattr(result.stress.measures, measure)[level]
+        loss = result.stress.measures.figure(measure, level)
         for number in np.argsort(np.abs(returns + loss))[:EACH].tolist():
             path = one_path(result.stressed, valuer, result.settings, number)
             levels = [path.start(), *(path.levels(day) for day in range(1, path.horizon + 1))]

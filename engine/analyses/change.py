@@ -90,18 +90,15 @@ class Change:
     """The positions that were entered as weights, so that only their weights can be compared."""
 
     def ends(self, measure: str, level: float) -> tuple[float, float]:
-        return self._figure(self.then, measure, level), self._figure(self.now, measure, level)
+        return self.figures[self.then].figure(measure, level), self.figures[self.now].figure(measure, level)
 
     def parts(self, measure: str, level: float) -> dict[str, float]:
         """Split the change by cause. The parts add up to the whole change."""
-        mixes = {causes: getattr(measures, measure)[level] for causes, measures in self.mixes.items()}
+        mixes = {causes: measures.figure(measure, level) for causes, measures in self.mixes.items()}
         parts = {cause: float(shapley(mixes, cause)) for cause in CAUSES}
         for cause, start, end in self.steps:
-            parts[cause] += self._figure(end, measure, level) - self._figure(start, measure, level)
+            parts[cause] += self.figures[end].figure(measure, level) - self.figures[start].figure(measure, level)
         return parts
-
-    def _figure(self, case: Case, measure: str, level: float) -> float:
-        return getattr(self.figures[case], measure)[level]
 
     @property
     def books(self) -> tuple[Portfolio, Portfolio] | None:

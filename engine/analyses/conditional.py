@@ -166,7 +166,7 @@ def conditional_stress(
         if not book.linear:
             loss, beyond = -math.log1p(max(-simple_loss, -0.999999)), history < -simple_loss
             _, spread = conditional_moves(parts[-1], _slopes(book, moves), columns, alpha, moves[columns])
-        real = prices.real_changes[:, np.abs(weights) > 1e-12].all(axis=1)
+        real = prices.real_changes[:, book.exposed].all(axis=1)
         if not real.any():
             raise StressboardError("There is no day with a real move in all that is held. Choose a later window.")
         beyond = beyond[real]

@@ -58,8 +58,8 @@ def model_range(result: Result, progress: Progress = silent) -> ModelRange:
     most = _largest_possible_loss(result.valuer)
 
     def span(measure: str, level: float) -> Span:
-        shift = getattr(result.stress.measures, measure)[level] - getattr(reference, measure)[level]
-        figures = [getattr(measures, measure)[level] + shift for measures in runs]
+        shift = result.stress.measures.figure(measure, level) - reference.figure(measure, level)
+        figures = [measures.figure(measure, level) + shift for measures in runs]
         return min(figures), min(max(figures), most)
 
     var, es = ({level: span(measure, level) for level in LEVELS} for measure in ("var", "es"))

@@ -42,7 +42,7 @@ class Replay:
 
     @property
     def filled(self) -> list[FilledPart]:
-        return filled_parts(self.window, set(compress(self.valuer.factors, _held(self.valuer))))
+        return filled_parts(self.window, set(compress(self.valuer.factors, self.valuer.exposed)))
 
     @property
     def filled_days(self) -> Flags:
@@ -85,12 +85,8 @@ def replay(prices: Prices, valuer: Valuer, window: Prices) -> Replay:
     return Replay(window, valuer, pnl, low, _parts(prices, valuer, window.rows(0, low + 1)))
 
 
-def _held(valuer: Valuer) -> Flags:
-    return np.abs(valuer.exposures) > 1e-12
-
-
 def _filled_days(prices: Prices, valuer: Valuer) -> Flags:
-    return np.asarray(prices.absent[:, _held(valuer)].any(axis=1))
+    return np.asarray(prices.absent[:, valuer.exposed].any(axis=1))
 
 
 def _parts(prices: Prices, valuer: Valuer, window: Prices) -> Floats:

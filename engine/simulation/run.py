@@ -225,7 +225,7 @@ def _replayed(prices: Prices, valuer: Valuer, horizon: int, window: Prices) -> D
 def _filled_and_held(prices: Prices, valuer: Valuer) -> list[FilledPart]:
     if not prices.gaps:
         return []
-    return filled_parts(prices, set(compress(valuer.factors, np.abs(valuer.exposures) > 1e-12)))
+    return filled_parts(prices, set(compress(valuer.factors, valuer.exposed)))
 
 
 def _pegs(model: Model, portfolio: Portfolio) -> list[Caution]:

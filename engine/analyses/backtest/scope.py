@@ -66,7 +66,7 @@ def real_part(prices: Prices, portfolio: Portfolio, window: int, whole: bool = F
         return Tested(portfolio, np.ones(len(prices.dates), bool), np.zeros(len(prices.dates), bool))
     left_out, share = ((), 0.0) if whole else _worth_leaving_out(prices, portfolio, window)
     portfolio = portfolio.without(left_out)
-    held = _held(prices, portfolio)
+    held = portfolio.valuer(prices.assets).exposed
     absent = prices.absent[:, held]
     tested = Tested(portfolio, prices.filled[:, held].sum(axis=1) == 0, absent.sum(axis=1) > 0)
     if tested.real.all() and not left_out:
@@ -75,13 +75,10 @@ def real_part(prices: Prices, portfolio: Portfolio, window: int, whole: bool = F
     return replace(tested, scope=Scope(left_out, share, looking_ahead)).after(window)
 
 
-def _held(prices: Prices, portfolio: Portfolio) -> Flags:
-    return np.abs(portfolio.valuer(prices.assets).exposures) > 1e-12
-
-
 def _worth_leaving_out(prices: Prices, portfolio: Portfolio, window: int) -> tuple[tuple[str, ...], float]:
     """Return the positions on the shortest series, as few as give ample days, and their share of the risk."""
-    valuer, absent = portfolio.valuer(prices.assets), prices.absent[window:] & _held(prices, portfolio)
+    valuer = portfolio.valuer(prices.assets)
+    absent = prices.absent[window:] & valuer.exposed
     lacking = absent.sum(axis=1)
     days = int(np.sum(lacking == 0))
     if days >= AMPLE_DAYS or not absent.any():

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
-from engine.analyses.backtest.forecasters.base import usual_window
+from engine.analyses.backtest.forecasters.base import require_refit, usual_window
 from engine.analyses.backtest.scope import Tested, real_part
 from engine.market.estimation import Estimation
 from engine.market.prices import Prices
@@ -44,10 +44,9 @@ class Trial:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "prices", self.prices.for_method(self.estimation.method))
-        Settings(self.horizon)
+        Settings(self.horizon)  # refuses a horizon that cannot be simulated
         self.prices.require_daily()
-        if self.refit is not None and self.refit < 1:
-            raise StressboardError(f"The days between refits must be at least 1, not {self.refit}.")
+        require_refit(self.refit)
 
     @cached_property
     def tested(self) -> Tested:

@@ -10,7 +10,7 @@ from scipy import sparse
 from engine.market.paths import FactorPaths, Marks
 from engine.market.prices import Prices
 from engine.market.shifts import Shifts
-from engine.runtime.arrays import Floats
+from engine.runtime.arrays import Flags, Floats
 
 
 class Paths(ABC):
@@ -72,6 +72,11 @@ class Valuer(ABC):
     @abstractmethod
     def key(self) -> Hashable:
         """What tells books apart in a cache."""
+
+    @property
+    def exposed(self) -> Flags:
+        """Whether each factor's move changes the book's value."""
+        return np.abs(self.exposures) > 1e-12
 
     @abstractmethod
     def by_position(self, moves: Floats) -> Floats:

@@ -30,6 +30,11 @@ def require_level(level: float) -> None:
         raise StressboardError(f"A confidence level is a fraction from 0.8 to 0.999, not {level:g}.")
 
 
+def require_refit(days: int | None) -> None:
+    if days is not None and days < 1:
+        raise StressboardError(f"The days between refits must be at least 1, not {days}.")
+
+
 def require_side(side: str) -> None:
     if side not in SIDES:
         raise StressboardError(f'There is no side "{side}". {suggest(side, SIDES)}')
@@ -56,8 +61,7 @@ class Task:
             raise StressboardError(f"A backtest's window must be at least {SHORTEST_WINDOW} days, not {self.window}.")
         for level in self.levels:
             require_level(level)
-        if self.refit is not None and self.refit < 1:
-            raise StressboardError(f"The days between refits must be at least 1, not {self.refit}.")
+        require_refit(self.refit)
 
     @cached_property
     def linear(self) -> tuple[Floats, Floats]:
