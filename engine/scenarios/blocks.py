@@ -29,20 +29,11 @@ def in_blocks(section: Dependence, prices: Prices, matcher: Matcher) -> Dependen
         return section
     blocks = []
     for first, second, value in section.correlations:
-        (row_rank, rows), (column_rank, columns) = (
-            _side(first, second, prices, matcher),
-            _side(second, first, prices, matcher),
-        )
+        row_rank, rows = _side(first, second, prices, matcher)
+        column_rank, columns = _side(second, first, prices, matcher)
         if rows and columns:
-            blocks.append(
-                _Block(
-                    (max(row_rank, column_rank), min(row_rank, column_rank)),
-                    f'"{first}" with "{second}"',
-                    rows,
-                    columns,
-                    value,
-                )
-            )
+            rank = max(row_rank, column_rank), min(row_rank, column_rank)
+            blocks.append(_Block(rank, f'"{first}" with "{second}"', rows, columns, value))
     blocks.sort(key=lambda block: block.rank)
     if matcher.strict and all(name in prices.assets for block in blocks for name in (*block.rows, *block.columns)):
         _require_agreement(blocks, prices.assets)

@@ -43,19 +43,15 @@ class Correlations:
         held = (self.edited | np.eye(len(self.edited), dtype=bool))[np.ix_(rows, rows)]
         return len(rows) <= _MOST_TRIED and can_hold(self.entered[np.ix_(rows, rows)], held)
 
-    def largest_changes(self, count: int = 3) -> list[tuple[int, int]]:
-        """Return the (row, column) cells that the repair moved most."""
-        rows, columns = np.triu_indices(len(self.used), 1)
-        change = np.abs(self.used - self.entered)[rows, columns]
-        return [(int(rows[k]), int(columns[k])) for k in np.argsort(-change, kind="stable")[:count] if change[k] > 0]
-
     def repair_note(self, assets: tuple[str, ...]) -> str:
         """Name the largest changes in a sentence, or return "" if nothing was repaired."""
         if not self.repaired:
             return ""
+        rows, columns = np.triu_indices(len(self.used), 1)
+        moved = np.abs(self.used - self.entered)[rows, columns]
+        largest = [(rows[cell], columns[cell]) for cell in np.argsort(-moved, kind="stable")[:3] if moved[cell] > 0]
         changes = "; ".join(
-            f"{assets[i]} with {assets[j]} from {self.entered[i, j]:.3f} to {self.used[i, j]:.3f}"
-            for i, j in self.largest_changes()
+            f"{assets[i]} with {assets[j]} from {self.entered[i, j]:.3f} to {self.used[i, j]:.3f}" for i, j in largest
         )
         return f"The correlations entered cannot all hold at once, so they were repaired. Largest changes: {changes}."
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from engine.market.cautions import Caution
 from engine.market.exchange import Route
-from engine.market.selectors import OTHER_CURRENCIES, SELECTOR, WEAK, normal
+from engine.market.selectors import OTHER_CURRENCIES, SELECTOR, WEAK, is_selector, normal
 from engine.runtime.errors import listed
 from engine.scenarios.matching import Claim, Matcher
 
@@ -13,8 +13,8 @@ _EVERY_CURRENCY = {"class:currency": SELECTOR, OTHER_CURRENCIES: WEAK}
 
 
 def is_currency(key: str) -> bool:
-    """Tell whether a selector reaches currencies."""
-    return normal(key).startswith("currency:") or normal(key) in _EVERY_CURRENCY
+    """Tell whether a key is a selector of currencies."""
+    return is_selector(key) and (normal(key).startswith("currency:") or normal(key) in _EVERY_CURRENCY)
 
 
 def pair_claims(
@@ -63,9 +63,8 @@ def _targets(shocks: Mapping[str, float], matcher: Matcher) -> dict[str, Claim]:
             targets[currency] = matcher.stronger(targets.get(currency), claim, currency or "a currency", PLACE)
         if not (has_any and (reached or selector == base_selector)) and shocks[key]:
             matcher.miss(key, PLACE)
-    if base != 1 and (
-        both := [code for code in foreign if targets[code].key != keys[base_selector] and targets[code].value]
-    ):
+    both = [code for code in foreign if base != 1 and targets[code].key != keys[base_selector] and targets[code].value]
+    if both:
         series = tuple(name for code in both for name, _ in selection.currencies[code])
         net = listed(f"{code} moves {(1 + targets[code].value) / base - 1:+.1%}" for code in both)
         text = f"The base currency is shocked too, so against {selection.base}, {net}."

@@ -100,9 +100,8 @@ def resolve(scenario: Scenario, prices: Prices, selection: Selection, strict: bo
         text = f"The scenario has no size for the {listed(still)} curve, which therefore stays put."
         cautions = (*cautions, Caution("interpretation", text, tenors))
     shown = _without(full, matcher.unmatched)
-    return Resolution(
-        scenario, settled(run), shown, matcher.unmatched, own_series, (*cautions, *_cautions(run, matcher))
-    )
+    remarks = (*cautions, *_cautions(run, matcher))
+    return Resolution(scenario, settled(run), shown, matcher.unmatched, own_series, remarks)
 
 
 def _note_idle_stars(scenario: Scenario, prices: Prices, matcher: Matcher) -> None:
@@ -121,14 +120,9 @@ def _note_idle_stars(scenario: Scenario, prices: Prices, matcher: Matcher) -> No
 def _prices(section: PriceShocks, prices: Prices, matcher: Matcher) -> PriceShocks:
     stood_in = matcher.selection.stood_in
     among = [*(factor.name for factor in prices.factors if not factor.in_basis_points), *stood_in]
-    currencies = {
-        key: shock
-        for key, shock in section.shocks.items()
-        if key not in among and is_selector(key) and is_currency(key)
-    }
-    claims = matcher.claims(
-        {key: shock for key, shock in section.shocks.items() if key not in currencies}, among, PLACE
-    )
+    currencies = {key: shock for key, shock in section.shocks.items() if key not in among and is_currency(key)}
+    others = {key: shock for key, shock in section.shocks.items() if key not in currencies}
+    claims = matcher.claims(others, among, PLACE)
     if currencies:
         claims = pair_claims(currencies, claims, section.others == "conditional", matcher)
     for key in filter(is_selector, section.shocks):
@@ -175,15 +169,14 @@ def _without(scenario: Scenario, unmatched: Mapping[str, list[str]]) -> Scenario
         return {key: value for key, value in values.items() if key not in unmatched.get(place, ())}
 
     volatility, dependence, idle = scenario.volatility, scenario.dependence, set(unmatched.get(_CORRELATIONS, ()))
+    pairs = tuple(edit for edit in dependence.correlations if not idle & set(edit[:2]))
     trimmed = scenario.replace(
         prices=scenario.prices and scenario.prices.replace(shocks=kept(scenario.prices.shocks, PLACE)),
         volatility=Volatility(
             current=kept(volatility.current, "volatility.current"),
             constant=kept(volatility.constant, "volatility.constant"),
         ),
-        dependence=dependence.replace(
-            correlations=tuple(edit for edit in dependence.correlations if not idle & set(edit[:2]))
-        ),
+        dependence=dependence.replace(correlations=pairs),
         **{place: kept(getattr(scenario, place), place) for place in ("rates", "spreads", "implied")},
     )
     return settled(trimmed)

@@ -14,12 +14,10 @@ from engine.scenarios.units import LARGEST_BASIS_POINTS, SMALLEST_MEANT, size_of
 
 
 def shifts_of(scenario: Scenario) -> Shifts:
-    rates = {
-        currency: {tenor_years(tenor): size for tenor, size in shock.items()}
-        if isinstance(shock, dict)
-        else {1.0: shock}
-        for currency, shock in scenario.rates.items()
-    }
+    rates = {}
+    for currency, shock in scenario.rates.items():
+        by_tenor = shock if isinstance(shock, dict) else {"1Y": shock}  # a single tenor shifts the whole curve
+        rates[currency] = {tenor_years(tenor): size for tenor, size in by_tenor.items()}
     flat = scenario.prices is not None and scenario.prices.others == "flat"
     return Shifts(rates, scenario.spreads, scenario.implied, flat, scenario.prices.stood_in if scenario.prices else {})
 

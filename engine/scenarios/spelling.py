@@ -57,8 +57,8 @@ def spelled(scenario: Scenario, prices: Prices, selection: Selection) -> Spelled
 
 def _against_base(section: PriceShocks, base: str) -> PriceShocks:
     """Restate shocks against the base, whose own move is its shock, or else every other currency's, or else none."""
-    moves = {normal(key): shock for key, shock in section.shocks.items() if is_selector(key) and is_currency(key)}
-    rest = {key: shock for key, shock in section.shocks.items() if not (is_selector(key) and is_currency(key))}
+    moves = {normal(key): shock for key, shock in section.shocks.items() if is_currency(key)}
+    rest = {key: shock for key, shock in section.shocks.items() if not is_currency(key)}
     moves[f"currency:{section.against}"] = 0.0
     base_move = (
         moves.pop(f"currency:{base}", moves.get("class:currency", moves.get(OTHER_CURRENCIES, 0.0))) if base else 0.0
@@ -107,15 +107,15 @@ def _with_own(scenario: Scenario, moves: dict[str, float], prices: Prices, selec
     if not moves:
         return scenario.replace(episode=None)
     episode, section = shock_scenario("", moves, prices.factors), scenario.prices or PriceShocks()
-    general: dict[str, Any] = {"shocks": section.shocks, "rates": scenario.rates, "spreads": scenario.spreads}
-    if len(moves) == len(prices.assets):
+    shocks, rates, spreads = section.shocks, scenario.rates, scenario.spreads
+    if len(moves) == len(prices.assets):  # the general moves are left only for credits without a series
         has_labels = set(selection.credits) - set(prices.assets)
-        general = {"shocks": {}, "rates": {}, "spreads": scenario.spreads if has_labels else {}}
+        shocks, rates, spreads = {}, {}, spreads if has_labels else {}
     return scenario.replace(
         episode=None,
-        prices=section.replace(shocks=general["shocks"] | (episode.prices.shocks if episode.prices else {})),
-        rates=general["rates"] | episode.rates,
-        spreads=general["spreads"] | episode.spreads,
+        prices=section.replace(shocks=shocks | (episode.prices.shocks if episode.prices else {})),
+        rates=rates | episode.rates,
+        spreads=spreads | episode.spreads,
     )
 
 

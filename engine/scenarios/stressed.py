@@ -164,12 +164,8 @@ def apply_scenario(model: Model, scenario: Scenario, progress: Progress = silent
 def _parted(fitted: Twins, used: Twins, assets: tuple[str, ...]) -> list[Caution]:
     """Note each group of twins that the scenario's correlations break up."""
     parted = (tuple(assets[column] for column in group) for group in fitted.groups if group not in used.groups)
-    return [
-        Caution(
-            "twins", f"This scenario sets a correlation between {listed(names)}, so here they can move apart.", names
-        )
-        for names in parted
-    ]
+    text = "This scenario sets a correlation between {}, so here they can move apart."
+    return [Caution("twins", text.format(listed(names)), names) for names in parted]
 
 
 def _volatility(

@@ -31,7 +31,6 @@ def shared_with_twins(
             cautions.append(Caution("twins", text, names))
         if section.others == "conditional":
             for column in group:
-                shocks.setdefault(
-                    assets[column], min(float(np.expm1(sizes.mean() * deviations[column])), LARGEST_SHOCK)
-                )
+                shock = float(np.expm1(sizes.mean() * deviations[column]))
+                shocks.setdefault(assets[column], min(shock, LARGEST_SHOCK))
     return section.replace(shocks=shocks), cautions
