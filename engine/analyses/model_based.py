@@ -42,11 +42,8 @@ class ModelStress:
     def scenario(self, name: str, model: str, prices: Prices, portfolio: Portfolio) -> Scenario:
         """Build a scenario of that model's first day, made in its most plausible way, from long-run volatility."""
         loss = self.losses[model][0] * (1 if self.side == "long" else -1)
-        return (
-            most_plausible_loss(prices, portfolio, loss)
-            .scenario(name)
-            .replace(calibration=Calibration(start="typical"))
-        )
+        first_day = most_plausible_loss(prices, portfolio, loss).scenario(name)
+        return first_day.replace(calibration=Calibration(start="typical"))
 
 
 def model_stress(

@@ -1,7 +1,7 @@
 """Stand-ins to propose for the positions that have neither a history nor a rule."""
 
 import re
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -37,13 +37,8 @@ class Proposal:
 def proposals(book: BookState) -> list[Proposal]:
     """Propose stand-ins, those for the most positions first."""
     proposer = _Proposer(book)
-    counts: dict[StandIn, int] = defaultdict(int)
-    for position in book.resolved.open:
-        if rule := proposer.rule_for(position):
-            counts[rule] += 1
-    return sorted(
-        (proposer.measured(rule, count) for rule, count in counts.items()), key=lambda proposal: -proposal.positions
-    )
+    counts = Counter(rule for position in book.resolved.open if (rule := proposer.rule_for(position)))
+    return [proposer.measured(rule, count) for rule, count in counts.most_common()]
 
 
 class _Proposer:
@@ -82,21 +77,17 @@ class _Proposer:
         series = self._of_markets(markets) or self._of_currency(major(currency)[0])
         converted = bool(series) and self._is_converted(series, currency)
         series = series or (self._of_currency("EUR") if currency in indices.EUROPEAN else "") or self._broadest
-        by, name = next(
-            pair for pair in (("country", country), ("currency", currency), ("class", asset_class)) if pair[1]
-        )
-        return StandIn(by, name, series, converted=converted) if series else None
+        labels = {"country": country, "currency": currency, "class": asset_class}
+        by = next(key for key, label in labels.items() if label)
+        return StandIn(by, labels[by], series, converted=converted) if series else None
 
     def _of_sector(self, sector: str) -> str:
         """Find the sector's index, if the sector's shares are all in its currency. Abroad, the country tells more."""
         series = next((name for name in self._indices if indices.stands_for_sector(name, sector)), "")
         if not series:
             return ""
-        currencies = {
-            position.listing.currency
-            for position in self._open
-            if position.listing and position.listing.sector == sector
-        }
+        listings = [position.listing for position in self._open if position.listing]
+        currencies = {listing.currency for listing in listings if listing.sector == sector}
         return series if currencies <= {"", self._book.series[series].currency or self._book.base} else ""
 
     def _of_markets(self, markets: Iterable[indices.StockMarket]) -> str:
@@ -124,11 +115,8 @@ class _Proposer:
     @cached_property
     def _broadest(self) -> str:
         known = self._of_markets([indices.WORLD]) or self._of_currency(self._book.base or "USD")
-        return (
-            known
-            or self._of_markets(indices.MARKETS)
-            or self._most_central([name for name in self._indices if "." not in name])
-        )
+        not_shares = [name for name in self._indices if "." not in name]
+        return known or self._of_markets(indices.MARKETS) or self._most_central(not_shares)
 
     def _most_central(self, names: Sequence[str]) -> str:
         """Pick the series that moves most like the average of all the shares and indices."""
@@ -181,10 +169,8 @@ class _Proposer:
         if len(fits) < FEWEST_PEERS:
             return Proposal(rule, count)
         beta, specific = np.median(fits, axis=0).tolist()
-        fitted = replace(
-            rule, beta=round(min(max(beta, -5), 5), 2), specific=float(round(min(specific, MOST_SPECIFIC)))
-        )
-        return Proposal(fitted, count, len(fits))
+        beta, specific = round(min(max(beta, -5), 5), 2), float(round(min(specific, MOST_SPECIFIC)))
+        return Proposal(replace(rule, beta=beta, specific=specific), count, len(fits))
 
     def _weekly(self, names: Sequence[str]) -> pd.DataFrame:
         """Return three years of log changes, by week because markets close at different hours."""
@@ -201,11 +187,10 @@ def _current_prices(book: BookState) -> list[Factor]:
     ends = {factor: end for factor in prices if (end := book.table[factor.name].last_valid_index())}
     if not ends:
         return []
-    days = [
-        median_high(ends.values()),
-        *([pd.Timestamp(book.holdings.origin.day)] if book.holdings.origin and book.holdings.origin.day else []),
-    ]
-    return [factor for factor, end in ends.items() if end >= min(days) - _LONGEST_LAG]
+    day = median_high(ends.values())
+    if book.holdings.origin and book.holdings.origin.day:
+        day = min(day, pd.Timestamp(book.holdings.origin.day))
+    return [factor for factor, end in ends.items() if end >= day - _LONGEST_LAG]
 
 
 def _size(position: Position) -> float:

@@ -122,8 +122,7 @@ def worst_stretches(prices: Prices, valuer: Valuer, days: int, most: int) -> lis
         if free[start]:
             free[max(start - days + 1, 0) : start + days] = False
             window = prices.rows(start, start + days + 1)
-            loser, filled = valuer.positions[_parts(prices, valuer, window).argmin()], absent[[start, start + days]]
-            stretches.append(
-                Stretch(window.first_date, window.last_date, -float(returns[start]), loser, bool(filled.any()))
-            )
+            loser = valuer.positions[_parts(prices, valuer, window).argmin()]
+            filled = bool(absent[start] or absent[start + days])
+            stretches.append(Stretch(window.first_date, window.last_date, -float(returns[start]), loser, filled))
     return stretches

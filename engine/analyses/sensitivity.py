@@ -54,9 +54,8 @@ class Study:
             raise StressboardError("Choose two different levers.")
         pairs = [[(rows, down), (columns, across)] for down in row_values for across in column_values]
         cells = [self.varied(*sorted(pair, key=lambda setting: -len(setting[0].assets))) for pair in pairs]
-        return np.array([measures.es[level] for measures in self.measures(cells, progress)]).reshape(
-            len(row_values), -1
-        )
+        shortfalls = [measures.es[level] for measures in self.measures(cells, progress)]
+        return np.reshape(shortfalls, (len(row_values), -1))
 
     def tornado(self, level: float, most: int = 8, progress: Progress = silent) -> dict[str, tuple[float, float]]:
         """Return the change in ES as each of the riskiest factors moves down and up.

@@ -152,17 +152,14 @@ def _estimate(prices: Prices, estimation: Estimation, progress: Progress, resamp
     if kept := DISK.read(key):
         use_one_blas_thread()
         return Model(prices, estimation, **unpacked(*kept))
-    model = _fitted(prices, estimation, progress, resample)
+    if resample:
+        drawn = estimate_afresh(prices.latest(estimation.window).resampled(resample), estimation, progress)
+        model = replace(drawn.run_over(prices), resample=resample)
+    else:
+        model = estimate_afresh(prices, estimation, progress)
     if DISK.folder:
         DISK.write(key, *packed(model))
     return model
-
-
-def _fitted(prices: Prices, estimation: Estimation, progress: Progress, resample: int) -> Model:
-    if not resample:
-        return estimate_afresh(prices, estimation, progress)
-    drawn = estimate_afresh(prices.latest(estimation.window).resampled(resample), estimation, progress)
-    return replace(drawn.run_over(prices), resample=resample)
 
 
 def estimate_afresh(prices: Prices, estimation: Estimation, progress: Progress = silent) -> Model:

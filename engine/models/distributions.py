@@ -89,9 +89,8 @@ class Fitted:
     @cached_property
     def _log_odds(self) -> Floats:
         """The log odds of the CDF on the grid. Each tail is integrated from its own end."""
-        mass = np.exp(np.nan_to_num(FAMILIES[self.name].log_density(_GRID, **self.shapes), nan=-np.inf)) * np.cosh(
-            _SPACED
-        )
+        log_density = FAMILIES[self.name].log_density(_GRID, **self.shapes)
+        mass = np.exp(np.nan_to_num(log_density, nan=-np.inf)) * np.cosh(_SPACED)
         below, above = (
             np.maximum(integrate.cumulative_simpson(masses, initial=0), 1e-300) for masses in (mass, mass[::-1])
         )
@@ -150,10 +149,5 @@ def fit_distribution(name: str, returns: Floats) -> Fitted:
     location, scale, *shapes = map(float, natural(best.x))
     if scale < 1.01 * bounds[1, 0] and np.mean(returns == 0) > 0.02:
         raise StressboardError("it collapses onto the days without a move")
-    return Fitted(
-        name,
-        mean + deviation * location,
-        deviation * scale,
-        dict(zip(family.shapes, shapes, strict=True)),
-        np.sort(returns),
-    )
+    by_name = dict(zip(family.shapes, shapes, strict=True))
+    return Fitted(name, mean + deviation * location, deviation * scale, by_name, np.sort(returns))

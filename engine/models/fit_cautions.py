@@ -42,11 +42,8 @@ def fit_cautions(
     if lags:
         cautions.append(_closing_hours(prices.assets, lags, estimation.synchronise))
     limit = HEAVIEST_WITH_VARIANCE if estimation.robust else 0.5
-    heavy = [
-        asset
-        for asset, margin in zip(prices.assets, margins, strict=True)
-        if max(margin.lower.shape, margin.upper.shape) >= limit
-    ]
+    shapes = [max(margin.lower.shape, margin.upper.shape) for margin in margins]
+    heavy = [asset for asset, shape in zip(prices.assets, shapes, strict=True) if shape >= limit]
     if heavy:
         weight = (
             "the heaviest tail that the method allows" if estimation.robust else "a tail too heavy to have a variance"

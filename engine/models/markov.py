@@ -95,9 +95,8 @@ def _climb(returns: Floats, membership: Floats, moves: Floats) -> tuple[float, M
     for _ in range(1000):
         counts = membership.sum(axis=0) + 1e-9
         centres = membership.T @ rows / counts[:, None]
-        scatter = (membership.T[:, None] * rows.T) @ rows - counts[:, None, None] * centres[:, None] * centres[
-            ..., None
-        ]
+        squares = (membership.T[:, None] * rows.T) @ rows
+        scatter = squares - counts[:, None, None] * centres[:, None] * centres[..., None]
         combine = np.hstack([np.eye(n), -np.diag(phi)])
         covariances = (combine @ scatter @ combine.T + _PRIOR_DAYS * whole) / (counts + _PRIOR_DAYS)[:, None, None]
         precision = np.linalg.inv(covariances)

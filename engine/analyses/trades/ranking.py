@@ -47,9 +47,8 @@ def rank_hedges(
     best: dict[str, SingleHedge] = {}
     swaps = results[lead].portfolio.ids_where(lambda holding: holding.position.instrument.is_swap)
     for place, (name, change) in enumerate(ways):
-        hedge = SingleHedge(
-            name, change, {scenario: float(by_way[place]) for scenario, by_way in removed.items()}, name in swaps
-        )
+        by_scenario = {scenario: float(by_way[place]) for scenario, by_way in removed.items()}
+        hedge = SingleHedge(name, change, by_scenario, name in swaps)
         if hedge.for_each_unit(lead) > (best[name].for_each_unit(lead) if name in best else 1e-5):
             best[name] = hedge
     return sorted(best.values(), key=lambda hedge: (abs(hedge.change) < _SLIVER * size, -hedge.for_each_unit(lead)))

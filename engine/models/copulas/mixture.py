@@ -36,9 +36,8 @@ class Mixture(Copula):
         return rng.permutation(np.vstack(parts))
 
     def tail_dependence(self) -> tuple[float, float]:
-        lower, upper = np.array([self.weight, 1 - self.weight]) @ [
-            part.tail_dependence() for part in (self.first, self.second)
-        ]
+        tails = [self.first.tail_dependence(), self.second.tail_dependence()]
+        lower, upper = np.array([self.weight, 1 - self.weight]) @ tails
         return float(lower), float(upper)
 
 

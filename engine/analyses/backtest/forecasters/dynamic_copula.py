@@ -39,9 +39,8 @@ def _fit(task: Task) -> tuple[Risk, Copula | None]:
     twins = Twins.in_returns(returns)
     days, assets = len(returns), len(twins.distinct)
     margins = [best_margin(series) for series in returns.T]
-    copula = (
-        best_copula(pd.DataFrame(returns[:, twins.distinct]).rank().to_numpy() / (days + 1)) if assets > 1 else None
-    )
+    ranks = pd.DataFrame(returns[:, twins.distinct]).rank().to_numpy()
+    copula = best_copula(ranks / (days + 1)) if assets > 1 else None
     pnl = []
     for _ in range(PATHS // _BATCH):
         uniforms = np.clip(copula.sample(_BATCH, assets, rng) if copula else rng.random((_BATCH, 1)), 1e-12, 1 - 1e-12)
