@@ -49,14 +49,14 @@ def review_sentence(review: Review, subject: str = "") -> str:
     count = counted(review.count, "exception")
     count += f" against {review.expected:,.1f} expected ({low} to {high} would pass)"
     if review.faults:
-        return f"{subject} fails with {count}: it has {listed(_FAULTS[f] for f in review.faults)}."
+        return f"{subject} fails with {count}: it has {listed(_FAULTS[fault] for fault in review.faults)}."
     cautions = listed(_CAUTIONS[caution] for caution in review.cautions)
     though = f", though {cautions}" if cautions else ""
     return f"{subject} passes with {count}{though}."
 
 
 def verdict(reviews: Sequence[Review], waiting: int = 0) -> str:
-    """Which one-day models pass, and which is best. `waiting` models are not tested yet."""
+    """Say which one-day models pass, and which is best. `waiting` models are not tested yet."""
     if not reviews:
         return "No model has been tested yet." if waiting else "No model could be tested."
     ranked = league(list(reviews))
@@ -80,7 +80,7 @@ def _winner(ranked: Sequence[Review], waiting: int) -> str:
 
 
 def light_words(review: Review) -> str:
-    """Basel's light looks only for too many exceptions in the last 250 days, so it can be green where a model fails."""
+    """Word Basel's light. It looks only for too many exceptions in 250 days, so can be green where a model fails."""
     if review.passed or review.light != "green":
         return review.light.capitalize()
     if "too many" in review.faults:
@@ -97,7 +97,7 @@ def refit_sentence(review: Review) -> str:
 
 
 def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool = True) -> Table:
-    """Without `fractions`, P&L is in money. Unless `full`, the tests' statistics are left out."""
+    """Rank the models. P&L is in money unless `fractions`, and the tests' statistics are left out unless `full`."""
     kinds: dict[str, Kind | None] = {
         "Model": None,
         "Verdict": None,
@@ -144,7 +144,7 @@ def exceptions_table(review: Review, fractions: bool = True) -> Table:
 
 
 def books_table(rows: Sequence[tuple[Book, date, float, float]], level: float) -> Table:
-    """Each row is a book, its last day of prices, and the next day's VaR and ES."""
+    """Tabulate one-day risk. Each of the `rows` is a book, its last day of prices, and the next day's VaR and ES."""
     kinds: dict[str, Kind | None] = {"Book": None, "Prices to": None}
     kinds |= {measure_name("var", level): "fine percent", measure_name("es", level): "fine percent"}
     kinds |= {"Currency": None, "VaR, money": "money", "ES, money": "money"}

@@ -14,14 +14,17 @@ CAPTION = (
 )
 
 
-def outcome_title(found: BadOutcomes, outcome: Outcome) -> str:
-    alike = [other for other in found.outcomes if other.around == outcome.around]
-    return f"Near {measure_name(outcome.around, found.level)}, path {alike.index(outcome) + 1}"
+def outcome_title(bad_outcomes: BadOutcomes, outcome: Outcome) -> str:
+    alike = [other for other in bad_outcomes.outcomes if other.around == outcome.around]
+    return f"Near {measure_name(outcome.around, bad_outcomes.level)}, path {alike.index(outcome) + 1}"
 
 
-def outcome_sentence(found: BadOutcomes, outcome: Outcome) -> str:
-    factors, real = found.result.model.prices.factors, outcome.nearest
-    moves = (f"{factors[x].name} {move_text(factors[x], outcome.moves[-1, x])}" for x in found.factors[:3])
+def outcome_sentence(bad_outcomes: BadOutcomes, outcome: Outcome) -> str:
+    factors, real = bad_outcomes.result.model.prices.factors, outcome.nearest
+    moves = (
+        f"{factors[column].name} {move_text(factors[column], outcome.moves[-1, column])}"
+        for column in bad_outcomes.factors[:3]
+    )
     loss, known = -float(outcome.pnl[-1]), -float(real.pnl[-1])
     sentence = (
         f"This path {'loses' if loss >= 0 else 'gains'} {percent(abs(loss))}, with {listed(moves)}. The nearest "
@@ -33,13 +36,13 @@ def outcome_sentence(found: BadOutcomes, outcome: Outcome) -> str:
     return f"{sentence} {filled_window(real.filled, 'that stretch')}".strip()
 
 
-def outcomes_table(found: BadOutcomes) -> Table:
-    factors, outcomes = found.result.model.prices.factors, found.outcomes
+def outcomes_table(bad_outcomes: BadOutcomes) -> Table:
+    factors, outcomes = bad_outcomes.result.model.prices.factors, bad_outcomes.outcomes
     columns: dict[str, tuple[Kind | None, Any]] = {
-        "Path": (None, [outcome_title(found, outcome) for outcome in outcomes]),
+        "Path": (None, [outcome_title(bad_outcomes, outcome) for outcome in outcomes]),
         "P&L": ("change", [outcome.pnl[-1] for outcome in outcomes]),
     }
-    for column in found.factors[:4]:
+    for column in bad_outcomes.factors[:4]:
         factor = factors[column]
         shocks = [float(factor.shock(outcome.moves[-1, column])) for outcome in outcomes]
         columns[f"{factor.name}, bp" if factor.in_basis_points else f"{factor.name} move"] = (
@@ -51,19 +54,22 @@ def outcomes_table(found: BadOutcomes) -> Table:
     return Table.of("Paths near VaR and ES", columns)
 
 
-def outcomes_record(found: BadOutcomes) -> dict[str, Any]:
-    factors = found.result.model.prices.factors
+def outcomes_record(bad_outcomes: BadOutcomes) -> dict[str, Any]:
+    factors = bad_outcomes.result.model.prices.factors
     paths = [
         {
             "around": outcome.around,
             "pnl": outcome.pnl.tolist(),
-            "moves": {factors[x].name: float(factors[x].shock(outcome.moves[-1, x])) for x in found.factors},
+            "moves": {
+                factors[column].name: float(factors[column].shock(outcome.moves[-1, column]))
+                for column in bad_outcomes.factors
+            },
             "nearest": {
                 "from": str(outcome.nearest.window.first_date),
                 "to": str(outcome.nearest.window.last_date),
                 "pnl": float(outcome.nearest.pnl[-1]),
             },
         }
-        for outcome in found.outcomes
+        for outcome in bad_outcomes.outcomes
     ]
-    return {"scenario": found.result.scenario.name, "level": found.level, "paths": paths}
+    return {"scenario": bad_outcomes.result.scenario.name, "level": bad_outcomes.level, "paths": paths}

@@ -33,7 +33,7 @@ def noun_of(result: Result, parts: Breakdown) -> str:
 
 
 def at_once_sentence(result: Result) -> str:
-    """What the shocks cost before any time passes, and who loses most. Nothing without shocks."""
+    """Say what the shocks cost before any time passes, and who loses most. Return "" without shocks."""
     parts = result.shock_parts
     if parts is None:
         return ""
@@ -67,7 +67,7 @@ def breakdown_table(result: Result, parts: Breakdown, margins: Margins | None = 
 
 
 def printed_table(scenario: str, result: Result, parts: Breakdown, margins: Margins) -> Table:
-    """The largest rows, and the sum of the others in the columns that add up."""
+    """Tabulate the largest rows, and the sum of the others in the columns that add up."""
     table = breakdown_table(result, parts, margins).without("Baseline ES")
     return replace(table, title=f"{scenario}: {table.title}").largest(
         _MOST_PRINTED, by="Stress ES", unsummed=NOT_ADDITIVE
@@ -84,13 +84,13 @@ def margins_caption(result: Result, parts: Breakdown, margins: Margins) -> str:
 
 
 def largest(figures: Floats, most: int = MOST_BARS) -> np.ndarray:
-    """The places of those largest either way, in falling order."""
+    """Return the indices of the figures that are largest either way, in falling order."""
     top = np.argsort(-np.abs(figures), kind="stable")[:most]
     return top[np.argsort(-figures[top], kind="stable")]
 
 
 def rest_caption(figures: Floats, most: int = MOST_BARS) -> str:
-    """On what a chart of the `largest` leaves out, which as a bar would dwarf the others."""
+    """Say what a chart of the `largest` leaves out, which as a bar would dwarf the others."""
     if len(figures) <= most:
         return ""
     rest = figures.sum() - figures[largest(figures, most)].sum()
@@ -100,7 +100,7 @@ def rest_caption(figures: Floats, most: int = MOST_BARS) -> str:
 
 
 def at_once_table(splits: Mapping[str, Breakdown], noun: str) -> Table | None:
-    """A column for each scenario that has shocks, with the largest losses first."""
+    """Tabulate the P&L at once, with a column for each scenario that has shocks and the largest losses first."""
     columns = {
         scenario: dict(zip(parts.names, parts.at_once.tolist(), strict=True))
         for scenario, parts in splits.items()
@@ -108,9 +108,9 @@ def at_once_table(splits: Mapping[str, Breakdown], noun: str) -> Table | None:
     }
     if not columns:
         return None
-    names = sorted(next(iter(columns.values())), key=lambda name: min(own[name] for own in columns.values()))
+    names = sorted(next(iter(columns.values())), key=lambda name: min(pnl[name] for pnl in columns.values()))
     figures: dict[str, tuple[Kind | None, Any]] = {
-        scenario: ("change", [own[name] for name in names]) for scenario, own in columns.items()
+        scenario: ("change", [pnl[name] for name in names]) for scenario, pnl in columns.items()
     }
     first = f"{noun} (name)" if noun in figures else noun
     return Table.of(f"P&L at once, by {noun.lower()}", {first: (None, names)} | figures)

@@ -19,13 +19,13 @@ CAPTION = (
 )
 
 
-def change_sentence(found: Change, level: float, measure: str = "es") -> str:
-    then, now = found.ends(measure, level)
+def change_sentence(change: Change, level: float, measure: str = "es") -> str:
+    then, now = change.ends(measure, level)
     name = measure_name(measure, level)
-    subject = f'{name} in "{found.now.scenario.name}"' if found.now.scenario.name else name
-    same_day = found.then.day == found.now.day
-    opening = f"On the prices of {found.now.day}" if same_day else f"From {found.then.day} to {found.now.day}"
-    parts = sorted(found.parts(measure, level).items(), key=lambda item: -abs(item[1]))
+    subject = f'{name} in "{change.now.scenario.name}"' if change.now.scenario.name else name
+    same_day = change.then.day == change.now.day
+    opening = f"On the prices of {change.now.day}" if same_day else f"From {change.then.day} to {change.now.day}"
+    parts = sorted(change.parts(measure, level).items(), key=lambda item: -abs(item[1]))
     causes = [f"{cause} {points(part)}" for cause, part in parts if abs(part) >= _NOTHING]
     if not causes:
         return f"{opening}, {subject} stayed at {percent(now)}."
@@ -34,21 +34,21 @@ def change_sentence(found: Change, level: float, measure: str = "es") -> str:
     return f"{opening}, {subject} {moved}: {listed(causes)}."
 
 
-def detail_sentences(found: Change, level: float) -> list[str]:
-    """What lies behind each part that matters."""
-    parts, sentences = found.parts("es", level), []
+def detail_sentences(change: Change, level: float) -> list[str]:
+    """Say what lies behind each part of the change that matters."""
+    parts, sentences = change.parts("es", level), []
     if abs(parts[POSITIONS]) >= _NOTHING:
-        sentences += _position_sentences(found)
-    alike = [one for one in found.series if (one.now - one.then) * parts[VOLATILITY] > 0]
+        sentences += _position_sentences(change)
+    alike = [series for series in change.series if (series.now - series.then) * parts[VOLATILITY] > 0]
     if abs(parts[VOLATILITY]) >= _NOTHING and alike:
         then, now = _volatilities(alike[0])
         sentences.append(f"The volatility of {alike[0].factor.name} went from {then} to {now} a year.")
-    if abs(parts[DEPENDENCE]) >= 0.1 * sum(map(abs, parts.values())) > 0 and found.correlations:
-        early, late = found.correlations
+    if abs(parts[DEPENDENCE]) >= 0.1 * sum(map(abs, parts.values())) > 0 and change.correlations:
+        early, late = change.correlations
         sentences.append(f"The main series' average correlation went from {early:.2f} to {late:.2f}.")
-    if found.assumed:
+    if change.assumed:
         sentences.append("The positions are taken to have been today's.")
-    if settings := _settings(found):
+    if settings := _settings(change):
         sentences.append(f"Also changed: {listed(settings)}.")
     return sentences
 
@@ -72,7 +72,7 @@ def _position_sentences(change: Change) -> list[str]:
     return sentences
 
 
-def _settings(found: Change) -> list[str]:
+def _settings(change: Change) -> list[str]:
     def facts(case: Case) -> dict[str, str]:
         return {
             "the horizon": counted(case.settings.horizon, "day"),
@@ -82,48 +82,59 @@ def _settings(found: Change) -> list[str]:
             "the holding": holding(case.portfolio.rebalance),
         }
 
-    then, now = facts(found.then), facts(found.now)
+    then, now = facts(change.then), facts(change.now)
     changed = [f"{what} (from {then[what]} to {now[what]})" for what in then if then[what] != now[what]]
-    old, new = (case.scenario.replace(name="") for case in (found.then, found.now))
-    return changed if old == new else [f'the scenario (from "{found.then.scenario.name or "Untitled"}")', *changed]
+    old, new = (case.scenario.replace(name="") for case in (change.then, change.now))
+    return changed if old == new else [f'the scenario (from "{change.then.scenario.name or "Untitled"}")', *changed]
 
 
 def _volatilities(change: SeriesChange) -> list[str]:
-    return [f"{1e4 * x:,.0f} bp" if change.factor.in_basis_points else percent(x) for x in (change.then, change.now)]
+    return [
+        f"{1e4 * volatility:,.0f} bp" if change.factor.in_basis_points else percent(volatility)
+        for volatility in (change.then, change.now)
+    ]
 
 
-def step_titles(found: Change, level: float) -> list[str]:
-    return [str(found.then.day), *(cause.capitalize() for cause in found.parts("es", level)), str(found.now.day)]
+def step_titles(change: Change, level: float) -> list[str]:
+    return [str(change.then.day), *(cause.capitalize() for cause in change.parts("es", level)), str(change.now.day)]
 
 
-def parts_table(found: Change, level: float) -> Table:
-    titles = step_titles(found, level)
+def parts_table(change: Change, level: float) -> Table:
+    titles = step_titles(change, level)
     columns: dict[str, tuple[Kind | None, Any]] = {
         "Step": (None, [f"Then, {titles[0]}", *titles[1:-1], f"Now, {titles[-1]}"])
     }
     for measure in ("var", "es"):
-        then, now = found.ends(measure, level)
-        columns[measure_name(measure, level)] = ("fine percent", [then, *found.parts(measure, level).values(), now])
+        then, now = change.ends(measure, level)
+        columns[measure_name(measure, level)] = ("fine percent", [then, *change.parts(measure, level).values(), now])
     return Table.of("The change, by cause", columns)
 
 
-def detail_tables(found: Change) -> list[Table]:
+def detail_tables(change: Change) -> list[Table]:
     tables = []
-    if found.series:
-        rows = ((x.factor.name, move_text(x.factor, x.move), *_volatilities(x)) for x in found.series)
+    if change.series:
+        rows = (
+            (series.factor.name, move_text(series.factor, series.move), *_volatilities(series))
+            for series in change.series
+        )
         kinds: dict[str, Kind | None] = dict.fromkeys(("Series", "Its move", "Volatility then", "Volatility now"))
         tables.append(Table.from_rows("Where volatility changed most", kinds, rows))
-    if found.books and (traded := found.traded):
-        bought = in_currency("Bought or sold", found.books[1].currency)
+    if change.books and (traded := change.traded):
+        bought = in_currency("Bought or sold", change.books[1].currency)
         kinds = {"Position": None, "Size then": "percent", "Size now": "percent", bought: "money"}
         trades = ((name, *trade) for name, trade in traded.items())
         tables.append(Table.from_rows("Changes of position, at one day's prices", kinds, trades).largest(8, bought))
     return tables
 
 
-def change_record(found: Change, level: float) -> dict[str, Any]:
-    def of(measure: str) -> dict[str, Any]:
-        then, now = found.ends(measure, level)
-        return {"then": then, "now": now, "parts": found.parts(measure, level)}
+def change_record(change: Change, level: float) -> dict[str, Any]:
+    def measure_record(measure: str) -> dict[str, Any]:
+        then, now = change.ends(measure, level)
+        return {"then": then, "now": now, "parts": change.parts(measure, level)}
 
-    return of("es") | {"level": level, "from": str(found.then.day), "to": str(found.now.day), "var": of("var")}
+    return measure_record("es") | {
+        "level": level,
+        "from": str(change.then.day),
+        "to": str(change.now.day),
+        "var": measure_record("var"),
+    }

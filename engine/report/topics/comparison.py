@@ -54,7 +54,7 @@ class Comparison:
 
     @cached_property
     def scenarios(self) -> dict[str, Assessment]:
-        """Give each a name that no other entry has, and put the worst first."""
+        """The results, worst first, each under a name that no other entry has."""
         named: dict[str, Assessment] = {}
         fixed = {"Baseline", *(_history_name(result) for result in self.results)}
         for result in self.results:
@@ -89,10 +89,10 @@ class Comparison:
         return any(map(self.breaches, self.tested))
 
     def ranked(self, measure: str, level: float, most: int) -> dict[str, float]:
-        """That figure of the `most` scenarios in which it is worst, and of the baseline. The largest is first."""
+        """Return that figure for the baseline and the `most` scenarios in which it is worst, the largest first."""
         *scenarios, baseline = [(entry.name, entry.figure(measure, level)) for entry in self.tested]
-        worst = sorted(scenarios, key=lambda one: -one[1])[:most]
-        return dict(sorted([*worst, baseline], key=lambda one: -one[1]))
+        worst = sorted(scenarios, key=lambda pair: -pair[1])[:most]
+        return dict(sorted([*worst, baseline], key=lambda pair: -pair[1]))
 
     def breaches(self, entry: Entry) -> list[LossLimit]:
         return breaches(self.limits, entry, self.portfolio.value)
@@ -104,14 +104,14 @@ def _history_name(result: Assessment) -> str:
 
 
 def _misses(result: Assessment) -> bool:
-    """Its selectors match nothing, or it shocks only curves and spreads that the book lacks."""
+    """Tell whether the scenario's selectors match nothing, or it shocks only curves and spreads that the book lacks."""
     if result.scenario.levers == Scenario().levers:
         return result.written.levers != Scenario().levers
     return result.scenario.has_shocks and np.array_equal(result.stress.returns, result.baseline.returns)
 
 
 def conclusion(comparison: Comparison) -> list[str]:
-    """The worst scenario, what drives it, and the limits."""
+    """Write paragraphs on the worst scenario, what drives it, and the limits."""
     level, book = comparison.level, comparison.portfolio
     (name, worst), *others = comparison.scenarios.items()
     stress, baseline = worst.stress.measures, worst.baseline.measures
@@ -174,16 +174,19 @@ def ranking_table(comparison: Comparison) -> Table:
     columns["Chance of a loss"] = ("percent", [entry.distribution.measures.loss_probability for entry in ranked])
     if comparison.limits:
         broken = [
-            listed(dict.fromkeys(measure_name(x.measure, x.level) for x in comparison.breaches(entry)))
+            listed(dict.fromkeys(measure_name(limit.measure, limit.level) for limit in comparison.breaches(entry)))
             for entry in ranked
         ]
         unbroken = ["Reaches nothing" if entry.name in comparison.idle else "Within" for entry in ranked]
-        columns["Limits"] = (None, [f"Breach: {x}" if x else other for x, other in zip(broken, unbroken, strict=True)])
+        columns["Limits"] = (
+            None,
+            [f"Breach: {names}" if names else other for names, other in zip(broken, unbroken, strict=True)],
+        )
     at_once = {name: result.shock_pnl for name, result in comparison.scenarios.items() if result.scenario.has_shocks}
     if at_once:
         pnl = [at_once.get(entry.name, math.nan) if entry.kind == "stress" else math.nan for entry in ranked]
         columns["At once"] = ("change", pnl)
-        columns[in_currency("At once", book.currency)] = ("money", [one * book.value for one in pnl])
+        columns[in_currency("At once", book.currency)] = ("money", [fraction * book.value for fraction in pnl])
     return Table.of("Scenarios, worst first", columns)
 
 
@@ -201,52 +204,54 @@ def limits_table(comparison: Comparison) -> Table:
 
 
 def settings_of(scenario: Scenario, assets: tuple[str, ...] | None = None) -> dict[str, str]:
-    """Everything that a scenario sets, by name. Given the `assets`, a "*" is spelled out."""
+    """Return everything that a scenario sets, by name. Given the `assets`, a "*" is spelled out."""
 
     def spelled(values: dict[str, float]) -> dict[str, float]:
         is_named = not any(map(is_selector, values))
         return (
             by_asset(values, assets)
             if assets and is_named
-            else {_anyone(name, len(values)): v for name, v in values.items()}
+            else {_anyone(name, len(values)): value for name, value in values.items()}
         )
 
-    found, copula = {}, scenario.dependence
+    settings, copula = {}, scenario.dependence
     if calibration := scenario.calibration:
-        found["Model refitted on"] = window_name(calibration)
-        found["Parts refitted"] = listed(PART_NAMES[part] for part in calibration.parts) or "none"
-        found["Volatility starts at"] = calibration.effective_start
+        settings["Model refitted on"] = window_name(calibration)
+        settings["Parts refitted"] = listed(PART_NAMES[part] for part in calibration.parts) or "none"
+        settings["Volatility starts at"] = calibration.effective_start
         if calibration.copula_window:
-            found["Dependence from"] = window_name(calibration.copula_window)
+            settings["Dependence from"] = window_name(calibration.copula_window)
         if calibration.strength != 1:
-            found["Calibration's strength"] = short_percent(calibration.strength)
+            settings["Calibration's strength"] = short_percent(calibration.strength)
     if prices := scenario.prices:
-        found |= {f"Price shock, {name}": short_percent(shock, True) for name, shock in spelled(prices.shocks).items()}
+        settings |= {
+            f"Price shock, {name}": short_percent(shock, True) for name, shock in spelled(prices.shocks).items()
+        }
         others = {"conditional": "follow", "flat": "stay flat", "last": "repeat"}
-        found["Assets without a shock"] = others[prices.others]
-        found["The shock raises later volatility"] = "yes" if prices.aftershock else "no"
+        settings["Assets without a shock"] = others[prices.others]
+        settings["The shock raises later volatility"] = "yes" if prices.aftershock else "no"
     for currency, shock in scenario.rates.items():
         curve = "all curves" if currency == EVERY_OTHER else currency
         by_tenor = shock if isinstance(shock, dict) else {"every tenor": shock}
-        found |= {f"Rates, {curve}, {tenor}": basis_points(size) for tenor, size in by_tenor.items()}
+        settings |= {f"Rates, {curve}, {tenor}": basis_points(size) for tenor, size in by_tenor.items()}
     for name, size in scenario.spreads.items():
-        found[f"Spread, {'all credits' if name == EVERY_OTHER else worded(name)}"] = basis_points(size)
+        settings[f"Spread, {'all credits' if name == EVERY_OTHER else worded(name)}"] = basis_points(size)
     for name, size in scenario.implied.items():
-        found[f"Implied volatility, {'all options' if name == EVERY_OTHER else worded(name)}"] = f"{size:+g} points"
+        settings[f"Implied volatility, {'all options' if name == EVERY_OTHER else worded(name)}"] = f"{size:+g} points"
     for title, lever in (("Current", scenario.volatility.current), ("Long-run", scenario.volatility.constant)):
-        found |= {f"{title} volatility, {name}": f"{times:g}×" for name, times in spelled(lever).items()}
+        settings |= {f"{title} volatility, {name}": f"{times:g}×" for name, times in spelled(lever).items()}
     if copula.family != "t":
-        found["Copula"] = family_title(copula.family)
+        settings["Copula"] = family_title(copula.family)
     if copula.family != "t" and copula.strength != 1:
-        found["Paths with that copula"] = short_percent(copula.strength)
+        settings["Paths with that copula"] = short_percent(copula.strength)
     if copula.dof:
-        found["Degrees of freedom"] = f"{copula.dof:g}"
+        settings["Degrees of freedom"] = f"{copula.dof:g}"
     if copula.tau:
-        found["Kendall's tau"] = f"{copula.tau:g}"
-    found |= {correlation_title(first, second): f"{value:g}" for first, second, value in copula.correlations}
+        settings["Kendall's tau"] = f"{copula.tau:g}"
+    settings |= {correlation_title(first, second): f"{value:g}" for first, second, value in copula.correlations}
     if copula.correlations:
-        found["Correlation repair"] = copula.repair
-    return found | {"History replayed": window_name(scenario.historical_window)}
+        settings["Correlation repair"] = copula.repair
+    return settings | {"History replayed": window_name(scenario.historical_window)}
 
 
 def correlation_title(*pair: str) -> str:
@@ -268,10 +273,10 @@ def differences_table(first: Scenario, second: Scenario, assets: tuple[str, ...]
         if scenario.prices:
             levers.append(scenario.prices.shocks)
     mixed = any(len(lever) > 1 and EVERY_OTHER in lever for lever in levers)
-    one, other = (settings_of(scenario, assets if mixed else None) for scenario in (first, second))
+    in_first, in_second = (settings_of(scenario, assets if mixed else None) for scenario in (first, second))
     rows = [
-        (key, one.get(key, "not set"), other.get(key, "not set"))
-        for key in one | other
-        if one.get(key) != other.get(key)
+        (key, in_first.get(key, "not set"), in_second.get(key, "not set"))
+        for key in in_first | in_second
+        if in_first.get(key) != in_second.get(key)
     ]
     return Table.from_rows("What differs", dict.fromkeys(("Setting", "First", "Second")), rows)

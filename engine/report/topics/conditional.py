@@ -31,25 +31,27 @@ def conditional_caption(portfolio: Portfolio) -> str:
     )
 
 
-def conditional_sentence(found: ConditionalStress, portfolio: Portfolio, side: str = "long") -> str:
+def conditional_sentence(stress: ConditionalStress, portfolio: Portfolio, side: str = "long") -> str:
     book = "reversed book" if side == "short" else "book"
-    sentences, core = [], [found.assets.index(name) for name in found.core]
-    for model, answer in found.answers[side].items():
-        each = (f"{found.assets[i]} moves {move_text(found.factors[i], np.expm1(answer.moves[i]))}" for i in core)
-        moves = listed(each, most=4)
+    sentences, core = [], [stress.assets.index(name) for name in stress.core]
+    for model, answer in stress.answers[side].items():
+        core_moves = (
+            f"{stress.assets[i]} moves {move_text(stress.factors[i], np.expm1(answer.moves[i]))}" for i in core
+        )
+        moves = listed(core_moves, most=4)
         outcome = f"{'loses' if answer.loss >= 0 else 'gains'} {cost(abs(answer.simple_loss), portfolio)}"
         rarity = f", a loss that {comes(answer.rarity)}" if answer.simple_loss > 0 else ""
         setting = "Under the normal model" if model == "normal" else "In hectic times"
         sentences.append(f"{setting}, {moves} and the {book} {outcome}{rarity}.")
-    return " ".join([*sentences, found.failed]).strip()
+    return " ".join([*sentences, stress.failed]).strip()
 
 
-def losses_table(found: ConditionalStress, portfolio: Portfolio) -> Table:
+def losses_table(stress: ConditionalStress, portfolio: Portfolio) -> Table:
     kinds: dict[str, Kind | None] = {"Side": None, "Model": None, "Verdict": None, "Loss": "fine percent"}
     kinds |= {in_currency("Loss", portfolio.currency): "money", "Bad case": "fine percent", "Log loss": "fine percent"}
     kinds |= {"Worse days": "count", "Expected": "tenths", "Accepted": None, "Kupiec p": "p"}
     rows = []
-    for side, answers in found.answers.items():
+    for side, answers in stress.answers.items():
         for model, answer in answers.items():
             fewest, most = answer.accepted
             losses = answer.simple_loss, answer.simple_loss * portfolio.value, answer.loss_at(0.95), answer.loss
@@ -60,21 +62,21 @@ def losses_table(found: ConditionalStress, portfolio: Portfolio) -> Table:
     return table if portfolio.linear else table.without("Log loss")
 
 
-def moves_table(found: ConditionalStress, side: str = "long") -> Table:
+def moves_table(stress: ConditionalStress, side: str = "long") -> Table:
     columns: dict[str, tuple[Kind | None, Any]] = {
-        "Asset": (None, found.assets),
-        "Role": (None, ["Core" if a in found.core else "Follows" for a in found.assets]),
+        "Asset": (None, stress.assets),
+        "Role": (None, ["Core" if asset in stress.core else "Follows" for asset in stress.assets]),
     }
-    moves = {MODEL_TITLES[model]: np.expm1(answer.moves) for model, answer in found.answers[side].items()}
-    if not unlike(found.factors) and not any(factor.is_signed for factor in found.factors):
-        return Table.of("Moves by asset", columns | {title: ("change", own) for title, own in moves.items()})
+    moves = {MODEL_TITLES[model]: np.expm1(answer.moves) for model, answer in stress.answers[side].items()}
+    if not unlike(stress.factors) and not any(factor.is_signed for factor in stress.factors):
+        return Table.of("Moves by asset", columns | {title: ("change", returns) for title, returns in moves.items()})
     columns = {"Factor": columns["Asset"], "Role": columns["Role"]}
-    columns |= {title: ("number", in_units(found.factors, own)) for title, own in moves.items()}
-    return Table.of("Moves by factor", columns | {"Unit": (None, map(move_unit, found.factors))})
+    columns |= {title: ("number", in_units(stress.factors, returns)) for title, returns in moves.items()}
+    return Table.of("Moves by factor", columns | {"Unit": (None, map(move_unit, stress.factors))})
 
 
-def conditional_record(found: ConditionalStress) -> dict[str, Any]:
-    """`moves` are log changes, and `shocks` the same in the factors' `units`."""
+def conditional_record(stress: ConditionalStress) -> dict[str, Any]:
+    """Build the JSON record, in which `moves` are log changes, and `shocks` the same in the factors' `units`."""
 
     def side(name: str) -> dict[str, Any]:
         return {"mixture": None} | {
@@ -82,10 +84,10 @@ def conditional_record(found: ConditionalStress) -> dict[str, Any]:
                 key: getattr(answer, key)
                 for key in ("loss", "simple_loss", "exceedances", "days", "chance", "kupiec_p", "accepted", "verdict")
             }
-            | {"loss_95": answer.loss_at(0.95), "moves": dict(zip(found.assets, answer.moves.tolist(), strict=True))}
-            | {"shocks": shocks_record(found.factors, np.expm1(answer.moves))}
+            | {"loss_95": answer.loss_at(0.95), "moves": dict(zip(stress.assets, answer.moves.tolist(), strict=True))}
+            | {"shocks": shocks_record(stress.factors, np.expm1(answer.moves))}
             | ({} if answer.tested else dict.fromkeys(("chance", "kupiec_p", "accepted")))
-            for model, answer in found.answers[name].items()
+            for model, answer in stress.answers[name].items()
         }
 
     regimes = {
@@ -95,14 +97,14 @@ def conditional_record(found: ConditionalStress) -> dict[str, Any]:
             "deviation": regime.deviations.tolist(),
             "correlation": regime.correlation.tolist(),
         }
-        for name, regime in found.regimes.items()
+        for name, regime in stress.regimes.items()
     }
     return {
-        "assets": found.assets,
-        "core": found.core,
-        "units": units_record(found.factors),
+        "assets": stress.assets,
+        "core": stress.core,
+        "units": units_record(stress.factors),
         **side("long"),
         "short": side("short"),
         "regimes": regimes,
-        "failed": found.failed or None,
+        "failed": stress.failed or None,
     }

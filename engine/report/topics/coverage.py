@@ -31,7 +31,7 @@ _AGREES = 0.0005
 
 
 def totals_sentence(book: Book) -> str:
-    """The file's total against ours. Nothing if the book came from no file with values."""
+    """Compare the file's total with ours. Return "" if the book did not come from a file with values."""
     origin, held = book.holdings.origin, book.portfolio
     if origin is None or origin.total is None:
         return ""
@@ -50,19 +50,19 @@ def totals_sentence(book: Book) -> str:
 
 
 def coverage_text(book: Book) -> str:
-    """The sentence that goes with every headline figure, or nothing."""
+    """Say how much of the book is modelled, to go with every headline figure. Return "" if there is nothing to say."""
     return coverage_sentence(book.portfolio.coverage) if book.portfolio.coverage else ""
 
 
 def warnings_beside_coverage(book: Book) -> list[str]:
-    """For a page that says in another place how much is modelled."""
+    """Return the book's cautions but the one on coverage, for a page that says elsewhere how much is modelled."""
     return [in_page_words(caution.text) for caution in book.cautions if caution.kind != "coverage"]
 
 
 def shares_of(book: Book) -> dict[str, float]:
-    """Of gross exposure, by the title of each way that it is modelled."""
-    found = book.portfolio.coverage
-    shares = (found.own, found.stand_in, found.not_modelled) if found else (1.0, 0.0, 0.0)
+    """Return the shares of gross exposure, by the title of each way that it is modelled."""
+    coverage = book.portfolio.coverage
+    shares = (coverage.own, coverage.stand_in, coverage.not_modelled) if coverage else (1.0, 0.0, 0.0)
     return dict(zip(BASES.values(), shares, strict=True))
 
 
@@ -70,20 +70,20 @@ def coverage_table(coverage: Coverage, currency: str) -> Table:
     shares = coverage.own, coverage.stand_in, coverage.not_modelled
     rows = []
     for (basis, title), share in zip(BASES.items(), shares, strict=True):
-        held = [one.exposure for one in coverage.positions if one.basis == basis]
+        held = [position.exposure for position in coverage.positions if position.basis == basis]
         rows.append((title, len(held), sum(held), share))
     kinds: dict[str, Kind | None] = {"Modelled on": None, "Positions": "count", in_currency("Gross", currency): "money"}
     return Table.from_rows("Gross exposure, by how it is modelled", kinds | {"Share": "fine percent"}, rows)
 
 
 def missing_table(coverage: Coverage, currency: str) -> Table | None:
-    rows = [(one.id, one.exposure, one.how) for one in coverage.on("none")]
+    rows = [(position.id, position.exposure, position.how) for position in coverage.on("none")]
     kinds: dict[str, Kind | None] = {"Position": None, in_currency("Exposure", currency): "money", "Why": None}
     return Table.from_rows("Not modelled", kinds, rows) if rows else None
 
 
 def rules_table(counts: Mapping[StandIn, int], title: str = "Stand-ins") -> Table:
-    """`counts` are the positions that follow each."""
+    """Tabulate stand-ins. `counts` has the number of positions that follow each."""
     rows = [
         (
             BY[rule.by],
@@ -105,28 +105,31 @@ def series_text(rule: StandIn) -> str:
 
 
 def proposals_table(proposals: Sequence[Proposal]) -> Table:
-    table = rules_table({one.rule: one.positions for one in proposals}, "Proposed stand-ins")
-    sources = [f"{one.peers} like it" if one.peers else "Assumed" for one in proposals]
+    table = rules_table({proposal.rule: proposal.positions for proposal in proposals}, "Proposed stand-ins")
+    sources = [f"{proposal.peers} like it" if proposal.peers else "Assumed" for proposal in proposals]
     return Table(table.title, table.frame.assign(**{"Figures from": sources}), table.kinds)
 
 
 def proposals_sentence(proposals: Sequence[Proposal]) -> str:
     if not proposals:
         return "There is no stand-in to propose. Shares without prices need those of an index."
-    positions, series = sum(one.positions for one in proposals), {one.rule.series for one in proposals}
+    positions, series = (
+        sum(proposal.positions for proposal in proposals),
+        {proposal.rule.series for proposal in proposals},
+    )
     return f"{counted(positions, 'position')} without a history could follow {len(series)} of the book's series."
 
 
 def rules_csv(rules: Sequence[StandIn]) -> bytes:
-    """A file for --stand-ins."""
+    """Write the rules as a file for --stand-ins."""
     rows = [asdict(rule) | {"converted": "yes" if rule.converted else "no"} for rule in rules]
     frame = pd.DataFrame(rows, columns=["by", "name", "series", "beta", "specific", "converted"])
     return inert(frame).to_csv(index=False).encode("utf-8-sig")
 
 
 def coverage_record(coverage: Coverage | None) -> dict[str, Any]:
-    """Fractions of gross exposure, and why each position that is not modelled is not."""
+    """Record the fractions of gross exposure, and the reason for each position that is not modelled."""
     if coverage is None:
         return {"own": 1.0, "stand_in": 0.0, "not_modelled": 0.0, "missing": {}}
     shares = {name: getattr(coverage, name) for name in ("own", "stand_in", "not_modelled")}
-    return shares | {"missing": {one.id: one.how for one in coverage.on("none")}}
+    return shares | {"missing": {position.id: position.how for position in coverage.on("none")}}

@@ -36,7 +36,7 @@ def _beyond(scores: Scores, level: float) -> str:
 
 
 def scenario_verdict(review: ScenarioReview) -> str:
-    """The answer alone, and any positions that it is not about."""
+    """Give the verdict alone, and name any positions that it does not cover."""
     return f"{_verdict(review)} {without_positions(review.scope)}".rstrip()
 
 
@@ -55,7 +55,7 @@ def _verdict(review: ScenarioReview) -> str:
 
 
 def scenario_findings(review: ScenarioReview) -> str:
-    """The counts behind the verdict."""
+    """Give the counts behind the verdict."""
     scores = review.scores
     counts = listed(_beyond(scores, level) for level in sorted({0.95, review.level}))
     sentences = [f"Losses beyond VaR: {counts}. The outcomes' spread is {scores.deviation:.2f}, where 1 is right."]
@@ -68,12 +68,16 @@ def scenario_findings(review: ScenarioReview) -> str:
 
 def levels_table(review: ScenarioReview) -> Table:
     scores = review.scores
-    rows = [(short_percent(x), scores.exceptions(x), scores.count * (1 - x)) for x in scores.outcomes[0].var]
+    rows = [
+        (short_percent(level), scores.exceptions(level), scores.count * (1 - level)) for level in scores.outcomes[0].var
+    ]
     return Table.from_rows("Losses beyond VaR", {"VaR at": None, "Stretches": "count", "Expected": "tenths"}, rows)
 
 
 def tenths_table(scores: Scores) -> Table:
-    rows = [(f"{10 * at}% to {10 * at + 10}%", count, scores.count / 10) for at, count in enumerate(scores.tenths)]
+    rows = [
+        (f"{10 * tenth}% to {10 * tenth + 10}%", count, scores.count / 10) for tenth, count in enumerate(scores.tenths)
+    ]
     kinds: dict[str, Kind | None] = {"Place in the forecast": None, "Stretches": "count", "Expected": "tenths"}
     return Table.from_rows("Calibration of the whole distribution, worst first", kinds, rows)
 
@@ -125,24 +129,24 @@ def estimation_title(estimation: Estimation) -> str:
 
 
 def ranked_estimations(reviews: Sequence[ScenarioReview]) -> list[ScenarioReview]:
-    """Those that pass first, and then by quantile loss at 95%, which few stretches measure better than 99%."""
+    """Put those that pass first, then rank by quantile loss at 95%, which few stretches measure better than 99%."""
     return sorted(reviews, key=lambda review: (not review.passed, review.scores.quantile_loss()))
 
 
 def estimations_sentence(reviews: Sequence[ScenarioReview], in_use: Estimation) -> str:
-    """Whether another is worth adopting. A few percent of quantile loss is luck."""
+    """Say whether another estimation is worth adopting. A gain of a few percent in quantile loss is luck."""
     best = ranked_estimations(reviews)[0]
     if not best.enough:
         return f"With {best.days} stretches there are too few to tell which is best."
     if not best.passed:
         return f"Not one passes. The {method_name(best.estimation)} did least badly."
-    own = next((review for review in reviews if review.estimation == in_use), None)
-    if own is None:
+    current = next((review for review in reviews if review.estimation == in_use), None)
+    if current is None:
         return f"The {method_name(best.estimation)} did best."
-    if own is best:
+    if current is best:
         return f"The {method_name(in_use)}, which is in use, did best."
-    gain = 1 - (best.scores.quantile_loss() or 0) / (own.scores.quantile_loss() or 1)
-    if not own.passed:
+    gain = 1 - (best.scores.quantile_loss() or 0) / (current.scores.quantile_loss() or 1)
+    if not current.passed:
         return f"The one in use fails, and the {method_name(best.estimation)} passes."
     if gain < _LUCK:
         return f"No other did clearly better than the {method_name(in_use)}, which is in use."
@@ -150,7 +154,7 @@ def estimations_sentence(reviews: Sequence[ScenarioReview], in_use: Estimation) 
 
 
 def rivals_scope(reviews: Sequence[ScenarioReview]) -> str:
-    """What filled history means for the comparison, or nothing."""
+    """Say what filled history means for the comparison, or return ""."""
     scope = next((review.scope for review in reviews if review.scope), None)
     if not scope:
         return ""
@@ -167,7 +171,10 @@ def estimations_table(reviews: Sequence[ScenarioReview]) -> Table:
     level, count = reviews[0].level, reviews[0].days
     levels = sorted({0.95, level})
     kinds: dict[str, Kind | None] = {"Model": None, "Verdict": None, "Spread": "number"}
-    kinds |= {f"Beyond VaR {short_percent(x)} ({count * (1 - x):.1f} expected)": "count" for x in levels}
+    kinds |= {
+        f"Beyond VaR {short_percent(confidence)} ({count * (1 - confidence):.1f} expected)": "count"
+        for confidence in levels
+    }
     rows = []
     for review in ranked_estimations(reviews):
         scores, title = review.scores, estimation_title(review.estimation)
@@ -189,15 +196,15 @@ def _scores_record(scores: Scores) -> dict[str, Any]:
 
 
 def scenario_record(review: ScenarioReview) -> dict[str, Any]:
-    own = {"horizon": review.horizon, "enough": review.enough, **estimation_record(review.estimation)}
-    return review_record(review) | own | _scores_record(review.scores)
+    settings = {"horizon": review.horizon, "enough": review.enough, **estimation_record(review.estimation)}
+    return review_record(review) | settings | _scores_record(review.scores)
 
 
 def crashes_record(replays: CrashReplays) -> dict[str, Any]:
-    each = [
+    falls = [
         {"date": str(day), "fall": fall, "pnl": outcome.case.pnl, "chance": outcome.chance, "score": outcome.score}
         | {"var": {str(level): var for level, var in outcome.var.items()}}
         for day, fall, outcome in zip(replays.dates, replays.falls, replays.scores.outcomes, strict=True)
     ]
-    own = {"faults": list(replays.faults), "failed": replays.failed, "scope": scope_record(replays.scope)}
-    return _scores_record(replays.scores) | own | {"replays": each}
+    verdict = {"faults": list(replays.faults), "failed": replays.failed, "scope": scope_record(replays.scope)}
+    return _scores_record(replays.scores) | verdict | {"replays": falls}

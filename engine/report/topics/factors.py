@@ -18,7 +18,7 @@ from engine.simulation.run import Result
 
 
 def meaning(factor: Factor) -> str:
-    """What a price shock to it moves, as in "USD for one EUR"."""
+    """Say what a price shock to the factor moves, as in "USD for one EUR"."""
     if factor.kind == "fx":
         return factor.unit
     if factor.is_price:
@@ -27,12 +27,12 @@ def meaning(factor: Factor) -> str:
 
 
 def volatility_text(factor: Factor, volatility: float) -> str:
-    """Of its changes over a year."""
+    """Format the yearly volatility of a factor's changes, in its own unit."""
     return f"{1e4 * volatility:,.0f} bp" if factor.in_basis_points else percent(volatility, 1)
 
 
 def level_text(level: float | None) -> str:
-    """A rate or spread that is given in percent."""
+    """Format a rate or spread that is given in percent."""
     return "–" if level is None or math.isnan(level) else percent(level / 100, 2)
 
 
@@ -45,7 +45,7 @@ def dv01_text(amount: float) -> str:
 
 
 def between_caption(tenors: Sequence[str]) -> str:
-    """On a scenario's tenors that are not the curve's."""
+    """Explain how a scenario's tenors are treated where the curve has no series for them."""
     return f"The curve has no series at {listed(tenors)}, so the nearest tenors give its rate and hold its DV01."
 
 
@@ -57,7 +57,7 @@ def no_series_caption(credits: Sequence[str]) -> str:
 
 
 def implied_text(levels: Sequence[float], follows: Sequence[str] = ()) -> str:
-    """The span of some implied volatilities in percent, and what the rest follow: a series, or with "" a forecast."""
+    """Word the span of implied volatilities in percent, and what the rest follow: a series, or with "" a forecast."""
     known = [level for level in levels if not math.isnan(level)]
     parts = []
     if known:
@@ -68,7 +68,7 @@ def implied_text(levels: Sequence[float], follows: Sequence[str] = ()) -> str:
 
 
 def shocks_sentence(result: Result, rates_pnl: float | None = None) -> str:
-    """The P&L of all the shocks, which stand on several pages, and before it that of rates and spreads if given."""
+    """Give the P&L of all the shocks, which are set on several pages, and that of rates and spreads if given."""
 
     def outcome(pnl: float) -> str:
         return f"{'cost' if pnl < 0 else 'gain'} {cost(abs(pnl), result.portfolio)}"
@@ -85,7 +85,7 @@ def shocks_sentence(result: Result, rates_pnl: float | None = None) -> str:
 
 
 def joint_fall_sentence(pair: JointCrashes, prices: Prices) -> str:
-    """A fall in anything but a price need not be a bad day, so it is not called one."""
+    """Say how often a pair falls together. Only a price's fall is called a bad day, since another need not be one."""
     if {pair.first, pair.second} <= set(prices.priced):
         return joint_crash_sentence(pair)
     return (
@@ -95,7 +95,7 @@ def joint_fall_sentence(pair: JointCrashes, prices: Prices) -> str:
 
 
 def filters_in_units(model: Model) -> Table:
-    """The volatility filters, with a column of their own for the volatility of rates and spreads."""
+    """Tabulate the volatility filters, with a column of its own for the volatility of rates and spreads."""
     table = filters_table(model)
     if not model.prices.has_rates:
         return table

@@ -10,7 +10,7 @@ from engine.runtime.errors import listed
 
 
 def without_positions(scope: Scope | None) -> str:
-    """What follows a verdict that is not on the whole book."""
+    """Name the positions that a backtest leaves out, to follow its verdict. Return "" if there are none."""
     if not (scope and scope.left_out):
         return ""
     return (
@@ -20,7 +20,7 @@ def without_positions(scope: Scope | None) -> str:
 
 
 def days_judged(scope: Scope | None) -> str:
-    """How many days had real outcomes, and any look-ahead."""
+    """Say how many days had real outcomes, and whether the fits looked ahead."""
     sentences = []
     if scope and scope.real_days < scope.days:
         sentences.append(f"Only real outcomes are judged, which leaves {scope.real_days:,} of {scope.days:,} days.")
@@ -37,7 +37,7 @@ def scope_record(scope: Scope | None) -> dict[str, Any] | None:
 
 
 def filled_record(prices: Prices) -> dict[str, dict[str, Any]]:
-    """By series, for those with any filled price: its filled history, and its bridged holidays."""
+    """Record the filled history and the bridged holidays of each series that has any filled price."""
     if not prices.gaps:
         return {}
     parts = {part.asset: part for part in filled_parts(prices)}

@@ -26,7 +26,7 @@ def hedge_title(hedge: SingleHedge) -> str:
 
 
 def ranking_sentence(hedges: Sequence[SingleHedge], lead: str, level: float) -> str:
-    """To follow a sentence that names the `lead` scenario."""
+    """Name the best single hedge, to follow a sentence that names the `lead` scenario."""
     if not hedges:
         return f"No single trade lowers {measure_name('es', level)} there."
     best = hedges[0]
@@ -51,17 +51,17 @@ def ranking_table(hedges: Sequence[SingleHedge], lead: str) -> Table:
     return Table.of("Best single hedges", columns)
 
 
-def solution_sentence(found: Solution, book: Portfolio) -> str:
-    """The answer, with the figure from fresh draws."""
-    tightest, traded = found.tightest, sum(map(abs, found.changes.values()))
-    trades = f"{counted(len(found.changes), 'trade')} of {cost(traded, book)} in all"
-    if not found.met:
-        missed = [_nearest(check, book) for check in found.checks if not check.met]
-        how = f"The nearest that they come, with {trades}" if found.changes else "None of them helps"
+def solution_sentence(solution: Solution, book: Portfolio) -> str:
+    """Say which trades meet the limits, with the figure from fresh draws."""
+    tightest, traded = solution.tightest, sum(map(abs, solution.changes.values()))
+    trades = f"{counted(len(solution.changes), 'trade')} of {cost(traded, book)} in all"
+    if not solution.met:
+        missed = [_nearest(check, book) for check in solution.checks if not check.met]
+        how = f"The nearest that they come, with {trades}" if solution.changes else "None of them helps"
         return f"The trades allowed cannot meet every limit. {how}: {'; '.join(missed[:4])}."
-    if not found.changes:
+    if not solution.changes:
         return f"No trade is needed: every limit holds. {_checked(tightest, book)}"
-    price = f", at a cost of {money(found.cost * book.value, book.currency)}" if found.cost else ""
+    price = f", at a cost of {money(solution.cost * book.value, book.currency)}" if solution.cost else ""
     return f"The least trading that meets every limit is {trades}{price}. {_checked(tightest, book)}"
 
 
@@ -88,22 +88,30 @@ def _checked(check: Check, book: Portfolio) -> str:
     return f"{sentence}. That is over it, with the simulation's noise at ±{percent(check.error, 2)}: use more paths."
 
 
-def solution_caption(found: Solution) -> str:
+def solution_caption(solution: Solution) -> str:
     sentences = [
         "The trades aim a little below each limit, and are checked on draws that played no part in "
         "finding them. Costs steer the choice, and are not taken off the P&L."
     ]
-    if found.bundled:
+    if solution.bundled:
         sentences.append(f"Beyond the {MOST_MOVES // 2} largest, positions are traded in bundles of like risk.")
     return " ".join(sentences)
 
 
-def checks_table(found: Solution, book: Portfolio) -> Table:
+def checks_table(solution: Solution, book: Portfolio) -> Table:
     kinds: dict[str, Kind | None] = {"Scenario": None, "Limit": None, "Before": "percent", "After": "fine percent"}
     kinds |= {"On fresh draws": "fine percent", "±": "fine percent", "Status": None}
     rows = (
-        (x.scenario, limit_name(x.limit, book), x.before.loss, x.after.loss, x.fresh.loss, x.error, _status(x))
-        for x in found.checks
+        (
+            check.scenario,
+            limit_name(check.limit, book),
+            check.before.loss,
+            check.after.loss,
+            check.fresh.loss,
+            check.error,
+            _status(check),
+        )
+        for check in solution.checks
     )
     return Table.from_rows("The check on fresh draws", kinds, rows)
 
@@ -114,9 +122,9 @@ def _status(check: Check) -> str:
     return "Breach on fresh draws" if check.fresh.breached else "Within"
 
 
-def solution_record(found: Solution) -> dict[str, Any]:
-    """`before` and `after` are the worst scenario's figure for the first limit, the latter on fresh draws."""
-    first = [check for check in found.checks if check.limit == found.checks[0].limit]
+def solution_record(solution: Solution) -> dict[str, Any]:
+    """Build the JSON record. `before` and `after` (on fresh draws) are the first limit's worst figures."""
+    first = [check for check in solution.checks if check.limit == solution.checks[0].limit]
     checks = [
         {
             "scenario": check.scenario,
@@ -129,13 +137,13 @@ def solution_record(found: Solution) -> dict[str, Any]:
             "error": check.error,
             "met": check.met,
         }
-        for check in found.checks
+        for check in solution.checks
     ]
     return {
-        "trades": found.changes,
+        "trades": solution.changes,
         "before": max(check.before.loss for check in first),
         "after": max(check.fresh.loss for check in first),
-        "met": found.met,
-        "cost": found.cost,
+        "met": solution.met,
+        "cost": solution.cost,
         "checks": checks,
     }

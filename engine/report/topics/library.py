@@ -25,7 +25,7 @@ RANKING_CAPTION = "At once is the cost of the shocks alone. VaR and ES add the r
 
 
 def story(scenario: Scenario) -> str:
-    """Its description, with its source and date."""
+    """Return the scenario's description, with its source and date."""
     about = scenario.about or About()
     sentences = [
         scenario.description,
@@ -36,18 +36,18 @@ def story(scenario: Scenario) -> str:
 
 
 def story_in(result: Result) -> str:
-    """A crisis's source is that of its general moves, which a book with its own history does not use."""
-    episode, own = result.written.episode, result.resolution.own
-    if not (episode and own):
+    """Return the `story` for this book. A crisis's source is left out if the book makes only its own moves."""
+    episode, own_series = result.written.episode, result.resolution.own
+    if not (episode and own_series):
         return story(result.written)
     moves = f"own moves from {episode.first} to {episode.last}."
-    if set(own) >= {*result.model.assets, *result.shown.spreads}:
+    if set(own_series) >= {*result.model.assets, *result.shown.spreads}:
         return f"{result.written.description} The shocks are the book's {moves}".strip()
-    return f"{story(result.written)} {len(own)} of {len(result.model.assets)} series instead make their {moves}"
+    return f"{story(result.written)} {len(own_series)} of {len(result.model.assets)} series instead make their {moves}"
 
 
 def offsets(standings: Sequence[Standing]) -> list[str]:
-    """Of the entries that look mild only because of what follows their shocks."""
+    """Return the cautions on entries that look mild only because of what follows their shocks."""
     return [
         f'"{standing.scenario.name}": {caution.text}'
         for standing in standings
@@ -59,12 +59,12 @@ def offsets(standings: Sequence[Standing]) -> list[str]:
 def entries_table(entries: Iterable[Scenario]) -> Table:
     rows = (
         (
-            x.name,
-            *((x.about.shelf, x.about.date) if x.about else ("", "")),
-            x.description,
-            x.about.source if x.about else "",
+            entry.name,
+            *((entry.about.shelf, entry.about.date) if entry.about else ("", "")),
+            entry.description,
+            entry.about.source if entry.about else "",
         )
-        for x in entries
+        for entry in entries
     )
     return Table.from_rows("Entries", dict.fromkeys(("Scenario", "Shelf", "Date", "Story", "Source")), rows)
 
@@ -86,33 +86,36 @@ def library_sentence(standings: Sequence[Standing], level: float, limits: Sequen
     )
 
 
-def basis(one: Standing) -> str:
-    """What the moves rest on."""
-    if one.scenario.calibration:
+def basis(standing: Standing) -> str:
+    """Say what an entry's moves rest on."""
+    if standing.scenario.calibration:
         return "Refitted on own history"
-    if one.scenario.episode is None:
+    if standing.scenario.episode is None:
         return ""
-    return "Own history" if one.own == 1 else "Partly own history" if one.own else "By asset class"
+    return "Own history" if standing.own == 1 else "Partly own history" if standing.own else "By asset class"
 
 
 def ranking_table(standings: Sequence[Standing], level: float, limits: Sequence[LossLimit], book: Portfolio) -> Table:
     ran = ranked(standings, level, limits, book.value)
     columns: dict[str, tuple[Kind | None, Any]] = {
-        "Scenario": (None, [one.scenario.name for one in ran]),
-        "At once": ("change", [math.nan if one.at_once is None else one.at_once for one in ran]),
-        **{measure_name(x, level): ("percent", [one.figure(x, level) for one in ran]) for x in ("var", "es")},
+        "Scenario": (None, [standing.scenario.name for standing in ran]),
+        "At once": ("change", [math.nan if standing.at_once is None else standing.at_once for standing in ran]),
+        **{
+            measure_name(measure, level): ("percent", [standing.figure(measure, level) for standing in ran])
+            for measure in ("var", "es")
+        },
     }
     if limits:
         uses = [use for standing in ran if (use := fullest(limits, standing, book.value))]
         columns["Limit used"] = ("percent", [use.share for use in uses])
         columns["Limits"] = (None, map(status, uses))
     columns["Moves"] = (None, map(basis, ran))
-    columns["No match for"] = (None, [listed([worded(key) for key in one.misses], most=4) for one in ran])
+    columns["No match for"] = (None, [listed([worded(key) for key in standing.misses], most=4) for standing in ran])
     return Table.of("The library, worst first", columns)
 
 
 def skipped_table(standings: Sequence[Standing]) -> Table | None:
-    rows = [(one.scenario.name, one.why_not) for one in standings if one.why_not]
+    rows = [(standing.scenario.name, standing.why_not) for standing in standings if standing.why_not]
     return Table.from_rows("Not run", dict.fromkeys(("Scenario", "Why")), rows) if rows else None
 
 
@@ -121,26 +124,26 @@ def library_record(
 ) -> dict[str, Any]:
     scenarios = [
         {
-            "scenario": one.scenario.name,
-            "shelf": one.scenario.about.shelf if one.scenario.about else "",
-            "shock_pnl": one.at_once,
-            "var": one.figure("var", level),
-            "es": one.figure("es", level),
-            "limit_used": use.share if (use := fullest(limits, one, book.value)) else None,
-            "own_history": one.own,
-            "unmatched": list(one.misses),
-            "notes": list(texts(one.cautions)),
+            "scenario": standing.scenario.name,
+            "shelf": standing.scenario.about.shelf if standing.scenario.about else "",
+            "shock_pnl": standing.at_once,
+            "var": standing.figure("var", level),
+            "es": standing.figure("es", level),
+            "limit_used": use.share if (use := fullest(limits, standing, book.value)) else None,
+            "own_history": standing.own,
+            "unmatched": list(standing.misses),
+            "notes": list(texts(standing.cautions)),
         }
-        for one in ranked(standings, level, limits, book.value)
+        for standing in ranked(standings, level, limits, book.value)
     ]
     return {
         "level": level,
         "scenarios": scenarios,
-        "not_run": {x.scenario.name: x.why_not for x in standings if x.why_not},
+        "not_run": {skipped.scenario.name: skipped.why_not for skipped in standings if skipped.why_not},
     }
 
 
 def meanings_table(scenarios: Iterable[Scenario]) -> Table:
-    """To check that a spreadsheet was read as it was meant."""
-    rows = ((one.name, "; ".join(assumptions(one)) or "Nothing moves") for one in scenarios)
+    """Tabulate what each scenario does, so that a user can check that a spreadsheet was read as it was meant."""
+    rows = ((scenario.name, "; ".join(assumptions(scenario)) or "Nothing moves") for scenario in scenarios)
     return Table.from_rows("Scenarios", dict.fromkeys(("Scenario", "What it does")), rows)

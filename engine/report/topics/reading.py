@@ -23,15 +23,21 @@ class _Span(NamedTuple):
 
 
 def _spans(book: Book, readings: Sequence[Reading]) -> dict[str, _Span]:
-    """Returns are shown as the file has them, not as the prices made from them."""
+    """Return each series' span. Returns are shown as the file has them, not as the prices made from them."""
     series = {str(asset): book.table[asset].dropna() for asset in book.table}
     for reading in readings:
         if reading.kind != "prices":
             series |= reading.values
     return {
-        name: _Span(len(s), f"{s.index[0]:%Y-%m-%d}", f"{s.index[-1]:%Y-%m-%d}", float(s.iloc[0]), float(s.iloc[-1]))
-        for name, s in series.items()
-        if len(s)
+        name: _Span(
+            len(prices),
+            f"{prices.index[0]:%Y-%m-%d}",
+            f"{prices.index[-1]:%Y-%m-%d}",
+            float(prices.iloc[0]),
+            float(prices.iloc[-1]),
+        )
+        for name, prices in series.items()
+        if len(prices)
     }
 
 
@@ -42,10 +48,10 @@ def series_table(book: Book, readings: Sequence[Reading]) -> Table:
 
 
 def reading_notes(book: Book) -> list[str]:
-    notes = [f"{found.text} Fix: --fix {found.kind}" if found.fix else found.text for found in book.findings]
+    notes = [f"{finding.text} Fix: --fix {finding.kind}" if finding.fix else finding.text for finding in book.findings]
     notes += [*book.remarks, *texts(book.holdings.caveats)]
     try:
-        if not any(found.blocking for found in book.findings) and book.alignment:
+        if not any(finding.blocking for finding in book.findings) and book.alignment:
             notes.append(book.alignment)
     except StressboardError as error:
         notes.append(str(error))
@@ -58,8 +64,8 @@ def reading_record(book: Book, readings: Sequence[Reading]) -> dict[str, Any]:
         "notes": reading_notes(book),
         "files": {reading.file: {"kind": reading.kind, "read_as": reading.account.facts} for reading in readings},
         "findings": [
-            {"kind": found.kind, "asset": found.asset, "dates": [f"{day:%Y-%m-%d}" for day in found.dates]}
-            for found in book.findings
+            {"kind": finding.kind, "asset": finding.asset, "dates": [f"{day:%Y-%m-%d}" for day in finding.dates]}
+            for finding in book.findings
         ],
     }
 
@@ -71,20 +77,20 @@ def factors_sentence(file: str) -> str:
 RECALLED = "Its columns were read as you said for an earlier file with these headings."
 
 
-def positions_sentence(found: GivenPositions, file: str, book: Book, recalled: bool = False) -> str:
-    """With `recalled`, the file's columns were those said of an earlier one."""
-    taken = _taken_sentence(found, file, book)
+def positions_sentence(given: GivenPositions, file: str, book: Book, recalled: bool = False) -> str:
+    """Say what was taken from a positions file. With `recalled`, its columns were read as for an earlier file."""
+    taken = _taken_sentence(given, file, book)
     return f"{taken} {RECALLED}" if recalled else taken
 
 
-def _taken_sentence(found: GivenPositions, file: str, book: Book) -> str:
-    if found.typed:
-        dated = f" as of {found.origin.day}" if found.origin and found.origin.day else ""
-        return f"{file} gave {counted(len(found.typed), 'position')}{dated}. {_value_sentence(book)}"
-    taken = f"{len(found.amounts)} positions were taken from {file}, with {holding(book.portfolio.rebalance)}."
-    if found.kind == "weight":
+def _taken_sentence(given: GivenPositions, file: str, book: Book) -> str:
+    if given.typed:
+        dated = f" as of {given.origin.day}" if given.origin and given.origin.day else ""
+        return f"{file} gave {counted(len(given.typed), 'position')}{dated}. {_value_sentence(book)}"
+    taken = f"{len(given.amounts)} positions were taken from {file}, with {holding(book.portfolio.rebalance)}."
+    if given.kind == "weight":
         return taken
-    if found.cash is not None:
+    if given.cash is not None:
         value = "their sum with the cash"
     else:
         value = "the one that you typed" if book.holdings.value_typed else "their gross exposure"

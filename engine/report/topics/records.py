@@ -48,7 +48,8 @@ def result_record(result: Assessment) -> dict[str, Any]:
     moves = zip(result.model.prices.factors, result.stressed.first_day.returns, strict=True)
     shock_moves = {factor.name: float(factor.shock(move)) for factor, move in moves}
     record: dict[str, Any] = {
-        name: _distribution(d, result.valuer.positions) for name, d in result.distributions.items()
+        name: _distribution(distribution, result.valuer.positions)
+        for name, distribution in result.distributions.items()
     }
     for key in ("var_error", "es_error", "capped"):  # history is not a Monte Carlo sample
         del record["historical"][key]
@@ -81,9 +82,9 @@ def result_record(result: Assessment) -> dict[str, Any]:
     }
 
 
-def range_record(found: ModelRange) -> dict[str, Any]:
-    spans = {name: {str(level): span for level, span in getattr(found, name).items()} for name in ("var", "es")}
-    return asdict(found) | spans
+def range_record(model_range: ModelRange) -> dict[str, Any]:
+    spans = {name: {str(level): span for level, span in getattr(model_range, name).items()} for name in ("var", "es")}
+    return asdict(model_range) | spans
 
 
 def _distribution(distribution: Distribution, assets: tuple[str, ...]) -> dict[str, Any]:

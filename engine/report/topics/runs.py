@@ -18,19 +18,19 @@ def _saved_at(row: RunRow) -> str:
 
 
 def by_scenario(rows: Sequence[RunRow]) -> dict[str, list[RunRow]]:
-    """Each scenario's last run of each day, the oldest first. Runs over another horizon make a line of their own."""
-    found: dict[str, dict[object, RunRow]] = {}
+    """Return each scenario's last run of each day, the oldest first. Runs over another horizon are listed apart."""
+    by_day: dict[str, dict[object, RunRow]] = {}
     for row in rows:
         name = row.scenario if row.horizon == rows[0].horizon else f"{row.scenario}, {row.horizon} days"
-        found.setdefault(name, {}).setdefault(row.as_of, row)
-    lines = {name: list(own.values())[::-1] for name, own in found.items()}
+        by_day.setdefault(name, {}).setdefault(row.as_of, row)
+    lines = {name: list(days.values())[::-1] for name, days in by_day.items()}
     return dict(sorted(lines.items(), key=lambda item: -item[1][-1].figure("es", 0.99)))
 
 
 def runs_sentence(rows: Sequence[RunRow], level: float) -> str:
-    """Of one book's."""
-    name, own = max(by_scenario(rows).items(), key=lambda item: (item[1][-1].as_of, item[1][-1].figure("es", level)))
-    first, last = own[0], own[-1]
+    """Say how the worst scenario's ES has moved over the saved runs of one book."""
+    name, runs = max(by_scenario(rows).items(), key=lambda item: (item[1][-1].as_of, item[1][-1].figure("es", level)))
+    first, last = runs[0], runs[-1]
     sentence = f'In "{name}", the worst of the latest runs, {measure_name("es", level)} was '
     sentence += f"{percent(last.figure('es', level))} on {last.as_of}"
     if first is not last:
@@ -44,16 +44,16 @@ def runs_table(rows: Sequence[RunRow], level: float) -> Table:
     kinds |= {measure_name("var", level): "percent", measure_name("es", level): "percent", "Limit used": "percent"}
     cells = (
         (
-            x.saved.name,
-            str(x.as_of),
-            x.figure("var", level),
-            x.figure("es", level),
-            x.limit_use and x.limit_use.share,
-            x.horizon,
-            x.saved.author,
-            _saved_at(x),
+            row.saved.name,
+            str(row.as_of),
+            row.figure("var", level),
+            row.figure("es", level),
+            row.limit_use and row.limit_use.share,
+            row.horizon,
+            row.saved.author,
+            _saved_at(row),
         )
-        for x in rows
+        for row in rows
     )
     return Table.from_rows("Saved runs", kinds | {"Days": "count", "By": None, "Saved, UTC": None}, cells)
 

@@ -31,5 +31,5 @@ def opinion_table(model: Model, theirs: TCopula) -> Table:
     return Table.from_rows(
         "The two fits",
         {"Estimate": None, "Stressboard": "fine", "copulae": "fine", "Difference": "finest"},
-        ((name, one, other, one - other) for name, one, other in rows),
+        ((name, our_figure, their_figure, our_figure - their_figure) for name, our_figure, their_figure in rows),
     )

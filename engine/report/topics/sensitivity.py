@@ -26,27 +26,27 @@ def points(change: float) -> str:
     return percent(change, signed=True).replace("%", " pts")
 
 
-def attribution_sentence(found: Attribution, level: float) -> str:
-    if not found.active:
+def attribution_sentence(attribution: Attribution, level: float) -> str:
+    if not attribution.active:
         return "Nothing is stressed, so the risk has not moved."
-    (baseline, stress), parts = found.ends("es", level), found.parts("es", level)
-    ranked = sorted(found.active, key=lambda lever: -abs(parts[lever]))
+    (baseline, stress), parts = attribution.ends("es", level), attribution.parts("es", level)
+    ranked = sorted(attribution.active, key=lambda lever: -abs(parts[lever]))
     causes = listed(f"{LEVER_TITLES[lever].lower()} {points(parts[lever])}" for lever in ranked)
     sentence = f"{measure_name('es', level)} moves from {percent(baseline)} to {percent(stress)}: {causes}."
-    return f"{sentence} Implied volatility counts with volatility." if found.implied else sentence
+    return f"{sentence} Implied volatility counts with volatility." if attribution.implied else sentence
 
 
-def step_titles(found: Attribution, level: float) -> list[str]:
-    last = "Replay" if found.replays else "Stress"
-    return ["Baseline", *(LEVER_TITLES[lever] for lever in found.parts("es", level)), last]
+def step_titles(attribution: Attribution, level: float) -> list[str]:
+    last = "Replay" if attribution.replays else "Stress"
+    return ["Baseline", *(LEVER_TITLES[lever] for lever in attribution.parts("es", level)), last]
 
 
-def attribution_table(found: Attribution, level: float) -> Table:
+def attribution_table(attribution: Attribution, level: float) -> Table:
     def column(measure: str) -> tuple[Kind, list[float]]:
-        baseline, stress = found.ends(measure, level)
-        return "fine percent", [baseline, *found.parts(measure, level).values(), stress]
+        baseline, stress = attribution.ends(measure, level)
+        return "fine percent", [baseline, *attribution.parts(measure, level).values(), stress]
 
-    columns: dict[str, tuple[Kind | None, Any]] = {"Step": (None, step_titles(found, level))}
+    columns: dict[str, tuple[Kind | None, Any]] = {"Step": (None, step_titles(attribution, level))}
     columns |= {measure_name(measure, level): column(measure) for measure in ("var", "es")}
     return Table.of("From baseline to stress", columns)
 

@@ -39,7 +39,7 @@ def fits_table(sizes: ShockSizes) -> Table:
             fit.aic,
             *fit.distances.values(),
             fit.loglik,
-            ", ".join(f"{k} {v:.2f}" for k, v in fit.shapes.items()),
+            ", ".join(f"{shape} {value:.2f}" for shape, value in fit.shapes.items()),
         )
         for name, fit in sizes.fits.items()
     ]

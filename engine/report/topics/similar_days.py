@@ -15,69 +15,75 @@ from engine.simulation.run import Result
 _MOST_ASSETS = 8
 
 
-def similar_days_sentence(found: SimilarDays, result: Result) -> str:
-    """Only prices are averaged. Of the rates and spreads without a shock, it quotes the one that matters most."""
-    priced = np.array([factor.is_price for factor in found.factors])
-    days, others = f"the {len(found.dates)} most similar days", ~found.shocked & priced
-    sentence = f"On {days} the book moved {percent(found.book.mean(), signed=True)} on average"
+def similar_days_sentence(similar: SimilarDays, result: Result) -> str:
+    """Compare those days with the scenario: by the mean of the unshocked prices, and by the main unshocked rate."""
+    priced = np.array([factor.is_price for factor in similar.factors])
+    days, others = f"the {len(similar.dates)} most similar days", ~similar.shocked & priced
+    sentence = f"On {days} the book moved {percent(similar.book.mean(), signed=True)} on average"
     if others.any():
-        real, modelled = _mean_moves(found, result, np.flatnonzero(others))
+        real, modelled = _mean_moves(similar, result, np.flatnonzero(others))
         sentence += (
             f", and the {'assets' if priced.all() else 'prices'} without a shock {percent(real, signed=True)}, against "
             f"{percent(modelled, signed=True)} in this scenario"
         )
     sentences = [f"{sentence}."]
-    rates = [i for i in _by_importance(found, result) if found.factors[i].in_basis_points and not found.shocked[i]]
+    rates = [
+        i for i in _by_importance(similar, result) if similar.factors[i].in_basis_points and not similar.shocked[i]
+    ]
     if rates:
-        real, modelled = _mean_moves(found, result, rates[:1])
+        real, modelled = _mean_moves(similar, result, rates[:1])
         sentences.append(
-            f"{found.assets[rates[0]]} moved {basis_points(real)} on average, against {basis_points(modelled)} here."
+            f"{similar.assets[rates[0]]} moved {basis_points(real)} on average, against {basis_points(modelled)} here."
         )
-    if len(after := found.after[np.isfinite(found.after)]):
+    if len(after := similar.after[np.isfinite(similar.after)]):
         worst, best = (percent(figure, signed=True) for figure in (after.min(), after.max()))
         sentences.append(
-            f"Over the next {found.horizon} days, with positions held, its P&L ran from {worst} to {best}."
+            f"Over the next {similar.horizon} days, with positions held, its P&L ran from {worst} to {best}."
         )
-    if found.reach < 0.75:
-        sentences.append(f"Those days were milder: about {percent(max(found.reach, 0), 0)} of the size of the shocks.")
-    if found.filled.any():
-        assets = listed(compress(found.assets, found.filled.sum(axis=0)), most=4)
+    if similar.reach < 0.75:
         sentences.append(
-            f"On {found.filled.any(axis=1).sum()} of them these figures include filled moves of {assets}, which the "
+            f"Those days were milder: about {percent(max(similar.reach, 0), 0)} of the size of the shocks."
+        )
+    if similar.filled.any():
+        assets = listed(compress(similar.assets, similar.filled.sum(axis=0)), most=4)
+        sentences.append(
+            f"On {similar.filled.any(axis=1).sum()} of them these figures include filled moves of {assets}, which the "
             "table leaves blank."
         )
     return " ".join(sentences)
 
 
-def similar_days_table(found: SimilarDays, result: Result) -> Table:
-    """The largest positions, the shocked ones first."""
+def similar_days_table(similar: SimilarDays, result: Result) -> Table:
+    """Tabulate those days for the book and its most important factors, the shocked ones first."""
     columns: dict[str, tuple[Kind | None, Any]] = {
-        "Day": (None, found.dates.astype(str)),
-        "The book that day": ("change", found.book),
-        f"The book, next {found.horizon} days": ("change", found.after),
+        "Day": (None, similar.dates.astype(str)),
+        "The book that day": ("change", similar.book),
+        f"The book, next {similar.horizon} days": ("change", similar.after),
     }
-    for column in _by_importance(found, result)[:_MOST_ASSETS]:
-        role = "shocked" if found.shocked[column] else "not shocked"
-        factor = found.factors[column]
+    for column in _by_importance(similar, result)[:_MOST_ASSETS]:
+        role = "shocked" if similar.shocked[column] else "not shocked"
+        factor = similar.factors[column]
         name = f"{factor.name}, bp" if factor.in_basis_points else factor.name
-        columns[f"{name} ({role})" if found.shocked[column] or name in columns else name] = (
+        columns[f"{name} ({role})" if similar.shocked[column] or name in columns else name] = (
             "tenths" if factor.in_basis_points else "change",
-            np.where(found.filled[:, column], np.nan, factor.shock(found.moves[:, column])),
+            np.where(similar.filled[:, column], np.nan, factor.shock(similar.moves[:, column])),
         )
     return Table.of("The most similar days in history", columns)
 
 
-def _by_importance(found: SimilarDays, result: Result) -> list[int]:
-    """The shocked factors first. A fund's have no common unit, so each counts by what its usual day costs."""
+def _by_importance(similar: SimilarDays, result: Result) -> list[int]:
+    """Order the factors, the shocked first. A fund's have no common unit, so each counts by its usual day's cost."""
     sizes = np.abs(result.valuer.exposures)
     if not result.valuer.linear:
         sizes = sizes * result.model.deviations
-    return np.lexsort((-sizes, ~found.shocked)).tolist()
+    return np.lexsort((-sizes, ~similar.shocked)).tolist()
 
 
-def _mean_moves(found: SimilarDays, result: Result, columns: Iterable[int]) -> tuple[float, float]:
-    """On those days and in the scenario, of factors that share a unit."""
+def _mean_moves(similar: SimilarDays, result: Result, columns: Iterable[int]) -> tuple[float, float]:
+    """Return the mean move of factors that share a unit, on the similar days and in the scenario."""
     medians = result.stressed.first_day.returns
-    each = [(found.factors[i].shock(found.moves[:, i]).mean(), found.factors[i].shock(medians[i])) for i in columns]
-    real, modelled = np.mean(each, axis=0)
+    pairs = [
+        (similar.factors[i].shock(similar.moves[:, i]).mean(), similar.factors[i].shock(medians[i])) for i in columns
+    ]
+    real, modelled = np.mean(pairs, axis=0)
     return float(real), float(modelled)

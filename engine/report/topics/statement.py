@@ -26,7 +26,7 @@ def statement_sentence(statement: Statement) -> str:
 
 
 def statement_tables(statement: Statement) -> list[Table]:
-    """The largest positions, and sums by type and by currency where there are several."""
+    """Tabulate the largest positions, and sums by type and by currency where there are several."""
     rows = statement.holdings
     tables = [_largest(statement)]
     for heading, key in (("Type", lambda row: row.type), ("Currency", lambda row: _currency(row, statement) or "")):
@@ -55,7 +55,7 @@ def _largest(statement: Statement) -> Table:
 
 
 def _in_use(row: StatedHolding) -> tuple[float | None, float | None]:
-    """A bond's yield and duration: the file's, if its terms do not explain those."""
+    """Return a bond's yield and duration: the file's, if its terms do not explain those."""
     terms = row.terms
     return (terms.stated_yield, terms.stated_duration) if terms.by_duration else (terms.yield_, terms.duration)
 
@@ -68,8 +68,8 @@ def _sums(rows: Sequence[StatedHolding], heading: str, key: Callable[[StatedHold
     for row in rows:
         groups[key(row) or "Not stated"].append(row)
     sums = [
-        (name, len(own), total([row.value for row in own]), total([row.weight for row in own]))
-        for name, own in groups.items()
+        (name, len(members), total([row.value for row in members]), total([row.weight for row in members]))
+        for name, members in groups.items()
     ]
     kinds: dict[str, Kind | None] = {heading: None, "Positions": "count", "Value": "count", "Weight": "fine percent"}
     table = Table.from_rows(f"By {heading.lower()}", kinds, sorted(sums, key=lambda row: -abs(row[3] or row[2] or 0)))
@@ -95,7 +95,7 @@ def _day(day: date | None) -> str | None:
 
 
 def _record(row: StatedHolding, statement: Statement) -> dict[str, Any]:
-    """Every position has the first six keys, and every bond its yield and duration. Others stand where known."""
+    """Record a position. All have the first six keys, bonds their yield and duration, and other keys if known."""
     terms = row.terms
     record: dict[str, Any] = {"id": row.id, "name": row.name, "type": row.type, "value": row.value}
     record |= {"weight": row.weight, "currency": _currency(row, statement)}

@@ -24,45 +24,48 @@ def quoted(scenario: str) -> str:
     return "the baseline" if scenario == "Baseline" else f'"{scenario}"'
 
 
-def book_of(found: Tryout) -> Portfolio:
-    return next(iter(found.effects.values())).before.portfolio
+def book_of(tryout: Tryout) -> Portfolio:
+    return next(iter(tryout.effects.values())).before.portfolio
 
 
-def tryout_sentence(found: Tryout, level: float, limits: Sequence[LossLimit]) -> str:
-    """What the trades do to the worst scenario, where they hurt, and the limits."""
-    figures = {name: effect.figures("es", level) for name, effect in found.effects.items()}
-    worst, book, es = max(figures, key=lambda name: figures[name][0]), book_of(found), measure_name("es", level)
+def tryout_sentence(tryout: Tryout, level: float, limits: Sequence[LossLimit]) -> str:
+    """Say what the trades do to the worst scenario, where they hurt, and whether the limits hold."""
+    figures = {name: effect.figures("es", level) for name, effect in tryout.effects.items()}
+    worst, book, es = max(figures, key=lambda name: figures[name][0]), book_of(tryout), measure_name("es", level)
     before, after = figures[worst]
     where = f"in {quoted(worst)}" + (", the worst scenario," if len(figures) > 1 else "")
-    if not found.changes:
-        return " ".join([f"With no trades, {es} {where} is {cost(before, book)}.", *_limits(found, limits, "")])
-    subject = "This trade takes" if len(found.changes) == 1 else f"These {len(found.changes):,} trades take"
+    if not tryout.changes:
+        return " ".join([f"With no trades, {es} {where} is {cost(before, book)}.", *_limits(tryout, limits, "")])
+    subject = "This trade takes" if len(tryout.changes) == 1 else f"These {len(tryout.changes):,} trades take"
     sentences = [f"{subject} {es} {where} from {percent(before)} to {cost(after, book)}."]
     hurt = [name for name, (old, new) in figures.items() if name != worst and new > old + _NOTICED]
     if hurt:
         rises = (f"{quoted(name)} from {percent(figures[name][0])} to {percent(figures[name][1])}" for name in hurt)
         sentences.append(f"It rises in {listed(rises, most=3)}.")
-    if any(effect.after.worst >= 1 > effect.before.stress.measures.worst for effect in found.effects.values()):
+    if any(effect.after.worst >= 1 > effect.before.stress.measures.worst for effect in tryout.effects.values()):
         sentences.append("Some paths then lose more than the whole net asset value.")
-    return " ".join([*sentences, *_limits(found, limits, "then ")])
+    return " ".join([*sentences, *_limits(tryout, limits, "then ")])
 
 
-def _limits(found: Tryout, limits: Sequence[LossLimit], when: str) -> list[str]:
-    book, sentences = book_of(found), []
+def _limits(tryout: Tryout, limits: Sequence[LossLimit], when: str) -> list[str]:
+    book, sentences = book_of(tryout), []
     for limit in limits:
-        uses = {name: limit.use(effect.after, book.value) for name, effect in found.effects.items()}
+        uses = {name: limit.use(effect.after, book.value) for name, effect in tryout.effects.items()}
         if over := [quoted(name) for name, use in uses.items() if use.breached]:
             sentences.append(f"The limit of {limit_name(limit, book)} is {when}breached in {listed(over, most=3)}.")
     return sentences or ([f"Every limit {when}holds."] if limits else [])
 
 
-def effects_table(found: Tryout, level: float, limits: Sequence[LossLimit]) -> Table:
-    effects, book = list(found.effects.values()), book_of(found)
-    columns: dict[str, tuple[Kind | None, Any]] = {"Scenario": (None, found.effects)}
+def effects_table(tryout: Tryout, level: float, limits: Sequence[LossLimit]) -> Table:
+    effects, book = list(tryout.effects.values()), book_of(tryout)
+    columns: dict[str, tuple[Kind | None, Any]] = {"Scenario": (None, tryout.effects)}
 
     def pair(title: str, kind: Kind, figures: Sequence[Sequence[float | None]]) -> None:
         for side, when in enumerate(("before", "after")):
-            columns[f"{title} {when}"] = (kind, [float("nan") if own[side] is None else own[side] for own in figures])
+            columns[f"{title} {when}"] = (
+                kind,
+                [float("nan") if ends[side] is None else ends[side] for ends in figures],
+            )
 
     shortfalls = [effect.figures("es", level) for effect in effects]
     pair("ES", "percent", shortfalls)
@@ -70,18 +73,24 @@ def effects_table(found: Tryout, level: float, limits: Sequence[LossLimit]) -> T
     pair("VaR", "percent", [effect.figures("var", level) for effect in effects])
     if any(effect.at_once is not None for effect in effects):
         pair(
-            "At once", "change", [(x.at_once if x.at_once is None else x.before.shock_pnl, x.at_once) for x in effects]
+            "At once",
+            "change",
+            [
+                (effect.at_once if effect.at_once is None else effect.before.shock_pnl, effect.at_once)
+                for effect in effects
+            ],
         )
     if limits:
         broken = [
-            [measure_name(x.measure, x.level) for x in breaches(limits, effect.after, book.value)] for effect in effects
+            [measure_name(limit.measure, limit.level) for limit in breaches(limits, effect.after, book.value)]
+            for effect in effects
         ]
         columns["Limits"] = (None, [f"Breach: {listed(names)}" if names else "Within" for names in broken])
     return Table.of(f"Before and after, at {measure_name('es', level).removeprefix('ES ')}", columns)
 
 
-def method_caption(found: Tryout) -> str:
-    result = next(reversed(found.effects.values())).before
+def method_caption(tryout: Tryout) -> str:
+    result = next(reversed(tryout.effects.values())).before
     paths, days = result.settings.paths, counted(result.settings.horizon, "day")
     return f"Before and after share the same {paths:,} paths of {days}, with {holding(result.valuer.rebalance)}."
 
@@ -97,12 +106,15 @@ def trade_title(name: str, change: float, is_swap: bool = False) -> str:
 
 
 def list_sentence(trades: TradeList) -> str:
-    titles = [trade_title(x.name, x.change, bool(x.instrument and x.instrument.is_swap)) for x in trades.made.trades]
+    titles = [
+        trade_title(trade.name, trade.change, bool(trade.instrument and trade.instrument.is_swap))
+        for trade in trades.made.trades
+    ]
     return f"In % of net asset value: {listed(titles, most=8)}." if titles else "It has no trades."
 
 
 def tickets_table(tickets: Sequence[Ticket], book: Portfolio) -> Table:
-    """What a dealer needs."""
+    """Tabulate the trades with what a dealer needs to know."""
     kinds: dict[str, Kind | None] = {
         "Position": None,
         "Action": None,
@@ -117,7 +129,9 @@ def tickets_table(tickets: Sequence[Ticket], book: Portfolio) -> Table:
     rows = []
     for trade, type, size, quantity, paid in (ticket for ticket in tickets if ticket.trade.change):
         terms = trade.instrument.model_dump(mode="json", exclude_defaults=True) if trade.instrument else {}
-        worded = ", ".join(f"{term} {f'{x:.6g}' if isinstance(x, float) else x}" for term, x in terms.items())
+        worded = ", ".join(
+            f"{term} {f'{value:.6g}' if isinstance(value, float) else value}" for term, value in terms.items()
+        )
         amounts = trade.change * book.value, quantity, -paid * book.value
         rows.append(
             (
@@ -142,20 +156,24 @@ def cash_sentence(tickets: Sequence[Ticket], book: Portfolio) -> str:
 
 
 def ticket_cautions(tickets: Sequence[Ticket]) -> list[str]:
-    turned = [x.trade.name for x in tickets if x.size * (x.size + x.trade.change) < -1e-9]
-    free = [x.trade.name for x in tickets if x.type in ("call", "put") and 0 <= x.paid < _FREE * x.trade.change]
+    turned = [ticket.trade.name for ticket in tickets if ticket.size * (ticket.size + ticket.trade.change) < -1e-9]
+    free = [
+        ticket.trade.name
+        for ticket in tickets
+        if ticket.type in ("call", "put") and 0 <= ticket.paid < _FREE * ticket.trade.change
+    ]
     cautions = [f"The trade in {listed(turned)} is larger than the position, and so turns it round."] if turned else []
     if free:
         cautions.append(f"At the volatility given, {listed(free)} costs next to nothing. A dealer would ask more.")
     return cautions
 
 
-def tryout_record(found: Tryout, level: float) -> dict[str, Any]:
+def tryout_record(tryout: Tryout, level: float) -> dict[str, Any]:
     scenarios = {
         name: {
             measure: dict(zip(("before", "after"), effect.figures(measure, level), strict=True))
             for measure in ("var", "es")
         }
-        for name, effect in found.effects.items()
+        for name, effect in tryout.effects.items()
     }
-    return {"trades": dict(found.changes), "level": level, "scenarios": scenarios}
+    return {"trades": dict(tryout.changes), "level": level, "scenarios": scenarios}

@@ -23,41 +23,44 @@ SENSITIVITIES_CAPTION = (
 _NOT_RECORDED = ("differs", "notional", "issuer")
 
 
-def valuation_sentence(found: Valuation) -> str:
-    sentence = f"Net asset value is {money(found.nav, found.base)} at the prices of {found.as_of}."
-    if found.pnl is None:
+def valuation_sentence(valuation: Valuation) -> str:
+    sentence = f"Net asset value is {money(valuation.nav, valuation.base)} at the prices of {valuation.as_of}."
+    if valuation.pnl is None:
         return sentence
-    pnl = sum(found.pnl.values())
-    size = f"{percent(abs(pnl) / found.nav)} ({money(abs(pnl), found.base)})"
+    pnl = sum(valuation.pnl.values())
+    size = f"{percent(abs(pnl) / valuation.nav)} ({money(abs(pnl), valuation.base)})"
     return f"{sentence} The shocks alone, with no time passing, {'cost' if pnl < 0 else 'gain'} {size}."
 
 
-def values_table(found: Valuation) -> Table:
-    """With the values that the file states, if any is not ours."""
-    held = found.positions
+def values_table(valuation: Valuation) -> Table:
+    """Tabulate the positions' values, with those that the file states if any differs from ours."""
+    held = valuation.positions
     columns: dict[str, tuple[Kind | None, Any]] = {
-        "Position": (None, [one.id for one in held]),
-        "Name": (None, [one.name or "" for one in held]),
-        "Type": (None, [one.type.capitalize() for one in held]),
-        "Currency": (None, [one.currency for one in held]),
+        "Position": (None, [position.id for position in held]),
+        "Name": (None, [position.name or "" for position in held]),
+        "Type": (None, [position.type.capitalize() for position in held]),
+        "Currency": (None, [position.currency for position in held]),
         "Quantity": ("count", _numbers(held, "quantity")),
-        in_currency("Value", found.base): ("money", _numbers(held, "value")),
-        "Weight": ("percent", [one.value / found.nav for one in held]),
+        in_currency("Value", valuation.base): ("money", _numbers(held, "value")),
+        "Weight": ("percent", [position.value / valuation.nav for position in held]),
     }
-    if not any(one.name for one in held):
+    if not any(position.name for position in held):
         del columns["Name"]
-    if any(one.modelled for one in held):
-        columns["Modelled"] = (None, [one.modelled or "" for one in held])
-    if any(one.differs for one in held):
-        columns[in_currency("The file states", found.base)] = ("money", _numbers(held, "stated_value"))
-    if found.pnl is not None:
-        columns[in_currency("P&L of the shocks", found.base)] = ("money", [found.pnl[one.id] for one in held])
+    if any(position.modelled for position in held):
+        columns["Modelled"] = (None, [position.modelled or "" for position in held])
+    if any(position.differs for position in held):
+        columns[in_currency("The file states", valuation.base)] = ("money", _numbers(held, "stated_value"))
+    if valuation.pnl is not None:
+        columns[in_currency("P&L of the shocks", valuation.base)] = (
+            "money",
+            [valuation.pnl[position.id] for position in held],
+        )
     return _without_empty(Table.of("Positions and their values", columns))
 
 
-def sensitivities_table(found: Valuation) -> Table:
-    """Only the columns that some position has."""
-    held = [one for one in found.positions if one.type != "cash"]
+def sensitivities_table(valuation: Valuation) -> Table:
+    """Tabulate the sensitivities that at least one position has."""
+    held = [position for position in valuation.positions if position.type != "cash"]
     figures: dict[str, tuple[Kind, str]] = {
         "Delta": ("money", "delta_value"),
         "Delta a unit": ("number", "delta"),
@@ -70,51 +73,56 @@ def sensitivities_table(found: Valuation) -> Table:
         "Spread DV01": ("money", "spread_dv01"),
         "Inflation DV01": ("money", "inflation_dv01"),
     }
-    columns: dict[str, tuple[Kind | None, Any]] = {"Position": (None, [one.id for one in held])}
+    columns: dict[str, tuple[Kind | None, Any]] = {"Position": (None, [position.id for position in held])}
     columns |= {title: (kind, _numbers(held, name)) for title, (kind, name) in figures.items()}
-    return _without_empty(Table.of(in_currency("Sensitivities", found.base), columns))
+    return _without_empty(Table.of(in_currency("Sensitivities", valuation.base), columns))
 
 
-def dv01_table(found: Valuation, factors: Sequence[Factor]) -> Table | None:
-    """By tenor, for the whole book and each position. Nothing if none depends on a curve."""
-    held = [one for one in found.positions if one.dv01_by_tenor]
+def dv01_table(valuation: Valuation, factors: Sequence[Factor]) -> Table | None:
+    """Tabulate DV01 by tenor, for the whole book and each position. Return None if none depends on a curve."""
+    held = [position for position in valuation.positions if position.dv01_by_tenor]
     if not held:
         return None
     tenors = sorted(
         (factor for factor in factors if factor.is_rate), key=lambda factor: (factor.currency, factor.years)
     )
-    columns: dict[str, tuple[Kind | None, Any]] = {"Position": (None, [WHOLE_BOOK, *(one.id for one in held)])}
+    columns: dict[str, tuple[Kind | None, Any]] = {
+        "Position": (None, [WHOLE_BOOK, *(position.id for position in held)])
+    }
     for tenor in tenors:
-        each = [one.dv01_by_tenor.get(tenor.name, np.nan) for one in held]
-        columns[f"{tenor.currency} {tenor.tenor}"] = ("money", [found.dv01_at(tenor.name), *each])
-    return Table.of(in_currency("DV01 by tenor", found.base), columns)
+        amounts = [position.dv01_by_tenor.get(tenor.name, np.nan) for position in held]
+        columns[f"{tenor.currency} {tenor.tenor}"] = ("money", [valuation.dv01_at(tenor.name), *amounts])
+    return Table.of(in_currency("DV01 by tenor", valuation.base), columns)
 
 
-def currencies_table(found: Valuation) -> Table | None:
-    """Net of hedges, and by delta for options. Nothing if all is in the base."""
-    if not found.currencies:
+def currencies_table(valuation: Valuation) -> Table | None:
+    """Tabulate currency exposure, net of hedges and by delta for options. Return None if all is in the base."""
+    if not valuation.currencies:
         return None
-    rows = [(currency, amount, amount / found.nav) for currency, amount in found.currencies.items()]
-    kinds: dict[str, Kind | None] = {"Currency": None, in_currency("Net exposure", found.base): "money"}
+    rows = [(currency, amount, amount / valuation.nav) for currency, amount in valuation.currencies.items()]
+    kinds: dict[str, Kind | None] = {"Currency": None, in_currency("Net exposure", valuation.base): "money"}
     return Table.from_rows("Currency exposure", kinds | {"Of net asset value": "percent"}, rows)
 
 
 def currency_sentence(result: Result, level: float) -> str:
-    """How much of the risk is currency. Nothing if the book has none."""
+    """Say how much of ES comes from exchange rates. Return "" if the book has no currency risk."""
     parts, usual = result.stress.es_from_currencies, result.baseline.es_from_currencies
     if parts is None or usual is None:
         return ""
-    own, shortfall = parts[level], measure_name("es", level)
-    effect = "add {} to" if own >= 0 else "take {} off"
-    sentence = f"Exchange rates {effect.format(cost(abs(own), result.portfolio))} {shortfall}"
+    part, shortfall = parts[level], measure_name("es", level)
+    effect = "add {} to" if part >= 0 else "take {} off"
+    sentence = f"Exchange rates {effect.format(cost(abs(part), result.portfolio))} {shortfall}"
     if result.stress is result.baseline:
         return f"{sentence}."
     return f"{sentence}; at baseline they {'add' if usual[level] >= 0 else 'take off'} {percent(abs(usual[level]))}."
 
 
 def terms_table(book: Book) -> Table:
-    """Typed positions in the columns of a positions file."""
-    rows = [{"id": one.id, "type": one.type, one.sized_by: one.amount, **_cells(one)} for one in book.positions]
+    """Tabulate the positions in the columns of a positions file."""
+    rows = [
+        {"id": position.id, "type": position.type, position.sized_by: position.amount, **_cells(position)}
+        for position in book.positions
+    ]
     frame = pd.DataFrame(rows)
     numbers = frame.select_dtypes("number").columns
     texts = frame.drop(columns=numbers).fillna("")
@@ -123,54 +131,61 @@ def terms_table(book: Book) -> Table:
 
 
 def positions_csv(book: Book) -> bytes:
-    """A positions file that gives the same typed positions again."""
+    """Write a positions file that gives the same positions again."""
     rows = []
-    for one in book.positions:
-        size = f"{one.amount * 100:.12f}%" if one.sized_by == "weight" else one.amount
-        stated = {} if one.stated_value is None else {"value": one.stated_value}
-        rows.append({"id": one.id, "type": one.type, **stated, one.sized_by: size, **_cells(one)})
+    for position in book.positions:
+        size = f"{position.amount * 100:.12f}%" if position.sized_by == "weight" else position.amount
+        stated = {} if position.stated_value is None else {"value": position.stated_value}
+        rows.append({"id": position.id, "type": position.type, **stated, position.sized_by: size, **_cells(position)})
     return inert(pd.DataFrame(rows)).to_csv(index=False, float_format="%.15g").encode("utf-8-sig")
 
 
 def _cells(position: Position) -> dict[str, Any]:
-    """A listed share's currency is no term of it, but its stand-in needs that."""
+    """Return a position's terms and groups, and a listed share's currency, which its stand-in needs."""
     currency = position.listing.currency if position.listing and position.type == "share" else ""
     return {**({"currency": currency} if currency else {}), **position.terms, **position.groups}
 
 
 def factors_table(book: Book) -> Table:
-    """Every series in the files, and any exchange rate that the ECB's history gave."""
+    """Tabulate every series in the files, and any exchange rate that the ECB's history gave."""
     known = book.series | {
         factor.name: factor for factor in book.history.quotes.factors if factor.name not in book.series
     }
     rows = [
-        (f.name, KINDS[f.kind], f.currency, f.tenor, f.unit, "Yes" if f.name in book.assets else "No")
-        for f in known.values()
+        (
+            factor.name,
+            KINDS[factor.kind],
+            factor.currency,
+            factor.tenor,
+            factor.unit,
+            "Yes" if factor.name in book.assets else "No",
+        )
+        for factor in known.values()
     ]
     return Table.from_rows("Series", dict.fromkeys(("Series", "Kind", "Currency", "Tenor", "Unit", "In use")), rows)
 
 
-def valuation_record(found: Valuation) -> dict[str, Any]:
-    """Yields and volatilities are in percent, as in a positions file."""
+def valuation_record(valuation: Valuation) -> dict[str, Any]:
+    """Build the JSON record, with yields and volatilities in percent, as in a positions file."""
     positions = {}
-    for one in found.positions:
-        fields = {name.rstrip("_"): figure for name, figure in asdict(one).items() if name not in _NOT_RECORDED}
+    for position in valuation.positions:
+        fields = {name.rstrip("_"): figure for name, figure in asdict(position).items() if name not in _NOT_RECORDED}
         figures = {name: figure for name, figure in fields.items() if figure not in (None, {})}
         figures |= {name: 100 * figures[name] for name in ("yield", "volatility") if name in figures}
-        pnl = found.pnl[one.id] if found.pnl else 0.0
-        positions[figures.pop("id")] = figures | {"weight": one.value / found.nav, "pnl": round(pnl, 4) + 0.0}
+        pnl = valuation.pnl[position.id] if valuation.pnl else 0.0
+        positions[figures.pop("id")] = figures | {"weight": position.value / valuation.nav, "pnl": round(pnl, 4) + 0.0}
     return {
-        "as_of": str(found.as_of),
-        "base": found.base,
-        "nav": found.nav,
+        "as_of": str(valuation.as_of),
+        "base": valuation.base,
+        "nav": valuation.nav,
         "pnl": sum(position["pnl"] for position in positions.values()),
         "positions": positions,
-        "currencies": found.currencies,
+        "currencies": valuation.currencies,
     }
 
 
 def _numbers(positions: Sequence[Valued], name: str) -> list[float]:
-    return [np.nan if (figure := getattr(one, name)) is None else figure for one in positions]
+    return [np.nan if (figure := getattr(position, name)) is None else figure for position in positions]
 
 
 def _without_empty(table: Table) -> Table:
