@@ -77,11 +77,12 @@ def _amount_axis(title: str, fractions: bool, **more: Any) -> dict[str, Any]:
 
 
 def exceptions_figure(reviews: Sequence[Review], fractions: bool = True, height: int = 380) -> go.Figure:
-    """The first review's P&L, ES and exceptions, and every review's VaR."""
+    """Draw the first review's P&L, ES and exceptions, and every review's VaR."""
     main = reviews[0]
     traces = [_thinned(main.dates, main.pnl, "Daily P&L", {"color": tint(GREY, 0.7), "width": 0.8}, 700)]
     traces += [
-        _thinned(r.dates, -r.var, f"VaR, {label(model_title(r.model), 32)}", _style(i)) for i, r in enumerate(reviews)
+        _thinned(review.dates, -review.var, f"VaR, {label(model_title(review.model), 32)}", _style(i))
+        for i, review in enumerate(reviews)
     ]
     if main.es is not None:
         traces.append(_thinned(main.dates, -main.es, "ES", _style(0, 1) | {"dash": "dot"}))
@@ -91,7 +92,7 @@ def exceptions_figure(reviews: Sequence[Review], fractions: bool = True, height:
 
 
 def light_figure(reviews: Sequence[Review], height: int = 280) -> go.Figure:
-    """Needs 250 days."""
+    """Draw the exceptions of the last 250 days over Basel's zones. The reviews must have at least 250 days."""
     traces, start = [], BASEL_DAYS - 1
     for index, review in enumerate(reviews):
         changes = np.flatnonzero(np.diff(review.recent[start:], prepend=-1, append=-1))
@@ -116,8 +117,8 @@ def light_figure(reviews: Sequence[Review], height: int = 280) -> go.Figure:
 
 def capital_figure(reviews: Sequence[Review], fractions: bool = True, height: int = 280) -> go.Figure:
     traces = [
-        _thinned(r.dates, r.capital, label(model_title(r.model), 32), _style(i, 1.8), 200)
-        for i, r in enumerate(reviews)
+        _thinned(review.dates, review.capital, label(model_title(review.model), 32), _style(i, 1.8), 200)
+        for i, review in enumerate(reviews)
     ]
     return _through_time(traces, reviews[0].dates, _amount_axis("Capital", fractions, rangemode="tozero"), height)
 
@@ -127,7 +128,7 @@ def grid_figure(
     models: Sequence[str],
     columns: Sequence[tuple[int, float, str]],
 ) -> go.Figure:
-    """`reviews` are by (model, window, level, side). Each cell is exceptions ÷ expected, coloured by its fault."""
+    """Draw exceptions ÷ expected in cells coloured by fault. `reviews` are by (model, window, level, side)."""
     shades = {"too few": 0, "": 1, "clustered": 2, "too regular": 2, "too many": 3}
 
     def shade(review: Review) -> int:
@@ -135,13 +136,18 @@ def grid_figure(
 
     cells = [[reviews.get((model, *column)) for column in columns] for model in models]
     values = np.array([[shade(review) if review else None for review in row] for row in cells], object)
-    texts = [[f"{r.count / r.expected:.1f}{'' if r.passed else '*'}" if r else "" for r in row] for row in cells]
+    texts = [
+        [f"{review.count / review.expected:.1f}{'' if review.passed else '*'}" if review else "" for review in row]
+        for row in cells
+    ]
     names = [f"{side} {window} days {short_percent(level)}" for window, level, side in columns]
     scale = [[at / 3, colour] for at, colour in enumerate(("#a9c6f3", "#a8dcc3", "#f6d596", "#f0a3a5"))]
     hover = [
         [
-            f"{model_title(r.model)}, {name}: {r.count} of {r.expected:.1f} expected. {r.verdict}" if r else ""
-            for r, name in zip(row, names, strict=True)
+            f"{model_title(review.model)}, {name}: {review.count} of {review.expected:.1f} expected. {review.verdict}"
+            if review
+            else ""
+            for review, name in zip(row, names, strict=True)
         ]
         for row in cells
     ]
@@ -205,7 +211,7 @@ def copulas_figure(copulas: Mapping[date, Copula], height: int = 320) -> go.Figu
 
 
 def regimes_figure(dates: Dates, regimes: Floats, height: int = 300) -> go.Figure:
-    """Weekly means, stacked with the most volatile regime at the bottom."""
+    """Draw the regimes' weekly mean probabilities, stacked with the most volatile at the bottom."""
     known = np.isfinite(regimes[:, 0])
     starts = np.arange(0, known.sum(), max(5, len(dates) // 800))
     means = np.add.reduceat(regimes[known], starts) / np.diff(starts, append=known.sum())[:, None]

@@ -11,12 +11,12 @@ from engine.report.figures.style import LINES, RED, Trace, figure, line, tint, t
 _ACROSS, _GAP = 3, 0.07
 
 
-def outcome_figure(found: BadOutcomes, chosen: Outcome, height: int = 440) -> go.Figure:
-    """A panel for the book and each factor: the `chosen` path, the others like it, and its nearest stretch."""
-    others = [outcome for outcome in found.outcomes if outcome.around == chosen.around and outcome is not chosen]
+def outcome_figure(bad_outcomes: BadOutcomes, chosen: Outcome, height: int = 440) -> go.Figure:
+    """Draw a panel for the book and each factor: the `chosen` path, the others like it, and its nearest stretch."""
+    others = [outcome for outcome in bad_outcomes.outcomes if outcome.around == chosen.around and outcome is not chosen]
     panels = [("The book's P&L", ".1~%", [outcome.pnl for outcome in (*others, chosen)], chosen.nearest.pnl)]
-    for column in found.factors:
-        factor = found.result.model.prices.factors[column]
+    for column in bad_outcomes.factors:
+        factor = bad_outcomes.result.model.prices.factors[column]
         title, digits = (f"{factor.name}, bp", ",.0f") if factor.in_basis_points else (factor.name, ".1~%")
         paths = [factor.shock(outcome.moves[:, column]) for outcome in (*others, chosen)]
         panels.append((two_lines(title, 26), digits, paths, factor.shock(chosen.real_moves[:, column])))

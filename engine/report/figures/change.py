@@ -16,23 +16,23 @@ _SHORT = {"Market levels": "Levels", "Scenario or settings": "Scenario"}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star")
 
 
-def change_figure(found: Change, measure: str, level: float, height: int = 340) -> go.Figure:
-    titles = [_SHORT.get(title, title) for title in step_titles(found, level)]
+def change_figure(change: Change, measure: str, level: float, height: int = 340) -> go.Figure:
+    titles = [_SHORT.get(title, title) for title in step_titles(change, level)]
     return steps_figure(
-        titles, found.ends(measure, level), found.parts(measure, level), measure_name(measure, level), height
+        titles, change.ends(measure, level), change.parts(measure, level), measure_name(measure, level), height
     )
 
 
 def runs_figure(rows: Sequence[RunRow], measure: str, level: float, height: int = 320) -> go.Figure:
-    """A line for each scenario: of "var", of "es", or of the "use" of its fullest limit."""
+    """Draw a line for each scenario: of "var", of "es", or of the "use" of its fullest limit."""
     traces = []
-    for turn, (name, own) in enumerate(by_scenario(rows).items()):
+    for turn, (name, runs) in enumerate(by_scenario(rows).items()):
         points = [
             (
                 row.as_of,
                 (use.share if (use := row.limit_use) else None) if measure == "use" else row.figure(measure, level),
             )
-            for row in own
+            for row in runs
         ]
         known = [(str(day), figure) for day, figure in points if figure is not None]
         style = {"color": BLUE if name == "Baseline" else PALETTE[turn % len(PALETTE)], "width": 2.2}

@@ -15,7 +15,7 @@ _NARROWEST = 0.5
 def curve_figure(
     tenors: Sequence[str], years: Floats, today: Floats, after: Floats, shocked: bool, height: int = 200
 ) -> go.Figure:
-    """Rates are in percent. Time is on a square-root scale, which gives the short tenors room."""
+    """Draw rates, given in percent, on a square-root scale of time, which gives the short tenors room."""
     places = np.sqrt(years)
     curves = {"Today": (today, "baseline")}
     if shocked or (np.abs(after - today) > 1e-6).any():
@@ -31,7 +31,7 @@ def curve_figure(
 
 
 def _spaced(places: Floats) -> list[int]:
-    """The tenors whose labels have room, from the shortest on."""
+    """Return the indices of the tenors whose labels have room, from the shortest on."""
     kept = [0]
     for i in range(1, len(places)):
         if places[i] - places[kept[-1]] >= np.ptp(places) / 14:

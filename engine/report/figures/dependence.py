@@ -32,7 +32,7 @@ def heatmap(
     height: int,
     **style: Any,
 ) -> go.Figure:
-    """Cells show their text where there is room, and always on hover."""
+    """Draw a heatmap whose cells show their text where there is room, and always on hover."""
     hover = [
         [f"{label(row)}, {label(column)}: {text}" for column, text in zip(columns, row_texts, strict=True)]
         for row, row_texts in zip(rows, texts, strict=True)
@@ -63,7 +63,7 @@ def joint_crash_figure(pair: JointCrashes, height: int = 280) -> go.Figure:
 
 
 def blocks_figure(rows: Sequence[str], columns: Sequence[str], entered: Floats, used: Floats) -> go.Figure:
-    """Correlations as used. A cell that the repair moved is boxed, and has what was entered in brackets.
+    """Draw the correlations as used. A cell that the repair moved is boxed, and has what was entered in brackets.
 
     A heatmap reports no clicks, so unseen dots lie over it, row by row.
     """

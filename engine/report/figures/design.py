@@ -37,7 +37,7 @@ _DASHES = dict(zip(FAMILIES, ("dot", "dash", "solid", "dashdot", "longdash"), st
 def moves_figure(
     factors: Sequence[Factor], deviations: Floats, shown: Sequence[str], moves: Mapping[str, Floats], height: int = 340
 ) -> go.Figure:
-    """One or two sets of moves, for the factors `shown`, each labelled in its own unit.
+    """Draw one or two sets of moves, for the factors `shown`, each labelled in its own unit.
 
     Where those units differ, the bars' lengths are in daily standard `deviations`.
     """
@@ -75,7 +75,7 @@ def moves_figure(
 
 
 def densities_figure(sizes: ShockSizes, height: int = 340) -> go.Figure:
-    """On a log scale, where the tails show."""
+    """Draw the observed and fitted densities on a log scale, where the tails show."""
     sample = sizes.best.sample
     heights, edges = np.histogram(sample, 70, density=True)
     grid, seen = np.linspace(1.15 * edges[0], 1.15 * edges[-1], 160), heights > 0
@@ -100,10 +100,10 @@ def quantiles_figure(sizes: ShockSizes, height: int = 340) -> go.Figure:
     )
 
 
-def model_stress_figure(found: ModelStress, height: int = 380) -> go.Figure:
-    days = np.arange(1, len(found.worst) + 1)
-    traces = [line(days, found.worst, "Worst in history", LINES["historical"] | {"width": 3})]
-    for name, losses in found.losses.items():
+def model_stress_figure(stress: ModelStress, height: int = 380) -> go.Figure:
+    days = np.arange(1, len(stress.worst) + 1)
+    traces = [line(days, stress.worst, "Worst in history", LINES["historical"] | {"width": 3})]
+    for name, losses in stress.losses.items():
         kind, innovations = name.split("-")
         style = {
             "color": PALETTE[("fhs", "egarch", "garch").index(kind)],

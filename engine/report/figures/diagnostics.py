@@ -24,12 +24,12 @@ def volatility_figure(garch: Garch, sample: Prices, asset: str) -> go.Figure:
     return figure(with_filled_key(traces), HEIGHT, yaxis=y_axis)
 
 
-def autocorrelation_figure(found: Autocorrelation) -> go.Figure:
-    lags = np.arange(1, len(found.values) + 1)
-    name = f"Ljung-Box Q {found.statistic:.1f}, p {p_value(found.p_value).replace('<', '&lt;')}; shaded: 95% band"
-    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": -found.band, "y1": found.band, "layer": "below"}
+def autocorrelation_figure(test: Autocorrelation) -> go.Figure:
+    lags = np.arange(1, len(test.values) + 1)
+    name = f"Ljung-Box Q {test.statistic:.1f}, p {p_value(test.p_value).replace('<', '&lt;')}; shaded: 95% band"
+    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": -test.band, "y1": test.band, "layer": "below"}
     band |= {"fillcolor": tint(GREY, 0.18), "line": {"width": 0}}
-    trace = bars(lags, found.values, name, BLUE, showlegend=True, hovertemplate="Lag %{x}: %{y:.3f}<extra></extra>")
+    trace = bars(lags, test.values, name, BLUE, showlegend=True, hovertemplate="Lag %{x}: %{y:.3f}<extra></extra>")
     return figure([trace], HEIGHT, xaxis=axis("Lag, days"), yaxis=axis("Autocorrelation"), shapes=[band])
 
 
@@ -45,7 +45,7 @@ def qq_figure(garch: Garch, margin: Margin) -> go.Figure:
 
 
 def tail_figure(garch: Garch, margin: Margin) -> go.Figure:
-    """Both tails on a log scale, where a poor fit shows."""
+    """Draw both tails on a log scale, where a poor fit shows."""
     traces = []
     for name, sign, tail, colour in (("Lower", -1, margin.lower, RED), ("Upper", 1, margin.upper, BLUE)):
         sizes, positions = thinned_sample(sign * garch.residuals)
@@ -60,7 +60,7 @@ def tail_figure(garch: Garch, margin: Margin) -> go.Figure:
 
 
 def margin_figure(garch: Garch, margin: Margin) -> go.Figure:
-    """The composite CDF, piece by piece, over the residuals."""
+    """Draw the composite CDF, piece by piece, over the residuals."""
     observed, positions = thinned_sample(garch.residuals, 160)
     low, high = margin.quantile([0.0005, 0.9995])
     pieces = (

@@ -12,7 +12,7 @@ from engine.report.formats import measure_name
 
 
 def tenths_figure(scores: Scores, height: int = 330) -> go.Figure:
-    """A right model puts a tenth of the outcomes in each bar, within the band."""
+    """Draw the outcomes by tenth of the forecast. A right model has every bar within the band."""
     low, high = stats.binom.interval(0.95, scores.count, 0.1)
     edges, band = [0, 1], {"width": 0, "color": BLUE}
     traces = [

@@ -14,4 +14,6 @@ _MOST_BARS = 10
 def library_figure(standings: Sequence[Standing], level: float, limits: Sequence[LossLimit], value: float) -> go.Figure:
     measure, at = limited_measure(level, limits)
     worst = ranked(standings, level, limits, value)[:_MOST_BARS]
-    return ranking_figure({one.scenario.name: one.figure(measure, at) for one in worst}, measure, at, limits, value)
+    return ranking_figure(
+        {standing.scenario.name: standing.figure(measure, at) for standing in worst}, measure, at, limits, value
+    )

@@ -16,7 +16,7 @@ from engine.runtime.arrays import Floats
 def parts_figure(
     names: Sequence[str], series: dict[str, Floats], title: str, height: int = 320, most: int = MOST_BARS
 ) -> go.Figure:
-    """Horizontal bars of the `largest`: the first series in red, and a second in hatched blue."""
+    """Draw horizontal bars of the `largest`: the first series in red, and a second in hatched blue."""
     rows = np.array(list(series.values()))
     top = largest(rows[0], most)
     shown, rows = [names[place] for place in top], rows[:, top]

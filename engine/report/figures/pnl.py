@@ -53,15 +53,20 @@ class Curve:
 
 def curves_of(result: Result, log: bool = False) -> list[Curve]:
     return [
-        Curve(name.capitalize(), d.in_logs[0] if log and d.in_logs else d.returns, LINES[name])
-        for name, d in result.distinct.items()
+        Curve(
+            name.capitalize(),
+            distribution.in_logs[0] if log and distribution.in_logs else distribution.returns,
+            LINES[name],
+        )
+        for name, distribution in result.distinct.items()
     ]
 
 
 def cdf_range(samples: Sequence[Floats]) -> tuple[float, float]:
-    """By quantiles, since a rare path can gain several hundredfold. Losses take at least half of it.
+    """Return the span of P&L to draw, by quantiles, since a rare path can gain several hundredfold.
 
-    A long tail of gains is cut off. Only a median gain widens both sides, as far as a loss of everything.
+    Losses take at least half of it, and a long tail of gains is cut off. Only a median gain widens both sides, as far
+    as a loss of everything.
     """
     lows, medians, highs = np.array([quantile(ordered, [0.002, 0.5, 0.995]) for ordered in samples]).T
     reach = max(-lows.min(), min(1.2 * medians.max(), 1.0), 1e-4)
@@ -109,7 +114,7 @@ def distribution_figure(
 
 
 def comparison_styles(comparison: Comparison) -> list[dict[str, Any]]:
-    """A line for each entry: the worst scenario is red, the baseline blue, and history grey. No two dash alike."""
+    """Return a line style for each entry: the worst scenario red, the baseline blue, history grey, no dash twice."""
     styles, seen, dashes = [], Counter[str](), cycle(_DASHES)
     for entry in comparison.entries:
         style, turn = LINES[entry.kind], seen[entry.kind]
@@ -123,7 +128,7 @@ def comparison_styles(comparison: Comparison) -> list[dict[str, Any]]:
 
 
 def comparison_figure(comparison: Comparison, view: View = "CDF", height: int = 420) -> go.Figure:
-    """Every scenario with the baseline and history. A limit on the VaR that is marked is drawn as a line."""
+    """Draw every scenario with the baseline and history. A limit on the VaR that is marked is drawn as a line."""
     pairs = zip(comparison.entries, comparison_styles(comparison), strict=True)
     curves = [Curve(label(entry.name, 70), entry.distribution.returns, style) for entry, style in pairs]
     chart = distribution_figure(curves, comparison.results[0].settings.horizon, comparison.level, view, height=height)
@@ -132,11 +137,11 @@ def comparison_figure(comparison: Comparison, view: View = "CDF", height: int = 
         for limit in comparison.limits
         if limit.measure == "var" and limit.level == comparison.level
     ]
-    return chart.update_layout(shapes=[limit_line(x, "VaR limit") for x in drawn])
+    return chart.update_layout(shapes=[limit_line(pnl, "VaR limit") for pnl in drawn])
 
 
 def _density(ordered: Floats, low: float, high: float) -> tuple[Floats, Floats]:
-    """A Gaussian-smoothed histogram, as probability per percentage point."""
+    """Return a Gaussian-smoothed histogram, as probability per percentage point."""
     edges = np.linspace(low, high, 241)
     width = edges[1] - edges[0]
     share = np.diff(np.searchsorted(ordered, edges)) / len(ordered)
@@ -146,9 +151,11 @@ def _density(ordered: Floats, low: float, high: float) -> tuple[Floats, Floats]:
 
 
 def fan_figure(result: Result, height: int = 320) -> go.Figure:
-    """The stress's bands and median, with the baseline's median and outer band."""
+    """Draw the stress's bands and median, with the baseline's median and outer band."""
     days = np.arange(result.settings.horizon + 1)
-    stress, baseline = (d.fan.T * result.portfolio.value for d in (result.stress, result.baseline))
+    stress, baseline = (
+        distribution.fan.T * result.portfolio.value for distribution in (result.stress, result.baseline)
+    )
     hover = {"hovertemplate": "Day %{x}: %{y:,.0f}"}
     traces: list[Trace] = []
     for band, opacity in enumerate((0.1, 0.14, 0.2)):

@@ -16,7 +16,7 @@ _COLOURS = (BLUE, *PALETTE[1:])
 
 
 def asset_colours(book: Book) -> dict[str, str]:
-    """For every chart of a book. Its largest prices differ in colour, and so do its largest rates."""
+    """Choose each series' colour for all of a book's charts. The largest prices differ, and so do the largest rates."""
     colours = {name: _COLOURS[place % len(_COLOURS)] for place, name in enumerate(book.table)}
     for is_rate in (False, True):
         family = [factor.name for factor in book.prices.factors if factor.in_basis_points == is_rate]
@@ -26,7 +26,7 @@ def asset_colours(book: Book) -> dict[str, str]:
 
 
 def extremes_kept(values: Floats, buckets: int = 250) -> np.ndarray:
-    """Positions that keep each stretch's lowest and highest value, so a thinned line keeps its spikes."""
+    """Return the indices of each stretch's lowest and highest value, so that a thinned line keeps its spikes."""
     if len(values) <= 2 * buckets:
         return np.arange(len(values))
     size = math.ceil(len(values) / buckets)
@@ -42,7 +42,7 @@ def prices_figure(
     filled: Prices | None = None,
     colours: Mapping[str, str] | None = None,
 ) -> go.Figure:
-    """Each column as an index that starts at 100; a single column, or one that is not positive, as it is.
+    """Draw each column as an index that starts at 100; a single column, or one that is not positive, as it is.
 
     What the book's prices have `filled` of these columns is drawn dotted.
     """
@@ -63,7 +63,7 @@ def rates_figure(
     filled: Prices | None = None,
     colours: Mapping[str, str] | None = None,
 ) -> go.Figure:
-    """Zero rates and spreads, which are in percent."""
+    """Draw zero rates and spreads, which are given in percent."""
     y_axis = axis("Zero rate or spread, % a year", ticksuffix="%", hoverformat=".2f")
     traces = _lines(table, False, filled, colours or {})
     return figure(traces, height, xaxis={"type": "date"}, yaxis=y_axis, shapes=list(bands), showlegend=True)
@@ -72,7 +72,7 @@ def rates_figure(
 def real_and_filled(
     days: Dates, values: Floats, filled: Flags, name: str, style: Trace, buckets: int = 250
 ) -> list[Trace]:
-    """A thinned line, which is faint and dotted on its `filled` days. `with_filled_key` explains that."""
+    """Draw a thinned line that is faint and dotted on its `filled` days. `with_filled_key` explains that."""
     if not filled.any():
         kept = extremes_kept(values, buckets)
         return [line(days[kept], values[kept], name, style)]
@@ -89,7 +89,7 @@ def real_and_filled(
 
 
 def with_filled_key(traces: list[Trace]) -> list[Trace]:
-    """With one entry in the legend for all the filled lines, if there are any."""
+    """Add one entry to the legend for all the filled lines, if there are any."""
     if not any(trace["line"].get("dash") == "dot" for trace in traces):
         return traces
     style = {"color": GREY, "dash": "dot", "width": 1.3}
@@ -97,7 +97,7 @@ def with_filled_key(traces: list[Trace]) -> list[Trace]:
 
 
 def _with_filled(quotes: pd.Series, prices: Prices | None) -> tuple[pd.Series, Flags]:
-    """The real quotes with the filled history joined on, and which days are that."""
+    """Return the real quotes with the filled history joined on, and a flag for each day that is filled."""
     name = str(quotes.name)
     if not (prices and prices.gaps and name in prices.assets):
         return quotes, np.zeros(len(quotes), bool)

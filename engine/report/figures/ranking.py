@@ -12,7 +12,7 @@ from engine.report.formats import measure_name, percent
 def ranking_figure(
     figures: Mapping[str, float], measure: str, level: float, limits: Sequence[LossLimit], value: float, row: int = 26
 ) -> go.Figure:
-    """In the order given."""
+    """Draw the `figures` as bars in the order given, with the limits on that measure."""
     limits = [limit for limit in limits if (limit.measure, limit.level) == (measure, level)]
     drawn = [limit.fraction(value) for limit in limits]
     names, losses = list(figures), list(figures.values())
@@ -53,6 +53,6 @@ def ranking_colours(figures: Mapping[str, float], limits: Sequence[LossLimit], v
 
 
 def limited_measure(level: float, limits: Sequence[LossLimit]) -> tuple[str, float]:
-    """What to rank by: ES at this `level`, unless only something else has a limit."""
+    """Return the measure and level to rank by: ES at this `level`, unless only something else has a limit."""
     limited = [(limit.measure, limit.level) for limit in limits]
     return limited[0] if limited and ("es", level) not in limited else ("es", level)

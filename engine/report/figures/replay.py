@@ -13,16 +13,19 @@ from engine.report.figures.style import GREY, RED, figure, limit_line, line, per
 from engine.report.formats import measure_name
 
 
-def replay_figure(found: Replay, limits: Sequence[LossLimit], value: float, height: int = 380) -> go.Figure:
-    """The cumulative P&L over the drawdown, with the limits that it comes near."""
-    days, kept = found.window.dates, extremes_kept(found.drawdown, 400)
+def replay_figure(replay: Replay, limits: Sequence[LossLimit], value: float, height: int = 380) -> go.Figure:
+    """Draw the cumulative P&L over the drawdown, with the limits that it comes near."""
+    days, kept = replay.window.dates, extremes_kept(replay.drawdown, 400)
     shade = {"fill": "tozeroy", "fillcolor": tint(GREY, 0.22)}
-    drawdown = line(days[kept], -found.drawdown[kept].round(6), "Drawdown", {"width": 0}, **shade)
+    drawdown = line(days[kept], -replay.drawdown[kept].round(6), "Drawdown", {"width": 0}, **shade)
     pnl = real_and_filled(
-        days, found.pnl.round(6), found.filled_days, "Cumulative P&L", {"color": RED, "width": 2.2}, 400
+        days, replay.pnl.round(6), replay.filled_days, "Cumulative P&L", {"color": RED, "width": 2.2}, 400
     )
-    near = [limit for limit in limits if limit.fraction(value) < 2 * found.drawdown.max()]
-    rules = [limit_line(-x.fraction(value), f"{measure_name(x.measure, x.level)} limit", upright=False) for x in near]
+    near = [limit for limit in limits if limit.fraction(value) < 2 * replay.drawdown.max()]
+    rules = [
+        limit_line(-limit.fraction(value), f"{measure_name(limit.measure, limit.level)} limit", upright=False)
+        for limit in near
+    ]
     y_axis = percent_axis("% of net asset value")
     return figure(
         with_filled_key([drawdown, *pnl]),
@@ -34,6 +37,6 @@ def replay_figure(found: Replay, limits: Sequence[LossLimit], value: float, heig
     )
 
 
-def losers_figure(losers: Mapping[str, float], found: Replay, height: int = 380) -> go.Figure:
-    title = f"Loss up to {found.day(found.low)}, % of value"
+def losers_figure(losers: Mapping[str, float], replay: Replay, height: int = 380) -> go.Figure:
+    title = f"Loss up to {replay.day(replay.low)}, % of value"
     return parts_figure(list(losers), {"Loss": -np.array(list(losers.values()))}, title, height)

@@ -30,11 +30,11 @@ from engine.runtime.arrays import Floats
 from engine.simulation.measures import Measures
 
 
-def waterfall_figure(found: Attribution, measure: str, level: float, height: int = 340) -> go.Figure:
+def waterfall_figure(attribution: Attribution, measure: str, level: float, height: int = 340) -> go.Figure:
     return steps_figure(
-        step_titles(found, level),
-        found.ends(measure, level),
-        found.parts(measure, level),
+        step_titles(attribution, level),
+        attribution.ends(measure, level),
+        attribution.parts(measure, level),
         measure_name(measure, level),
         height,
     )
@@ -43,7 +43,7 @@ def waterfall_figure(found: Attribution, measure: str, level: float, height: int
 def steps_figure(
     titles: Sequence[str], ends: tuple[float, float], steps: Mapping[str, float], name: str, height: int = 340
 ) -> go.Figure:
-    """From one end of a figure with this `name` to the other."""
+    """Draw a waterfall of the figure with this `name`, from one of its `ends` to the other."""
     (baseline, stress), parts = ends, list(steps.values())
     trace = bars(
         range(len(parts) + 2),
@@ -61,7 +61,7 @@ def steps_figure(
 
 
 def tornado_figure(swings: Mapping[str, tuple[float, float]], level: float, own_steps: bool = False) -> go.Figure:
-    """With `own_steps`, each title gives its lever's step."""
+    """Draw the change in ES when each lever is lowered and raised. With `own_steps`, each title gives its step."""
     down, up = np.array(list(swings.values())).T
     names = (
         f"Price {PRICE_STEP * 100:g} points lower, or volatility ÷ {VOLATILITY_STEP:g}",

@@ -26,7 +26,7 @@ INK = "#1b2433"
 
 
 def label(text: str, most: int = 200) -> str:
-    """Users' text for a chart, where tags, `%{...}` and `$` would otherwise be markup."""
+    """Shorten and escape users' text for a chart, where tags, `%{...}` and `$` would otherwise be markup."""
     short = text if len(text) <= most else text[: most - 1] + "…"
     return html.escape(short, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
@@ -58,17 +58,17 @@ def percent_axis(title: str, **more: Any) -> dict[str, Any]:
 
 
 def name_axis(names: Sequence[str], most: int = 26, **more: Any) -> dict[str, Any]:
-    """An axis of positions 0, 1, ... labelled with names, which may look like numbers or clash when shortened."""
+    """Label the places 0, 1, ... of an axis with names, which may look like numbers or clash when shortened."""
     return _ticks([label(name, most) for name in names]) | more
 
 
 def whole_name_axis(names: Sequence[str], width: int, **more: Any) -> dict[str, Any]:
-    """Beside bars that are high enough for two lines."""
+    """Label an axis with names on up to two lines, for bars that are high enough."""
     return _ticks([two_lines(name, width) for name in names]) | more
 
 
 def two_lines(text: str, width: int) -> str:
-    """A `label` that is broken, if it is longer than `width`, at the space nearest its middle."""
+    """Make a `label` that is broken, if it is longer than `width`, at the space nearest its middle."""
     spaces = [place for place, letter in enumerate(text) if letter == " "]
     if len(text) <= width or not spaces:
         return label(text, 2 * width)
@@ -82,14 +82,14 @@ def _ticks(texts: list[str]) -> dict[str, Any]:
 
 
 def shaded(first: object, last: object, colour: str, text: str = "", position: str = "top center") -> Trace:
-    """A band over the full height of a chart."""
+    """Draw a band over the full height of a chart."""
     box = {"type": "rect", "xref": "x", "yref": "paper", "x0": str(first), "x1": str(last), "y0": 0, "y1": 1}
     fill = {"fillcolor": tint(colour, 0.14), "line": {"width": 0}, "layer": "below"}
     return box | fill | {"label": {"text": text, "textposition": position, "font": {"size": 11, "color": colour}}}
 
 
 def limit_line(at: float, text: str, upright: bool = True) -> Trace:
-    """Across the whole chart."""
+    """Draw a labelled line across the whole chart."""
     span = {"yref": "paper", "y0": 0, "y1": 1, "x0": at, "x1": at}
     caption = {"textposition": "end", "xanchor": "left", "yanchor": "top"}
     if not upright:
@@ -101,7 +101,7 @@ def limit_line(at: float, text: str, upright: bool = True) -> Trace:
 
 
 def figure(traces: list[Trace], height: int, **layout: Any) -> go.Figure:
-    """Plotly's validation costs more than a simulation, so the tests do it and the pages skip it."""
+    """Build a figure unvalidated. Plotly's validation costs more than a simulation, so only the tests do it."""
     shared = {
         "height": height,
         "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
@@ -119,7 +119,7 @@ def _plain(values: ArrayLike) -> list[Any]:
 
 
 def enlarged(chart: go.Figure) -> go.Figure:
-    """In type that can be read across a room."""
+    """Set a chart in type that can be read across a room."""
     font = {"size": 15}
     sized = {"tickfont": font, "title": {"font": font}}
     return chart.update_layout(font=font, legend={"font": {"size": 16}}, xaxis=sized, yaxis=sized)

@@ -32,22 +32,22 @@ _DOTTED: Trace = {"width": 1.6, "dash": "dot"}
 _SOLID: Trace = {"width": 2.4}
 
 
-def _colours(found: Tryout) -> list[str]:
-    return [BLUE if name == "Baseline" else PALETTE[turn % len(PALETTE)] for turn, name in enumerate(found.effects)]
+def _colours(tryout: Tryout) -> list[str]:
+    return [BLUE if name == "Baseline" else PALETTE[turn % len(PALETTE)] for turn, name in enumerate(tryout.effects)]
 
 
-def shortfalls_figure(found: Tryout, level: float, limits: Sequence[LossLimit]) -> go.Figure:
-    """A pair of bars for each scenario, against the limit on this ES."""
-    names = list(found.effects)
-    before, after = np.array([effect.figures("es", level) for effect in found.effects.values()]).T
-    series: list[tuple[str, Floats, str | list[str]]] = [("Before", before, GREY)] if found.changes else []
-    series.append(("After", after, _colours(found)))
+def shortfalls_figure(tryout: Tryout, level: float, limits: Sequence[LossLimit]) -> go.Figure:
+    """Draw a pair of bars for each scenario, against the limit on this ES."""
+    names = list(tryout.effects)
+    before, after = np.array([effect.figures("es", level) for effect in tryout.effects.values()]).T
+    series: list[tuple[str, Floats, str | list[str]]] = [("Before", before, GREY)] if tryout.changes else []
+    series.append(("After", after, _colours(tryout)))
     traces = []
     for name, figures, colour in series:
-        texts = [f"{name.lower()} {percent(figure)}" if found.changes else percent(figure) for figure in figures]
+        texts = [f"{name.lower()} {percent(figure)}" if tryout.changes else percent(figure) for figure in figures]
         trace = bars(figures, range(len(names)), name, colour, orientation="h", hovertemplate="%{x:.2%}")
         traces.append(trace | {"text": texts, "textposition": "outside", "cliponaxis": False, "constraintext": "none"})
-    drawn = [x.fraction(book_of(found).value) for x in limits if (x.measure, x.level) == ("es", level)]
+    drawn = [limit.fraction(book_of(tryout).value) for limit in limits if (limit.measure, limit.level) == ("es", level)]
     low, high = min(0, before.min(), after.min()), max(1e-4, before.max(), after.max(), *drawn)
     return figure(
         traces,
@@ -59,18 +59,18 @@ def shortfalls_figure(found: Tryout, level: float, limits: Sequence[LossLimit]) 
     )
 
 
-def tails_figure(found: Tryout, height: int = 320) -> go.Figure:
-    """Each scenario's loss tail: dotted before the trades, and solid after them."""
+def tails_figure(tryout: Tryout, height: int = 320) -> go.Figure:
+    """Draw each scenario's loss tail: dotted before the trades, and solid after them."""
     traces = []
-    for (name, effect), colour in zip(found.effects.items(), _colours(found), strict=True):
-        curves = [("before", effect.before.stress.returns, _DOTTED)] if found.changes else []
+    for (name, effect), colour in zip(tryout.effects.items(), _colours(tryout), strict=True):
+        curves = [("before", effect.before.stress.returns, _DOTTED)] if tryout.changes else []
         for when, returns, style in (*curves, ("after", effect.returns, _SOLID)):
-            title = f"{label(name, 70)}, {when}" if found.changes else label(name, 70)
+            title = f"{label(name, 70)}, {when}" if tryout.changes else label(name, 70)
             hover = f"%{{y:.2%}} chance of %{{x:.1%}} or worse<extra>{title}</extra>"
             x = quantile(returns, _TAIL).round(6)
             traces.append(line(x, _TAIL.round(6), title, style | {"color": colour}, hovertemplate=hover))
-    horizon = next(iter(found.effects.values())).before.settings.horizon
-    key = " (dotted: before; solid: after)" if found.changes else ""
+    horizon = next(iter(tryout.effects.values())).before.settings.horizon
+    key = " (dotted: before; solid: after)" if tryout.changes else ""
     x_axis = percent_axis(f"P&L over {counted(horizon, 'day')}, % of net asset value{key}", showgrid=True)
     y_axis = percent_axis("Chance of this P&L or worse", range=[-0.002, 0.12])
     return figure(traces, height, xaxis=x_axis, yaxis=y_axis, showlegend=False)
