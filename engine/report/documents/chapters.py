@@ -36,7 +36,7 @@ def unanswered(sheet: str, why: str) -> Chapter:
 
 
 def trades_chapter(
-    found: Tryout,
+    tryout: Tryout,
     tickets: Sequence[Ticket],
     level: float,
     limits: Sequence[LossLimit],
@@ -44,13 +44,13 @@ def trades_chapter(
     best: Sequence[SingleHedge],
     notes: Sequence[str],
 ) -> Chapter:
-    """With a `solution`, the trades are its own. `best` are for the real book, in its worst scenario."""
-    book, lead = trades.book_of(found), next(iter(found.effects))
-    paragraphs = [f"{trades.tryout_sentence(found, level, limits)} {trades.cash_sentence(tickets, book)}".strip()]
-    tables, caption = list[Table](), f"{trades.SIZES_CAPTION} {trades.method_caption(found)}"
-    record = trades.tryout_record(found, level)
-    if found.changes:
-        tables += [trades.tickets_table(tickets, book), trades.effects_table(found, level, limits)]
+    """Write up the trades, which are any `solution`'s. The `best` hedges are for the real book's worst scenario."""
+    book, lead = trades.book_of(tryout), next(iter(tryout.effects))
+    paragraphs = [f"{trades.tryout_sentence(tryout, level, limits)} {trades.cash_sentence(tickets, book)}".strip()]
+    tables, caption = list[Table](), f"{trades.SIZES_CAPTION} {trades.method_caption(tryout)}"
+    record = trades.tryout_record(tryout, level)
+    if tryout.changes:
+        tables += [trades.tickets_table(tickets, book), trades.effects_table(tryout, level, limits)]
     if solution:
         paragraphs.insert(0, hedges.solution_sentence(solution, book))
         caption += f" Positions are only reduced. {hedges.solution_caption(solution)}"
@@ -58,23 +58,23 @@ def trades_chapter(
     if best:
         paragraphs[-1] += f" {hedges.ranking_sentence(best, lead, level)}"
         tables.append(hedges.ranking_table(best[:_MOST_HEDGES], lead))
-    figures, cautions = [shortfalls_figure(found, level, limits)], [*notes, *trades.ticket_cautions(tickets)]
+    figures, cautions = [shortfalls_figure(tryout, level, limits)], [*notes, *trades.ticket_cautions(tickets)]
     return Chapter("Trades", TITLES["Trades"], paragraphs, figures, tables, caption, cautions, record)
 
 
-def changes_chapter(found: Change, level: float, rows: Sequence[RunRow], notes: Sequence[str]) -> Chapter:
-    """`rows` are the book's saved runs."""
-    paragraphs = [" ".join([change.change_sentence(found, level), *change.detail_sentences(found, level)])]
-    figures = [change_figure(found, "es", level, 220)]
+def changes_chapter(explained: Change, level: float, rows: Sequence[RunRow], notes: Sequence[str]) -> Chapter:
+    """Write up the change. `rows` are the book's saved runs."""
+    paragraphs = [" ".join([change.change_sentence(explained, level), *change.detail_sentences(explained, level)])]
+    figures = [change_figure(explained, "es", level, 220)]
     if len({row.as_of for row in rows}) > 1:
         figures.append(runs_figure(rows, "es", level, 220))
-    tables = [change.parts_table(found, level), *change.detail_tables(found)[-1:]]
-    record = change.change_record(found, level)
+    tables = [change.parts_table(explained, level), *change.detail_tables(explained)[-1:]]
+    record = change.change_record(explained, level)
     return Chapter("Changes", TITLES["Changes"], paragraphs, figures, tables, change.CAPTION, notes, record)
 
 
 def replay_chapter(
-    found: Replay,
+    replayed: Replay,
     losers: Mapping[str, float],
     stretches: Sequence[Stretch],
     limits: Sequence[LossLimit],
@@ -82,25 +82,25 @@ def replay_chapter(
     horizon: int,
 ) -> Chapter:
     tables = [
-        *([replay.breaks_table(found, limits, book, horizon)] if limits else []),
-        replay.losers_table(losers, found, book).largest(_MOST_LOSERS, "P&L"),
+        *([replay.breaks_table(replayed, limits, book, horizon)] if limits else []),
+        replay.losers_table(losers, replayed, book).largest(_MOST_LOSERS, "P&L"),
         replay.stretches_table(stretches[:_MOST_STRETCHES], horizon, book),
     ]
-    record = replay.replay_record(found, limits, book, horizon) | {
+    record = replay.replay_record(replayed, limits, book, horizon) | {
         "worst_stretches": replay.stretches_record(stretches)
     }
-    paragraphs, figures = [replay.replay_sentence(found, book)], [replay_figure(found, limits, book.value, 270)]
+    paragraphs, figures = [replay.replay_sentence(replayed, book)], [replay_figure(replayed, limits, book.value, 270)]
     return Chapter(
-        "Replay", TITLES["Replay"], paragraphs, figures, tables, "", replay.replay_cautions(found, book), record
+        "Replay", TITLES["Replay"], paragraphs, figures, tables, "", replay.replay_cautions(replayed, book), record
     )
 
 
-def outcomes_chapter(found: BadOutcomes, scenario: str) -> Chapter:
-    """Of the `scenario` with this name."""
-    chosen = next(outcome for outcome in found.outcomes if outcome.around == "es")
-    sentence = f'In "{scenario}", a path near expected shortfall. {bad_outcomes.outcome_sentence(found, chosen)}'
-    figures, tables = [outcome_figure(found, chosen)], [bad_outcomes.outcomes_table(found)]
-    record = bad_outcomes.outcomes_record(found)
+def outcomes_chapter(paths: BadOutcomes, scenario: str) -> Chapter:
+    """Write up the bad outcomes of the `scenario` with this name."""
+    chosen = next(outcome for outcome in paths.outcomes if outcome.around == "es")
+    sentence = f'In "{scenario}", a path near expected shortfall. {bad_outcomes.outcome_sentence(paths, chosen)}'
+    figures, tables = [outcome_figure(paths, chosen)], [bad_outcomes.outcomes_table(paths)]
+    record = bad_outcomes.outcomes_record(paths)
     return Chapter(
         "Bad outcomes", TITLES["Bad outcomes"], [sentence], figures, tables, bad_outcomes.CAPTION, (), record
     )

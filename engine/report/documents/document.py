@@ -68,7 +68,7 @@ class Report:
 
     @property
     def missing(self) -> list[str]:
-        """Name each scenario that could not run, and then what else could not be worked out."""
+        """A sentence on each scenario that could not run, and then on what else could not be worked out."""
         return [*self.comparison.left_out, *self.omissions]
 
     @property
@@ -137,12 +137,12 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        """About the data and the fit."""
+        """The warnings about the data and the fit."""
         return [*map(in_page_words, self.book.notes), *self.comparison.results[0].model.notes]
 
     @property
     def inputs(self) -> Table:
-        """With the positions and the scenario files, all that is needed to repeat the run."""
+        """The settings that, with the positions and the scenario files, are all that is needed to repeat the run."""
         result, prices = self.comparison.results[0], self.book.prices
         facts = {
             "Stressboard version": VERSION,
@@ -159,7 +159,9 @@ class Report:
             "Seed": result.settings.seed,
             "Share of days in each tail": result.model.tail,
         }
-        return Table.from_rows("Settings", {"Item": None, "Value": None}, ((k, str(v)) for k, v in facts.items()))
+        return Table.from_rows(
+            "Settings", {"Item": None, "Value": None}, ((item, str(value)) for item, value in facts.items())
+        )
 
     @property
     def positions(self) -> Table:
@@ -184,11 +186,11 @@ class Report:
             "conclusion": " ".join(conclusion(comparison)),
             **estimation_record(comparison.results[0].model.estimation),
             "scenarios": [
-                result_record(r)
+                result_record(result)
                 | {"scenario": name, "breaches": breaches[name]}
                 | {"range": range_record(self.ranges[name]) if name in self.ranges else None}
                 | {"splits": [breakdown_record(*split) for split in self.splits.get(name, ())]}
-                for name, r in comparison.scenarios.items()
+                for name, result in comparison.scenarios.items()
             ],
             "backtest": [review_record(review) for review in self.reviews],
             "scenario_backtest": self.evidence and scenario_record(self.evidence),
@@ -204,7 +206,7 @@ class Report:
 
 
 def assumptions_table(result: Result) -> Table:
-    """Where the repair moved the correlations that were entered, each pair's row has the one used."""
+    """Tabulate the scenario's settings. Where the repair moved an entered correlation, its row has the one used."""
     rows = settings_of(result.shown)
     if result.stressed.mixed:  # there "*" means only the prices
         rows = {_of_prices(setting): value for setting, value in rows.items()}

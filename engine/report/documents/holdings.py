@@ -35,7 +35,7 @@ class HoldingsSection:
 
     @property
     def modelling(self) -> list[Table]:
-        """How much is modelled, by which stand-ins, and what is not. Nothing if all has its own history."""
+        """Tables of how much is modelled, by which stand-ins, and what is not. Empty if all has its own history."""
         covered, currency = self.book.portfolio.coverage, self.valuation.base
         if covered is None:
             return []
@@ -53,15 +53,15 @@ class HoldingsSection:
 
     @property
     def in_full(self) -> list[Table]:
-        """For the workbook."""
-        found, factors = self.valuation, self.book.prices.factors
-        tables = self._by_type(), words.currencies_table(found), self._dv01(), words.values_table(found)
-        by_position = words.sensitivities_table(found), words.dv01_table(found, factors)
+        """The tables for the workbook, which list every position."""
+        valuation, factors = self.valuation, self.book.prices.factors
+        tables = self._by_type(), words.currencies_table(valuation), self._dv01(), words.values_table(valuation)
+        by_position = words.sensitivities_table(valuation), words.dv01_table(valuation, factors)
         return [table for table in (*self.modelling, *tables, *by_position) if table]
 
     @property
     def totals(self) -> list[Table]:
-        """Of every position, however many there are."""
+        """The tables of sums over all the positions, however many there are."""
         return [table for table in (self._by_type(), words.currencies_table(self.valuation), self._dv01()) if table]
 
     @property
@@ -71,15 +71,15 @@ class HoldingsSection:
         tables = [values.without(*{"Name"} & set(values.frame)), words.sensitivities_table(self._largest)]
         entered = {position.id: position for position in self.book.positions}
         if entered:
-            held = [entered[one.id] for one in self._largest.positions]
-            rows = [(one.id, one.type, *_sized(one), _terms(one)) for one in held]
+            held = [entered[position.id] for position in self._largest.positions]
+            rows = [(position.id, position.type, *_sized(position), _terms(position)) for position in held]
             kinds: dict[str, Kind | None] = {"Position": None, "Type": None, "Sized by": None, "Amount": "amount"}
             tables.append(Table.from_rows("Positions as entered", kinds | {"Terms": None}, rows))
         return tables
 
     @property
     def left_out(self) -> str:
-        """What `printed` does not show."""
+        """A sentence on the positions that `printed` does not show."""
         count = len(self.valuation.positions)
         if count <= MOST_PRINTED:
             return ""
@@ -91,7 +91,10 @@ class HoldingsSection:
     @property
     def files(self) -> dict[str, str]:
         """By name, the text of the files for --positions, --factors and --stand-ins."""
-        rows = [(one.name, one.kind, one.currency, one.tenor, one.asset_class) for one in self.book.series.values()]
+        rows = [
+            (factor.name, factor.kind, factor.currency, factor.tenor, factor.asset_class)
+            for factor in self.book.series.values()
+        ]
         factors = Table("Series", pd.DataFrame(rows, columns=["series", "kind", "currency", "tenor", "class"]))
         tables = {"positions.csv": self.entered, "factors.csv": factors}
         files = {name: table.to_csv() for name, table in tables.items()}
@@ -101,7 +104,7 @@ class HoldingsSection:
 
     @property
     def entered(self) -> Table:
-        """In the columns of a positions file."""
+        """The positions in the columns of a positions file."""
         if not self.book.holdings.is_list:
             return words.terms_table(self.book)
         rows = [(name, "share", weight) for name, weight in self.book.holdings.weights.items()]
@@ -109,24 +112,28 @@ class HoldingsSection:
 
     @cached_property
     def _largest(self) -> Valuation:
-        """Of each type in turn, so that none is crowded out. They stay in the book's own order."""
+        """The largest positions, taken from each type in turn so that none is crowded out, in the book's order."""
         held, seen, ranks = self.valuation.positions, Counter[str](), {}
-        for one in sorted(held, key=_size, reverse=True):
-            seen[one.type] += 1
-            ranks[one.id] = seen[one.type]
+        for position in sorted(held, key=_size, reverse=True):
+            seen[position.type] += 1
+            ranks[position.id] = seen[position.type]
         chosen = set(sorted(ranks, key=ranks.__getitem__)[:MOST_PRINTED])
-        return replace(self.valuation, positions=tuple(one for one in held if one.id in chosen))
+        return replace(self.valuation, positions=tuple(position for position in held if position.id in chosen))
 
     def _by_type(self) -> Table:
-        found, values = self.valuation, dict[str, list[float]]()
-        for one in found.positions:
-            values.setdefault(one.type.capitalize(), []).append(one.value)
-        rows = [(name, len(own), sum(own), sum(own) / found.nav) for name, own in values.items()]
-        kinds: dict[str, Kind | None] = {"Type": None, "Positions": "count", in_currency("Value", found.base): "money"}
+        valuation, values = self.valuation, dict[str, list[float]]()
+        for position in valuation.positions:
+            values.setdefault(position.type.capitalize(), []).append(position.value)
+        rows = [(name, len(amounts), sum(amounts), sum(amounts) / valuation.nav) for name, amounts in values.items()]
+        kinds: dict[str, Kind | None] = {
+            "Type": None,
+            "Positions": "count",
+            in_currency("Value", valuation.base): "money",
+        }
         return Table.from_rows("Value by type", kinds | {"Weight": "percent"}, rows)
 
     def _dv01(self) -> Table | None:
-        """The whole book's, with a row for each tenor, so that any number of curves fits."""
+        """Tabulate the whole book's DV01 with a row for each tenor, so that any number of curves fits."""
         table = words.dv01_table(self.valuation, self.book.prices.factors)
         if table is None:
             return None
@@ -146,6 +153,6 @@ def _terms(position: Position) -> str:
     return ", ".join(f"{name} {term}" for name, term in terms.items())
 
 
-def _size(one: Valued) -> float:
-    as_a_bond = 1e4 * (one.dv01 or 0) / _YEARS_OF_DURATION
-    return max(abs(one.value), abs(one.delta_value or 0), abs(as_a_bond))
+def _size(position: Valued) -> float:
+    as_a_bond = 1e4 * (position.dv01 or 0) / _YEARS_OF_DURATION
+    return max(abs(position.value), abs(position.delta_value or 0), abs(as_a_bond))

@@ -36,7 +36,7 @@ _TEMPLATES = jinja2.Environment(
 
 
 def _bars(parts: Breakdown, rebalanced: bool) -> list[tuple[object, str]]:
-    """Who causes ES, and who loses at once, each with what it leaves out."""
+    """Chart who causes ES and who loses at once, each with a caption on what it leaves out."""
     figures = [(shortfall_figure(parts, rebalanced, 260, _MOST_BARS), parts.stress)]
     if parts.at_once is not None:
         figures.append((at_once_figure(parts.names, -parts.at_once, 260, _MOST_BARS), -parts.at_once))

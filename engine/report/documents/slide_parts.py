@@ -48,13 +48,15 @@ _TITLE = Box(MARGIN, 16, WIDTH - 2 * MARGIN, 48)
 
 
 def new_deck() -> Any:
-    """16:9. The library's template is 4:3, so its layouts are widened for the slides that a user adds."""
+    """Start a 16:9 deck. The library's template is 4:3, so its layouts are widened for slides that a user adds."""
     deck = pptx.Presentation()
     stretch = Pt(WIDTH) / (deck.slide_width or 1)
     deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
-    holders = [one for layout in (deck.slide_master, *deck.slide_layouts) for one in layout.placeholders]
-    for one, (left, top, width, height) in [(x, (x.left, x.top, x.width, x.height)) for x in holders]:
-        one.left, one.top, one.width, one.height = int(left * stretch), top, int(width * stretch), height
+    holders = [holder for layout in (deck.slide_master, *deck.slide_layouts) for holder in layout.placeholders]
+    for holder, (left, top, width, height) in [
+        (shape, (shape.left, shape.top, shape.width, shape.height)) for shape in holders
+    ]:
+        holder.left, holder.top, holder.width, holder.height = int(left * stretch), top, int(width * stretch), height
     return deck
 
 
@@ -66,8 +68,8 @@ class Slide:
         self._write(shape.text_frame, [Text(title, NAVY, bold=True)], _TITLE, 28)
 
     def text(self, box: Box, size: int, paragraphs: Sequence[Text]) -> None:
-        """In this `size`, or smaller to fit. What still does not fit goes to the slide's notes, and the box says so."""
-        if paragraphs := [one for one in paragraphs if one.words]:
+        """Write in this `size`, or smaller to fit. What still does not fit goes to the notes, and the box says so."""
+        if paragraphs := [paragraph for paragraph in paragraphs if paragraph.words]:
             self._write(self.slide.shapes.add_textbox(*box.place).text_frame, paragraphs, box, size)
 
     def note(self, *paragraphs: str) -> None:
@@ -91,7 +93,7 @@ class Slide:
                 paragraph.alignment = PP_ALIGN.RIGHT if column else PP_ALIGN.LEFT
 
     def bars(self, box: Box, title: str, bars: Sequence[tuple[str, float, str]]) -> None:
-        """Each bar is a name, a fraction and a colour. The first is at the top."""
+        """Draw bars, the first at the top. Each is a name, a fraction and a colour."""
         data = CategoryChartData(number_format="0.0%")
         data.categories = [_inert(name) for name, _, _ in bars]
         data.add_series(_inert(title), [fraction for _, fraction, _ in bars])
@@ -138,24 +140,27 @@ class Slide:
         return chart
 
     def _write(self, frame: Any, paragraphs: Sequence[Text], box: Box, largest: int) -> None:
-        size = next((x for x in range(largest, _SMALLEST, -1) if _fits(paragraphs, box, x)), _SMALLEST)
+        size = next((points for points in range(largest, _SMALLEST, -1) if _fits(paragraphs, box, points)), _SMALLEST)
         kept, shown = len(paragraphs), list(paragraphs)
         while kept and not _fits(shown, box, size):
             kept -= 1
             shown = [*paragraphs[:kept], Text("There is more in this slide's notes.", SLATE)]
         if kept < len(paragraphs):
-            self.note(*(one.words for one in paragraphs[kept:]))
+            self.note(*(text.words for text in paragraphs[kept:]))
         frame.word_wrap = True
         frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
-        for place, one in enumerate(shown):
+        for place, text in enumerate(shown):
             paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
             paragraph.alignment, paragraph.space_before = PP_ALIGN.LEFT, Pt(0.35 * size if place else 0)
-            _set(paragraph, one, size)
+            _set(paragraph, text, size)
 
 
 def _fits(paragraphs: Sequence[Text], box: Box, size: int) -> bool:
-    """PowerPoint shrinks text only as it is typed, so this estimates it: a letter is at most half as wide as high."""
-    lines = sum(math.ceil(len(one.words) * 0.49 * size / (box.width - size * one.bullet)) for one in paragraphs)
+    """Estimate if text fits, as PowerPoint shrinks it only when typed. A letter is at most half as wide as high."""
+    lines = sum(
+        math.ceil(len(paragraph.words) * 0.49 * size / (box.width - size * paragraph.bullet))
+        for paragraph in paragraphs
+    )
     return size * (1.2 * lines + 0.35 * (len(paragraphs) - 1)) <= box.height
 
 
@@ -170,7 +175,7 @@ def _set(paragraph: Any, text: Text, size: int) -> None:
 
 
 def _round_step(span: float) -> float:
-    """Of an axis with at most eight."""
+    """Return a round step that divides an axis of this `span` into at most eight."""
     unit = 10.0 ** math.floor(math.log10(span / 8))
     return next(times * unit for times in (1, 2, 5, 10) if span / (times * unit) <= 8)
 
@@ -184,6 +189,6 @@ def _printable(words: str) -> str:
 
 
 def _inert(name: str) -> str:
-    """A chart keeps its data in a workbook, where the library would make a formula or a link of some names."""
+    """Keep a name as text in a chart's workbook, where the library would make a formula or a link of some."""
     is_active = re.match(r"[={]|\w+:\S", name)
     return f"\N{WORD JOINER}{_printable(name)}" if is_active else _printable(name)

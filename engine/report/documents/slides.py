@@ -109,13 +109,13 @@ def _figures(result: Assessment, level: float) -> Table:
 
 
 def _cautions(report: Report) -> list[Text]:
-    """What goes with every headline figure."""
-    return [Text(one, _CAUTION) for one in (coverage_text(report.book), *warnings_beside_coverage(report.book))]
+    """Return the cautions that go with every headline figure."""
+    return [Text(caution, _CAUTION) for caution in (coverage_text(report.book), *warnings_beside_coverage(report.book))]
 
 
 def _trust(deck: Any, report: Report) -> None:
     said = [
-        *(Text(one, bullet=True) for one in report.verdicts),
-        *(Text(x, _CAUTION, bullet=True) for x in report.warnings),
+        *(Text(verdict, bullet=True) for verdict in report.verdicts),
+        *(Text(warning, _CAUTION, bullet=True) for warning in report.warnings),
     ]
     Slide(deck, "Can the model be trusted?").text(Box(MARGIN, 76, _ACROSS, 440), 16, said)

@@ -65,7 +65,7 @@ class _Sheet:
                 self.row += 1
 
     def table(self, table: Table) -> int:
-        """Returns the row of its headings."""
+        """Write a table, and return the row of its headings."""
         self.sheet.write_string(self.row + 1, 0, table.title, self.book.add_format({"bold": True, "font_size": 12}))
         top = self.row + 2
         for column, (name, cells) in enumerate(table.frame.items()):
@@ -149,7 +149,7 @@ def report_workbook(report: Report) -> bytes:
 
 
 def _distributions(book: Any, compared: comparison.Comparison) -> Any:
-    """A sheet of the CDFs, and the chart that draws on it."""
+    """Write a sheet of the CDFs, and return the chart that draws on it."""
     chances = PROBABILITIES[(PROBABILITIES >= 0.001) & (PROBABILITIES <= 0.995)]
     curves = {entry.name: quantile(entry.distribution.returns, chances) for entry in compared.entries}
     figures = {unused_name("Chance of this P&L or worse", curves): chances} | curves
@@ -164,7 +164,8 @@ def _distributions(book: Any, compared: comparison.Comparison) -> Any:
     grid = {"visible": True, "line": {"color": "#e6e9ef"}}
     shared = {"num_format": "0%", "label_position": "low", "major_gridlines": grid}
     low, high = (
-        float(np.ceil(abs(end) * 20) / 20) for end in cdf_range([e.distribution.returns for e in compared.entries])
+        float(np.ceil(abs(end) * 20) / 20)
+        for end in cdf_range([entry.distribution.returns for entry in compared.entries])
     )
     title = f"P&L over {compared.results[0].settings.horizon} days, % of net asset value"
     chart.set_x_axis({"name": title, "min": -low, "max": high} | shared)
