@@ -18,7 +18,7 @@ PART_NAMES = {"filters": "volatility", "tails": "tails", "copula": "dependence"}
 
 
 def assumptions(scenario: Scenario, stressed: StressedModel | None = None, apart: bool = False) -> list[str]:
-    """What the scenario changes, one clause a lever. Given the `stressed` model, also when, and what was repaired.
+    """Word what the scenario changes, one clause a lever. Given the `stressed` model, add the timing and any repair.
 
     Clauses that will stand `apart`, as in a list, do not lean on each other.
     """
@@ -34,7 +34,7 @@ def assumptions(scenario: Scenario, stressed: StressedModel | None = None, apart
 
 
 def span(low: float, high: float) -> str:
-    """Of correlations."""
+    """Word a range of correlations, or a single one if both ends round alike."""
     return f"{low:.2f}" if f"{low:.2f}" == f"{high:.2f}" else f"between {low:.2f} and {high:.2f}"
 
 
@@ -46,7 +46,7 @@ def window_name(window: Window) -> str:
 
 
 def _by_value(values: dict[str, float], everyone: str = "asset") -> dict[float, str]:
-    """Who has each value of a lever, as words."""
+    """Return each value of a lever with the names that have it, in words."""
     names: dict[float, list[str]] = defaultdict(list)
     rest = f"every other {everyone}" if len(values) > 1 else f"every {everyone}"
     for asset, value in sorted(values.items(), key=lambda item: item[0] == EVERY_OTHER):
@@ -76,7 +76,7 @@ def _calibration(calibration: Calibration | None) -> list[str]:
 
 
 def _move(names: str, shock: float, plural: bool) -> str:
-    """As in "A and B fall 20%"."""
+    """Word a price move, as in "A and B fall 20%"."""
     verb = "move"
     if shock:
         verb = "fall" if shock < 0 else "rise"
@@ -154,7 +154,7 @@ def _in_points(shocks: dict[str, float], what: str, verbs: tuple[str, str], unit
 
 
 def _by(size: float, verbs: tuple[str, str], unit: str, ending: str = "") -> str:
-    """As in "rise 100 bp"."""
+    """Word a move of this size, as in "rise 100 bp"."""
     up, down = verbs
     return f"{down if size < 0 else up}{ending} {round(abs(size), 1):,g} {unit}" if size else f"stay{ending} put"
 
@@ -169,13 +169,16 @@ def _volatility(section: Volatility) -> list[str]:
         if len(groups) > 3:
             clauses.append(f"{kind}volatility is multiplied by {min(groups):g} to {max(groups):g}")
         elif groups:
-            factors = (f"{v:g}" if names == "every asset" else f"{v:g} for {names}" for v, names in groups.items())
+            factors = (
+                f"{factor:g}" if names == "every asset" else f"{factor:g} for {names}"
+                for factor, names in groups.items()
+            )
             clauses.append(f"{kind}volatility is multiplied by {listed(factors)}")
     return clauses
 
 
 def _pair(first: str, second: str, everyone: str) -> str:
-    """Nothing for every pair."""
+    """Start a clause on the correlation of two keys. Return "" if they stand for every pair."""
     if first == second:
         return "" if first == EVERY_OTHER else f"every correlation among {worded(first)} is"
     first, second = sorted((first, second), key=lambda key: key == EVERY_OTHER)
@@ -191,10 +194,10 @@ def _dependence(section: Dependence, repaired: tuple[float, float] | None, every
         clauses.append(f"the copula is {family_title(section.family)}{tau}{share}")
     if edits := section.correlations:
         if 1 < len(edits) <= 3 and any(is_selector(key) for edit in edits for key in edit[:2]):
-            each = listed(
+            entered = listed(
                 f"{_pair(*edit[:2], everyone) or 'every other correlation is'} {edit[2]:.3g}" for edit in edits
             )
-            clauses.append(f"{each} (as entered; {span(*repaired)} after the repair)" if repaired else each)
+            clauses.append(f"{entered} (as entered; {span(*repaired)} after the repair)" if repaired else entered)
         else:
             clauses.append(_correlations(edits, repaired, everyone))
     if section.dof is not None:

@@ -33,7 +33,7 @@ RATES_CORRELATIONS_CAPTION = (
 
 
 def method_caption(result: Result) -> str:
-    """How a result came about."""
+    """Say how a result was worked out."""
     if result.replayed:
         return history_caption(result)
     return f"By the {method_name(result.model.estimation)}, {holding(result.rebalanced)}."
@@ -51,8 +51,8 @@ def filters_caption(estimation: Estimation) -> str:
 
 
 def unusual_settings(estimation: Estimation, settings: Settings, matlab: bool, log: bool) -> str:
-    """Those that are folded away, and not as they usually are."""
-    found = {
+    """List the folded-away settings that differ from their defaults, or return ""."""
+    options = {
         "Matlab editor": matlab,
         "classic method": not (estimation.robust or matlab),
         f"fitted to the {window_title(estimation.window)}": estimation.window is not None,
@@ -62,5 +62,5 @@ def unusual_settings(estimation: Estimation, settings: Settings, matlab: bool, l
         f"seed {settings.seed}": settings.seed != Settings.seed,
         "log returns": log,
     }
-    unusual = ", ".join(name for name, is_set in found.items() if is_set)
+    unusual = ", ".join(name for name, is_set in options.items() if is_set)
     return unusual and f"Set: {unusual}"

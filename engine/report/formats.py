@@ -15,19 +15,19 @@ _MONEY_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
 def percent(fraction: float, digits: int | None = None, signed: bool = False) -> str:
-    """To one decimal, or two for small figures, unless `digits` says otherwise."""
+    """Format a fraction as a percentage: to one decimal, or two if it is small, unless `digits` says otherwise."""
     if digits is None:
         digits = decimals(fraction) if fraction else 1
     return _signed(f"{abs(fraction) * 100:,.{digits}f}%", fraction, signed)
 
 
 def decimals(fraction: float) -> int:
-    """How many a percentage of this size needs."""
+    """Return how many decimals a percentage of this size needs."""
     return 2 if abs(fraction) < 0.02 else 1
 
 
 def points_from(baseline: float, fraction: float) -> str:
-    """The difference of the two figures, each rounded as `percent` rounds the larger. Empty if there is none."""
+    """Word the difference of two figures, each rounded as `percent` rounds the larger. Return "" if there is none."""
     digits = decimals(max(abs(baseline), abs(fraction)))
     shown = round(100 * fraction, digits) - round(100 * baseline, digits)
     if shown:
@@ -37,22 +37,22 @@ def points_from(baseline: float, fraction: float) -> str:
 
 
 def short_percent(fraction: float, signed: bool = False) -> str:
-    """Without trailing zeros, for figures that the user chose: 97.5%, 20%."""
+    """Format a percentage without trailing zeros, for figures that the user chose: 97.5%, 20%."""
     return _signed(f"{round(abs(fraction) * 100, 4):g}%", fraction, signed)
 
 
 def basis_points(size: float) -> str:
-    """As in "+25 bp"."""
+    """Format a size with its sign, as in "+25 bp"."""
     return _signed(f"{round(abs(size), 1):,g} bp", size, signed=True)
 
 
 def move_text(factor: Factor, move: float) -> str:
-    """With its sign, in the factor's own unit."""
+    """Format a move with its sign, in the factor's own unit."""
     return factor.worded(move) if factor.in_basis_points else percent(float(factor.shock(move)), signed=True)
 
 
 def money(amount: float, currency: str = "", signed: bool = False) -> str:
-    """Three significant digits, as in "USD 12.3m"."""
+    """Format an amount to three significant digits, as in "USD 12.3m"."""
     size = float(f"{abs(amount):.3g}")
     unit, suffix = next(((unit, suffix) for unit, suffix in _MONEY_UNITS if size >= unit), (1, ""))
     digits = min(2, max(0, 2 - math.floor(math.log10(size / unit)))) if size else 0
@@ -72,7 +72,7 @@ def _signed(text: str, value: float, signed: bool) -> str:
 
 
 def return_period(chance: float, days_a_year: float = TRADING_DAYS) -> str:
-    """A daily probability as in "once in 4 years"."""
+    """Word a daily probability, as in "once in 4 years"."""
     days = 1 / max(chance, 1e-300)
     if days < 1.5:
         return "on most days"
@@ -87,12 +87,12 @@ def return_period(chance: float, days_a_year: float = TRADING_DAYS) -> str:
 
 
 def how_often(rarity: Rarity) -> str:
-    """Its return period, as far as history can support one."""
+    """Word the return period, as far as history can support one."""
     return "rarer than the data can tell" if rarity.beyond_data else return_period(rarity.chance, rarity.days_a_year)
 
 
 def comes(rarity: Rarity) -> str:
-    """What follows "Such a day", with history's own count."""
+    """Finish a sentence that starts "Such a day", with the return period and history's own count."""
     length = rarity.days / rarity.days_a_year
     years = f"{length:.0f} years" if length >= 2 else f"{12 * length:.0f} months"
     count = f"{rarity.exceedances:,}" if rarity.exceedances else "none"
@@ -100,12 +100,12 @@ def comes(rarity: Rarity) -> str:
 
 
 def cost(loss: float, portfolio: Portfolio) -> str:
-    """A fraction of net asset value, as in "4.9% (USD 12.3m)"."""
+    """Format a fraction of net asset value with its amount of money, as in "4.9% (USD 12.3m)"."""
     return f"{percent(loss)} ({money(loss * portfolio.value, portfolio.currency)})"
 
 
 def measure_name(measure: str, level: float) -> str:
-    """As in "VaR 99%"."""
+    """Name a measure at a level, as in "VaR 99%"."""
     return f"{'VaR' if measure == 'var' else 'ES'} {short_percent(level)}"
 
 
@@ -114,13 +114,13 @@ def window_title(window: int | None) -> str:
 
 
 def method_name(estimation: Estimation) -> str:
-    """As in "robust method on the whole history"."""
+    """Name an estimation, as in "robust method on the whole history"."""
     unsynchronised = ", not synchronised" if estimation.robust and not estimation.synchronise else ""
     return f"{estimation.method} method on the {window_title(estimation.window)}{unsynchronised}"
 
 
 def file_name(title: str, suffix: str) -> str:
-    """A name that is safe on every system."""
+    """Turn a title into a file name that is safe on every system."""
     stem = re.sub(r"\W+", "-", title).strip("-")[:80].lower()
     return f"{stem or 'stressboard'}.{suffix}"
 

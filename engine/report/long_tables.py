@@ -22,7 +22,7 @@ class _Excerpt(Table):
 
 
 def excerpt(table: Table, positions: Collection[str], most: int) -> tuple[Table, str]:
-    """At `most` so many rows of these `positions`, with any total, and a caption if some are left out."""
+    """Return at `most` so many rows of these `positions`, with any total, and a caption if some are left out."""
     names = table.frame.iloc[:, 0]
     is_total = names == WHOLE_BOOK
     wanted = names.isin(positions) & ~is_total
@@ -34,7 +34,7 @@ def excerpt(table: Table, positions: Collection[str], most: int) -> tuple[Table,
 
 
 def leading(table: Table, most: int = 300) -> Table:
-    """For a terminal: the first rows of a table that is too long to read, under a title that says so."""
+    """Cut a table that is too long for a terminal to its first rows, under a title that says so."""
     if len(table.frame) <= most:
         return table
     title = f"{table.title}: the first {most} of {len(table.frame):,} rows. --json gives all"
@@ -42,7 +42,7 @@ def leading(table: Table, most: int = 300) -> Table:
 
 
 def summed(table: Table, positions: Collection[str], heading: str, groups: Mapping[str, str]) -> Table:
-    """These `positions` by their `groups`, the largest first, without figures that do not add up."""
+    """Sum these `positions` by their `groups`, the largest first. Columns that do not add up are left out."""
     kinds: dict[str, Kind] = {
         column: kind for column, kind in table.kinds.items() if kind == "money" or column == "Weight"
     }

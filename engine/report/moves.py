@@ -33,12 +33,12 @@ _WITH_OPTIONS = {
 
 
 def options_cautions(method: str, portfolio: Portfolio) -> list[str]:
-    """For the `method` "reverse", "conditional", "sizes" or "model". Nothing if the book has no options."""
+    """Caution on options for the `method` "reverse", "conditional", "sizes" or "model", if the book has any."""
     return [_WITH_OPTIONS[method]] if portfolio.options else []
 
 
 def unlike(factors: Sequence[Factor]) -> bool:
-    """Whether percentages cannot compare their moves."""
+    """Tell whether the factors' moves have units that percentages cannot compare."""
     return any(factor.in_basis_points or factor.kind == "volatility" for factor in factors)
 
 
@@ -49,13 +49,13 @@ def move_unit(factor: Factor) -> str:
 
 
 def in_units(factors: Sequence[Factor], moves: Floats) -> list[float]:
-    """Each in its `move_unit`."""
+    """Convert each factor's move to its `move_unit`."""
     pairs = zip(factors, moves, strict=True)
     return [float(factor.shock(move)) * (1 if factor.in_basis_points else 100) for factor, move in pairs]
 
 
 def shocks_record(factors: Sequence[Factor], moves: Floats) -> dict[str, float]:
-    """As in a scenario file: basis points for rates and spreads, and otherwise fractions."""
+    """Record moves as a scenario file does: in basis points for rates and spreads, and otherwise as fractions."""
     return {factor.name: float(factor.shock(move)) for factor, move in zip(factors, moves, strict=True)}
 
 

@@ -32,7 +32,7 @@ def unfit_caption(names: Sequence[str], book: Book) -> str:
 
 
 def would_drop(instead: str, unsaved: Mapping[str, str]) -> str:
-    """`unsaved` has the name of the "book", the "scenario" or both, and `instead` that of what would be opened."""
+    """Warn that opening `instead` drops changes. `unsaved` has the name of the "book", the "scenario" or both."""
     names = listed(f'the {kind} "{name or "Untitled"}"' for kind, name in unsaved.items())
     action = f'Opening "{instead}"' if instead else "Starting on an untitled scenario"
     return f"{action} would drop your unsaved changes to {names}."
@@ -57,7 +57,7 @@ def scenario_replaced(old: Scenario, new: Scenario, book: Book) -> str:
 
 
 def position_changed(name: str, verb: str, before: Book, after: Book) -> str:
-    """`verb` is "added", "changed" or "removed"."""
+    """Say what an edit of a position did to the book. `verb` is "added", "changed" or "removed"."""
     was, now = (money(book.portfolio.value, after.portfolio.currency) for book in (before, after))
     sentences = [f'"{name}" was {verb}.']
     if was != now:
@@ -68,7 +68,7 @@ def position_changed(name: str, verb: str, before: Book, after: Book) -> str:
 
 
 def kinds_changed(before: Book, after: Book) -> list[str]:
-    """What other kinds did beyond the series themselves."""
+    """Say which positions were dropped, and if the base currency changed, when series were given other kinds."""
     sentences = []
     kept = {position.id for position in after.positions}
     if gone := [position.id for position in before.positions if position.id not in kept]:
@@ -79,12 +79,12 @@ def kinds_changed(before: Book, after: Book) -> list[str]:
 
 
 def base_changed(before: Book, after: Book) -> str:
-    """What became of the amounts of money, if anything."""
+    """Say what a change of base currency did to the amounts of money, or return ""."""
     if not before.base or before.base == after.base:
         return ""
     if not before.policy.assumed:
         return f"Amounts of money were converted from {before.base} to {after.base} at the last exchange rate."
-    in_money = any(x.sized_by != "quantity" or x.stated_value is not None for x in after.positions)
+    in_money = any(position.sized_by != "quantity" or position.stated_value is not None for position in after.positions)
     if after.holdings.value_typed or (in_money and after.entered != "quantity"):
         return (
             f"Values and a net asset value that were entered as money were not converted from {before.base}: they now "
@@ -99,7 +99,7 @@ def weights_would_drop(positions: Sequence[str]) -> str:
 
 
 def drivers_changed(before: Book, after: Book) -> str:
-    """Where the new ones are shocked."""
+    """Say which drivers were added and on which pages to shock them, or that some were removed."""
     new = [after.series[name] for name in after.drivers if name not in before.drivers]
     if not new and len(after.series) > len(before.series):
         return f"{len(after.series) - len(before.series)} series were added. Choose the drivers among them."

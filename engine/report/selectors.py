@@ -22,18 +22,18 @@ _PLURALS = {
 
 
 def worded(key: str) -> str:
-    """A selector as a sentence has it. A name stays."""
+    """Word a selector for a sentence. A plain name is returned as it is."""
     parts = parts_of(key)
     if parts is None:
         return key
-    type, value = parts
+    kind, value = parts
     if normal(key) in _PLURALS:
         return _PLURALS[normal(key)]
-    return {"group": value, "class": f"{value} prices", "currency": value.upper()}[type]
+    return {"group": value, "class": f"{value} prices", "currency": value.upper()}[kind]
 
 
 def is_plural(key: str) -> bool:
-    """A group goes by its name: "Banks fall", but "Energy falls"."""
+    """Tell whether a key takes a plural verb. A group goes by its name: "Banks fall", but "Energy falls"."""
     parts = parts_of(key)
     if parts is None or (parts[0] == "currency" and normal(key) not in _PLURALS):
         return False
@@ -41,14 +41,14 @@ def is_plural(key: str) -> bool:
 
 
 def selector_title(place: str, key: str, value: float) -> str:
-    """As in "Banks −25%"."""
+    """Title a selector's shock, as in "Banks −25%"."""
     sizes = {"prices": short_percent(value, signed=True), "spreads": basis_points(value), "volatility": f"{value:g}×"}
     name = worded(key)
     return f"{name[:1].upper()}{name[1:]} {sizes.get(place, f'{value:+g} points')}"
 
 
 def block_title(first: str, second: str, value: float) -> str:
-    """As in "Banks with everything else: 0.9"."""
+    """Title a block of correlations, as in "Banks with everything else: 0.9"."""
     first, second = sorted((first, second), key=lambda key: key == EVERY_OTHER)
     if first == second:
         return f"{'Every pair' if first == EVERY_OTHER else f'Among {worded(first)}'}: {value:g}"

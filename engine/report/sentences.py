@@ -14,7 +14,7 @@ from engine.simulation.run import Result
 
 
 def headline(result: Result, level: float) -> str:
-    """The answer in one short sentence. The cards have the other figures, and `levers` the causes."""
+    """Give the answer in one short sentence. The cards have the other figures, and `levers` the causes."""
     book, usual = result.portfolio, result.baseline.measures.es[level]
     loss = result.as_named().stress.measures.es[level]
     sentence = (
@@ -32,16 +32,19 @@ def headline(result: Result, level: float) -> str:
 
 
 def levers(result: Result) -> list[str]:
-    """What the scenario changes, one item a lever."""
+    """List what the scenario changes, one item a lever."""
     if result.scenario.only_replays:
         return [f"Replays {window_name(result.scenario.historical_window)}, with positions held"]
     names = (*result.model.assets, *result.shown.named_assets())
     clauses = assumptions(result.shown, result.stressed, apart=True)
-    return [one if one.startswith(tuple(f"{x} " for x in names)) else one[0].upper() + one[1:] for one in clauses]
+    return [
+        clause if clause.startswith(tuple(f"{name} " for name in names)) else clause[0].upper() + clause[1:]
+        for clause in clauses
+    ]
 
 
 def summary(result: Result, level: float) -> str:
-    """What the scenario is and what it costs, for a reader who sees nothing else."""
+    """Say what the scenario is and what it costs, for a reader who sees nothing else."""
     stress, baseline, book = result.as_named().stress.measures, result.baseline.measures, result.portfolio
     var = f"the {result.settings.horizon}-day {short_percent(level)} VaR is {cost(stress.var[level], book)}"
     outcome = f"{'lose' if stress.es[level] >= 0 else 'still gain'} {cost(abs(stress.es[level]), book)}"
@@ -56,7 +59,7 @@ def summary(result: Result, level: float) -> str:
 
 
 def history_caption(result: Result) -> str:
-    """What the historical scenario rests on."""
+    """Say what the historical scenario rests on."""
     sentences, parts = [_stretches(result)], result.filled_history
     if parts:
         most = f"{'Up to ' if len(parts) > 1 else ''}{parts[0].in_percent}".capitalize()
@@ -78,7 +81,7 @@ def _stretches(result: Result) -> str:
 
 
 def cap_caption(result: Result) -> str:
-    """How the simulation was run, and how often the cap bound."""
+    """Say how the simulation was run, and how many paths met the cap on a day's move."""
     low, high = result.stressed.cap_returns
     how = f"by the {method_name(result.model.estimation)}, {holding(result.portfolio.rebalance)}"
     for_rates = (
@@ -96,27 +99,27 @@ def cap_caption(result: Result) -> str:
 
 
 def first_day_caption(result: Result) -> str:
-    """The book's P&L from the shocks and the others' median moves alone."""
+    """Give the book's P&L from the shocks and the others' median moves alone."""
     moves = "These moves" if result.stressed.first_day.at_once else "The day-1 moves"
     verb = "cost" if result.shock_pnl < 0 else "gain"
     return f"{moves} alone {verb} {cost(abs(result.shock_pnl), result.portfolio)}."
 
 
 def plausibility_sentence(result: Assessment) -> str:
-    """How rare the price shocks are, and which run against the correlations; nothing without price shocks."""
+    """Say how rare the price shocks are, and which run against the correlations. Return "" if there are none."""
     if result.unknown:
         return f"The plausibility of the shocks is not known. {result.unknown}"
-    found = result.plausibility
-    if found is None:
+    plausibility = result.plausibility
+    if plausibility is None:
         return ""
     several = result.stressed.first_day.fixed.sum() > 1  # then no past day need have had every one of the moves
     subject = "A day this extreme on balance, if not in every move," if several else "A day this extreme"
-    sentence = f"{subject} {comes(found.rarity)}. {filled_window(found.filled, 'that history')}".rstrip()
-    if not found.contrary:
+    sentence = f"{subject} {comes(plausibility.rarity)}. {filled_window(plausibility.filled, 'that history')}".rstrip()
+    if not plausibility.contrary:
         return sentence
     against = [
         f"{asset} would move {move_text(result.model.prices.factor(asset), move)}"
-        for asset, move in found.contrary.items()
+        for asset, move in plausibility.contrary.items()
     ]
     return f"{sentence} Against the correlations: given the other shocks, {listed(against, most=3)}."
 
@@ -167,7 +170,7 @@ def ljung_box_sentence(levels: Autocorrelation, squares: Autocorrelation) -> str
 
 
 def repeat_sentence(change: float, version: str) -> str:
-    """The outcome of repeating a run that this `version` saved."""
+    """Word the outcome of repeating a run that this `version` saved."""
     if change < 1e-9:
         return "The run was repeated, and every VaR and ES is the same."
     return (
@@ -176,15 +179,15 @@ def repeat_sentence(change: float, version: str) -> str:
     )
 
 
-def range_sentence(found: ModelRange, level: float) -> str:
-    """The model's own error, which is several times the simulation's."""
-    if found.windows + found.refits < 2:
+def range_sentence(model_range: ModelRange, level: float) -> str:
+    """Word the range of VaR and ES over refits: the model's own error, which is several times the simulation's."""
+    if model_range.windows + model_range.refits < 2:
         return "The model could not be refitted, so the range of these figures is not known."
-    var, es = ("{} to {}".format(*map(percent, spans[level])) for spans in (found.var, found.es))
+    var, es = ("{} to {}".format(*map(percent, spans[level])) for spans in (model_range.var, model_range.es))
     fits = []
-    if found.windows > 1:
-        fits.append(f"{found.windows} estimation windows")
-    if found.refits:
-        fits.append(f"{found.refits} refits on resampled history")
-    failed = f" {found.failed} more could not be fitted." if found.failed else ""
+    if model_range.windows > 1:
+        fits.append(f"{model_range.windows} estimation windows")
+    if model_range.refits:
+        fits.append(f"{model_range.refits} refits on resampled history")
+    failed = f" {model_range.failed} more could not be fitted." if model_range.failed else ""
     return f"Over {listed(fits)}, VaR runs from {var} and ES from {es}.{failed}"

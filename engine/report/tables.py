@@ -69,11 +69,11 @@ class Table:
         return Table(
             self.title,
             self.frame.drop(columns=list(columns)),
-            {c: k for c, k in self.kinds.items() if c not in columns},
+            {column: kind for column, kind in self.kinds.items() if column not in columns},
         )
 
     def largest(self, most: int, by: str, unsummed: Sequence[str] = ()) -> "Table":
-        """At most so many rows: those largest either way in that column, in their order, and the sum of the others."""
+        """Keep at `most` so many rows: the largest either way in the column `by`, in order, and the others' sum."""
         if len(self.frame) <= most:
             return self
         kept = self.frame.index.isin(self.frame[by].abs().nlargest(most - 1).index)
@@ -84,26 +84,28 @@ class Table:
 
     @staticmethod
     def is_alarm(column: str, cell: Any) -> bool:
-        """Whether a verdict should stand out."""
+        """Tell whether a cell is a verdict that should stand out."""
         return column in ("Limits", "Status", "Verdict", "Traffic light") and str(cell).startswith(
             ("Breach", "Fail", "Rejected", "Red")
         )
 
     def to_csv(self) -> bytes:
-        """With every digit, percentages as fractions, and the mark that makes Excel read UTF-8."""
+        """Write a CSV file with every digit, percentages as fractions, and the mark that makes Excel read UTF-8."""
         fractions = {
-            c: f"{c} (fraction)" for c, kind in self.kinds.items() if kind in ("percent", "fine percent", "change")
+            column: f"{column} (fraction)"
+            for column, kind in self.kinds.items()
+            if kind in ("percent", "fine percent", "change")
         }
         return inert(self.frame.rename(columns=fractions)).to_csv(index=False).encode("utf-8-sig")
 
     @cached_property
     def _digits(self) -> dict[str, int]:
-        """A column of percentages has one decimal throughout, or two if all are small."""
+        """The decimals of each column of percentages: one throughout, or two if all are small."""
         columns = [column for column, kind in self.kinds.items() if kind in ("percent", "change")]
         return {column: 1 if self.frame[column].abs().max() >= 0.05 else 2 for column in columns}
 
     def shown(self, column: str, value: Any) -> str:
-        """One cell as text."""
+        """Format one cell as text."""
         if pd.isna(value) or value in (np.inf, -np.inf):
             return "–"
         if column in self._digits:
@@ -116,7 +118,7 @@ class Table:
 
 
 def inert(frame: pd.DataFrame) -> pd.DataFrame:
-    """For a CSV file: an apostrophe before any text that a spreadsheet would run as a formula."""
+    """Put an apostrophe before any text that a spreadsheet would run as a formula, for a CSV file."""
 
     def text(cell: Any) -> Any:
         return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
@@ -130,12 +132,15 @@ def in_currency(label: str, currency: str) -> str:
 
 
 def measures_shown(result: Result, log: bool) -> dict[str, Measures]:
-    """Each distribution's measures, in log returns if `log`."""
-    return {name: d.in_logs[1] if log and d.in_logs else d.measures for name, d in result.distributions.items()}
+    """Return each distribution's measures, in log returns if `log`."""
+    return {
+        name: distribution.in_logs[1] if log and distribution.in_logs else distribution.measures
+        for name, distribution in result.distributions.items()
+    }
 
 
 def measures_table(result: Result, log: bool = False, full: bool = True) -> Table:
-    """VaR and ES at every level. `full` adds money, Monte Carlo errors and the extremes."""
+    """Tabulate VaR and ES at every level. `full` adds money, Monte Carlo errors and the extremes."""
     shown = measures_shown(result, log)
     if result.replayed:
         shown = {"replay": shown["stress"], "baseline": shown["baseline"]}
@@ -151,7 +156,7 @@ def measures_table(result: Result, log: bool = False, full: bool = True) -> Tabl
 
     def figures(measures: Measures) -> list[float]:
         return [getattr(measures, kind)[level] for kind, level in rows] + [
-            getattr(measures, e) for e in extras.values()
+            getattr(measures, extra) for extra in extras.values()
         ]
 
     columns: dict[str, tuple[Kind | None, Any]] = {"Measure": (None, names + list(extras))}
@@ -168,7 +173,7 @@ def measures_table(result: Result, log: bool = False, full: bool = True) -> Tabl
 
 
 def filters_table(model: Model) -> Table:
-    def each(parameter: str) -> list[float]:
+    def estimates(parameter: str) -> list[float]:
         return [getattr(garch, parameter) for garch in model.filters]
 
     converged = ["Yes" if garch.attempts == 1 else f"Yes, from start {garch.attempts}" for garch in model.filters]
@@ -177,17 +182,17 @@ def filters_table(model: Model) -> Table:
         {
             "Asset": (None, model.assets),
             "Converged": (None, converged),
-            "μ": ("scientific", each("mu")),
-            "φ": ("fine", each("phi")),
-            "ω": ("scientific", each("omega")),
-            "α": ("fine", each("alpha")),
-            "γ": ("fine", each("gamma")),
-            "β": ("fine", each("beta")),
-            "ν": ("number", each("nu")),
-            "Persistence": ("fine", each("persistence")),
+            "μ": ("scientific", estimates("mu")),
+            "φ": ("fine", estimates("phi")),
+            "ω": ("scientific", estimates("omega")),
+            "α": ("fine", estimates("alpha")),
+            "γ": ("fine", estimates("gamma")),
+            "β": ("fine", estimates("beta")),
+            "ν": ("number", estimates("nu")),
+            "Persistence": ("fine", estimates("persistence")),
             "As simulated": ("fine", model.simulated_persistence),
-            "Volatility now": ("percent", [float(annualised(variance)) for variance in each("next_variance")]),
-            "Log-likelihood": ("count", each("loglik")),
+            "Volatility now": ("percent", [float(annualised(variance)) for variance in estimates("next_variance")]),
+            "Log-likelihood": ("count", estimates("loglik")),
         },
     )
 
@@ -203,14 +208,14 @@ def tails_table(model: Model) -> Table:
 
 
 def matrix_table(title: str, matrix: np.ndarray, assets: tuple[str, ...], kind: Kind = "fine") -> Table:
-    """A square matrix, labelled both ways. The corner is blank, which no asset's name can be."""
+    """Tabulate a square matrix, labelled both ways. The corner is blank, which no asset's name can be."""
     columns: dict[str, tuple[Kind | None, Any]] = {"": (None, assets)}
     return Table.of(title, columns | {asset: (kind, column) for asset, column in zip(assets, matrix.T, strict=True)})
 
 
 def grid_table(title: str, figures: np.ndarray, corner: str, rows: Sequence[str], columns: Sequence[str]) -> Table:
-    """Percentages by row and column. Columns of the same name hold the same figures, and stand once."""
+    """Tabulate percentages by row and column. Columns of the same name hold the same figures, and appear once."""
     by_column: dict[str, tuple[Kind | None, Any]] = {
-        name: ("percent", x) for name, x in zip(columns, figures.T, strict=True)
+        name: ("percent", column) for name, column in zip(columns, figures.T, strict=True)
     }
     return Table.of(title, {corner: (None, rows), **by_column})
