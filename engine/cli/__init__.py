@@ -10,7 +10,7 @@ from engine.desk.memory import set_cache_budget
 
 
 def _application(arguments: list[str]) -> typer.Typer:
-    """To serve, nothing else is imported, so the browser can open while the engine loads."""
+    """Build the commands. To serve, nothing else is imported, so the browser can open while the engine loads."""
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(help="Stress-test a market portfolio. Without a command, start the dashboard.")(lambda: None)
     app.command()(serve)
@@ -47,7 +47,7 @@ def _application(arguments: list[str]) -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Bad input exits 2, with one message on standard error."""
+    """Run a command. Bad input exits 2, with one message on standard error."""
     arguments = (sys.argv[1:] if arguments is None else arguments) or ["serve"]
     try:
         set_cache_budget()

@@ -78,12 +78,12 @@ def backtest(
     if horizon not in (None, 1) and (series or trials.MODEL not in models):
         raise StressboardError(f"Only --model {trials.MODEL} has a horizon. The other models forecast one day.")
     if series:
-        own = own_series(source.open(series), next_day)
-        confidence = level[0] if level else own.level
+        forecasts = own_series(source.open(series), next_day)
+        confidence = level[0] if level else forecasts.level
         if confidence is None or len(level or ()) > 1:
             raise StressboardError(f"Give the one confidence level of the VaR in {series}, as in --level 0.99.")
-        answer.add_league("", [review_own(series.stem, own, confidence)], own.fractions)
-        notes = list(own.notes)
+        answer.add_league("", [review_own(series.stem, forecasts, confidence)], forecasts.fractions)
+        notes = list(forecasts.notes)
     else:
         book, daily, notes = source.book(), [name for name in models if name != trials.MODEL], []
         settings = Settings() if horizon is None else Settings(horizon)

@@ -72,7 +72,7 @@ def batch(
 
 
 def _books(source: Source, positions: list[Path], books: list[Path]) -> Iterator[tuple[str, Source]]:
-    """Each is named as it was given, which tells any two apart."""
+    """Yield each book's source under the name that it was given by, which tells any two apart."""
     for file in positions:
         yield str(file), replace(source, positions=file)
     if not positions and (source.files or not books):

@@ -53,12 +53,12 @@ def conditional(
         raise StressboardError("Give one --shock for each --core, in the same order.")
     book = source.book(also=core)
     shocks = dict(zip(core, shock, strict=True)) if shock else None
-    found = design.conditional(Setup(book, first=day(first), last=day(last)), core, alpha, shocks)
+    stress = design.conditional(Setup(book, first=day(first), last=day(last)), core, alpha, shocks)
     if save:
-        _save(save, found.scenario("normal" if found.failed else "mixture"))
-    sentence = conditional_report.conditional_sentence(found, book.portfolio)
-    tables = conditional_report.losses_table(found, book.portfolio), conditional_report.moves_table(found)
-    record = conditional_report.conditional_record(found)
+        _save(save, stress.scenario("normal" if stress.failed else "mixture"))
+    sentence = conditional_report.conditional_sentence(stress, book.portfolio)
+    tables = conditional_report.losses_table(stress, book.portfolio), conditional_report.moves_table(stress)
+    record = conditional_report.conditional_record(stress)
     caption = conditional_report.conditional_caption(book.portfolio)
     print_either(as_json, record, sentence, *tables, caption, notes=book.notes)
 
@@ -96,16 +96,16 @@ def model_stress(
     """A rare first day and what follows it, under six GARCH models."""
     book = source.book()
     setup = Setup(book, settings=Settings(horizon, paths, seed), first=day(first), last=day(last))
-    found = design.model_stress(setup, alpha, side)
+    stress = design.model_stress(setup, alpha, side)
     with progress_bar() as progress:
-        verdicts = design.verdicts(setup, found, progress)
+        verdicts = design.verdicts(setup, stress, progress)
     blocks = (
-        model_stress_sentence(found, book.portfolio),
-        capital_table(found, book.portfolio, verdicts),
-        days_table(found),
+        model_stress_sentence(stress, book.portfolio),
+        capital_table(stress, book.portfolio, verdicts),
+        days_table(stress),
     )
     notes = [*options_cautions("model", book.portfolio), *book.notes]
-    print_either(as_json, model_stress_record(found, verdicts), *blocks, notes=notes)
+    print_either(as_json, model_stress_record(stress, verdicts), *blocks, notes=notes)
 
 
 @with_source
@@ -128,16 +128,16 @@ def reverse(
     if len(given) > 1 or not all(0 < figure < 1e9 for figure in given) or (loss or 0) > 1:
         raise StressboardError("Give one of --loss (a fraction such as 0.15), --years and --distance, above zero.")
     setup = Setup(source.book(), estimation, Settings(horizon, paths, seed), day(first), day(last))
-    found, held = design.reverse(setup, loss=loss, years=years, distance=distance), setup.portfolio
+    stress, held = design.reverse(setup, loss=loss, years=years, distance=distance), setup.portfolio
     with progress_bar() as progress:
-        similar = design.paths_like(setup, found, progress)
+        similar = design.paths_like(setup, stress, progress)
     if save:
-        _save(save, design.reverse_scenario(found))
+        _save(save, design.reverse_scenario(stress))
     blocks: tuple[str | Table, ...] = (
-        reverse_sentence(found, held),
-        *([] if held.linear else [factor_moves_table(found)]),
-        reverse_table(found, held, similar),
-        similar_sentence(found, similar, horizon, held),
+        reverse_sentence(stress, held),
+        *([] if held.linear else [factor_moves_table(stress)]),
+        reverse_table(stress, held, similar),
+        similar_sentence(stress, similar, horizon, held),
     )
     notes = [*options_cautions("reverse", held), *setup.book.notes]
-    print_either(as_json, reverse_record(found, similar), *blocks, notes=notes)
+    print_either(as_json, reverse_record(stress, similar), *blocks, notes=notes)

@@ -42,15 +42,15 @@ def explain(
     with progress_bar() as progress:
         if positions_then:
             book = replace(source, positions=positions_then, as_of=day).book(also=named_by(stress))
-            found = changes.between(changes.Side(replace(setup, book=book), stress), now, progress)
+            change = changes.between(changes.Side(replace(setup, book=book), stress), now, progress)
             said = (*setup.book.cautions, *setup.book.lesser_cautions)
             notes += [f"As of {day}: {caution.text}" for caution in book.cautions if caution not in said]
         else:
-            found = changes.since(now, day, progress)
-    print_change(found, level, as_json, notes)
+            change = changes.since(now, day, progress)
+    print_change(change, level, as_json, notes)
 
 
-def print_change(found: Change, level: float, as_json: bool, notes: Iterable[str]) -> None:
-    sentence = " ".join([words.change_sentence(found, level), *words.detail_sentences(found, level)])
-    tables = words.parts_table(found, level), *words.detail_tables(found)
-    print_either(as_json, words.change_record(found, level), sentence, *tables, words.CAPTION, notes=notes)
+def print_change(change: Change, level: float, as_json: bool, notes: Iterable[str]) -> None:
+    sentence = " ".join([words.change_sentence(change, level), *words.detail_sentences(change, level)])
+    tables = words.parts_table(change, level), *words.detail_tables(change)
+    print_either(as_json, words.change_record(change, level), sentence, *tables, words.CAPTION, notes=notes)

@@ -17,12 +17,12 @@ WorkspaceFolder = Annotated[Path | None, typer.Option("--workspace", help="The w
 
 
 def files_in(paths: Iterable[Path] | None) -> list[Path]:
-    """Each path, or if it is a folder, its files."""
+    """Return the paths, with each folder replaced by its files."""
     return [file for path in paths or () for file in (sorted(path.glob("[!.]*.*")) if path.is_dir() else [path])]
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """Whole or not at all, so a failure leaves an earlier file as it was."""
+    """Write a file whole or not at all, so that a failure leaves an earlier file as it was."""
     with written_after({path: content}):
         pass
 

@@ -44,21 +44,25 @@ def hedge(
 ) -> None:
     """Find the least trading that meets the limits in all the scenarios together. Exits 3 if none does."""
     limits, scenarios = list(map(loss_limit, limit)), [open_scenario(file) for file in files_in(scenario)]
-    book = source.book(also=[name for one in scenarios for name in named_by(one)])
-    for one in scenarios:
-        one.require_assets(book.nameable)
+    book = source.book(also=[name for stress in scenarios for name in named_by(stress)])
+    for stress in scenarios:
+        stress.require_assets(book.nameable)
     setup = Setup(book, estimation, Settings(horizon, paths, seed), rebalance=not hold)
     rules, instruments = hedging.rules_using(setup, using or (), most / 100, cost / 1e4)
     with progress_bar() as progress:
-        found = hedging.get_within(setup, scenarios, limits, rules, instruments, progress, baseline=False)
-    solution, on = found.solution, found.bench
-    if on.left_out:
-        raise StressboardError(" ".join(on.left_out))
-    portfolio = on.setup.portfolio
-    tickets, sentence = tickets_table(on.tickets, portfolio), solution_sentence(solution, portfolio)
+        answer = hedging.get_within(setup, scenarios, limits, rules, instruments, progress, baseline=False)
+    solution, bench = answer.solution, answer.bench
+    if bench.left_out:
+        raise StressboardError(" ".join(bench.left_out))
+    portfolio = bench.setup.portfolio
+    tickets, sentence = tickets_table(bench.tickets, portfolio), solution_sentence(solution, portfolio)
     if save:
         write_file(save, tickets.to_csv())
-    notes = [*on.notes, *(note for result in on.results.values() for note in result.notes), *on.setup.book.notes]
+    notes = [
+        *bench.notes,
+        *(note for result in bench.results.values() for note in result.notes),
+        *bench.setup.book.notes,
+    ]
     blocks: list[str | Table] = [tickets, SIZES_CAPTION] if solution.changes else []
     print_either(
         as_json,

@@ -38,6 +38,6 @@ def holdings(
     """Show what a file of positions holds, without any prices."""
     said = {"columns": columns, "sheet": sheet, "table": table, "amounts": amounts, "amount_column": amount_column}
     said |= {"currencies": currencies, "dates": dates, "decimal": decimal, "encoding": encoding, "scale": scale}
-    found = statement_in(Source(said=said).open(file), day(as_of))
-    sentence, tables = words.statement_sentence(found), words.statement_tables(found)
-    print_either(as_json, words.statement_record(found), sentence, *tables, notes=found.notes)
+    statement = statement_in(Source(said=said).open(file), day(as_of))
+    sentence, tables = words.statement_sentence(statement), words.statement_tables(statement)
+    print_either(as_json, words.statement_record(statement), sentence, *tables, notes=statement.notes)

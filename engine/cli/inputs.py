@@ -108,9 +108,9 @@ def with_source(command: Callable[..., None], without: Collection[str] = ()) -> 
     A parameter called `estimation` stands for the flags that describe one.
     """
     _, *declared = inspect.signature(command).parameters.values()
-    own = [parameter for parameter in declared if parameter.name != "estimation"]
-    fitting = list(inspect.signature(_estimation).parameters.values()) if len(own) < len(declared) else []
-    flags, taken = inspect.signature(_SourceFlags).parameters, {*without, *(parameter.name for parameter in own)}
+    specific = [parameter for parameter in declared if parameter.name != "estimation"]
+    fitting = list(inspect.signature(_estimation).parameters.values()) if len(specific) < len(declared) else []
+    flags, taken = inspect.signature(_SourceFlags).parameters, {*without, *(parameter.name for parameter in specific)}
     shared = [parameter for name, parameter in flags.items() if name not in taken]
 
     @functools.wraps(command)
@@ -121,14 +121,16 @@ def with_source(command: Callable[..., None], without: Collection[str] = ()) -> 
         command(said.source(given.get("hold")), **given)
 
     before, after = shared[:2], shared[2:]  # the help opens with the files and the positions
-    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*before, *own, *fitting, *after)]
+    parameters = [
+        parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*before, *specific, *fitting, *after)
+    ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
 
 
 def day(given: datetime | None) -> date | None:
-    """Typer reads a day as its midnight."""
+    """Return the date of a flag, which Typer reads as that day's midnight."""
     return given.date() if given else None
 
 
@@ -139,7 +141,7 @@ def checked_level(level: float) -> float:
 
 
 def open_scenario(path: Path | None) -> Scenario:
-    """One without a name takes its file's."""
+    """Read a scenario file, or return the baseline for None. A scenario without a name takes its file's."""
     if not path:
         return Scenario()
     if path.suffix.lower() in (".csv", ".xlsx", ".xls"):
@@ -149,10 +151,10 @@ def open_scenario(path: Path | None) -> Scenario:
 
 
 def loss_limit(text: str) -> LossLimit:
-    found = _LIMIT.fullmatch(text.lower().replace(" ", ""))
-    if not found or (not found["percent"] and float(found["amount"]) < 100):
+    match = _LIMIT.fullmatch(text.lower().replace(" ", ""))
+    if not match or (not match["percent"] and float(match["amount"]) < 100):
         raise StressboardError(
             f'--limit "{text}" must read as es99=25% for a share of value, or var95=4000000 for money.'
         )
-    amount, in_money = float(found["amount"]), not found["percent"]
-    return LossLimit(found["measure"], float(found["level"]) / 100, amount if in_money else amount / 100, in_money)
+    amount, in_money = float(match["amount"]), not match["percent"]
+    return LossLimit(match["measure"], float(match["level"]) / 100, amount if in_money else amount / 100, in_money)

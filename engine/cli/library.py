@@ -50,8 +50,8 @@ def library(
     as_json: AsJson = False,
 ) -> None:
     """Run the library of crises, published shocks and illustrations on a book, and rank it against the limits."""
-    found, level = shelves.library(folder or (), adjustment / 100), checked_level(level)
-    entries, limits = found.found(search), list(map(loss_limit, limit or ()))
+    catalogue, level = shelves.library(folder or (), adjustment / 100), checked_level(level)
+    entries, limits = catalogue.found(search), list(map(loss_limit, limit or ()))
     if not entries:
         raise StressboardError(f'No entry of the library has "{search}".')
     if save:
@@ -59,7 +59,7 @@ def library(
     if only_list:
         record = {"entries": [entry.model_dump(mode="json", exclude_defaults=True) for entry in entries.values()]}
         table = words.entries_table(entries.values()).without("Story", "Source")
-        print_either(as_json, record, table, notes=found.faults)
+        print_either(as_json, record, table, notes=catalogue.faults)
         return
     setup, standings = Setup(source.book(), estimation, Settings(horizon, paths, seed), rebalance=not hold), []
     with progress_bar() as progress:
@@ -73,7 +73,7 @@ def library(
         words.skipped_table(standings),
     ]
     closing = f"{words.RANKING_CAPTION} {words.NOT_A_FILING}"
-    notes = [*found.faults, *words.offsets(standings), *setup.book.notes]
+    notes = [*catalogue.faults, *words.offsets(standings), *setup.book.notes]
     print_either(as_json, words.library_record(*about), *filter(None, blocks), closing, notes=notes)
 
 
@@ -89,11 +89,11 @@ def scenarios(
     as_json: AsJson = False,
 ) -> None:
     """Turn a spreadsheet of scenarios into scenario files, or those into a spreadsheet."""
-    found: list[Scenario] = []
+    stresses: list[Scenario] = []
     notes: list[str] = []
     for path in files_in(scenario):
         if path.suffix.lower() == ".json":
-            found.append(open_scenario(path))
+            stresses.append(open_scenario(path))
             continue
         file = source.open(path)
         for option, unit in (
@@ -103,28 +103,28 @@ def scenarios(
             ("small_unit", small_unit),
         ):
             file.say(option, unit)
-        found += scenario_tables.scenarios_in(file, source.positioned if source.files else None, notes)
+        stresses += scenario_tables.scenarios_in(file, source.positioned if source.files else None, notes)
     files = [out]
-    notes += scenario_tables.cautions(found, source.positioned) if source.files else []
+    notes += scenario_tables.cautions(stresses, source.positioned) if source.files else []
     if out.suffix.lower() in (".xlsx", ".csv"):
-        write_file(out, scenario_tables.as_table(found, out.suffix.lower()))
+        write_file(out, scenario_tables.as_table(stresses, out.suffix.lower()))
     else:
-        files = _write_files(found, out)
+        files = _write_files(stresses, out)
     record = {
-        "scenarios": [one.model_dump(mode="json", exclude_defaults=True) for one in found],
+        "scenarios": [stress.model_dump(mode="json", exclude_defaults=True) for stress in stresses],
         "files": list(map(str, files)),
     }
-    print_either(as_json, record, words.meanings_table(found), wrote(files), notes=notes)
+    print_either(as_json, record, words.meanings_table(stresses), wrote(files), notes=notes)
 
 
-def _write_files(found: list[Scenario], folder: Path) -> list[Path]:
+def _write_files(stresses: list[Scenario], folder: Path) -> list[Path]:
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise StressboardError(f"{folder} cannot be made: {error.strerror}.") from None
     files: list[Path] = []
-    for one in found:
-        file = folder / file_name(one.name, "json")
+    for stress in stresses:
+        file = folder / file_name(stress.name, "json")
         files.append(file.with_stem(f"{file.stem}-{len(files) + 1}") if file in files else file)
-        write_file(files[-1], one.to_json().encode())
+        write_file(files[-1], stress.to_json().encode())
     return files

@@ -32,7 +32,7 @@ def print_either(as_json: bool, record: dict[str, Any], *blocks: str | Table, no
 
 
 def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
-    """Sentences and tables. A table is never squeezed, since that would cut digits off."""
+    """Print sentences and tables. A table is never squeezed, since that would cut digits off."""
     console = rich.console.Console(markup=False, emoji=False, highlight=False)
     wide = rich.console.Console(markup=False, emoji=False, highlight=False, width=100_000)
     encoding = console.encoding
@@ -55,7 +55,7 @@ def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
 
 @contextmanager
 def progress_bar(log: bool = False) -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal. Otherwise `log` writes a line for each step."""
+    """Show a bar on standard error, if that is a terminal. Otherwise, with `log`, write a line for each step."""
     console = rich.console.Console(stderr=True)
     if log and not console.is_terminal:
         yield lambda fraction, doing: print(doing, file=sys.stderr, flush=True)

@@ -20,9 +20,16 @@ def repair(
     as_json: AsJson = False,
 ) -> None:
     """Make a correlation matrix valid."""
-    assets, found = dependence.repair_file(content_of(matrix), str(matrix), method, keep or ())
+    assets, correlations = dependence.repair_file(content_of(matrix), str(matrix), method, keep or ())
     if as_json:
-        print_json({"assets": assets, "correlation": found.used.tolist(), "method": method, "repaired": found.repaired})
+        print_json(
+            {
+                "assets": assets,
+                "correlation": correlations.used.tolist(),
+                "method": method,
+                "repaired": correlations.repaired,
+            }
+        )
     else:
-        verdict = found.repair_note(assets) or "The matrix is valid, and is left as it is."
-        print_answer(verdict, matrix_table("Correlations", found.used, assets, "finest"))
+        verdict = correlations.repair_note(assets) or "The matrix is valid, and is left as it is."
+        print_answer(verdict, matrix_table("Correlations", correlations.used, assets, "finest"))

@@ -30,14 +30,16 @@ def replay(
 ) -> None:
     """Hold today's positions through a window of history, and find the book's worst stretches."""
     setup, limits = Setup(source.book(), Estimation(method), Settings(horizon)), list(map(loss_limit, limit or ()))
-    found, book = replays.replay(setup, day(first), day(last)), setup.portfolio
+    replayed, book = replays.replay(setup, day(first), day(last)), setup.portfolio
     stretches = replays.worst_stretches(setup, horizon) if horizon < len(setup.prices.dates) else []
-    record = words.replay_record(found, limits, book, horizon) | {"worst_stretches": words.stretches_record(stretches)}
+    record = words.replay_record(replayed, limits, book, horizon) | {
+        "worst_stretches": words.stretches_record(stretches)
+    }
     blocks: list[str | Table] = [
-        f"{words.replay_sentence(found, book)} {coverage_text(setup.book)}",
-        words.losers_table(replays.losers(setup.book, found), found, book).largest(_MOST_ROWS, "P&L"),
-        *([words.breaks_table(found, limits, book, horizon)] if limits else []),
+        f"{words.replay_sentence(replayed, book)} {coverage_text(setup.book)}",
+        words.losers_table(replays.losers(setup.book, replayed), replayed, book).largest(_MOST_ROWS, "P&L"),
+        *([words.breaks_table(replayed, limits, book, horizon)] if limits else []),
         words.stretches_table(stretches, horizon, book),
     ]
-    notes = [*replays.cautions(setup, day(first), day(last)), *words.replay_cautions(found, book), *setup.book.notes]
+    notes = [*replays.cautions(setup, day(first), day(last)), *words.replay_cautions(replayed, book), *setup.book.notes]
     print_either(as_json, record, *blocks, notes=notes)

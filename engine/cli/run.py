@@ -49,7 +49,7 @@ def run(
     setup = Setup(source.book(also=named_by(stress)), estimation, settings, rebalance=not hold)
     with progress_bar() as progress:
         result = results.run(setup, stress, progress).as_named()
-        found = results.range_of(result, progress) if ranged else None
+        model_range = results.range_of(result, progress) if ranged else None
         parts = groups.split(setup.book, result, 0.99, by if by and by != "position" else "")
         margins = groups.margins_of(result, parts, progress) if by else None
     record = result_record(result) | ({"split": breakdown_record(parts, margins)} if margins else {})
@@ -60,9 +60,9 @@ def run(
         plausibility_sentence(result),
         currency_sentence(result, 0.99),
     ]
-    if found:
-        record["range"] = range_record(found)
-        sentences.append(range_sentence(found, 0.99))
+    if model_range:
+        record["range"] = range_record(model_range)
+        sentences.append(range_sentence(model_range, 0.99))
     elif ranged:
         sentences.append("A replay rests on no fitted model, so it has no range.")
     sentence = " ".join(filter(None, sentences))

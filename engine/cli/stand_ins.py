@@ -22,18 +22,20 @@ def stand_ins(
     as_json: AsJson = False,
 ) -> None:
     """Propose stand-ins for the positions that have no prices, and show what they would leave out."""
-    found = proposed(source.positioned)
-    book = with_rules(source.positioned, (one.rule for one in found))
+    proposals = proposed(source.positioned)
+    book = with_rules(source.positioned, (proposal.rule for proposal in proposals))
     covered, currency = book.portfolio.coverage, book.portfolio.currency
     if save:
         write_file(save, words.rules_csv(book.policy.stand_ins))
     record = {
-        "proposed": [asdict(one.rule) | {"positions": one.positions, "peers": one.peers} for one in found],
+        "proposed": [
+            asdict(proposal.rule) | {"positions": proposal.positions, "peers": proposal.peers} for proposal in proposals
+        ],
         "coverage": words.coverage_record(covered),
     }
-    blocks: list[str | Table | None] = [f"{words.proposals_sentence(found)} {words.totals_sentence(book)}".strip()]
-    if found:
-        blocks += [words.proposals_table(found), words.RULES_CAPTION]
+    blocks: list[str | Table | None] = [f"{words.proposals_sentence(proposals)} {words.totals_sentence(book)}".strip()]
+    if proposals:
+        blocks += [words.proposals_table(proposals), words.RULES_CAPTION]
     if covered:
         blocks += [words.coverage_table(covered, currency), words.missing_table(covered, currency), words.GROSS_CAPTION]
     print_either(as_json, record, *filter(None, blocks), notes=book.warnings)

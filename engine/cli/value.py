@@ -29,14 +29,14 @@ def value(
     setup = Setup(source.book(also=named_by(stress)), estimation)
     notes = holdings.cautions(setup, stress)
     with progress_bar() as progress:
-        found = holdings.value(setup, stress if scenario else None, progress)
+        valuation = holdings.value(setup, stress if scenario else None, progress)
     blocks: tuple[str | Table | None, ...] = (
-        words.valuation_sentence(found),
-        words.values_table(found),
-        words.sensitivities_table(found),
-        words.dv01_table(found, setup.prices.factors),
-        words.currencies_table(found),
+        words.valuation_sentence(valuation),
+        words.values_table(valuation),
+        words.sensitivities_table(valuation),
+        words.dv01_table(valuation, setup.prices.factors),
+        words.currencies_table(valuation),
         words.SENSITIVITIES_CAPTION,
     )
-    record = words.valuation_record(found) | {"coverage": coverage_record(setup.book.portfolio.coverage)}
-    print_either(as_json, record, *filter(None, blocks), notes=[*notes, *found.notes, *setup.book.notes])
+    record = words.valuation_record(valuation) | {"coverage": coverage_record(setup.book.portfolio.coverage)}
+    print_either(as_json, record, *filter(None, blocks), notes=[*notes, *valuation.notes, *setup.book.notes])

@@ -27,13 +27,16 @@ def list_saved(folder: WorkspaceFolder = None, as_json: AsJson = False) -> None:
     """List what is saved."""
     workspace = Shelves(folder)
     saved = workspace.everything()
-    rows = ((one.id, one.kind, one.name, str(one.number), one.author, one.saved_at[:16]) for one in saved)
+    rows = (
+        (version.id, version.kind, version.name, str(version.number), version.author, version.saved_at[:16])
+        for version in saved
+    )
     table = Table.from_rows(
         str(workspace.file), dict.fromkeys(("Id", "Kind", "Name", "Version", "By", "Saved, UTC")), rows
     )
     runs = workspace.runs()
     figures = {row.saved.id: run_record(row) for row in runs}
-    record = {"saved": [vars(one) | figures.get(one.id, {}) for one in saved]}
+    record = {"saved": [vars(version) | figures.get(version.id, {}) for version in saved]}
     print_either(as_json, record, table, *([runs_table(runs, 0.99)] if runs else []))
 
 
@@ -65,10 +68,10 @@ def compare(
     shelves = Shelves(folder)
     runs = shelves.run(then), shelves.run(now)
     with progress_bar() as progress:
-        found = changes.between(changes.side_of(runs[0]), changes.side_of(runs[1]), progress)
-    pairs = zip(runs, found.ends("es", 0.99), strict=True)
+        change = changes.between(changes.side_of(runs[0]), changes.side_of(runs[1]), progress)
+    pairs = zip(runs, change.ends("es", 0.99), strict=True)
     print_change(
-        found, 0.99, as_json, [note for run, figure in pairs for note in changes.differences(run, figure, 0.99)]
+        change, 0.99, as_json, [note for run, figure in pairs for note in changes.differences(run, figure, 0.99)]
     )
 
 
@@ -79,9 +82,9 @@ def repeat(
     as_json: AsJson = False,
 ) -> None:
     """Run a saved run again, and compare the figures."""
-    found = Shelves(folder).run(run)
+    saved = Shelves(folder).run(run)
     with progress_bar() as progress:
-        change = repeat_run(found, progress)
-    estimation = found.book.estimation
-    record = {"largest_change": change, "figures": found.figures, **estimation_record(estimation)}
-    print_either(as_json, record, repeat_sentence(change, found.version), f"It uses the {method_name(estimation)}.")
+        change = repeat_run(saved, progress)
+    estimation = saved.book.estimation
+    record = {"largest_change": change, "figures": saved.figures, **estimation_record(estimation)}
+    print_either(as_json, record, repeat_sentence(change, saved.version), f"It uses the {method_name(estimation)}.")
