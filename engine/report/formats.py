@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from engine.market.estimation import Estimation
 from engine.market.factors import Factor
@@ -107,6 +107,16 @@ def cost(loss: float, portfolio: Portfolio) -> str:
 def measure_name(measure: str, level: float) -> str:
     """Name a measure at a level, as in "VaR 99%"."""
     return f"{'VaR' if measure == 'var' else 'ES'} {short_percent(level)}"
+
+
+def terms_text(terms: Mapping[str, object], digits: int) -> str:
+    """List an instrument's terms, with numbers to so many significant `digits`."""
+    shown = {name: f"{term:.{digits}g}" if isinstance(term, float) else term for name, term in terms.items()}
+    return ", ".join(f"{name} {term}" for name, term in shown.items())
+
+
+def parameters_text(parameters: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {value:.2f}" for name, value in parameters.items())
 
 
 def window_title(window: int | None) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from engine.models.core import Model
-from engine.models.garch import annualised
 from engine.positions.book.loss_limit import LEVELS
 from engine.report.formats import measure_name, money, p_value, percent
 from engine.simulation.measures import Measures
@@ -30,6 +29,10 @@ Kind = Literal[
     "tenths",
     "weight",
 ]
+Kinds = dict[str, Kind | None]
+"""Each column's kind, by its heading. A column of text has None."""
+Columns = dict[str, tuple[Kind | None, Any]]
+"""Each column's kind and cells, by its heading."""
 
 _TEXT: dict[Kind, Callable[[float], str]] = {
     "fine percent": lambda value: percent(value, 2),
@@ -55,22 +58,19 @@ class Table:
     kinds: dict[str, Kind] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, title: str, columns: dict[str, tuple[Kind | None, Any]]) -> "Table":
+    def of(cls, title: str, columns: Columns) -> "Table":
         frame = pd.DataFrame({name: list(values) for name, (_, values) in columns.items()})
         return cls(title, frame, {name: kind for name, (kind, _) in columns.items() if kind})
 
     @classmethod
-    def from_rows(cls, title: str, kinds: dict[str, Kind | None], rows: Iterable[Sequence[Any]]) -> "Table":
+    def from_rows(cls, title: str, kinds: Kinds, rows: Iterable[Sequence[Any]]) -> "Table":
         frame = pd.DataFrame(list(rows), columns=list(kinds))
         numeric = {name: kind for name, kind in kinds.items() if kind}
         return cls(title, frame.astype(dict.fromkeys(numeric, float)), numeric)
 
     def without(self, *columns: str) -> "Table":
-        return Table(
-            self.title,
-            self.frame.drop(columns=list(columns)),
-            {column: kind for column, kind in self.kinds.items() if column not in columns},
-        )
+        kinds = {column: kind for column, kind in self.kinds.items() if column not in columns}
+        return Table(self.title, self.frame.drop(columns=list(columns)), kinds)
 
     def largest(self, most: int, by: str, unsummed: Sequence[str] = ()) -> "Table":
         """Keep at `most` so many rows: the largest either way in the column `by`, in order, and the others' sum."""
@@ -90,13 +90,9 @@ class Table:
         )
 
     def to_csv(self) -> bytes:
-        """Write a CSV file with every digit, percentages as fractions, and the mark that makes Excel read UTF-8."""
-        fractions = {
-            column: f"{column} (fraction)"
-            for column, kind in self.kinds.items()
-            if kind in ("percent", "fine percent", "change")
-        }
-        return inert(self.frame.rename(columns=fractions)).to_csv(index=False).encode("utf-8-sig")
+        """Write a CSV file with every digit, and percentages as fractions."""
+        fractions = [column for column, kind in self.kinds.items() if kind in ("percent", "fine percent", "change")]
+        return csv_bytes(self.frame.rename(columns={column: f"{column} (fraction)" for column in fractions}))
 
     @cached_property
     def _digits(self) -> dict[str, int]:
@@ -127,6 +123,11 @@ def inert(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**texts).rename(columns=text)
 
 
+def csv_bytes(frame: pd.DataFrame, float_format: str | None = None) -> bytes:
+    """Write an `inert` CSV file, with the mark that makes Excel read UTF-8."""
+    return inert(frame).to_csv(index=False, float_format=float_format).encode("utf-8-sig")
+
+
 def in_currency(label: str, currency: str) -> str:
     return f"{label}, {currency or 'money'}"
 
@@ -155,11 +156,10 @@ def measures_table(result: Result, log: bool = False, full: bool = True) -> Tabl
     extras = extras if full else {}
 
     def figures(measures: Measures) -> list[float]:
-        return [getattr(measures, kind)[level] for kind, level in rows] + [
-            getattr(measures, extra) for extra in extras.values()
-        ]
+        at_levels = [measures.figure(kind, level) for kind, level in rows]
+        return at_levels + [getattr(measures, extra) for extra in extras.values()]
 
-    columns: dict[str, tuple[Kind | None, Any]] = {"Measure": (None, names + list(extras))}
+    columns: Columns = {"Measure": (None, names + list(extras))}
     for name, measures in shown.items():
         columns[name.capitalize()] = ("percent", figures(measures))
         if full and name in ("stress", "baseline"):
@@ -172,33 +172,8 @@ def measures_table(result: Result, log: bool = False, full: bool = True) -> Tabl
     return Table.of("Risk measures" + (" (log returns)" if log else ""), columns)
 
 
-def filters_table(model: Model) -> Table:
-    def estimates(parameter: str) -> list[float]:
-        return [getattr(garch, parameter) for garch in model.filters]
-
-    converged = ["Yes" if garch.attempts == 1 else f"Yes, from start {garch.attempts}" for garch in model.filters]
-    return Table.of(
-        "Volatility filters",
-        {
-            "Asset": (None, model.assets),
-            "Converged": (None, converged),
-            "μ": ("scientific", estimates("mu")),
-            "φ": ("fine", estimates("phi")),
-            "ω": ("scientific", estimates("omega")),
-            "α": ("fine", estimates("alpha")),
-            "γ": ("fine", estimates("gamma")),
-            "β": ("fine", estimates("beta")),
-            "ν": ("number", estimates("nu")),
-            "Persistence": ("fine", estimates("persistence")),
-            "As simulated": ("fine", model.simulated_persistence),
-            "Volatility now": ("percent", [float(annualised(variance)) for variance in estimates("next_variance")]),
-            "Log-likelihood": ("count", estimates("loglik")),
-        },
-    )
-
-
 def tails_table(model: Model) -> Table:
-    columns: dict[str, tuple[Kind | None, Any]] = {"Asset": (None, model.assets)}
+    columns: Columns = {"Asset": (None, model.assets)}
     for side in ("lower", "upper"):
         for parameter in ("threshold", "shape", "scale", "count"):
             values = [getattr(getattr(margin, side), parameter) for margin in model.margins]
@@ -209,13 +184,11 @@ def tails_table(model: Model) -> Table:
 
 def matrix_table(title: str, matrix: np.ndarray, assets: tuple[str, ...], kind: Kind = "fine") -> Table:
     """Tabulate a square matrix, labelled both ways. The corner is blank, which no asset's name can be."""
-    columns: dict[str, tuple[Kind | None, Any]] = {"": (None, assets)}
+    columns: Columns = {"": (None, assets)}
     return Table.of(title, columns | {asset: (kind, column) for asset, column in zip(assets, matrix.T, strict=True)})
 
 
 def grid_table(title: str, figures: np.ndarray, corner: str, rows: Sequence[str], columns: Sequence[str]) -> Table:
     """Tabulate percentages by row and column. Columns of the same name hold the same figures, and appear once."""
-    by_column: dict[str, tuple[Kind | None, Any]] = {
-        name: ("percent", column) for name, column in zip(columns, figures.T, strict=True)
-    }
+    by_column: Columns = {name: ("percent", cells) for name, cells in zip(columns, figures.T, strict=True)}
     return Table.of(title, {corner: (None, rows), **by_column})

@@ -8,8 +8,9 @@ from engine.market.selectors import is_selector
 from engine.positions.book.book import Book
 from engine.reading.cells.options import Account
 from engine.reading.tables.scenario_table import read_scenario_table
-from engine.report.documents.scenario_sheet import scenario_csv, scenario_workbook
+from engine.report.documents.scenario_sheet import scenario_workbook
 from engine.report.notices import unknown_headings
+from engine.report.tables import csv_bytes
 from engine.runtime.errors import StressboardError
 from engine.scenario_tables.from_table import from_table
 from engine.scenario_tables.headings import Known, meaning_of
@@ -43,7 +44,7 @@ def as_table(scenarios: Sequence[Scenario], suffix: str) -> bytes:
     table = to_table(scenarios)
     if suffix == ".xlsx" and table.shape[1] > _MOST_COLUMNS:
         raise StressboardError(f"These scenarios need {table.shape[1]:,} columns, more than Excel has. Choose fewer.")
-    return scenario_workbook(table) if suffix == ".xlsx" else scenario_csv(table)
+    return scenario_workbook(table) if suffix == ".xlsx" else csv_bytes(table)
 
 
 def cautions(scenarios: Sequence[Scenario], book: Book) -> list[str]:

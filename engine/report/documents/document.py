@@ -159,9 +159,7 @@ class Report:
             "Seed": result.settings.seed,
             "Share of days in each tail": result.model.tail,
         }
-        return Table.from_rows(
-            "Settings", {"Item": None, "Value": None}, ((item, str(value)) for item, value in facts.items())
-        )
+        return Table.of("Settings", {"Item": (None, facts), "Value": (None, map(str, facts.values()))})
 
     @property
     def positions(self) -> Table:

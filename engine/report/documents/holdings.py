@@ -10,7 +10,8 @@ from engine.analyses.valuation import Valuation, Valued
 from engine.market.cautions import texts
 from engine.positions.book.book import Book
 from engine.positions.position import Position
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.formats import terms_text
+from engine.report.tables import Kinds, Table, in_currency
 from engine.report.topics import coverage
 from engine.report.topics import valuation as words
 from engine.simulation.fund_notes import missing_series
@@ -40,11 +41,10 @@ class HoldingsSection:
         if covered is None:
             return []
         rules = Counter(self.book.resolved.follows.values())
-        tables = (
-            coverage.rules_table(dict(rules.most_common())) if rules else None,
-            coverage.missing_table(covered, currency),
-        )
-        return [coverage.coverage_table(covered, currency), *filter(None, tables)]
+        tables = [coverage.coverage_table(covered, currency)]
+        if rules:
+            tables.append(coverage.rules_table(dict(rules.most_common())))
+        return [table for table in (*tables, coverage.missing_table(covered, currency)) if table]
 
     @property
     def series(self) -> Table:
@@ -54,10 +54,9 @@ class HoldingsSection:
     @property
     def in_full(self) -> list[Table]:
         """The tables for the workbook, which list every position."""
-        valuation, factors = self.valuation, self.book.prices.factors
-        tables = self._by_type(), words.currencies_table(valuation), self._dv01(), words.values_table(valuation)
-        by_position = words.sensitivities_table(valuation), words.dv01_table(valuation, factors)
-        return [table for table in (*self.modelling, *tables, *by_position) if table]
+        by_position = words.values_table(self.valuation), words.sensitivities_table(self.valuation)
+        by_tenor = words.dv01_table(self.valuation, self.book.prices.factors)
+        return [table for table in (*self.modelling, *self.totals, *by_position, by_tenor) if table]
 
     @property
     def totals(self) -> list[Table]:
@@ -72,8 +71,8 @@ class HoldingsSection:
         entered = {position.id: position for position in self.book.positions}
         if entered:
             held = [entered[position.id] for position in self._largest.positions]
-            rows = [(position.id, position.type, *_sized(position), _terms(position)) for position in held]
-            kinds: dict[str, Kind | None] = {"Position": None, "Type": None, "Sized by": None, "Amount": "amount"}
+            rows = [(position.id, position.type, *_sized(position), terms_text(position.terms, 8)) for position in held]
+            kinds: Kinds = {"Position": None, "Type": None, "Sized by": None, "Amount": "amount"}
             tables.append(Table.from_rows("Positions as entered", kinds | {"Terms": None}, rows))
         return tables
 
@@ -125,11 +124,7 @@ class HoldingsSection:
         for position in valuation.positions:
             values.setdefault(position.type.capitalize(), []).append(position.value)
         rows = [(name, len(amounts), sum(amounts), sum(amounts) / valuation.nav) for name, amounts in values.items()]
-        kinds: dict[str, Kind | None] = {
-            "Type": None,
-            "Positions": "count",
-            in_currency("Value", valuation.base): "money",
-        }
+        kinds: Kinds = {"Type": None, "Positions": "count", in_currency("Value", valuation.base): "money"}
         return Table.from_rows("Value by type", kinds | {"Weight": "percent"}, rows)
 
     def _dv01(self) -> Table | None:
@@ -138,7 +133,7 @@ class HoldingsSection:
         if table is None:
             return None
         whole = table.without("Position").frame.iloc[0]
-        kinds: dict[str, Kind | None] = {"Curve and tenor": None, in_currency("DV01", self.valuation.base): "money"}
+        kinds: Kinds = {"Curve and tenor": None, in_currency("DV01", self.valuation.base): "money"}
         return Table.from_rows("The book's DV01 by tenor", kinds, whole.items())
 
 
@@ -146,11 +141,6 @@ def _sized(position: Position) -> tuple[str, float]:
     if position.sized_by == "weight":
         return "weight, %", round(100 * position.amount, 2)
     return position.sized_by, position.amount
-
-
-def _terms(position: Position) -> str:
-    terms = {name: f"{term:.8g}" if isinstance(term, float) else term for name, term in position.terms.items()}
-    return ", ".join(f"{name} {term}" for name, term in terms.items())
 
 
 def _size(position: Valued) -> float:

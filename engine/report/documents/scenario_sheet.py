@@ -1,15 +1,9 @@
-"""A table of scenarios as a file."""
+"""A table of scenarios as an Excel workbook."""
 
 import io
 
 import pandas as pd
 import xlsxwriter
-
-from engine.report.tables import inert
-
-
-def scenario_csv(table: pd.DataFrame) -> bytes:
-    return inert(table).to_csv(index=False).encode("utf-8-sig")
 
 
 def scenario_workbook(table: pd.DataFrame) -> bytes:

@@ -11,7 +11,7 @@ from engine.report import sentences, tables
 from engine.report.documents.document import Report, assumptions_table
 from engine.report.figures.pnl import PROBABILITIES, cdf_range, comparison_styles
 from engine.report.formats import unused_name
-from engine.report.tables import Kind, Table
+from engine.report.tables import Columns, Kind, Table
 from engine.report.topics import backtest, comparison
 from engine.report.topics.breakdown import at_once_sentence, breakdown_table
 from engine.report.topics.coverage import warnings_beside_coverage
@@ -153,7 +153,7 @@ def _distributions(book: Any, compared: comparison.Comparison) -> Any:
     chances = PROBABILITIES[(PROBABILITIES >= 0.001) & (PROBABILITIES <= 0.995)]
     curves = {entry.name: quantile(entry.distribution.returns, chances) for entry in compared.entries}
     figures = {unused_name("Chance of this P&L or worse", curves): chances} | curves
-    columns: dict[str, tuple[Kind | None, Any]] = {name: ("fine percent", cells) for name, cells in figures.items()}
+    columns: Columns = {name: ("fine percent", cells) for name, cells in figures.items()}
     top = _Sheet(book, "CDFs", "P&L distributions").table(Table.of("P&L as a share of net asset value", columns))
     chart = book.add_chart({"type": "scatter", "subtype": "straight"})
     for column, style in enumerate(comparison_styles(compared)[: len(columns) - 1], 1):

@@ -15,8 +15,8 @@ from engine.market.crises import CRISES
 from engine.models.copulas import family_title
 from engine.models.copulas.base import Copula
 from engine.positions.book.book import Book
-from engine.report.formats import measure_name, short_percent
-from engine.report.tables import Kind, Table
+from engine.report.formats import measure_name, parameters_text, short_percent
+from engine.report.tables import Kind, Kinds, Table
 from engine.report.topics.filling import days_judged, scope_record, without_positions
 from engine.runtime.errors import counted, listed
 
@@ -60,9 +60,8 @@ def verdict(reviews: Sequence[Review], waiting: int = 0) -> str:
     if not reviews:
         return "No model has been tested yet." if waiting else "No model could be tested."
     ranked = league(list(reviews))
-    return " ".join(
-        filter(None, (_winner(ranked, waiting), without_positions(ranked[0].scope), days_judged(ranked[0].scope)))
-    )
+    scope = ranked[0].scope
+    return " ".join(filter(None, (_winner(ranked, waiting), without_positions(scope), days_judged(scope))))
 
 
 def _winner(ranked: Sequence[Review], waiting: int) -> str:
@@ -98,7 +97,7 @@ def refit_sentence(review: Review) -> str:
 
 def league_table(reviews: Sequence[Review], fractions: bool = True, full: bool = True) -> Table:
     """Rank the models. P&L is in money unless `fractions`, and the tests' statistics are left out unless `full`."""
-    kinds: dict[str, Kind | None] = {
+    kinds: Kinds = {
         "Model": None,
         "Verdict": None,
         "Exceptions": "count",
@@ -136,16 +135,13 @@ def exceptions_table(review: Review, fractions: bool = True) -> Table:
         crisis = next((crisis.name for crisis in CRISES if crisis.first <= when <= crisis.last), "")
         es = None if review.es is None else review.es[day]
         rows.append((str(when), loss, var, es, loss / var if var > 0 else None, crisis))
-    return Table.from_rows(
-        "Exceptions",
-        {"Date": None, "Loss": kind, "VaR": kind, "ES": kind, "Loss ÷ VaR": "number", "Crisis": None},
-        rows,
-    )
+    kinds: Kinds = {"Date": None, "Loss": kind, "VaR": kind, "ES": kind, "Loss ÷ VaR": "number", "Crisis": None}
+    return Table.from_rows("Exceptions", kinds, rows)
 
 
 def books_table(rows: Sequence[tuple[Book, date, float, float]], level: float) -> Table:
     """Tabulate one-day risk. Each of the `rows` is a book, its last day of prices, and the next day's VaR and ES."""
-    kinds: dict[str, Kind | None] = {"Book": None, "Prices to": None}
+    kinds: Kinds = {"Book": None, "Prices to": None}
     kinds |= {measure_name("var", level): "fine percent", measure_name("es", level): "fine percent"}
     kinds |= {"Currency": None, "VaR, money": "money", "ES, money": "money"}
     cells = []
@@ -167,10 +163,9 @@ def copulas_sentence(copulas: Mapping[date, Copula]) -> str:
 def copulas_table(copulas: Mapping[date, Copula]) -> Table:
     rows = []
     for day, copula in reversed(list(copulas.items())):
-        parameters = ", ".join(f"{name} {value:.2f}" for name, value in copula.parameters.items())
         lower, upper = copula.tail_dependence()
-        rows.append((str(day), family_title(copula.name), parameters, lower, upper))
-    kinds: dict[str, Kind | None] = {"Window ends": None, "Copula": None, "Parameters": None}
+        rows.append((str(day), family_title(copula.name), parameters_text(copula.parameters), lower, upper))
+    kinds: Kinds = {"Window ends": None, "Copula": None, "Parameters": None}
     return Table.from_rows("Copula in each window", kinds | {"Lower tail": "number", "Upper tail": "number"}, rows)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from engine.analyses.bad_outcomes import BadOutcomes, Outcome
 from engine.market.filled_parts import filled_window
 from engine.report.formats import measure_name, move_text, percent
-from engine.report.tables import Kind, Table
+from engine.report.tables import Columns, Table
 from engine.runtime.errors import listed
 
 CAPTION = (
@@ -38,17 +38,17 @@ def outcome_sentence(bad_outcomes: BadOutcomes, outcome: Outcome) -> str:
 
 def outcomes_table(bad_outcomes: BadOutcomes) -> Table:
     factors, outcomes = bad_outcomes.result.model.prices.factors, bad_outcomes.outcomes
-    columns: dict[str, tuple[Kind | None, Any]] = {
+    columns: Columns = {
         "Path": (None, [outcome_title(bad_outcomes, outcome) for outcome in outcomes]),
         "P&L": ("change", [outcome.pnl[-1] for outcome in outcomes]),
     }
     for column in bad_outcomes.factors[:4]:
         factor = factors[column]
         shocks = [float(factor.shock(outcome.moves[-1, column])) for outcome in outcomes]
-        columns[f"{factor.name}, bp" if factor.in_basis_points else f"{factor.name} move"] = (
-            "count" if factor.in_basis_points else "change",
-            shocks,
-        )
+        if factor.in_basis_points:
+            columns[f"{factor.name}, bp"] = ("count", shocks)
+        else:
+            columns[f"{factor.name} move"] = ("change", shocks)
     columns["Nearest stretch from"] = (None, [str(outcome.nearest.window.first_date) for outcome in outcomes])
     columns["Its P&L"] = ("change", [outcome.nearest.pnl[-1] for outcome in outcomes])
     return Table.of("Paths near VaR and ES", columns)

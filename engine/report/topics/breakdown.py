@@ -9,7 +9,7 @@ import numpy as np
 from engine.analyses.breakdown import Breakdown, Margins
 from engine.positions.valuation.portfolio import holding
 from engine.report.formats import cost, measure_name, percent
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.tables import Columns, Table, in_currency
 from engine.runtime.arrays import Floats
 from engine.simulation.run import Result
 
@@ -49,7 +49,7 @@ def at_once_sentence(result: Result) -> str:
 
 def breakdown_table(result: Result, parts: Breakdown, margins: Margins | None = None) -> Table:
     book, noun = result.portfolio, noun_of(result, parts)
-    columns: dict[str, tuple[Kind | None, Any]] = {}
+    columns: Columns = {}
     if parts.heading:
         columns["Positions"] = ("count", [len(members) for members in parts.members.values()])
     columns["Weight"] = ("percent", parts.weights)
@@ -69,9 +69,8 @@ def breakdown_table(result: Result, parts: Breakdown, margins: Margins | None = 
 def printed_table(scenario: str, result: Result, parts: Breakdown, margins: Margins) -> Table:
     """Tabulate the largest rows, and the sum of the others in the columns that add up."""
     table = breakdown_table(result, parts, margins).without("Baseline ES")
-    return replace(table, title=f"{scenario}: {table.title}").largest(
-        _MOST_PRINTED, by="Stress ES", unsummed=NOT_ADDITIVE
-    )
+    titled = replace(table, title=f"{scenario}: {table.title}")
+    return titled.largest(_MOST_PRINTED, by="Stress ES", unsummed=NOT_ADDITIVE)
 
 
 def margins_caption(result: Result, parts: Breakdown, margins: Margins) -> str:
@@ -109,9 +108,7 @@ def at_once_table(splits: Mapping[str, Breakdown], noun: str) -> Table | None:
     if not columns:
         return None
     names = sorted(next(iter(columns.values())), key=lambda name: min(pnl[name] for pnl in columns.values()))
-    figures: dict[str, tuple[Kind | None, Any]] = {
-        scenario: ("change", [pnl[name] for name in names]) for scenario, pnl in columns.items()
-    }
+    figures: Columns = {scenario: ("change", [pnl[name] for name in names]) for scenario, pnl in columns.items()}
     first = f"{noun} (name)" if noun in figures else noun
     return Table.of(f"P&L at once, by {noun.lower()}", {first: (None, names)} | figures)
 

@@ -6,8 +6,8 @@ from engine.analyses.change import DEPENDENCE, POSITIONS, VOLATILITY, Case, Chan
 from engine.positions.valuation.portfolio import holding
 from engine.positions.valuation.sizing import sizes_of
 from engine.report.formats import measure_name, method_name, money, move_text, percent
-from engine.report.tables import Kind, Table, in_currency
-from engine.report.topics.sensitivity import points
+from engine.report.tables import Kinds, Table, in_currency
+from engine.report.topics.sensitivity import points, steps_table
 from engine.runtime.errors import counted, listed
 
 _NOTHING = 5e-5
@@ -100,14 +100,8 @@ def step_titles(change: Change, level: float) -> list[str]:
 
 
 def parts_table(change: Change, level: float) -> Table:
-    titles = step_titles(change, level)
-    columns: dict[str, tuple[Kind | None, Any]] = {
-        "Step": (None, [f"Then, {titles[0]}", *titles[1:-1], f"Now, {titles[-1]}"])
-    }
-    for measure in ("var", "es"):
-        then, now = change.ends(measure, level)
-        columns[measure_name(measure, level)] = ("fine percent", [then, *change.parts(measure, level).values(), now])
-    return Table.of("The change, by cause", columns)
+    then, *causes, now = step_titles(change, level)
+    return steps_table("The change, by cause", [f"Then, {then}", *causes, f"Now, {now}"], change, level)
 
 
 def detail_tables(change: Change) -> list[Table]:
@@ -117,7 +111,7 @@ def detail_tables(change: Change) -> list[Table]:
             (series.factor.name, move_text(series.factor, series.move), *_volatilities(series))
             for series in change.series
         )
-        kinds: dict[str, Kind | None] = dict.fromkeys(("Series", "Its move", "Volatility then", "Volatility now"))
+        kinds: Kinds = dict.fromkeys(("Series", "Its move", "Volatility then", "Volatility now"))
         tables.append(Table.from_rows("Where volatility changed most", kinds, rows))
     if change.books and (traded := change.traded):
         bought = in_currency("Bought or sold", change.books[1].currency)

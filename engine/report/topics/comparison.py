@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.assumptions import PART_NAMES, window_name
 from engine.report.formats import basis_points, cost, measure_name, short_percent, unused_name
 from engine.report.selectors import worded
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.tables import Columns, Kinds, Table, in_currency
 from engine.report.topics.limits import limit_name, status
 from engine.runtime.errors import counted, listed
 from engine.scenarios.schema import Scenario, by_asset
@@ -166,22 +165,14 @@ def limits_sentence(comparison: Comparison) -> str:
 def ranking_table(comparison: Comparison) -> Table:
     level, book = comparison.level, comparison.portfolio
     ranked = sorted(comparison.entries, key=lambda entry: -entry.figure("es", level))
-    columns: dict[str, tuple[Kind | None, Any]] = {"Scenario": (None, [entry.name for entry in ranked])}
+    columns: Columns = {"Scenario": (None, [entry.name for entry in ranked])}
     for measure, short in (("var", "VaR"), ("es", "ES")):
         figures = [entry.figure(measure, level) for entry in ranked]
         columns[measure_name(measure, level)] = ("percent", figures)
         columns[in_currency(short, book.currency)] = ("money", [figure * book.value for figure in figures])
     columns["Chance of a loss"] = ("percent", [entry.distribution.measures.loss_probability for entry in ranked])
     if comparison.limits:
-        broken = [
-            listed(dict.fromkeys(measure_name(limit.measure, limit.level) for limit in comparison.breaches(entry)))
-            for entry in ranked
-        ]
-        unbroken = ["Reaches nothing" if entry.name in comparison.idle else "Within" for entry in ranked]
-        columns["Limits"] = (
-            None,
-            [f"Breach: {names}" if names else other for names, other in zip(broken, unbroken, strict=True)],
-        )
+        columns["Limits"] = (None, [_limits_cell(comparison, entry) for entry in ranked])
     at_once = {name: result.shock_pnl for name, result in comparison.scenarios.items() if result.scenario.has_shocks}
     if at_once:
         pnl = [at_once.get(entry.name, math.nan) if entry.kind == "stress" else math.nan for entry in ranked]
@@ -190,29 +181,29 @@ def ranking_table(comparison: Comparison) -> Table:
     return Table.of("Scenarios, worst first", columns)
 
 
+def _limits_cell(comparison: Comparison, entry: Entry) -> str:
+    if broken := dict.fromkeys(measure_name(limit.measure, limit.level) for limit in comparison.breaches(entry)):
+        return f"Breach: {listed(broken)}"
+    return "Reaches nothing" if entry.name in comparison.idle else "Within"
+
+
 def limits_table(comparison: Comparison) -> Table:
     book, rows = comparison.portfolio, []
     for limit in comparison.limits:
         worst = max(comparison.tested, key=lambda entry: entry.figure(limit.measure, limit.level))
         use = limit.use(worst, book.value)
         rows.append((limit_name(limit, book), worst.name, use.loss, use.share, status(use)))
-    return Table.from_rows(
-        f"Limits, over {_horizon(comparison)}",
-        {"Limit": None, "Worst scenario": None, "Its loss": "percent", "Limit used": "percent", "Status": None},
-        rows,
-    )
+    kinds: Kinds = {"Limit": None, "Worst scenario": None, "Its loss": "percent", "Limit used": "percent"}
+    return Table.from_rows(f"Limits, over {_horizon(comparison)}", kinds | {"Status": None}, rows)
 
 
 def settings_of(scenario: Scenario, assets: tuple[str, ...] | None = None) -> dict[str, str]:
     """Return everything that a scenario sets, by name. Given the `assets`, a "*" is spelled out."""
 
     def spelled(values: dict[str, float]) -> dict[str, float]:
-        is_named = not any(map(is_selector, values))
-        return (
-            by_asset(values, assets)
-            if assets and is_named
-            else {_anyone(name, len(values)): value for name, value in values.items()}
-        )
+        if assets and not any(map(is_selector, values)):
+            return by_asset(values, assets)
+        return {_anyone(name, len(values)): value for name, value in values.items()}
 
     settings, copula = {}, scenario.dependence
     if calibration := scenario.calibration:
@@ -224,9 +215,8 @@ def settings_of(scenario: Scenario, assets: tuple[str, ...] | None = None) -> di
         if calibration.strength != 1:
             settings["Calibration's strength"] = short_percent(calibration.strength)
     if prices := scenario.prices:
-        settings |= {
-            f"Price shock, {name}": short_percent(shock, True) for name, shock in spelled(prices.shocks).items()
-        }
+        for name, move in spelled(prices.shocks).items():
+            settings[f"Price shock, {name}"] = short_percent(move, signed=True)
         others = {"conditional": "follow", "flat": "stay flat", "last": "repeat"}
         settings["Assets without a shock"] = others[prices.others]
         settings["The shock raises later volatility"] = "yes" if prices.aftershock else "no"
@@ -274,9 +264,6 @@ def differences_table(first: Scenario, second: Scenario, assets: tuple[str, ...]
             levers.append(scenario.prices.shocks)
     mixed = any(len(lever) > 1 and EVERY_OTHER in lever for lever in levers)
     in_first, in_second = (settings_of(scenario, assets if mixed else None) for scenario in (first, second))
-    rows = [
-        (key, in_first.get(key, "not set"), in_second.get(key, "not set"))
-        for key in in_first | in_second
-        if in_first.get(key) != in_second.get(key)
-    ]
-    return Table.from_rows("What differs", dict.fromkeys(("Setting", "First", "Second")), rows)
+    rows = [(key, in_first.get(key, "not set"), in_second.get(key, "not set")) for key in in_first | in_second]
+    differing = [(key, left, right) for key, left, right in rows if left != right]
+    return Table.from_rows("What differs", dict.fromkeys(("Setting", "First", "Second")), differing)

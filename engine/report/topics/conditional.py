@@ -8,7 +8,7 @@ from engine.analyses.conditional import ConditionalStress
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import comes, cost, move_text
 from engine.report.moves import AT_ONCE, in_units, move_unit, options_cautions, shocks_record, units_record, unlike
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.tables import Columns, Kinds, Table, in_currency
 from engine.runtime.errors import listed
 
 MODEL_TITLES = {"normal": "Normal", "mixture": "Quiet and hectic"}
@@ -47,7 +47,7 @@ def conditional_sentence(stress: ConditionalStress, portfolio: Portfolio, side: 
 
 
 def losses_table(stress: ConditionalStress, portfolio: Portfolio) -> Table:
-    kinds: dict[str, Kind | None] = {"Side": None, "Model": None, "Verdict": None, "Loss": "fine percent"}
+    kinds: Kinds = {"Side": None, "Model": None, "Verdict": None, "Loss": "fine percent"}
     kinds |= {in_currency("Loss", portfolio.currency): "money", "Bad case": "fine percent", "Log loss": "fine percent"}
     kinds |= {"Worse days": "count", "Expected": "tenths", "Accepted": None, "Kupiec p": "p"}
     rows = []
@@ -63,7 +63,7 @@ def losses_table(stress: ConditionalStress, portfolio: Portfolio) -> Table:
 
 
 def moves_table(stress: ConditionalStress, side: str = "long") -> Table:
-    columns: dict[str, tuple[Kind | None, Any]] = {
+    columns: Columns = {
         "Asset": (None, stress.assets),
         "Role": (None, ["Core" if asset in stress.core else "Follows" for asset in stress.assets]),
     }

@@ -14,7 +14,7 @@ from engine.positions.stand_ins.rules import BY, StandIn
 from engine.positions.valuation.coverage import Coverage
 from engine.report.formats import money
 from engine.report.page_words import in_page_words
-from engine.report.tables import Kind, Table, in_currency, inert
+from engine.report.tables import Kinds, Table, csv_bytes, in_currency
 from engine.runtime.errors import counted
 
 BASES = {"own": "Its own history", "stand-in": "A stand-in", "none": "Not modelled"}
@@ -72,29 +72,23 @@ def coverage_table(coverage: Coverage, currency: str) -> Table:
     for (basis, title), share in zip(BASES.items(), shares, strict=True):
         held = [position.exposure for position in coverage.positions if position.basis == basis]
         rows.append((title, len(held), sum(held), share))
-    kinds: dict[str, Kind | None] = {"Modelled on": None, "Positions": "count", in_currency("Gross", currency): "money"}
+    kinds: Kinds = {"Modelled on": None, "Positions": "count", in_currency("Gross", currency): "money"}
     return Table.from_rows("Gross exposure, by how it is modelled", kinds | {"Share": "fine percent"}, rows)
 
 
 def missing_table(coverage: Coverage, currency: str) -> Table | None:
     rows = [(position.id, position.exposure, position.how) for position in coverage.on("none")]
-    kinds: dict[str, Kind | None] = {"Position": None, in_currency("Exposure", currency): "money", "Why": None}
+    kinds: Kinds = {"Position": None, in_currency("Exposure", currency): "money", "Why": None}
     return Table.from_rows("Not modelled", kinds, rows) if rows else None
 
 
 def rules_table(counts: Mapping[StandIn, int], title: str = "Stand-ins") -> Table:
     """Tabulate stand-ins. `counts` has the number of positions that follow each."""
-    rows = [
-        (
-            BY[rule.by],
-            rule.name,
-            series_text(rule),
-            *((rule.beta, rule.specific / 100) if rule.series else (None, None)),
-            count,
-        )
-        for rule, count in counts.items()
-    ]
-    kinds: dict[str, Kind | None] = {"By": None, "Name": None, "Follows": None, "Beta": "number"}
+    rows = []
+    for rule, count in counts.items():
+        beta, specific = (rule.beta, rule.specific / 100) if rule.series else (None, None)
+        rows.append((BY[rule.by], rule.name, series_text(rule), beta, specific, count))
+    kinds: Kinds = {"By": None, "Name": None, "Follows": None, "Beta": "number"}
     return Table.from_rows(title, kinds | {"Specific volatility": "percent", "Positions": "count"}, rows)
 
 
@@ -113,10 +107,8 @@ def proposals_table(proposals: Sequence[Proposal]) -> Table:
 def proposals_sentence(proposals: Sequence[Proposal]) -> str:
     if not proposals:
         return "There is no stand-in to propose. Shares without prices need those of an index."
-    positions, series = (
-        sum(proposal.positions for proposal in proposals),
-        {proposal.rule.series for proposal in proposals},
-    )
+    positions = sum(proposal.positions for proposal in proposals)
+    series = {proposal.rule.series for proposal in proposals}
     return f"{counted(positions, 'position')} without a history could follow {len(series)} of the book's series."
 
 
@@ -124,7 +116,7 @@ def rules_csv(rules: Sequence[StandIn]) -> bytes:
     """Write the rules as a file for --stand-ins."""
     rows = [asdict(rule) | {"converted": "yes" if rule.converted else "no"} for rule in rules]
     frame = pd.DataFrame(rows, columns=["by", "name", "series", "beta", "specific", "converted"])
-    return inert(frame).to_csv(index=False).encode("utf-8-sig")
+    return csv_bytes(frame)
 
 
 def coverage_record(coverage: Coverage | None) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from engine.analyses.backtest.scores import SOUND_DEVIATIONS, Scores
 from engine.analyses.backtest.stretches import ENOUGH_STRETCHES, ScenarioReview
 from engine.market.estimation import Estimation
 from engine.report.formats import method_name, percent, short_percent, window_title
-from engine.report.tables import Kind, Table
+from engine.report.tables import Kinds, Table
 from engine.report.topics.backtest import review_record
 from engine.report.topics.filling import days_judged, scope_record, without_positions
 from engine.report.topics.records import estimation_record
@@ -78,7 +78,7 @@ def tenths_table(scores: Scores) -> Table:
     rows = [
         (f"{10 * tenth}% to {10 * tenth + 10}%", count, scores.count / 10) for tenth, count in enumerate(scores.tenths)
     ]
-    kinds: dict[str, Kind | None] = {"Place in the forecast": None, "Stretches": "count", "Expected": "tenths"}
+    kinds: Kinds = {"Place in the forecast": None, "Stretches": "count", "Expected": "tenths"}
     return Table.from_rows("Calibration of the whole distribution, worst first", kinds, rows)
 
 
@@ -111,7 +111,7 @@ def crash_faults(replays: CrashReplays) -> str:
 
 
 def crashes_table(replays: CrashReplays) -> Table:
-    kinds: dict[str, Kind | None] = {
+    kinds: Kinds = {
         "Date": None,
         "That day": "change",
         f"With the next {replays.horizon} days": "change",
@@ -170,11 +170,9 @@ def rivals_scope(reviews: Sequence[ScenarioReview]) -> str:
 def estimations_table(reviews: Sequence[ScenarioReview]) -> Table:
     level, count = reviews[0].level, reviews[0].days
     levels = sorted({0.95, level})
-    kinds: dict[str, Kind | None] = {"Model": None, "Verdict": None, "Spread": "number"}
-    kinds |= {
-        f"Beyond VaR {short_percent(confidence)} ({count * (1 - confidence):.1f} expected)": "count"
-        for confidence in levels
-    }
+    kinds: Kinds = {"Model": None, "Verdict": None, "Spread": "number"}
+    for confidence in levels:
+        kinds[f"Beyond VaR {short_percent(confidence)} ({count * (1 - confidence):.1f} expected)"] = "count"
     rows = []
     for review in ranked_estimations(reviews):
         scores, title = review.scores, estimation_title(review.estimation)

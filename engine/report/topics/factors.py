@@ -12,7 +12,7 @@ from engine.models.core import Model
 from engine.models.garch import annualised
 from engine.report.formats import basis_points, cost, percent
 from engine.report.sentences import joint_crash_sentence
-from engine.report.tables import Table, filters_table
+from engine.report.tables import Columns, Table
 from engine.runtime.errors import listed
 from engine.simulation.run import Result
 
@@ -96,12 +96,28 @@ def joint_fall_sentence(pair: JointCrashes, prices: Prices) -> str:
 
 def filters_in_units(model: Model) -> Table:
     """Tabulate the volatility filters, with a column of its own for the volatility of rates and spreads."""
-    table = filters_table(model)
-    if not model.prices.has_rates:
-        return table
-    now = annualised([garch.next_variance for garch in model.filters])
+
+    def estimates(parameter: str) -> list[float]:
+        return [getattr(garch, parameter) for garch in model.filters]
+
+    converged = ["Yes" if garch.attempts == 1 else f"Yes, from start {garch.attempts}" for garch in model.filters]
+    now = annualised(estimates("next_variance"))
     rates = np.array([factor.in_basis_points for factor in model.prices.factors])
-    frame, in_percent, in_points = table.frame.copy(), "Volatility now", "Volatility now, bp"
-    frame[in_percent] = np.where(rates, np.nan, now)
-    frame.insert(list(frame).index(in_percent) + 1, in_points, np.where(rates, 1e4 * now, np.nan))
-    return Table(table.title, frame, table.kinds | {in_points: "count"})
+    columns: Columns = {
+        "Asset": (None, model.assets),
+        "Converged": (None, converged),
+        "μ": ("scientific", estimates("mu")),
+        "φ": ("fine", estimates("phi")),
+        "ω": ("scientific", estimates("omega")),
+        "α": ("fine", estimates("alpha")),
+        "γ": ("fine", estimates("gamma")),
+        "β": ("fine", estimates("beta")),
+        "ν": ("number", estimates("nu")),
+        "Persistence": ("fine", estimates("persistence")),
+        "As simulated": ("fine", model.simulated_persistence),
+        "Volatility now": ("percent", np.where(rates, np.nan, now)),
+        "Volatility now, bp": ("count", np.where(rates, 1e4 * now, np.nan)),
+        "Log-likelihood": ("count", estimates("loglik")),
+    }
+    table = Table.of("Volatility filters", columns)
+    return table if model.prices.has_rates else table.without("Volatility now, bp")

@@ -9,7 +9,7 @@ from engine.analyses.trades.within_limits import Check, Solution
 from engine.positions.book.loss_limit import LimitUse
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import cost, decimals, measure_name, money, percent
-from engine.report.tables import Kind, Table
+from engine.report.tables import Columns, Kinds, Table
 from engine.report.topics.limits import limit_name
 from engine.report.topics.tickets import action, quoted, trade_title
 from engine.runtime.errors import counted, listed
@@ -40,7 +40,7 @@ def ranking_sentence(hedges: Sequence[SingleHedge], lead: str, level: float) -> 
 
 
 def ranking_table(hedges: Sequence[SingleHedge], lead: str) -> Table:
-    columns: dict[str, tuple[Kind | None, Any]] = {
+    columns: Columns = {
         "Trade": (None, map(hedge_title, hedges)),
         "Per unit": ("percent", [hedge.for_each_unit(lead) for hedge in hedges]),
         "Removes": ("fine percent", [hedge.removed[lead] for hedge in hedges]),
@@ -99,20 +99,12 @@ def solution_caption(solution: Solution) -> str:
 
 
 def checks_table(solution: Solution, book: Portfolio) -> Table:
-    kinds: dict[str, Kind | None] = {"Scenario": None, "Limit": None, "Before": "percent", "After": "fine percent"}
+    kinds: Kinds = {"Scenario": None, "Limit": None, "Before": "percent", "After": "fine percent"}
     kinds |= {"On fresh draws": "fine percent", "±": "fine percent", "Status": None}
-    rows = (
-        (
-            check.scenario,
-            limit_name(check.limit, book),
-            check.before.loss,
-            check.after.loss,
-            check.fresh.loss,
-            check.error,
-            _status(check),
-        )
-        for check in solution.checks
-    )
+    rows = []
+    for check in solution.checks:
+        losses = check.before.loss, check.after.loss, check.fresh.loss
+        rows.append((check.scenario, limit_name(check.limit, book), *losses, check.error, _status(check)))
     return Table.from_rows("The check on fresh draws", kinds, rows)
 
 

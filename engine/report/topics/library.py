@@ -11,7 +11,7 @@ from engine.positions.valuation.portfolio import Portfolio
 from engine.report.assumptions import assumptions
 from engine.report.formats import cost, measure_name
 from engine.report.selectors import worded
-from engine.report.tables import Kind, Table
+from engine.report.tables import Columns, Table
 from engine.report.topics.limits import status
 from engine.runtime.errors import listed
 from engine.scenarios.schema import About, Scenario
@@ -57,15 +57,10 @@ def offsets(standings: Sequence[Standing]) -> list[str]:
 
 
 def entries_table(entries: Iterable[Scenario]) -> Table:
-    rows = (
-        (
-            entry.name,
-            *((entry.about.shelf, entry.about.date) if entry.about else ("", "")),
-            entry.description,
-            entry.about.source if entry.about else "",
-        )
-        for entry in entries
-    )
+    rows = []
+    for entry in entries:
+        shelf, date, source = (entry.about.shelf, entry.about.date, entry.about.source) if entry.about else ("", "", "")
+        rows.append((entry.name, shelf, date, entry.description, source))
     return Table.from_rows("Entries", dict.fromkeys(("Scenario", "Shelf", "Date", "Story", "Source")), rows)
 
 
@@ -81,9 +76,8 @@ def library_sentence(standings: Sequence[Standing], level: float, limits: Sequen
     if not limits:
         return sentence
     over = sum(bool(breaches(limits, standing, book.value)) for standing in ran)
-    return (
-        f"{sentence} {f'{over} of them breach' if over > 1 else 'One breaches' if over else 'None breaches'} a limit."
-    )
+    verdict = {0: "None breaches", 1: "One breaches"}.get(over, f"{over} of them breach")
+    return f"{sentence} {verdict} a limit."
 
 
 def basis(standing: Standing) -> str:
@@ -97,14 +91,12 @@ def basis(standing: Standing) -> str:
 
 def ranking_table(standings: Sequence[Standing], level: float, limits: Sequence[LossLimit], book: Portfolio) -> Table:
     ran = ranked(standings, level, limits, book.value)
-    columns: dict[str, tuple[Kind | None, Any]] = {
+    columns: Columns = {
         "Scenario": (None, [standing.scenario.name for standing in ran]),
         "At once": ("change", [math.nan if standing.at_once is None else standing.at_once for standing in ran]),
-        **{
-            measure_name(measure, level): ("percent", [standing.figure(measure, level) for standing in ran])
-            for measure in ("var", "es")
-        },
     }
+    for measure in ("var", "es"):
+        columns[measure_name(measure, level)] = ("percent", [standing.figure(measure, level) for standing in ran])
     if limits:
         uses = [use for standing in ran if (use := fullest(limits, standing, book.value))]
         columns["Limit used"] = ("percent", [use.share for use in uses])
@@ -136,11 +128,8 @@ def library_record(
         }
         for standing in ranked(standings, level, limits, book.value)
     ]
-    return {
-        "level": level,
-        "scenarios": scenarios,
-        "not_run": {skipped.scenario.name: skipped.why_not for skipped in standings if skipped.why_not},
-    }
+    not_run = {standing.scenario.name: standing.why_not for standing in standings if standing.why_not}
+    return {"level": level, "scenarios": scenarios, "not_run": not_run}
 
 
 def meanings_table(scenarios: Iterable[Scenario]) -> Table:

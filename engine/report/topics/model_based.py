@@ -7,7 +7,7 @@ from engine.analyses.backtest.forecasters import model_title
 from engine.analyses.model_based import ModelStress
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import cost, how_often, percent, short_percent
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.tables import Columns, Kinds, Table, in_currency
 
 
 def model_stress_sentence(stress: ModelStress, portfolio: Portfolio) -> str:
@@ -27,7 +27,7 @@ def model_stress_sentence(stress: ModelStress, portfolio: Portfolio) -> str:
 
 
 def capital_table(stress: ModelStress, portfolio: Portfolio, verdicts: Mapping[str, str]) -> Table:
-    kinds: dict[str, Kind | None] = {"Model": None, "First day": "percent", "How often": None}
+    kinds: Kinds = {"Model": None, "First day": "percent", "How often": None}
     kinds |= {
         "Implied capital": "percent",
         in_currency("Capital", portfolio.currency): "money",
@@ -44,11 +44,9 @@ def capital_table(stress: ModelStress, portfolio: Portfolio, verdicts: Mapping[s
 
 
 def days_table(stress: ModelStress) -> Table:
-    columns: dict[str, tuple[Kind | None, Any]] = {"Day": ("count", range(1, len(stress.worst) + 1))}
-    columns |= {
-        model_title(name): ("percent", losses)
-        for name, losses in (stress.losses | {"Worst in history": stress.worst}).items()
-    }
+    columns: Columns = {"Day": ("count", range(1, len(stress.worst) + 1))}
+    for name, losses in (stress.losses | {"Worst in history": stress.worst}).items():
+        columns[model_title(name)] = ("percent", losses)
     return Table.of("Cumulative loss at 99%, day by day", columns)
 
 

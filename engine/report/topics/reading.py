@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from engine.market.cautions import texts
 from engine.positions.book.book import Book
 from engine.positions.book.holdings import GivenPositions
 from engine.positions.valuation.portfolio import holding
 from engine.reading.prices.reader import Reading
-from engine.report.tables import Kind, Table
+from engine.report.tables import Kinds, Table
 from engine.runtime.errors import StressboardError, counted
 
 
@@ -28,21 +30,16 @@ def _spans(book: Book, readings: Sequence[Reading]) -> dict[str, _Span]:
     for reading in readings:
         if reading.kind != "prices":
             series |= reading.values
-    return {
-        name: _Span(
-            len(prices),
-            f"{prices.index[0]:%Y-%m-%d}",
-            f"{prices.index[-1]:%Y-%m-%d}",
-            float(prices.iloc[0]),
-            float(prices.iloc[-1]),
-        )
-        for name, prices in series.items()
-        if len(prices)
-    }
+    return {name: _span(values) for name, values in series.items() if len(values)}
+
+
+def _span(values: pd.Series) -> _Span:
+    first, last = values.index[[0, -1]]
+    return _Span(len(values), f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}", float(values.iloc[0]), float(values.iloc[-1]))
 
 
 def series_table(book: Book, readings: Sequence[Reading]) -> Table:
-    kinds: dict[str, Kind | None] = {"Asset": None, "Rows": "count", "From": None, "To": None}
+    kinds: Kinds = {"Asset": None, "Rows": "count", "From": None, "To": None}
     kinds |= {"First": "amount", "Last": "amount"}
     return Table.from_rows("Assets", kinds, ((name, *span) for name, span in _spans(book, readings).items()))
 

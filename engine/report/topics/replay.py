@@ -11,7 +11,7 @@ from engine.market.filled_parts import filled_window
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import cost, percent
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.tables import Kinds, Table, in_currency
 from engine.report.topics.breakdown import rest_caption
 from engine.report.topics.limits import limit_name
 from engine.runtime.errors import counted
@@ -54,7 +54,7 @@ def breaks_table(replay: Replay, limits: Sequence[LossLimit], book: Portfolio, h
 
 
 def losers_table(losers: Mapping[str, float], replay: Replay, book: Portfolio, noun: str = "Position") -> Table:
-    kinds: dict[str, Kind | None] = {f"{noun} (group)" if noun == "P&L" else noun: None, "P&L": "change"}
+    kinds: Kinds = {f"{noun} (group)" if noun == "P&L" else noun: None, "P&L": "change"}
     kinds[in_currency("P&L", book.currency)] = "money"
     rows = ((name, part, part * book.value) for name, part in losers.items())
     return Table.from_rows(f"Who lost it, up to {replay.day(replay.low)}", kinds, rows)
@@ -69,10 +69,8 @@ def length_title(days: int) -> str:
 
 
 def days_table(replay: Replay) -> Table:
-    dates = replay.window.dates.astype(str)
-    return Table.of(
-        "Day by day", {"Date": (None, dates), "P&L": ("change", replay.pnl), "Drawdown": ("percent", replay.drawdown)}
-    )
+    rows = zip(replay.window.dates.astype(str), replay.pnl, replay.drawdown, strict=True)
+    return Table.from_rows("Day by day", {"Date": None, "P&L": "change", "Drawdown": "percent"}, rows)
 
 
 def stretch_title(stretch: Stretch) -> str:
@@ -90,19 +88,12 @@ def as_scenario_caption(stretch: Stretch, at_once: float) -> str:
 
 
 def stretches_table(stretches: Sequence[Stretch], days: int, book: Portfolio) -> Table:
-    kinds: dict[str, Kind | None] = {"From": None, "To": None, "Loss": "percent"}
+    kinds: Kinds = {"From": None, "To": None, "Loss": "percent"}
     kinds |= {in_currency("Loss", book.currency): "money", "Lost most": None, "During": None}
-    rows = (
-        (
-            str(stretch.first),
-            str(stretch.last),
-            stretch.loss,
-            stretch.loss * book.value,
-            stretch.loser,
-            _during(stretch),
-        )
-        for stretch in stretches
-    )
+    rows = []
+    for stretch in stretches:
+        losses = stretch.loss, stretch.loss * book.value
+        rows.append((str(stretch.first), str(stretch.last), *losses, stretch.loser, _during(stretch)))
     return Table.from_rows(f"The book's worst stretches of {counted(days, 'day')}", kinds, rows)
 
 

@@ -8,7 +8,7 @@ from engine.analyses.reverse import FEWEST_PATHS, NEAR, ReverseStress, SimilarPa
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.formats import comes, cost, how_often, move_text, percent
 from engine.report.moves import in_units, move_unit, shocks_record, units_record
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.tables import Columns, Kinds, Table, in_currency
 from engine.runtime.errors import listed
 
 
@@ -36,7 +36,7 @@ def similar_sentence(stress: ReverseStress, paths: SimilarPaths | None, horizon:
 
 def reverse_table(stress: ReverseStress, portfolio: Portfolio, paths: SimilarPaths | None) -> Table:
     """Tabulate the loss by position. A fund's positions have no moves of their own: see `factor_moves_table`."""
-    columns: dict[str, tuple[Kind | None, Any]] = {
+    columns: Columns = {
         "Position": (None, np.array(stress.positions)),
         "Weight": ("percent", stress.weights),
         "Move": ("change", stress.moves),
@@ -55,7 +55,7 @@ def reverse_table(stress: ReverseStress, portfolio: Portfolio, paths: SimilarPat
 
 def factor_moves_table(stress: ReverseStress) -> Table:
     """Tabulate each factor's move, the costliest first."""
-    kinds: dict[str, Kind | None] = {"Factor": None, "Move": "tenths", "Unit": None}
+    kinds: Kinds = {"Factor": None, "Move": "tenths", "Unit": None}
     kinds |= {"Daily standard deviations": "tenths", "Loss from this move alone": "fine percent"}
     moves, units = in_units(stress.factors, stress.moves), map(move_unit, stress.factors)
     rows = zip(stress.assets, moves, units, stress.scores, stress.sizes, strict=True)

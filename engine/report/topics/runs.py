@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.report.formats import measure_name, percent
-from engine.report.tables import Kind, Table
+from engine.report.tables import Kinds, Table
 from engine.report.topics.limits import used_text
 from engine.workspace.runs import RunRow
 
@@ -40,21 +40,12 @@ def runs_sentence(rows: Sequence[RunRow], level: float) -> str:
 
 
 def runs_table(rows: Sequence[RunRow], level: float) -> Table:
-    kinds: dict[str, Kind | None] = {"Run": None, "Prices of": None}
+    kinds: Kinds = {"Run": None, "Prices of": None}
     kinds |= {measure_name("var", level): "percent", measure_name("es", level): "percent", "Limit used": "percent"}
-    cells = (
-        (
-            row.saved.name,
-            str(row.as_of),
-            row.figure("var", level),
-            row.figure("es", level),
-            row.limit_use and row.limit_use.share,
-            row.horizon,
-            row.saved.author,
-            _saved_at(row),
-        )
-        for row in rows
-    )
+    cells = []
+    for row in rows:
+        figures = row.figure("var", level), row.figure("es", level), row.limit_use and row.limit_use.share
+        cells.append((row.saved.name, str(row.as_of), *figures, row.horizon, row.saved.author, _saved_at(row)))
     return Table.from_rows("Saved runs", kinds | {"Days": "count", "By": None, "Saved, UTC": None}, cells)
 
 

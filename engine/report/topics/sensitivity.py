@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from engine.analyses.attribution import REPLAY, Attribution
+from engine.analyses.change import Change
 from engine.analyses.levers import Lever
 from engine.models.copulas import Candidate, family_title
 from engine.positions.valuation.portfolio import Portfolio
-from engine.report.formats import basis_points, measure_name, percent, short_percent
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.formats import basis_points, measure_name, parameters_text, percent, short_percent
+from engine.report.tables import Columns, Kinds, Table, in_currency
 from engine.runtime.errors import listed
 from engine.simulation.measures import Measures
 
@@ -42,13 +43,16 @@ def step_titles(attribution: Attribution, level: float) -> list[str]:
 
 
 def attribution_table(attribution: Attribution, level: float) -> Table:
-    def column(measure: str) -> tuple[Kind, list[float]]:
-        baseline, stress = attribution.ends(measure, level)
-        return "fine percent", [baseline, *attribution.parts(measure, level).values(), stress]
+    return steps_table("From baseline to stress", step_titles(attribution, level), attribution, level)
 
-    columns: dict[str, tuple[Kind | None, Any]] = {"Step": (None, step_titles(attribution, level))}
-    columns |= {measure_name(measure, level): column(measure) for measure in ("var", "es")}
-    return Table.of("From baseline to stress", columns)
+
+def steps_table(title: str, steps: Sequence[str], split: Attribution | Change, level: float) -> Table:
+    """Tabulate VaR and ES at both ends of a `split`, with its parts between them. `steps` name the rows."""
+    columns: Columns = {"Step": (None, steps)}
+    for measure in ("var", "es"):
+        first, last = split.ends(measure, level)
+        columns[measure_name(measure, level)] = ("fine percent", [first, *split.parts(measure, level).values(), last])
+    return Table.of(title, columns)
 
 
 def lever_value(lever: Lever, value: float) -> str:
@@ -70,7 +74,7 @@ def ladder_table(
     lever: Lever, values: Sequence[float], runs: Sequence[Measures], portfolio: Portfolio, level: float
 ) -> Table:
     var, es = (measure_name(measure, level) for measure in ("var", "es"))
-    kinds: dict[str, Kind | None] = {
+    kinds: Kinds = {
         lever.title: None,
         var: "percent",
         es: "percent",
@@ -90,11 +94,10 @@ def families_table(candidates: Sequence[Candidate]) -> Table:
         title, copula = family_title(candidate.name), candidate.copula
         if copula:
             lower_tail, _ = copula.tail_dependence()
-            parameters = ", ".join(f"{name} {value:.2f}" for name, value in copula.parameters.items())
-            rows.append((title, candidate.aic - candidates[0].aic, lower_tail, parameters))
+            rows.append((title, candidate.aic - candidates[0].aic, lower_tail, parameters_text(copula.parameters)))
         else:
             rows.append((title, None, None, f"Failed: {candidate.failed}"))
-    kinds: dict[str, Kind | None] = {
+    kinds: Kinds = {
         "Copula": None,
         "AIC above the best": "count",
         "Lower-tail dependence": "number",

@@ -4,8 +4,8 @@ from typing import Any
 
 from engine.analyses.shock_sizes import LEVELS, TAILS, ShockSizes
 from engine.models.distributions import FAMILIES
-from engine.report.formats import comes, how_often, percent, short_percent
-from engine.report.tables import Kind, Table
+from engine.report.formats import comes, how_often, parameters_text, percent, short_percent
+from engine.report.tables import Kinds, Table
 
 _SHORT = {"nig": "NIG", "gh": "Hyperbolic"}
 
@@ -26,7 +26,7 @@ def sizes_sentence(sizes: ShockSizes, subject: str, level: float = 0.999) -> str
 
 
 def fits_table(sizes: ShockSizes) -> Table:
-    kinds: dict[str, Kind | None] = {
+    kinds: Kinds = {
         "Distribution": None,
         "AIC": "tenths",
         "Kolmogorov-Smirnov": "fine",
@@ -34,13 +34,7 @@ def fits_table(sizes: ShockSizes) -> Table:
     }
     kinds |= {"Anderson-Darling": "number", "Log-likelihood": "tenths", "Shape": None}
     rows: list[tuple[Any, ...]] = [
-        (
-            FAMILIES[name].title,
-            fit.aic,
-            *fit.distances.values(),
-            fit.loglik,
-            ", ".join(f"{shape} {value:.2f}" for shape, value in fit.shapes.items()),
-        )
+        (FAMILIES[name].title, fit.aic, *fit.distances.values(), fit.loglik, parameters_text(fit.shapes))
         for name, fit in sizes.fits.items()
     ]
     rows += [(FAMILIES[name].title, *[None] * 5, f"Failed: {reason}") for name, reason in sizes.failed.items()]
@@ -48,7 +42,7 @@ def fits_table(sizes: ShockSizes) -> Table:
 
 
 def shocks_table(sizes: ShockSizes) -> Table:
-    kinds: dict[str, Kind | None] = {"Tail": None, "Level": None, "Observed": "change"}
+    kinds: Kinds = {"Tail": None, "Level": None, "Observed": "change"}
     kinds |= {_SHORT.get(name, FAMILIES[name].title): "change" for name in sizes.fits}
     rows = [
         (

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
 from engine.analyses.similar_days import SimilarDays
 from engine.report.formats import basis_points, percent
-from engine.report.tables import Kind, Table
+from engine.report.tables import Columns, Table
 from engine.runtime.errors import listed
 from engine.simulation.run import Result
 
@@ -55,7 +54,7 @@ def similar_days_sentence(similar: SimilarDays, result: Result) -> str:
 
 def similar_days_table(similar: SimilarDays, result: Result) -> Table:
     """Tabulate those days for the book and its most important factors, the shocked ones first."""
-    columns: dict[str, tuple[Kind | None, Any]] = {
+    columns: Columns = {
         "Day": (None, similar.dates.astype(str)),
         "The book that day": ("change", similar.book),
         f"The book, next {similar.horizon} days": ("change", similar.after),

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from engine.reading.holdings.statement import StatedHolding, Statement
-from engine.report.tables import Kind, Table
+from engine.report.tables import Kinds, Table
 from engine.runtime.errors import counted
 
 _MOST_ROWS = 15
@@ -42,15 +42,12 @@ def _largest(statement: Statement) -> Table:
     rows, title = statement.holdings, "Positions"
     if len(rows) > _MOST_ROWS:
         rows, title = tuple(sorted(rows, key=size, reverse=True)[:_MOST_ROWS]), f"The {_MOST_ROWS} largest positions"
-    kinds: dict[str, Kind | None] = {"Id": None, "Name": None, "Type": None, "Currency": None, "Quantity": "amount"}
+    kinds: Kinds = {"Id": None, "Name": None, "Type": None, "Currency": None, "Quantity": "amount"}
     kinds |= {"Value": "count", "Weight": "fine percent", "Notional": "count", "Yield, %": "number"}
-    cells = (
-        (
-            *(row.id, row.name[:40], row.type, _currency(row, statement), row.quantity, row.value, row.weight),
-            *(row.notional, *_in_use(row)),
-        )
-        for row in rows
-    )
+    cells = []
+    for row in rows:
+        sizes = row.quantity, row.value, row.weight, row.notional
+        cells.append((row.id, row.name[:40], row.type, _currency(row, statement), *sizes, *_in_use(row)))
     return Table.from_rows(title, kinds | {"Duration": "number"}, cells)
 
 
@@ -71,7 +68,7 @@ def _sums(rows: Sequence[StatedHolding], heading: str, key: Callable[[StatedHold
         (name, len(members), total([row.value for row in members]), total([row.weight for row in members]))
         for name, members in groups.items()
     ]
-    kinds: dict[str, Kind | None] = {heading: None, "Positions": "count", "Value": "count", "Weight": "fine percent"}
+    kinds: Kinds = {heading: None, "Positions": "count", "Value": "count", "Weight": "fine percent"}
     table = Table.from_rows(f"By {heading.lower()}", kinds, sorted(sums, key=lambda row: -abs(row[3] or row[2] or 0)))
     return table.largest(_MOST_ROWS, "Weight") if table.frame[["Value", "Weight"]].notna().all(axis=None) else table
 

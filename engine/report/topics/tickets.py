@@ -1,5 +1,6 @@
 """Trial trades in words and tables."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,8 +8,8 @@ from engine.analyses.trades.tryout import Tryout
 from engine.positions.book.loss_limit import LossLimit, breaches
 from engine.positions.book.trade_list import Ticket, TradeList
 from engine.positions.valuation.portfolio import Portfolio, holding
-from engine.report.formats import cost, measure_name, money, percent
-from engine.report.tables import Kind, Table, in_currency
+from engine.report.formats import cost, measure_name, money, percent, terms_text
+from engine.report.tables import Columns, Kind, Kinds, Table, in_currency
 from engine.report.topics.limits import limit_name
 from engine.runtime.errors import counted, listed
 
@@ -58,34 +59,23 @@ def _limits(tryout: Tryout, limits: Sequence[LossLimit], when: str) -> list[str]
 
 def effects_table(tryout: Tryout, level: float, limits: Sequence[LossLimit]) -> Table:
     effects, book = list(tryout.effects.values()), book_of(tryout)
-    columns: dict[str, tuple[Kind | None, Any]] = {"Scenario": (None, tryout.effects)}
+    columns: Columns = {"Scenario": (None, tryout.effects)}
 
     def pair(title: str, kind: Kind, figures: Sequence[Sequence[float | None]]) -> None:
         for side, when in enumerate(("before", "after")):
-            columns[f"{title} {when}"] = (
-                kind,
-                [float("nan") if ends[side] is None else ends[side] for ends in figures],
-            )
+            columns[f"{title} {when}"] = (kind, [math.nan if ends[side] is None else ends[side] for ends in figures])
 
     shortfalls = [effect.figures("es", level) for effect in effects]
     pair("ES", "percent", shortfalls)
     columns[in_currency("Change", book.currency)] = ("money", [(new - old) * book.value for old, new in shortfalls])
     pair("VaR", "percent", [effect.figures("var", level) for effect in effects])
     if any(effect.at_once is not None for effect in effects):
-        pair(
-            "At once",
-            "change",
-            [
-                (effect.at_once if effect.at_once is None else effect.before.shock_pnl, effect.at_once)
-                for effect in effects
-            ],
-        )
+        before = [None if effect.at_once is None else effect.before.shock_pnl for effect in effects]
+        pair("At once", "change", list(zip(before, (effect.at_once for effect in effects), strict=True)))
     if limits:
-        broken = [
-            [measure_name(limit.measure, limit.level) for limit in breaches(limits, effect.after, book.value)]
-            for effect in effects
-        ]
-        columns["Limits"] = (None, [f"Breach: {listed(names)}" if names else "Within" for names in broken])
+        broken = [breaches(limits, effect.after, book.value) for effect in effects]
+        names = [listed(measure_name(limit.measure, limit.level) for limit in breached) for breached in broken]
+        columns["Limits"] = (None, [f"Breach: {breached}" if breached else "Within" for breached in names])
     return Table.of(f"Before and after, at {measure_name('es', level).removeprefix('ES ')}", columns)
 
 
@@ -115,7 +105,7 @@ def list_sentence(trades: TradeList) -> str:
 
 def tickets_table(tickets: Sequence[Ticket], book: Portfolio) -> Table:
     """Tabulate the trades with what a dealer needs to know."""
-    kinds: dict[str, Kind | None] = {
+    kinds: Kinds = {
         "Position": None,
         "Action": None,
         "Trade": "change",
@@ -127,23 +117,11 @@ def tickets_table(tickets: Sequence[Ticket], book: Portfolio) -> Table:
         "Terms": None,
     }
     rows = []
-    for trade, type, size, quantity, paid in (ticket for ticket in tickets if ticket.trade.change):
+    for trade, kind, size, quantity, paid in (ticket for ticket in tickets if ticket.trade.change):
         terms = trade.instrument.model_dump(mode="json", exclude_defaults=True) if trade.instrument else {}
-        worded = ", ".join(
-            f"{term} {f'{value:.6g}' if isinstance(value, float) else value}" for term, value in terms.items()
-        )
+        verb = action(trade.change, kind == "swap").removesuffix(" on")
         amounts = trade.change * book.value, quantity, -paid * book.value
-        rows.append(
-            (
-                trade.name,
-                action(trade.change, type == "swap").removesuffix(" on"),
-                trade.change,
-                *amounts,
-                size,
-                size + trade.change,
-                worded,
-            )
-        )
+        rows.append((trade.name, verb, trade.change, *amounts, size, size + trade.change, terms_text(terms, 6)))
     table = Table.from_rows("Trades", kinds, rows)
     return table if table.frame["Terms"].any() else table.without("Terms")
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.positions.book.book import Book
 from engine.positions.book.differences import Differences
-from engine.report.tables import Kind, Table
+from engine.report.tables import Kinds, Table
 from engine.runtime.errors import counted, listed
 
 _MOST_NOTES = 3
@@ -103,7 +103,7 @@ def sharing_question(new: Book, book: Book, shared: Sequence[str]) -> str:
 
 def restated_table(changes: Differences) -> Table:
     """List every restated price."""
-    kinds: dict[str, Kind | None] = {"Series": None, "Day": None, "Was": "amount", "Now": "amount"}
+    kinds: Kinds = {"Series": None, "Day": None, "Was": "amount", "Now": "amount"}
     rows = []
     for series in changes.restated:
         name = f"{series.name} (return)" if series.indexed else series.name

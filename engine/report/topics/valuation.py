@@ -13,7 +13,7 @@ from engine.positions.book.book import Book
 from engine.positions.position import Position
 from engine.report.formats import cost, measure_name, money, percent
 from engine.report.long_tables import WHOLE_BOOK
-from engine.report.tables import Kind, Table, in_currency, inert
+from engine.report.tables import Columns, Kind, Kinds, Table, csv_bytes, in_currency
 from engine.simulation.run import Result
 
 SENSITIVITIES_CAPTION = (
@@ -35,7 +35,7 @@ def valuation_sentence(valuation: Valuation) -> str:
 def values_table(valuation: Valuation) -> Table:
     """Tabulate the positions' values, with those that the file states if any differs from ours."""
     held = valuation.positions
-    columns: dict[str, tuple[Kind | None, Any]] = {
+    columns: Columns = {
         "Position": (None, [position.id for position in held]),
         "Name": (None, [position.name or "" for position in held]),
         "Type": (None, [position.type.capitalize() for position in held]),
@@ -51,10 +51,8 @@ def values_table(valuation: Valuation) -> Table:
     if any(position.differs for position in held):
         columns[in_currency("The file states", valuation.base)] = ("money", _numbers(held, "stated_value"))
     if valuation.pnl is not None:
-        columns[in_currency("P&L of the shocks", valuation.base)] = (
-            "money",
-            [valuation.pnl[position.id] for position in held],
-        )
+        pnl = [valuation.pnl[position.id] for position in held]
+        columns[in_currency("P&L of the shocks", valuation.base)] = ("money", pnl)
     return _without_empty(Table.of("Positions and their values", columns))
 
 
@@ -73,7 +71,7 @@ def sensitivities_table(valuation: Valuation) -> Table:
         "Spread DV01": ("money", "spread_dv01"),
         "Inflation DV01": ("money", "inflation_dv01"),
     }
-    columns: dict[str, tuple[Kind | None, Any]] = {"Position": (None, [position.id for position in held])}
+    columns: Columns = {"Position": (None, [position.id for position in held])}
     columns |= {title: (kind, _numbers(held, name)) for title, (kind, name) in figures.items()}
     return _without_empty(Table.of(in_currency("Sensitivities", valuation.base), columns))
 
@@ -83,13 +81,9 @@ def dv01_table(valuation: Valuation, factors: Sequence[Factor]) -> Table | None:
     held = [position for position in valuation.positions if position.dv01_by_tenor]
     if not held:
         return None
-    tenors = sorted(
-        (factor for factor in factors if factor.is_rate), key=lambda factor: (factor.currency, factor.years)
-    )
-    columns: dict[str, tuple[Kind | None, Any]] = {
-        "Position": (None, [WHOLE_BOOK, *(position.id for position in held)])
-    }
-    for tenor in tenors:
+    rates = [factor for factor in factors if factor.is_rate]
+    columns: Columns = {"Position": (None, [WHOLE_BOOK, *(position.id for position in held)])}
+    for tenor in sorted(rates, key=lambda factor: (factor.currency, factor.years)):
         amounts = [position.dv01_by_tenor.get(tenor.name, np.nan) for position in held]
         columns[f"{tenor.currency} {tenor.tenor}"] = ("money", [valuation.dv01_at(tenor.name), *amounts])
     return Table.of(in_currency("DV01 by tenor", valuation.base), columns)
@@ -100,7 +94,7 @@ def currencies_table(valuation: Valuation) -> Table | None:
     if not valuation.currencies:
         return None
     rows = [(currency, amount, amount / valuation.nav) for currency, amount in valuation.currencies.items()]
-    kinds: dict[str, Kind | None] = {"Currency": None, in_currency("Net exposure", valuation.base): "money"}
+    kinds: Kinds = {"Currency": None, in_currency("Net exposure", valuation.base): "money"}
     return Table.from_rows("Currency exposure", kinds | {"Of net asset value": "percent"}, rows)
 
 
@@ -137,7 +131,7 @@ def positions_csv(book: Book) -> bytes:
         size = f"{position.amount * 100:.12f}%" if position.sized_by == "weight" else position.amount
         stated = {} if position.stated_value is None else {"value": position.stated_value}
         rows.append({"id": position.id, "type": position.type, **stated, position.sized_by: size, **_cells(position)})
-    return inert(pd.DataFrame(rows)).to_csv(index=False, float_format="%.15g").encode("utf-8-sig")
+    return csv_bytes(pd.DataFrame(rows), float_format="%.15g")
 
 
 def _cells(position: Position) -> dict[str, Any]:
@@ -148,20 +142,11 @@ def _cells(position: Position) -> dict[str, Any]:
 
 def factors_table(book: Book) -> Table:
     """Tabulate every series in the files, and any exchange rate that the ECB's history gave."""
-    known = book.series | {
-        factor.name: factor for factor in book.history.quotes.factors if factor.name not in book.series
-    }
-    rows = [
-        (
-            factor.name,
-            KINDS[factor.kind],
-            factor.currency,
-            factor.tenor,
-            factor.unit,
-            "Yes" if factor.name in book.assets else "No",
-        )
-        for factor in known.values()
-    ]
+    from_ecb = [factor for factor in book.history.quotes.factors if factor.name not in book.series]
+    rows = []
+    for factor in (*book.series.values(), *from_ecb):
+        in_use = "Yes" if factor.name in book.assets else "No"
+        rows.append((factor.name, KINDS[factor.kind], factor.currency, factor.tenor, factor.unit, in_use))
     return Table.from_rows("Series", dict.fromkeys(("Series", "Kind", "Currency", "Tenor", "Unit", "In use")), rows)
 
 
