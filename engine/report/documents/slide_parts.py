@@ -53,9 +53,8 @@ def new_deck() -> Any:
     stretch = Pt(WIDTH) / (deck.slide_width or 1)
     deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
     holders = [holder for layout in (deck.slide_master, *deck.slide_layouts) for holder in layout.placeholders]
-    for holder, (left, top, width, height) in [
-        (shape, (shape.left, shape.top, shape.width, shape.height)) for shape in holders
-    ]:
+    places = [(holder.left, holder.top, holder.width, holder.height) for holder in holders]  # before any moves
+    for holder, (left, top, width, height) in zip(holders, places, strict=True):
         holder.left, holder.top, holder.width, holder.height = int(left * stretch), top, int(width * stretch), height
     return deck
 
@@ -157,10 +156,7 @@ class Slide:
 
 def _fits(paragraphs: Sequence[Text], box: Box, size: int) -> bool:
     """Estimate if text fits, as PowerPoint shrinks it only when typed. A letter is at most half as wide as high."""
-    lines = sum(
-        math.ceil(len(paragraph.words) * 0.49 * size / (box.width - size * paragraph.bullet))
-        for paragraph in paragraphs
-    )
+    lines = sum(math.ceil(len(text.words) * 0.49 * size / (box.width - size * text.bullet)) for text in paragraphs)
     return size * (1.2 * lines + 0.35 * (len(paragraphs) - 1)) <= box.height
 
 

@@ -163,10 +163,8 @@ def _distributions(book: Any, compared: comparison.Comparison) -> Any:
         chart.add_series({"name": ["CDFs", top, column], "categories": x, "values": y, "line": line})
     grid = {"visible": True, "line": {"color": "#e6e9ef"}}
     shared = {"num_format": "0%", "label_position": "low", "major_gridlines": grid}
-    low, high = (
-        float(np.ceil(abs(end) * 20) / 20)
-        for end in cdf_range([entry.distribution.returns for entry in compared.entries])
-    )
+    ends = cdf_range([entry.distribution.returns for entry in compared.entries])
+    low, high = (float(np.ceil(abs(end) * 20) / 20) for end in ends)
     title = f"P&L over {compared.results[0].settings.horizon} days, % of net asset value"
     chart.set_x_axis({"name": title, "min": -low, "max": high} | shared)
     chart.set_y_axis({"name": "Chance of this P&L or worse", "min": 0, "max": 1} | shared)

@@ -11,7 +11,7 @@ from engine.report.figures.style import LINES, RED, Trace, figure, line, tint, t
 _ACROSS, _GAP = 3, 0.07
 
 
-def outcome_figure(bad_outcomes: BadOutcomes, chosen: Outcome, height: int = 440) -> go.Figure:
+def outcome_figure(bad_outcomes: BadOutcomes, chosen: Outcome) -> go.Figure:
     """Draw a panel for the book and each factor: the `chosen` path, the others like it, and its nearest stretch."""
     others = [outcome for outcome in bad_outcomes.outcomes if outcome.around == chosen.around and outcome is not chosen]
     panels = [("The book's P&L", ".1~%", [outcome.pnl for outcome in (*others, chosen)], chosen.nearest.pnl)]
@@ -33,17 +33,10 @@ def outcome_figure(bad_outcomes: BadOutcomes, chosen: Outcome, height: int = 440
             traces.append(line(range(len(values)), values.round(5), name, style, **more))
         left, top = column / _ACROSS, 1 - row / rows - _GAP
         x_title = {"text": "Trading days" if place + _ACROSS >= len(panels) else "", "standoff": 4}
-        across, up = (
-            [left + (0.04 if column else 0), left + 1 / _ACROSS - 0.03],
-            [top - 1 / rows + _GAP + (_GAP if row < rows - 1 else 0), top],
-        )
+        across = [left + (0.04 if column else 0), left + 1 / _ACROSS - 0.03]
+        up = [max(top - 1 / rows + _GAP + (_GAP if row < rows - 1 else 0), 0), top]
         layout[f"xaxis{number}"] = {"domain": across, "anchor": f"y{number}", "title": x_title, "automargin": True}
-        layout[f"yaxis{number}"] = {
-            "domain": [max(up[0], 0), up[1]],
-            "anchor": f"x{number}",
-            "tickformat": digits,
-            "automargin": True,
-        }
+        layout[f"yaxis{number}"] = {"domain": up, "anchor": f"x{number}", "tickformat": digits, "automargin": True}
         heading = {"text": f"<b>{title}</b>", "x": across[0], "y": top, "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(heading | {"xref": "paper", "yref": "paper", "showarrow": False})
-    return figure(traces, height if rows > 1 else 2 * height // 3, **layout)
+    return figure(traces, 440 if rows > 1 else 293, **layout)

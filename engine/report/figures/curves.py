@@ -12,9 +12,7 @@ _NARROWEST = 0.5
 """In percentage points, so that a flat curve or a slight move is not drawn as a large one."""
 
 
-def curve_figure(
-    tenors: Sequence[str], years: Floats, today: Floats, after: Floats, shocked: bool, height: int = 200
-) -> go.Figure:
+def curve_figure(tenors: Sequence[str], years: Floats, today: Floats, after: Floats, shocked: bool) -> go.Figure:
     """Draw rates, given in percent, on a square-root scale of time, which gives the short tenors room."""
     places = np.sqrt(years)
     curves = {"Today": (today, "baseline")}
@@ -27,7 +25,7 @@ def curve_figure(
     y_axis = axis("Zero rate, % a year", range=[float(middle - half), float(middle + half)])
     named = _spaced(places)
     x_axis = axis("Tenor", tickmode="array", tickvals=places[named].tolist(), ticktext=[tenors[i] for i in named])
-    return figure(traces, height, xaxis=x_axis, yaxis=y_axis, showlegend=True)
+    return figure(traces, height=200, xaxis=x_axis, yaxis=y_axis, showlegend=True)
 
 
 def _spaced(places: Floats) -> list[int]:

@@ -51,7 +51,7 @@ def matrix_figure(matrix: Floats, assets: Sequence[str], height: int = 340) -> g
     return heatmap(matrix, assets, assets, texts, height, zmin=-1, zmax=1)
 
 
-def joint_crash_figure(pair: JointCrashes, height: int = 280) -> go.Figure:
+def joint_crash_figure(pair: JointCrashes) -> go.Figure:
     traces = []
     for name, crash, colour in (("stress", pair.stress, RED), ("baseline", pair.baseline, BLUE)):
         traces.append(line(*crash.by_dof(), f"{name.capitalize()}: correlation {crash.correlation:.2f}", LINES[name]))
@@ -59,7 +59,7 @@ def joint_crash_figure(pair: JointCrashes, height: int = 280) -> go.Figure:
         point = [min(crash.dof, 200)], [crash.chance]
         traces.append(dots(*point, name, colour, 11, showlegend=False, hovertemplate=hover))
     x_axis = axis("Degrees of freedom", type="log", tickvals=[1, 2, 3, 5, 10, 20, 50, 100, 200], hoverformat=".1f")
-    return figure(traces, height, xaxis=x_axis, yaxis=percent_axis("Chance that both crash", rangemode="tozero"))
+    return figure(traces, height=280, xaxis=x_axis, yaxis=percent_axis("Chance that both crash", rangemode="tozero"))
 
 
 def blocks_figure(rows: Sequence[str], columns: Sequence[str], entered: Floats, used: Floats) -> go.Figure:
@@ -75,16 +75,8 @@ def blocks_figure(rows: Sequence[str], columns: Sequence[str], entered: Floats, 
         ]
         for row in zip(entered, used, moved, strict=True)
     ]
-    chart = heatmap(
-        np.nan_to_num(used),
-        rows,
-        columns,
-        texts,
-        130 + (38 if has_room else 22) * len(rows),
-        zmin=-1,
-        zmax=1,
-        hoverinfo="skip",
-    )
+    height = 130 + (38 if has_room else 22) * len(rows)
+    chart = heatmap(np.nan_to_num(used), rows, columns, texts, height, zmin=-1, zmax=1, hoverinfo="skip")
     down, across = np.indices(used.shape).reshape(2, -1)
     hovers = [
         f"{label(rows[y])} with {label(columns[x])}: {used[y, x]:z.2f}"
@@ -99,9 +91,7 @@ def blocks_figure(rows: Sequence[str], columns: Sequence[str], entered: Floats, 
     x_axis = name_axis(columns, 22, side="top", tickangle=-40, range=[-0.5, len(columns) - 0.5], fixedrange=True)
     x_axis["ticklabeloverflow"] = "allow"
     y_axis = name_axis(rows, 22, range=[len(rows) - 0.5, -0.5], fixedrange=True)
-    return figure(
-        [chart.data[0].to_plotly_json(), cells], chart.layout.height, xaxis=x_axis, yaxis=y_axis, shapes=boxes
-    )
+    return figure([chart.data[0].to_plotly_json(), cells], height, xaxis=x_axis, yaxis=y_axis, shapes=boxes)
 
 
 def _box(x: int, y: int) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def moves_figure(
     )
 
 
-def densities_figure(sizes: ShockSizes, height: int = 340) -> go.Figure:
+def densities_figure(sizes: ShockSizes) -> go.Figure:
     """Draw the observed and fitted densities on a log scale, where the tails show."""
     sample = sizes.best.sample
     heights, edges = np.histogram(sample, 70, density=True)
@@ -85,10 +85,10 @@ def densities_figure(sizes: ShockSizes, height: int = 340) -> go.Figure:
         traces.append(line(grid, np.exp(np.maximum(fit.log_density(grid), -60)) / 100, FAMILIES[name].title, style))
     span = np.log10([heights[seen].min() / 3000, heights.max() / 50]).tolist()
     y_axis = percent_axis("Share of days per point, log scale", type="log", range=span, dtick=1, tickformat=".4~%")
-    return figure(traces, height, xaxis=percent_axis("Daily log return"), yaxis=y_axis)
+    return figure(traces, height=340, xaxis=percent_axis("Daily log return"), yaxis=y_axis)
 
 
-def quantiles_figure(sizes: ShockSizes, height: int = 340) -> go.Figure:
+def quantiles_figure(sizes: ShockSizes) -> go.Figure:
     observed, positions = thinned_sample(sizes.best.sample, 120)
     traces = [line(observed[[0, -1]], observed[[0, -1]], "Perfect fit", {"color": GREY, "width": 1})]
     traces += [
@@ -96,7 +96,7 @@ def quantiles_figure(sizes: ShockSizes, height: int = 340) -> go.Figure:
         for name, fit in sizes.fits.items()
     ]
     return figure(
-        traces, height, xaxis=percent_axis("Distribution's quantile"), yaxis=percent_axis("Observed log return")
+        traces, height=340, xaxis=percent_axis("Distribution's quantile"), yaxis=percent_axis("Observed log return")
     )
 
 

@@ -11,7 +11,7 @@ from engine.report.figures.style import BLUE, GREY, LINES, RED, axis, bars, dots
 from engine.report.formats import measure_name
 
 
-def tenths_figure(scores: Scores, height: int = 330) -> go.Figure:
+def tenths_figure(scores: Scores) -> go.Figure:
     """Draw the outcomes by tenth of the forecast. A right model has every bar within the band."""
     low, high = stats.binom.interval(0.95, scores.count, 0.1)
     edges, band = [0, 1], {"width": 0, "color": BLUE}
@@ -22,10 +22,10 @@ def tenths_figure(scores: Scores, height: int = 330) -> go.Figure:
         line(edges, [scores.count / 10] * 2, "Expected", LINES["baseline"]),
     ]
     x_axis = percent_axis("Place in the forecast, worst first", range=edges, dtick=0.1)
-    return figure(traces, height, xaxis=x_axis, yaxis=axis("Stretches", rangemode="tozero"))
+    return figure(traces, height=330, xaxis=x_axis, yaxis=axis("Stretches", rangemode="tozero"))
 
 
-def stretches_figure(review: ScenarioReview, height: int = 330) -> go.Figure:
+def stretches_figure(review: ScenarioReview) -> go.Figure:
     hit = review.exceptions
     traces = [
         dots(review.dates, review.pnl.round(6), "Real P&L", GREY, 5 if review.days < 600 else 2),
@@ -33,10 +33,10 @@ def stretches_figure(review: ScenarioReview, height: int = 330) -> go.Figure:
         dots(review.dates[hit], review.pnl[hit], f"Beyond it ({review.count})", RED, 9),
     ]
     y_axis = percent_axis(f"{review.horizon}-day P&L, % of value")
-    return figure(traces, height, xaxis={"type": "date"}, yaxis=y_axis, showlegend=True)
+    return figure(traces, height=330, xaxis={"type": "date"}, yaxis=y_axis, showlegend=True)
 
 
-def crashes_figure(replays: CrashReplays, height: int = 330) -> go.Figure:
+def crashes_figure(replays: CrashReplays) -> go.Figure:
     outcomes, places = replays.scores.outcomes, range(len(replays.dates))
     traces = [dots(places, [outcome.case.pnl for outcome in outcomes], "What happened", GREY, 11)]
     for level, symbol in ((0.95, "triangle-up-open"), (0.99, "triangle-up")):
@@ -44,4 +44,4 @@ def crashes_figure(replays: CrashReplays, height: int = 330) -> go.Figure:
         forecast["marker"]["symbol"] = symbol
         traces.append(forecast)
     x_axis = axis("Day of the fall", tickmode="array", tickvals=list(places), ticktext=list(map(str, replays.dates)))
-    return figure(traces, height, xaxis=x_axis, yaxis=percent_axis("P&L with the fall, % of value"))
+    return figure(traces, height=330, xaxis=x_axis, yaxis=percent_axis("P&L with the fall, % of value"))

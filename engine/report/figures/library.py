@@ -14,6 +14,5 @@ _MOST_BARS = 10
 def library_figure(standings: Sequence[Standing], level: float, limits: Sequence[LossLimit], value: float) -> go.Figure:
     measure, at = limited_measure(level, limits)
     worst = ranked(standings, level, limits, value)[:_MOST_BARS]
-    return ranking_figure(
-        {standing.scenario.name: standing.figure(measure, at) for standing in worst}, measure, at, limits, value
-    )
+    figures = {standing.scenario.name: standing.figure(measure, at) for standing in worst}
+    return ranking_figure(figures, measure, at, limits, value)

@@ -52,14 +52,11 @@ class Curve:
 
 
 def curves_of(result: Result, log: bool = False) -> list[Curve]:
-    return [
-        Curve(
-            name.capitalize(),
-            distribution.in_logs[0] if log and distribution.in_logs else distribution.returns,
-            LINES[name],
-        )
-        for name, distribution in result.distinct.items()
-    ]
+    curves = []
+    for name, distribution in result.distinct.items():
+        returns = distribution.in_logs[0] if log and distribution.in_logs else distribution.returns
+        curves.append(Curve(name.capitalize(), returns, LINES[name]))
+    return curves
 
 
 def cdf_range(samples: Sequence[Floats]) -> tuple[float, float]:
@@ -150,12 +147,11 @@ def _density(ordered: Floats, low: float, high: float) -> tuple[Floats, Floats]:
     return edges[:-1] + width / 2, np.convolve(share, weights / weights.sum(), "same") * 0.01 / width
 
 
-def fan_figure(result: Result, height: int = 320) -> go.Figure:
+def fan_figure(result: Result) -> go.Figure:
     """Draw the stress's bands and median, with the baseline's median and outer band."""
     days = np.arange(result.settings.horizon + 1)
-    stress, baseline = (
-        distribution.fan.T * result.portfolio.value for distribution in (result.stress, result.baseline)
-    )
+    stress = result.stress.fan.T * result.portfolio.value
+    baseline = result.baseline.fan.T * result.portfolio.value
     hover = {"hovertemplate": "Day %{x}: %{y:,.0f}"}
     traces: list[Trace] = []
     for band, opacity in enumerate((0.1, 0.14, 0.2)):
@@ -170,4 +166,4 @@ def fan_figure(result: Result, height: int = 320) -> go.Figure:
         traces.append(line(days, baseline[row], "Baseline 1%, median, 99%", style, showlegend=row == median, **hover))
     unit = result.portfolio.currency or "money"
     x_axis = axis("Trading days from today", dtick=1 if len(days) < 8 else None)
-    return figure(traces, height, xaxis=x_axis, yaxis=axis(f"Net asset value, {label(unit)}"))
+    return figure(traces, height=320, xaxis=x_axis, yaxis=axis(f"Net asset value, {label(unit)}"))

@@ -9,19 +9,17 @@ import plotly.graph_objects as go
 
 from engine.market.prices import Prices
 from engine.positions.book.book import Book
-from engine.report.figures.style import BLUE, GREY, PALETTE, Trace, axis, figure, label, line, tint
+from engine.report.figures.style import GREY, SERIES_COLOURS, Trace, axis, figure, label, line, tint
 from engine.runtime.arrays import Dates, Flags, Floats
-
-_COLOURS = (BLUE, *PALETTE[1:])
 
 
 def asset_colours(book: Book) -> dict[str, str]:
     """Choose each series' colour for all of a book's charts. The largest prices differ, and so do the largest rates."""
-    colours = {name: _COLOURS[place % len(_COLOURS)] for place, name in enumerate(book.table)}
+    colours = {name: SERIES_COLOURS[place % len(SERIES_COLOURS)] for place, name in enumerate(book.table)}
     for is_rate in (False, True):
         family = [factor.name for factor in book.prices.factors if factor.in_basis_points == is_rate]
-        largest = book.portfolio.largest(len(_COLOURS), family) if family else []
-        colours |= zip((name for name in family if name in largest), _COLOURS, strict=False)
+        largest = book.portfolio.largest(len(SERIES_COLOURS), family) if family else []
+        colours |= zip((name for name in family if name in largest), SERIES_COLOURS, strict=False)
     return colours
 
 
@@ -120,6 +118,6 @@ def _lines(table: pd.DataFrame, indexed: bool, prices: Prices | None, colours: M
         present, filled = _with_filled(series.dropna(), prices)
         values = present.to_numpy() * (100 / present.iloc[0] if indexed else 1)
         days = present.index.to_numpy().astype("datetime64[D]")
-        style = {"color": colours.get(str(name), _COLOURS[column % len(_COLOURS)]), "width": 1.3}
+        style = {"color": colours.get(str(name), SERIES_COLOURS[column % len(SERIES_COLOURS)]), "width": 1.3}
         traces += real_and_filled(days, values, filled, label(str(name), 22), style)
     return with_filled_key(traces)

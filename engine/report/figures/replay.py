@@ -37,6 +37,6 @@ def replay_figure(replay: Replay, limits: Sequence[LossLimit], value: float, hei
     )
 
 
-def losers_figure(losers: Mapping[str, float], replay: Replay, height: int = 380) -> go.Figure:
+def losers_figure(losers: Mapping[str, float], replay: Replay) -> go.Figure:
     title = f"Loss up to {replay.day(replay.low)}, % of value"
-    return parts_figure(list(losers), {"Loss": -np.array(list(losers.values()))}, title, height)
+    return parts_figure(list(losers), {"Loss": -np.array(list(losers.values()))}, title, height=380)

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.analyses.attribution import Attribution
+from engine.analyses.change import Change
 from engine.analyses.levers import Lever
 from engine.analyses.nudges import PRICE_STEP, VOLATILITY_STEP
 from engine.report.figures.dependence import heatmap
@@ -30,21 +31,16 @@ from engine.runtime.arrays import Floats
 from engine.simulation.measures import Measures
 
 
-def waterfall_figure(attribution: Attribution, measure: str, level: float, height: int = 340) -> go.Figure:
-    return steps_figure(
-        step_titles(attribution, level),
-        attribution.ends(measure, level),
-        attribution.parts(measure, level),
-        measure_name(measure, level),
-        height,
-    )
+def waterfall_figure(attribution: Attribution, measure: str, level: float) -> go.Figure:
+    return steps_figure(step_titles(attribution, level), attribution, measure, level, height=340)
 
 
 def steps_figure(
-    titles: Sequence[str], ends: tuple[float, float], steps: Mapping[str, float], name: str, height: int = 340
+    titles: Sequence[str], split: Attribution | Change, measure: str, level: float, height: int
 ) -> go.Figure:
-    """Draw a waterfall of the figure with this `name`, from one of its `ends` to the other."""
-    (baseline, stress), parts = ends, list(steps.values())
+    """Draw a waterfall of a measure, from one end of a `split` through its parts to the other."""
+    baseline, stress = split.ends(measure, level)
+    name, parts = measure_name(measure, level), list(split.parts(measure, level).values())
     trace = bars(
         range(len(parts) + 2),
         [baseline, *parts, stress],
@@ -78,21 +74,15 @@ def tornado_figure(swings: Mapping[str, tuple[float, float]], level: float, own_
     return figure(traces, 110 + 27 * len(swings), xaxis=x_axis, yaxis=y_axis)
 
 
-def ladder_figure(
-    lever: Lever, values: Sequence[float], runs: Sequence[Measures], level: float, height: int = 360
-) -> go.Figure:
-    traces = [
-        line(
-            range(len(runs)),
-            [getattr(run, measure)[level] for run in runs],
-            measure_name(measure, level),
-            LINES["stress"] | {"dash": dash},
-            mode="lines+markers",
-        )
-        for measure, dash in (("es", "solid"), ("var", "dash"))
-    ]
+def ladder_figure(lever: Lever, values: Sequence[float], runs: Sequence[Measures], level: float) -> go.Figure:
+    traces = []
+    for measure, dash in (("es", "solid"), ("var", "dash")):
+        losses, style = [run.figure(measure, level) for run in runs], LINES["stress"] | {"dash": dash}
+        traces.append(line(range(len(runs)), losses, measure_name(measure, level), style, mode="lines+markers"))
     x_axis = axis(label(lever.title)) | name_axis([lever_value(lever, value) for value in values])
-    return figure(traces, height, xaxis=x_axis, yaxis=percent_axis("Loss, % of net asset value", rangemode="tozero"))
+    return figure(
+        traces, height=360, xaxis=x_axis, yaxis=percent_axis("Loss, % of net asset value", rangemode="tozero")
+    )
 
 
 def levers_figure(

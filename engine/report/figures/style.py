@@ -12,6 +12,8 @@ Trace = dict[str, Any]
 
 RED, BLUE, GREY, AMBER, GREEN = "#d93a3f", "#2f74e0", "#868b94", "#d98a06", "#23986a"
 PALETTE = (RED, "#8e5bd6", AMBER, "#11a0a8", "#d4569f", GREEN, "#a06a3c", "#6677aa")
+SERIES_COLOURS = (BLUE, *PALETTE[1:])
+"""For lines that are no stress, and so must not be red."""
 
 LINES = {
     "stress": {"color": RED, "width": 2.8},
