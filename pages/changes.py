@@ -60,7 +60,7 @@ def chosen_change(rows: dict[str, RunRow]) -> tuple[Change, list[str]]:
 def why(rows: list[RunRow]) -> None:
     answer, level = st.container(), state.level
     found, notes = chosen_change({row.saved.id: row for row in rows})
-    answer.markdown(plain(" ".join([words.change_sentence(found, level), *words.detail_sentences(found, level)])))
+    answer.markdown(plain(words.change_paragraph(found, level)))
     for column, measure in zip(st.columns(2, gap="medium"), ("es", "var"), strict=True):
         with column:
             chart(change_figure(found, measure, level), f"change-{measure}", "From then to now, by cause")

@@ -51,6 +51,6 @@ def explain(
 
 
 def print_change(change: Change, level: float, as_json: bool, notes: Iterable[str]) -> None:
-    sentence = " ".join([words.change_sentence(change, level), *words.detail_sentences(change, level)])
+    sentence = words.change_paragraph(change, level)
     tables = words.parts_table(change, level), *words.detail_tables(change)
     print_either(as_json, words.change_record(change, level), sentence, *tables, words.CAPTION, notes=notes)

@@ -32,9 +32,7 @@ def replay(
     setup, limits = Setup(source.book(), Estimation(method), Settings(horizon)), list(map(loss_limit, limit or ()))
     replayed, book = replays.replay(setup, day(first), day(last)), setup.portfolio
     stretches = replays.worst_stretches(setup, horizon) if horizon < len(setup.prices.dates) else []
-    record = words.replay_record(replayed, limits, book, horizon) | {
-        "worst_stretches": words.stretches_record(stretches)
-    }
+    record = words.replay_record(replayed, stretches, limits, book, horizon)
     blocks: list[str | Table] = [
         f"{words.replay_sentence(replayed, book)} {coverage_text(setup.book)}",
         words.losers_table(replays.losers(setup.book, replayed), replayed, book).largest(_MOST_ROWS, "P&L"),

@@ -104,6 +104,11 @@ def cost(loss: float, portfolio: Portfolio) -> str:
     return f"{percent(loss)} ({money(loss * portfolio.value, portfolio.currency)})"
 
 
+def cost_or_gain(pnl: float, portfolio: Portfolio) -> str:
+    """Say what some moves do, as in "cost 4.9% (USD 12.3m)"."""
+    return f"{'cost' if pnl < 0 else 'gain'} {cost(abs(pnl), portfolio)}"
+
+
 def measure_name(measure: str, level: float) -> str:
     """Name a measure at a level, as in "VaR 99%"."""
     return f"{'VaR' if measure == 'var' else 'ES'} {short_percent(level)}"

@@ -9,6 +9,7 @@ from engine.analyses.breakdown import NO_GROUP
 from engine.report.tables import Kind, Table
 
 WHOLE_BOOK = "The whole book"
+_MOST_PRINTED = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +34,12 @@ def excerpt(table: Table, positions: Collection[str], most: int) -> tuple[Table,
     return _Excerpt(table.title, table.frame[shown | is_total], table.kinds, table), caption
 
 
-def leading(table: Table, most: int = 300) -> Table:
+def leading(table: Table) -> Table:
     """Cut a table that is too long for a terminal to its first rows, under a title that says so."""
-    if len(table.frame) <= most:
+    if len(table.frame) <= _MOST_PRINTED:
         return table
-    title = f"{table.title}: the first {most} of {len(table.frame):,} rows. --json gives all"
-    return Table(title, table.frame.iloc[:most], table.kinds)
+    title = f"{table.title}: the first {_MOST_PRINTED} of {len(table.frame):,} rows. --json gives all"
+    return Table(title, table.frame.iloc[:_MOST_PRINTED], table.kinds)
 
 
 def summed(table: Table, positions: Collection[str], heading: str, groups: Mapping[str, str]) -> Table:

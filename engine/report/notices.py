@@ -14,11 +14,6 @@ def not_opened(scenario: Scenario, book: Book) -> str:
     return f'"{scenario.name or "The scenario"}" was not opened: it names {missing}, which {book.name} does not hold.'
 
 
-def not_fitting(scenario: Scenario, book: Book) -> str:
-    missing = listed(scenario.missing_assets((*book.nameable, *book.series)) or scenario.missing_assets(book.nameable))
-    return f'"{scenario.name or "The scenario"}" names {missing}, which {book.name} does not hold.'
-
-
 def unknown_headings(names: Sequence[str], book: Book) -> str:
     return (
         f"{book.name} has no series or group called {listed(names, most=12)}. Each is kept as the name of an asset, "

@@ -1,6 +1,6 @@
 """Books, models and results in plain sentences."""
 
-from engine.analyses.assessment import Assessment, JointCrashes
+from engine.analyses.assessment import Assessment
 from engine.analyses.model_range import ModelRange
 from engine.market.filled_parts import filled_parts, filled_window
 from engine.models.core import Model
@@ -8,7 +8,17 @@ from engine.models.diagnostics import Autocorrelation
 from engine.positions.book.book import Book
 from engine.positions.valuation.portfolio import holding
 from engine.report.assumptions import assumptions, window_name
-from engine.report.formats import comes, cost, method_name, money, move_text, p_value, percent, short_percent
+from engine.report.formats import (
+    comes,
+    cost,
+    cost_or_gain,
+    method_name,
+    money,
+    move_text,
+    p_value,
+    percent,
+    short_percent,
+)
 from engine.runtime.errors import counted, listed
 from engine.simulation.run import Result
 
@@ -35,12 +45,9 @@ def levers(result: Result) -> list[str]:
     """List what the scenario changes, one item a lever."""
     if result.scenario.only_replays:
         return [f"Replays {window_name(result.scenario.historical_window)}, with positions held"]
-    names = (*result.model.assets, *result.shown.named_assets())
+    names = tuple(f"{name} " for name in (*result.model.assets, *result.shown.named_assets()))
     clauses = assumptions(result.shown, result.stressed, apart=True)
-    return [
-        clause if clause.startswith(tuple(f"{name} " for name in names)) else clause[0].upper() + clause[1:]
-        for clause in clauses
-    ]
+    return [clause if clause.startswith(names) else clause[0].upper() + clause[1:] for clause in clauses]
 
 
 def summary(result: Result, level: float) -> str:
@@ -84,11 +91,9 @@ def cap_caption(result: Result) -> str:
     """Say how the simulation was run, and how many paths met the cap on a day's move."""
     low, high = result.stressed.cap_returns
     how = f"by the {method_name(result.model.estimation)}, {holding(result.portfolio.rebalance)}"
-    for_rates = (
-        f", or for a rate at {1e4 * result.stressed.caps.min():,.0f} bp or more"
-        if result.model.prices.has_rates
-        else ""
-    )
+    for_rates = ""
+    if result.model.prices.has_rates:
+        for_rates = f", or for a rate at {1e4 * result.stressed.caps.min():,.0f} bp or more"
     if result.replayed:
         return f"The baseline is {how}."
     return (
@@ -101,8 +106,7 @@ def cap_caption(result: Result) -> str:
 def first_day_caption(result: Result) -> str:
     """Give the book's P&L from the shocks and the others' median moves alone."""
     moves = "These moves" if result.stressed.first_day.at_once else "The day-1 moves"
-    verb = "cost" if result.shock_pnl < 0 else "gain"
-    return f"{moves} alone {verb} {cost(abs(result.shock_pnl), result.portfolio)}."
+    return f"{moves} alone {cost_or_gain(result.shock_pnl, result.portfolio)}."
 
 
 def plausibility_sentence(result: Assessment) -> str:
@@ -122,13 +126,6 @@ def plausibility_sentence(result: Assessment) -> str:
         for asset, move in plausibility.contrary.items()
     ]
     return f"{sentence} Against the correlations: given the other shocks, {listed(against, most=3)}."
-
-
-def joint_crash_sentence(pair: JointCrashes) -> str:
-    return (
-        f"On {pair.first}'s worst day in 100, {pair.second} has one too {percent(pair.stress.chance, 0)} of the time, "
-        f"against {percent(pair.baseline.chance, 0)} at baseline."
-    )
 
 
 def book_sentence(book: Book) -> str:

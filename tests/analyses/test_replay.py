@@ -48,7 +48,7 @@ def test_a_limit_in_money_does_not_move_with_the_value(trend, fall, in_money, in
     limits = [LossLimit("es", 0.99, 1e5, in_money=True), LossLimit("es", 0.99, 0.1)]
     replay, last = replays.replay(setup, None, None), str(table.index[-1].date())
     expected = [last if broken else None for broken in (in_money, in_percent)]
-    record = replay_record(replay, limits, setup.portfolio, 5)
+    record = replay_record(replay, [], limits, setup.portfolio, 5)
     assert [limit["broken_within_horizon"] for limit in record["limits"]] == expected
     days = breaks_table(replay, limits, setup.portfolio, 5).frame["Lost within 5 days"]
     assert list(days) == [day or "Never" for day in expected]

@@ -15,7 +15,7 @@ from engine.desk.setup import Setup
 from engine.positions.book.book import Book
 from engine.positions.book.trade_list import TradeList
 from engine.report.documents import chapters
-from engine.report.documents.chapter import Chapter
+from engine.report.documents.chapter import TITLES, Chapter
 from engine.report.documents.document import Report
 from engine.report.topics.comparison import Comparison
 from engine.runtime.compute import Progress, silent
@@ -23,7 +23,7 @@ from engine.simulation.run import Result
 from engine.workspace.records import same_book
 from engine.workspace.runs import RunRow
 
-ANSWERS = tuple(chapters.TITLES)
+ANSWERS = tuple(TITLES)
 
 
 @dataclass(frozen=True)

@@ -21,18 +21,11 @@ from engine.report.topics import bad_outcomes, change, hedges, replay
 from engine.report.topics import tickets as trades
 from engine.workspace.runs import RunRow
 
-TITLES = {
-    "Trades": "What would we have to sell or hedge?",
-    "Changes": "Why is it different from before?",
-    "Replay": "What would history have done to us, day by day?",
-    "Bad outcomes": "What does a bad outcome look like?",
-}
-"""By the name of its sheet."""
 _MOST_HEDGES, _MOST_STRETCHES, _MOST_LOSERS = 5, 5, 7
 
 
 def unanswered(sheet: str, why: str) -> Chapter:
-    return Chapter(sheet, TITLES[sheet], (), cautions=[f"This could not be worked out. {why}"], record={"error": why})
+    return Chapter(sheet, (), cautions=[f"This could not be worked out. {why}"], record={"error": why})
 
 
 def trades_chapter(
@@ -59,18 +52,18 @@ def trades_chapter(
         paragraphs[-1] += f" {hedges.ranking_sentence(best, lead, level)}"
         tables.append(hedges.ranking_table(best[:_MOST_HEDGES], lead))
     figures, cautions = [shortfalls_figure(tryout, level, limits)], [*notes, *trades.ticket_cautions(tickets)]
-    return Chapter("Trades", TITLES["Trades"], paragraphs, figures, tables, caption, cautions, record)
+    return Chapter("Trades", paragraphs, figures, tables, caption, cautions, record)
 
 
 def changes_chapter(explained: Change, level: float, rows: Sequence[RunRow], notes: Sequence[str]) -> Chapter:
     """Write up the change. `rows` are the book's saved runs."""
-    paragraphs = [" ".join([change.change_sentence(explained, level), *change.detail_sentences(explained, level)])]
+    paragraphs = [change.change_paragraph(explained, level)]
     figures = [change_figure(explained, "es", level, 220)]
     if len({row.as_of for row in rows}) > 1:
         figures.append(runs_figure(rows, "es", level, 220))
     tables = [change.parts_table(explained, level), *change.detail_tables(explained)[-1:]]
     record = change.change_record(explained, level)
-    return Chapter("Changes", TITLES["Changes"], paragraphs, figures, tables, change.CAPTION, notes, record)
+    return Chapter("Changes", paragraphs, figures, tables, change.CAPTION, notes, record)
 
 
 def replay_chapter(
@@ -86,13 +79,9 @@ def replay_chapter(
         replay.losers_table(losers, replayed, book).largest(_MOST_LOSERS, "P&L"),
         replay.stretches_table(stretches[:_MOST_STRETCHES], horizon, book),
     ]
-    record = replay.replay_record(replayed, limits, book, horizon) | {
-        "worst_stretches": replay.stretches_record(stretches)
-    }
+    record = replay.replay_record(replayed, stretches, limits, book, horizon)
     paragraphs, figures = [replay.replay_sentence(replayed, book)], [replay_figure(replayed, limits, book.value, 270)]
-    return Chapter(
-        "Replay", TITLES["Replay"], paragraphs, figures, tables, "", replay.replay_cautions(replayed, book), record
-    )
+    return Chapter("Replay", paragraphs, figures, tables, "", replay.replay_cautions(replayed, book), record)
 
 
 def outcomes_chapter(paths: BadOutcomes, scenario: str) -> Chapter:
@@ -101,6 +90,4 @@ def outcomes_chapter(paths: BadOutcomes, scenario: str) -> Chapter:
     sentence = f'In "{scenario}", a path near expected shortfall. {bad_outcomes.outcome_sentence(paths, chosen)}'
     figures, tables = [outcome_figure(paths, chosen)], [bad_outcomes.outcomes_table(paths)]
     record = bad_outcomes.outcomes_record(paths)
-    return Chapter(
-        "Bad outcomes", TITLES["Bad outcomes"], [sentence], figures, tables, bad_outcomes.CAPTION, (), record
-    )
+    return Chapter("Bad outcomes", [sentence], figures, tables, bad_outcomes.CAPTION, (), record)

@@ -102,9 +102,8 @@ def _figures(result: Assessment, level: float) -> Table:
         for kind in ("var", "es")
     ]
     if result.scenario.has_shocks:
-        rows.insert(
-            0, ("Loss at once" if result.shock_pnl < 0 else "Gain at once", cost(abs(result.shock_pnl), book), "–")
-        )
+        title = "Loss at once" if result.shock_pnl < 0 else "Gain at once"
+        rows.insert(0, (title, cost(abs(result.shock_pnl), book), "–"))
     return Table.from_rows("", dict.fromkeys(("Measure", "Replay" if result.replayed else "Stress", "Baseline")), rows)
 
 
@@ -114,8 +113,6 @@ def _cautions(report: Report) -> list[Text]:
 
 
 def _trust(deck: Any, report: Report) -> None:
-    said = [
-        *(Text(verdict, bullet=True) for verdict in report.verdicts),
-        *(Text(warning, _CAUTION, bullet=True) for warning in report.warnings),
-    ]
+    said = [Text(verdict, bullet=True) for verdict in report.verdicts]
+    said += [Text(warning, _CAUTION, bullet=True) for warning in report.warnings]
     Slide(deck, "Can the model be trusted?").text(Box(MARGIN, 76, _ACROSS, 440), 16, said)

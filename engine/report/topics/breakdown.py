@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.analyses.breakdown import Breakdown, Margins
 from engine.positions.valuation.portfolio import holding
-from engine.report.formats import cost, measure_name, percent
+from engine.report.formats import cost_or_gain, measure_name, percent
 from engine.report.tables import Columns, Table, in_currency
 from engine.runtime.arrays import Floats
 from engine.simulation.run import Result
@@ -37,11 +37,8 @@ def at_once_sentence(result: Result) -> str:
     parts = result.shock_parts
     if parts is None:
         return ""
-    whole, others = (
-        result.shock_pnl,
-        "" if result.stressed.first_day.fixed.all() else ", with the others' median moves,",
-    )
-    sentence = f"At once, the shocks{others} {'cost' if whole < 0 else 'gain'} {cost(abs(whole), result.portfolio)}"
+    others = "" if result.stressed.first_day.fixed.all() else ", with the others' median moves,"
+    sentence = f"At once, the shocks{others} {cost_or_gain(result.shock_pnl, result.portfolio)}"
     if len(parts) < 2 or parts.min() >= 0:
         return f"{sentence}."
     return f"{sentence}; {result.valuer.positions[parts.argmin()]} loses most, {percent(-parts.min())}."

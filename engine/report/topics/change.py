@@ -19,13 +19,18 @@ CAPTION = (
 )
 
 
-def change_sentence(change: Change, level: float, measure: str = "es") -> str:
-    then, now = change.ends(measure, level)
-    name = measure_name(measure, level)
+def change_paragraph(change: Change, level: float) -> str:
+    """Say how ES changed, by which parts, and what lies behind them."""
+    return " ".join([_change_sentence(change, level), *detail_sentences(change, level)])
+
+
+def _change_sentence(change: Change, level: float) -> str:
+    then, now = change.ends("es", level)
+    name = measure_name("es", level)
     subject = f'{name} in "{change.now.scenario.name}"' if change.now.scenario.name else name
     same_day = change.then.day == change.now.day
     opening = f"On the prices of {change.now.day}" if same_day else f"From {change.then.day} to {change.now.day}"
-    parts = sorted(change.parts(measure, level).items(), key=lambda item: -abs(item[1]))
+    parts = sorted(change.parts("es", level).items(), key=lambda item: -abs(item[1]))
     causes = [f"{cause} {points(part)}" for cause, part in parts if abs(part) >= _NOTHING]
     if not causes:
         return f"{opening}, {subject} stayed at {percent(now)}."
@@ -126,9 +131,5 @@ def change_record(change: Change, level: float) -> dict[str, Any]:
         then, now = change.ends(measure, level)
         return {"then": then, "now": now, "parts": change.parts(measure, level)}
 
-    return measure_record("es") | {
-        "level": level,
-        "from": str(change.then.day),
-        "to": str(change.now.day),
-        "var": measure_record("var"),
-    }
+    days = {"from": str(change.then.day), "to": str(change.now.day)}
+    return measure_record("es") | {"level": level, **days, "var": measure_record("var")}

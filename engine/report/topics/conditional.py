@@ -16,29 +16,24 @@ CAPTION = (
     "Losses are one day's. Short is the same book reversed. Worse days are counted in log returns, and the verdict is "
     "Kupiec's test of their number. The bad case also has the other assets at their 95% worst."
 )
+_FUND_CAPTION = (
+    "Short is the same book reversed. Worse days are the past days whose moves would cost today's positions more, and "
+    "the verdict is Kupiec's test of their number. The bad case also has the other factors at their 95% worst."
+)
 
 
 def conditional_caption(portfolio: Portfolio) -> str:
     if portfolio.linear:
         return CAPTION
-    return " ".join(
-        [
-            f"{AT_ONCE} Short is the same book reversed. Worse days are the past days whose moves would cost today's "
-            "positions more, and the verdict is Kupiec's test of their number. The bad case also has the other factors "
-            "at their 95% worst.",
-            *options_cautions("conditional", portfolio),
-        ]
-    )
+    return " ".join([AT_ONCE, _FUND_CAPTION, *options_cautions("conditional", portfolio)])
 
 
 def conditional_sentence(stress: ConditionalStress, portfolio: Portfolio, side: str = "long") -> str:
     book = "reversed book" if side == "short" else "book"
     sentences, core = [], [stress.assets.index(name) for name in stress.core]
     for model, answer in stress.answers[side].items():
-        core_moves = (
-            f"{stress.assets[i]} moves {move_text(stress.factors[i], np.expm1(answer.moves[i]))}" for i in core
-        )
-        moves = listed(core_moves, most=4)
+        returns = np.expm1(answer.moves)
+        moves = listed((f"{stress.assets[i]} moves {move_text(stress.factors[i], returns[i])}" for i in core), most=4)
         outcome = f"{'loses' if answer.loss >= 0 else 'gains'} {cost(abs(answer.simple_loss), portfolio)}"
         rarity = f", a loss that {comes(answer.rarity)}" if answer.simple_loss > 0 else ""
         setting = "Under the normal model" if model == "normal" else "In hectic times"

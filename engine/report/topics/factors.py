@@ -10,8 +10,7 @@ from engine.market.factors import KINDS, Factor
 from engine.market.prices import Prices
 from engine.models.core import Model
 from engine.models.garch import annualised
-from engine.report.formats import basis_points, cost, percent
-from engine.report.sentences import joint_crash_sentence
+from engine.report.formats import basis_points, cost_or_gain, percent
 from engine.report.tables import Columns, Table
 from engine.runtime.errors import listed
 from engine.simulation.run import Result
@@ -69,29 +68,25 @@ def implied_text(levels: Sequence[float], follows: Sequence[str] = ()) -> str:
 
 def shocks_sentence(result: Result, rates_pnl: float | None = None) -> str:
     """Give the P&L of all the shocks, which are set on several pages, and that of rates and spreads if given."""
-
-    def outcome(pnl: float) -> str:
-        return f"{'cost' if pnl < 0 else 'gain'} {cost(abs(pnl), result.portfolio)}"
-
-    whole = result.shock_pnl
+    whole, book = result.shock_pnl, result.portfolio
     if rates_pnl is not None and abs(whole - rates_pnl) < 1e-9:
-        return f"With no time passing, the moves in rates and spreads {outcome(whole)}."
+        return f"With no time passing, the moves in rates and spreads {cost_or_gain(whole, book)}."
     others = "" if result.stressed.first_day.fixed.all() else " and the others' median moves"
-    sentence = f"With no time passing, all the scenario's shocks{others} {outcome(whole)}."
+    sentence = f"With no time passing, all the scenario's shocks{others} {cost_or_gain(whole, book)}."
     if rates_pnl is None:
         return sentence
     following = ", shocked or following," if others else ""
-    return f"{sentence} By themselves, the moves in rates and spreads{following} {outcome(rates_pnl)}."
+    return f"{sentence} By themselves, the moves in rates and spreads{following} {cost_or_gain(rates_pnl, book)}."
 
 
 def joint_fall_sentence(pair: JointCrashes, prices: Prices) -> str:
     """Say how often a pair falls together. Only a price's fall is called a bad day, since another need not be one."""
     if {pair.first, pair.second} <= set(prices.priced):
-        return joint_crash_sentence(pair)
-    return (
-        f"When {pair.first} has its largest fall in 100 days, {pair.second} has one too "
-        f"{percent(pair.stress.chance, 0)} of the time, against {percent(pair.baseline.chance, 0)} at baseline."
-    )
+        when = f"On {pair.first}'s worst day in 100"
+    else:
+        when = f"When {pair.first} has its largest fall in 100 days"
+    stress, baseline = percent(pair.stress.chance, 0), percent(pair.baseline.chance, 0)
+    return f"{when}, {pair.second} has one too {stress} of the time, against {baseline} at baseline."
 
 
 def filters_in_units(model: Model) -> Table:

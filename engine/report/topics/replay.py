@@ -103,7 +103,9 @@ def _during(stretch: Stretch) -> str:
     return "; ".join([*names[:1], *(["partly filled, not real"] if stretch.filled else [])])
 
 
-def replay_record(replay: Replay, limits: Sequence[LossLimit], book: Portfolio, horizon: int) -> dict[str, Any]:
+def replay_record(
+    replay: Replay, stretches: Sequence[Stretch], limits: Sequence[LossLimit], book: Portfolio, horizon: int
+) -> dict[str, Any]:
     depth, peak, trough = replay.worst_drawdown
 
     def broken(limit: LossLimit, within: int | None) -> str | None:
@@ -126,11 +128,8 @@ def replay_record(replay: Replay, limits: Sequence[LossLimit], book: Portfolio, 
             }
             for limit in limits
         ],
+        "worst_stretches": [
+            {"from": str(stretch.first), "to": str(stretch.last), "loss": stretch.loss, "filled": stretch.filled}
+            for stretch in stretches
+        ],
     }
-
-
-def stretches_record(stretches: Sequence[Stretch]) -> list[dict[str, Any]]:
-    return [
-        {"from": str(stretch.first), "to": str(stretch.last), "loss": stretch.loss, "filled": stretch.filled}
-        for stretch in stretches
-    ]
