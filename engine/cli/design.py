@@ -14,7 +14,6 @@ from engine.desk.questions import design
 from engine.desk.setup import Setup
 from engine.desk.values import Estimation
 from engine.report.moves import options_cautions
-from engine.report.tables import Table
 from engine.report.topics import conditional as conditional_report
 from engine.report.topics.model_based import capital_table, days_table, model_stress_record, model_stress_sentence
 from engine.report.topics.reverse import (
@@ -133,9 +132,9 @@ def reverse(
         similar = design.paths_like(setup, stress, progress)
     if save:
         _save(save, design.reverse_scenario(stress))
-    blocks: tuple[str | Table, ...] = (
+    blocks = (
         reverse_sentence(stress, held),
-        *([] if held.linear else [factor_moves_table(stress)]),
+        None if held.linear else factor_moves_table(stress),
         reverse_table(stress, held, similar),
         similar_sentence(stress, similar, horizon, held),
     )

@@ -15,7 +15,6 @@ from engine.desk.books.source import Source
 from engine.desk.questions import hedging
 from engine.desk.setup import Setup
 from engine.desk.values import Estimation
-from engine.report.tables import Table
 from engine.report.topics.coverage import coverage_text
 from engine.report.topics.hedges import checks_table, solution_caption, solution_record, solution_sentence
 from engine.report.topics.tickets import SIZES_CAPTION, tickets_table
@@ -58,19 +57,14 @@ def hedge(
     tickets, sentence = tickets_table(bench.tickets, portfolio), solution_sentence(solution, portfolio)
     if save:
         write_file(save, tickets.to_csv())
-    notes = [
-        *bench.notes,
-        *(note for result in bench.results.values() for note in result.notes),
-        *bench.setup.book.notes,
-    ]
-    blocks: list[str | Table] = [tickets, SIZES_CAPTION] if solution.changes else []
+    scenario_notes = [note for result in bench.results.values() for note in result.notes]
     print_either(
         as_json,
         solution_record(solution) | {"answer": sentence},
         f"{sentence} {coverage_text(book)}",
-        *blocks,
+        *((tickets, SIZES_CAPTION) if solution.changes else ()),
         checks_table(solution, portfolio),
         solution_caption(solution),
-        notes=notes,
+        notes=[*bench.notes, *scenario_notes, *bench.setup.book.notes],
     )
     sys.exit(0 if solution.met else BREACH)

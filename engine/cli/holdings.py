@@ -6,16 +6,11 @@ from typing import Annotated
 
 import typer
 
-from engine.cli.inputs import AsJson, day
+from engine.cli.inputs import AsJson, choice, day
 from engine.cli.output import print_either
-from engine.desk import choices
 from engine.desk.books.source import Source
 from engine.desk.books.statements import statement_in
 from engine.report.topics import statement as words
-
-
-def _one_of(option: str, meaning: str) -> str:
-    return f"{meaning}: {', '.join(choices.READINGS[option])}."
 
 
 def holdings(
@@ -26,13 +21,13 @@ def holdings(
     columns: Annotated[str | None, typer.Option(help='What headings mean, as in "value=Bestand;ticker=Kz".')] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet to read.")] = None,
     table: Annotated[str | None, typer.Option(help="Of several tables in the file, its number, or all.")] = None,
-    amounts: Annotated[str | None, typer.Option(help=_one_of("amounts", "What the file holds"))] = None,
+    amounts: Annotated[str | None, choice("amounts", "What the file holds")] = None,
     amount_column: Annotated[str | None, typer.Option(help="The column that holds the positions.")] = None,
-    currencies: Annotated[str | None, typer.Option(help=_one_of("currencies", "For several currencies"))] = None,
-    dates: Annotated[str | None, typer.Option(help=_one_of("dates", "How dates are written"))] = None,
-    decimal: Annotated[str | None, typer.Option(help=_one_of("decimal", "The decimal mark"))] = None,
+    currencies: Annotated[str | None, choice("currencies", "For several currencies")] = None,
+    dates: Annotated[str | None, choice("dates", "How dates are written")] = None,
+    decimal: Annotated[str | None, choice("decimal", "The decimal mark")] = None,
     encoding: Annotated[str | None, typer.Option(help="The encoding of a text file, such as cp1252.")] = None,
-    scale: Annotated[str | None, typer.Option(help=_one_of("scale", "What the values are in"))] = None,
+    scale: Annotated[str | None, choice("scale", "What the values are in")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Show what a file of positions holds, without any prices."""

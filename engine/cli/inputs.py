@@ -30,10 +30,11 @@ Save = Annotated[Path | None, typer.Option(help="Write the answer to this scenar
 Windows = Annotated[list[int] | None, typer.Option("--window", help="Days behind each forecast. Repeatable.")]
 Level = Annotated[float, typer.Option(help="0.9, 0.95, 0.975 or 0.99.")]
 Levels = Annotated[list[float] | None, typer.Option("--level", help="Such as 0.99, the default. Repeatable.")]
+Limits = Annotated[list[str] | None, typer.Option(help="Such as es99=25% or var95=4000000. Repeatable.")]
 Sides = Annotated[list[str] | None, typer.Option("--side", help="long, the default, or short. Repeatable.")]
 
 
-def _choice(option: str, meaning: str) -> Any:
+def choice(option: str, meaning: str) -> Any:
     return typer.Option(help=f"{meaning}: {', '.join(choices.READINGS[option])}.")
 
 
@@ -57,12 +58,12 @@ class _SourceFlags:
     ] = None
     currency: Annotated[str | None, typer.Option(help="The name to show money in, if the prices' is not known.")] = None
     fix: Annotated[list[str] | None, typer.Option(help=f"Fix findings: {', '.join(choices.FIXES)}. Repeatable.")] = None
-    dates: Annotated[str | None, _choice("dates", "How dates are written")] = None
-    decimal: Annotated[str | None, _choice("decimal", "The decimal mark")] = None
-    kind: Annotated[str | None, _choice("kind", "What the price files hold")] = None
-    rates: Annotated[str | None, _choice("rates", "What series headed like USD 10Y are")] = None
-    amounts: Annotated[str | None, _choice("amounts", "What the positions file holds")] = None
-    scale: Annotated[str | None, _choice("scale", "What the positions' values are in")] = None
+    dates: Annotated[str | None, choice("dates", "How dates are written")] = None
+    decimal: Annotated[str | None, choice("decimal", "The decimal mark")] = None
+    kind: Annotated[str | None, choice("kind", "What the price files hold")] = None
+    rates: Annotated[str | None, choice("rates", "What series headed like USD 10Y are")] = None
+    amounts: Annotated[str | None, choice("amounts", "What the positions file holds")] = None
+    scale: Annotated[str | None, choice("scale", "What the positions' values are in")] = None
     sheet: Annotated[str | None, typer.Option(help="The sheet, or Matlab array, to read.")] = None
     column: Annotated[str | None, typer.Option(help="The field that holds the prices, such as Close.")] = None
     amount_column: Annotated[str | None, typer.Option(help="The column that holds the positions.")] = None
@@ -70,9 +71,9 @@ class _SourceFlags:
         str | None, typer.Option(help='What headings of the positions file mean, as in "value=Bestand;ticker=Kz".')
     ] = None
     table: Annotated[str | None, typer.Option(help="Of several tables in a file, its number, or all.")] = None
-    stamps: Annotated[str | None, _choice("stamps", "What time stamps late on the day before are")] = None
-    currencies: Annotated[str | None, _choice("currencies", "For positions that name several currencies")] = None
-    repeats: Annotated[str | None, _choice("repeats", "For rows of one ticker that differ in name or market")] = None
+    stamps: Annotated[str | None, choice("stamps", "What time stamps late on the day before are")] = None
+    currencies: Annotated[str | None, choice("currencies", "For positions that name several currencies")] = None
+    repeats: Annotated[str | None, choice("repeats", "For rows of one ticker that differ in name or market")] = None
     encoding: Annotated[str | None, typer.Option(help="The encoding of text files, such as cp1252.")] = None
 
     def source(self, hold: bool | None) -> Source:
@@ -121,9 +122,8 @@ def with_source(command: Callable[..., None], without: Collection[str] = ()) -> 
         command(said.source(given.get("hold")), **given)
 
     before, after = shared[:2], shared[2:]  # the help opens with the files and the positions
-    parameters = [
-        parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*before, *specific, *fitting, *after)
-    ]
+    ordered = (*before, *specific, *fitting, *after)
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in ordered]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -12,6 +12,7 @@ from engine.cli.inputs import (
     Hold,
     Horizon,
     Level,
+    Limits,
     Paths,
     Seed,
     checked_level,
@@ -27,7 +28,6 @@ from engine.desk.setup import Setup
 from engine.desk.values import Estimation
 from engine.report.formats import file_name
 from engine.report.notices import wrote
-from engine.report.tables import Table
 from engine.report.topics import library as words
 from engine.report.topics.coverage import coverage_text
 
@@ -40,7 +40,7 @@ def library(
     folder: Annotated[list[Path] | None, typer.Option(help="More scenario files. Repeatable.")] = None,
     only_list: Annotated[bool, typer.Option("--list", help="List the entries, and run nothing.")] = False,
     save: Annotated[Path | None, typer.Option(help="Write the entries' files into this folder.")] = None,
-    limit: Annotated[list[str] | None, typer.Option(help="Such as es99=25% or var95=4000000. Repeatable.")] = None,
+    limit: Limits = None,
     adjustment: Annotated[float, typer.Option(help="Solvency II's symmetric adjustment, in points.")] = 0.0,
     level: Level = 0.99,
     paths: Paths = Settings.paths,
@@ -67,14 +67,11 @@ def library(
             progress(done / len(entries), name)
             standings.append(shelves.stand(setup, entry))
     about = standings, level, limits, setup.portfolio
-    blocks: list[str | Table | None] = [
-        f"{words.library_sentence(*about)} {coverage_text(setup.book)}",
-        words.ranking_table(*about),
-        words.skipped_table(standings),
-    ]
+    sentence = f"{words.library_sentence(*about)} {coverage_text(setup.book)}"
+    tables = words.ranking_table(*about), words.skipped_table(standings)
     closing = f"{words.RANKING_CAPTION} {words.NOT_A_FILING}"
     notes = [*catalogue.faults, *words.offsets(standings), *setup.book.notes]
-    print_either(as_json, words.library_record(*about), *filter(None, blocks), closing, notes=notes)
+    print_either(as_json, words.library_record(*about), sentence, *tables, closing, notes=notes)
 
 
 @with_source
@@ -91,18 +88,14 @@ def scenarios(
     """Turn a spreadsheet of scenarios into scenario files, or those into a spreadsheet."""
     stresses: list[Scenario] = []
     notes: list[str] = []
+    units = {"price": price_unit, "rate": rate_unit, "volatility": volatility_unit, "small": small_unit}
     for path in files_in(scenario):
         if path.suffix.lower() == ".json":
             stresses.append(open_scenario(path))
             continue
         file = source.open(path)
-        for option, unit in (
-            ("price_unit", price_unit),
-            ("rate_unit", rate_unit),
-            ("volatility_unit", volatility_unit),
-            ("small_unit", small_unit),
-        ):
-            file.say(option, unit)
+        for kind, unit in units.items():
+            file.say(f"{kind}_unit", unit)
         stresses += scenario_tables.scenarios_in(file, source.positioned if source.files else None, notes)
     files = [out]
     notes += scenario_tables.cautions(stresses, source.positioned) if source.files else []

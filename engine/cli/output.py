@@ -16,6 +16,8 @@ from engine.desk.values import Progress
 from engine.report.long_tables import leading
 from engine.report.tables import Table
 
+Block = str | Table | None
+"""A paragraph or a table to print, or None for one that an answer does not have."""
 BREACH = 3
 """The exit code when a limit is not met."""
 
@@ -24,14 +26,15 @@ def print_json(record: dict[str, Any]) -> None:
     print(json.dumps(record, indent=2, allow_nan=False))
 
 
-def print_either(as_json: bool, record: dict[str, Any], *blocks: str | Table, notes: Iterable[str] = ()) -> None:
+def print_either(as_json: bool, record: dict[str, Any], *blocks: Block, notes: Iterable[str] = ()) -> None:
+    """Print the `record` as JSON, or else the `blocks`, with long tables cut."""
     if as_json:
         print_json(record | {"notes": list(dict.fromkeys(notes))})
     else:
-        print_answer(*(block if isinstance(block, str) else leading(block) for block in blocks), notes=notes)
+        print_answer(*(leading(block) if isinstance(block, Table) else block for block in blocks), notes=notes)
 
 
-def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
+def print_answer(*blocks: Block, notes: Iterable[str] = ()) -> None:
     """Print sentences and tables. A table is never squeezed, since that would cut digits off."""
     console = rich.console.Console(markup=False, emoji=False, highlight=False)
     wide = rich.console.Console(markup=False, emoji=False, highlight=False, width=100_000)
@@ -41,7 +44,8 @@ def print_answer(*blocks: str | Table, notes: Iterable[str] = ()) -> None:
         ascii_signs = text if encoding.startswith("utf") else text.replace("−", "-")
         return Text(ascii_signs.encode(encoding, "replace").decode(encoding))
 
-    for block in (*blocks, *(f"Note: {note}" for note in dict.fromkeys(notes))):
+    given = [block for block in blocks if block is not None]
+    for block in (*given, *(f"Note: {note}" for note in dict.fromkeys(notes))):
         if isinstance(block, str):
             console.print(printable(block))
             continue

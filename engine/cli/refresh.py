@@ -20,7 +20,6 @@ from engine.desk.saved.saving import SaveInDoubt, base_of
 from engine.desk.saved.shelves import Shelves
 from engine.desk.setup import Setup
 from engine.report.notices import refreshed, wrote
-from engine.report.tables import Table
 from engine.report.topics.comparison import ranking_table
 from engine.report.topics.updates import restated_table, update_record, update_sentence
 
@@ -91,9 +90,9 @@ def refresh(
     if prices:
         notes = [update_sentence(changes, old, new), *notes]
     record = {"runs": len(done.runs), "breached": breached, "left_out": list(document.comparison.left_out)}
-    blocks: tuple[str | Table, ...] = (
+    blocks = (
         refreshed(old, new, len(done.runs)),
-        *([restated_table(changes)] if changes.restated else []),
+        restated_table(changes) if changes.restated else None,
         " ".join(document.conclusion),
         ranking_table(document.comparison),
         wrote(out),

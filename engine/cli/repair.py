@@ -22,14 +22,8 @@ def repair(
     """Make a correlation matrix valid."""
     assets, correlations = dependence.repair_file(content_of(matrix), str(matrix), method, keep or ())
     if as_json:
-        print_json(
-            {
-                "assets": assets,
-                "correlation": correlations.used.tolist(),
-                "method": method,
-                "repaired": correlations.repaired,
-            }
-        )
+        record = {"assets": assets, "correlation": correlations.used.tolist(), "method": method}
+        print_json(record | {"repaired": correlations.repaired})
     else:
         verdict = correlations.repair_note(assets) or "The matrix is valid, and is left as it is."
         print_answer(verdict, matrix_table("Correlations", correlations.used, assets, "finest"))

@@ -15,6 +15,7 @@ from engine.cli.inputs import (
     Hold,
     Horizon,
     Level,
+    Limits,
     Paths,
     Seed,
     checked_level,
@@ -50,7 +51,7 @@ def report(
     scenario: Annotated[
         list[Path] | None, typer.Option(help="A file or folder. Repeatable; else the ready ones.")
     ] = None,
-    limit: Annotated[list[str] | None, typer.Option(help="Such as es99=25% or var95=4000000. Repeatable.")] = None,
+    limit: Limits = None,
     level: Level = 0.99,
     by: Annotated[
         list[str] | None, typer.Option(help="A grouping to split losses by. Repeatable; else the book's first.")
@@ -95,7 +96,8 @@ def report(
     )
     with progress_bar() as progress:
         document = reports.write_up(setup, request, progress)
-    write_report(document, out)
+    for file in out:
+        write_file(file, report_content(document, file.suffix.lower()))
     blocks = " ".join(document.conclusion), ranking_table(document.comparison), wrote(out)
     print_either(as_json, document.record(), *blocks, notes=document.warnings)
     if document.comparison.left_out:
@@ -111,11 +113,6 @@ def require_report_files(files: Iterable[Path]) -> None:
     for file in files:
         if file.suffix.lower() not in (".html", ".htm", ".xlsx", ".pptx", ".csv") or not file.parent.is_dir():
             raise StressboardError(f"{file} must end in .html, .xlsx, .pptx or .csv, and lie in a folder that exists.")
-
-
-def write_report(document: Report, files: Iterable[Path]) -> None:
-    for file in files:
-        write_file(file, report_content(document, file.suffix.lower()))
 
 
 def report_content(document: Report, suffix: str) -> bytes:

@@ -14,7 +14,7 @@ from engine.desk.questions import groups, results
 from engine.desk.setup import Setup
 from engine.desk.values import Estimation
 from engine.report.sentences import cap_caption, history_caption, plausibility_sentence, range_sentence, summary
-from engine.report.tables import Table, measures_table
+from engine.report.tables import measures_table
 from engine.report.topics.breakdown import (
     MARGINS_CAPTION,
     NOT_ADDITIVE,
@@ -67,6 +67,6 @@ def run(
         sentences.append("A replay rests on no fitted model, so it has no range.")
     sentence = " ".join(filter(None, sentences))
     table = breakdown_table(result, parts, margins).largest(_MOST_ROWS, "Stress ES", NOT_ADDITIVE)
-    captions = [*([MARGINS_CAPTION] if margins else []), history_caption(result), cap_caption(result)]
-    blocks: list[str | Table] = [measures_table(result), table, *captions]
-    print_either(as_json, record, sentence, *blocks, notes=[*result.notes, *setup.book.notes, *result.model.notes])
+    captions = MARGINS_CAPTION if margins else None, history_caption(result), cap_caption(result)
+    notes = [*result.notes, *setup.book.notes, *result.model.notes]
+    print_either(as_json, record, sentence, measures_table(result), table, *captions, notes=notes)

@@ -8,10 +8,9 @@ import typer
 
 from engine.cli.files import write_file
 from engine.cli.inputs import AsJson, with_source
-from engine.cli.output import print_either
+from engine.cli.output import Block, print_either
 from engine.desk.books.source import Source
 from engine.desk.books.stand_ins import proposed, with_rules
-from engine.report.tables import Table
 from engine.report.topics import coverage as words
 
 
@@ -33,9 +32,9 @@ def stand_ins(
         ],
         "coverage": words.coverage_record(covered),
     }
-    blocks: list[str | Table | None] = [f"{words.proposals_sentence(proposals)} {words.totals_sentence(book)}".strip()]
+    blocks: list[Block] = [f"{words.proposals_sentence(proposals)} {words.totals_sentence(book)}".strip()]
     if proposals:
         blocks += [words.proposals_table(proposals), words.RULES_CAPTION]
     if covered:
         blocks += [words.coverage_table(covered, currency), words.missing_table(covered, currency), words.GROSS_CAPTION]
-    print_either(as_json, record, *filter(None, blocks), notes=book.warnings)
+    print_either(as_json, record, *blocks, notes=book.warnings)

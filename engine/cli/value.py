@@ -12,7 +12,6 @@ from engine.desk.books.drivers import named_by
 from engine.desk.books.source import Source
 from engine.desk.setup import Setup
 from engine.desk.values import Estimation
-from engine.report.tables import Table
 from engine.report.topics import valuation as words
 from engine.report.topics.coverage import coverage_record
 
@@ -30,7 +29,7 @@ def value(
     notes = holdings.cautions(setup, stress)
     with progress_bar() as progress:
         valuation = holdings.value(setup, stress if scenario else None, progress)
-    blocks: tuple[str | Table | None, ...] = (
+    blocks = (
         words.valuation_sentence(valuation),
         words.values_table(valuation),
         words.sensitivities_table(valuation),
@@ -39,4 +38,4 @@ def value(
         words.SENSITIVITIES_CAPTION,
     )
     record = words.valuation_record(valuation) | {"coverage": coverage_record(setup.book.portfolio.coverage)}
-    print_either(as_json, record, *filter(None, blocks), notes=[*notes, *valuation.notes, *setup.book.notes])
+    print_either(as_json, record, *blocks, notes=[*notes, *valuation.notes, *setup.book.notes])

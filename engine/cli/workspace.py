@@ -31,13 +31,12 @@ def list_saved(folder: WorkspaceFolder = None, as_json: AsJson = False) -> None:
         (version.id, version.kind, version.name, str(version.number), version.author, version.saved_at[:16])
         for version in saved
     )
-    table = Table.from_rows(
-        str(workspace.file), dict.fromkeys(("Id", "Kind", "Name", "Version", "By", "Saved, UTC")), rows
-    )
+    headings = dict.fromkeys(("Id", "Kind", "Name", "Version", "By", "Saved, UTC"))
+    table = Table.from_rows(str(workspace.file), headings, rows)
     runs = workspace.runs()
     figures = {row.saved.id: run_record(row) for row in runs}
     record = {"saved": [vars(version) | figures.get(version.id, {}) for version in saved]}
-    print_either(as_json, record, table, *([runs_table(runs, 0.99)] if runs else []))
+    print_either(as_json, record, table, runs_table(runs, 0.99) if runs else None)
 
 
 @app.command()
@@ -70,9 +69,8 @@ def compare(
     with progress_bar() as progress:
         change = changes.between(changes.side_of(runs[0]), changes.side_of(runs[1]), progress)
     pairs = zip(runs, change.ends("es", 0.99), strict=True)
-    print_change(
-        change, 0.99, as_json, [note for run, figure in pairs for note in changes.differences(run, figure, 0.99)]
-    )
+    notes = [note for run, figure in pairs for note in changes.differences(run, figure, 0.99)]
+    print_change(change, 0.99, as_json, notes)
 
 
 @app.command()
