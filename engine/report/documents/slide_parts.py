@@ -53,7 +53,8 @@ def new_deck() -> Any:
     stretch = Pt(WIDTH) / (deck.slide_width or 1)
     deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
     holders = [holder for layout in (deck.slide_master, *deck.slide_layouts) for holder in layout.placeholders]
-    places = [(holder.left, holder.top, holder.width, holder.height) for holder in holders]  # before any moves
+    # A layout inherits its places from the master, so all are read before any is changed.
+    places = [(holder.left, holder.top, holder.width, holder.height) for holder in holders]
     for holder, (left, top, width, height) in zip(holders, places, strict=True):
         holder.left, holder.top, holder.width, holder.height = int(left * stretch), top, int(width * stretch), height
     return deck
