@@ -24,7 +24,7 @@ _shipped = cache(shipped)
 
 
 def on_offer(book: Book) -> dict[str, list[str]]:
-    """By title, the series that no position of a `book` needs: its own, with a curve as one, and then those shipped."""
+    """List by title the series that no position of a `book` needs: its own, with a curve as one, then those shipped."""
     needed = set(book.used) - set(book.drivers)
     offered: dict[str, list[str]] = {}
     for name, factor in book.series.items():
@@ -34,24 +34,24 @@ def on_offer(book: Book) -> dict[str, list[str]]:
 
 
 def chosen(book: Book) -> list[str]:
-    """The titles of the drivers that a `book` has."""
+    """Return the titles of the drivers that a `book` has."""
     return list(dict.fromkeys(_title(book.series[name]) for name in book.drivers))
 
 
 def with_chosen(book: Book, titles: Sequence[str]) -> Book:
-    """The `book` with exactly the drivers of these `titles`."""
+    """Return the `book` with exactly the drivers of these `titles`."""
     offered = on_offer(book)
     return watching(book.with_policy(watched=()), (name for title in titles for name in offered.get(title, ())))
 
 
 def watching(book: Book, names: Iterable[str]) -> Book:
-    """The `book` with those of these `names` modelled that it has a series for, or that ship with Stressboard."""
+    """Model those of these `names` that the `book` has a series for, or that ship with Stressboard."""
     names = list(dict.fromkeys(names))
     return with_shipped(book, names).watching(names)
 
 
 def with_shipped(book: Book, names: Iterable[str]) -> Book:
-    """The `book` with those of these `names` in its table that it lacks and that ship with Stressboard."""
+    """Add to the table of a `book` those of these `names` that it lacks and that ship with Stressboard."""
     wanted = [name for name in names if name in SHIPPED and name not in book.series]
     if added := [name for name in wanted if name in shipped_for(book)]:
         table = pd.DataFrame({name: _shipped(name) for name in added})
@@ -63,7 +63,7 @@ def with_shipped(book: Book, names: Iterable[str]) -> Book:
 
 
 def without_dropped(scenario: Scenario, before: Book, after: Book) -> Scenario:
-    """The `scenario` without its shocks to the drivers that the book had `before` and has no longer `after`."""
+    """Remove from a `scenario` its shocks to the drivers that the book had `before` and no longer has `after`."""
     gone = [before.series[name] for name in before.drivers if name not in after.assets]
     names = {factor.currency if factor.is_rate else factor.name for factor in gone}
     sections = {
@@ -74,16 +74,18 @@ def without_dropped(scenario: Scenario, before: Book, after: Book) -> Scenario:
 
 
 def named_by(scenario: Scenario) -> list[str]:
-    """Every series that a `scenario` may mean. A curve goes by its title."""
+    """Return every series that a `scenario` may mean. A curve goes by its title."""
     curves = (f"{currency} curve" for currency in scenario.rates)
     return [*scenario.named_assets(), *scenario.spreads, *scenario.implied, *curves]
 
 
 def driven(book: Book, names: Iterable[str]) -> Book:
-    """The `book` with every series or curve among these `names` modelled, if it is not yet."""
+    """Return the `book` with every series or curve among these `names` modelled, if it is not yet."""
     titles = set(names) - set(book.assets)
-    own = [name for name, factor in book.series.items() if titles & {name, _title(factor)} and name not in book.used]
-    return watching(book, [*own, *sorted(titles & set(SHIPPED))])
+    unmodelled = [
+        name for name, factor in book.series.items() if titles & {name, _title(factor)} and name not in book.used
+    ]
+    return watching(book, [*unmodelled, *sorted(titles & set(SHIPPED))])
 
 
 def _title(factor: Factor) -> str:
@@ -91,9 +93,9 @@ def _title(factor: Factor) -> str:
 
 
 def shipped_for(book: Book) -> list[str]:
-    """The shipped series that share enough days with a `book`, and that it has not under any name."""
-    own = {indices.bare(name) for name in book.series}
-    lacking = [name for name in SHIPPED if not own & set(_ALSO_CALLED[name].split())]
+    """List the shipped series that share enough days with a `book`, unless it has them under any name."""
+    bare_names = {indices.bare(name) for name in book.series}
+    lacking = [name for name in SHIPPED if not bare_names & set(_ALSO_CALLED[name].split())]
     if book.table.index.has_duplicates:
         return []
     return [name for name in lacking if _shipped(name).index.isin(book.table.index).sum() >= _FEWEST_SHARED_DAYS]

@@ -34,7 +34,7 @@ class GivenFile:
 
 
 def content_of(path: Path, limited: bool = True) -> bytes:
-    """The file at `path`. If `limited`, one that is too large is refused unread."""
+    """Read the file at `path`. If `limited`, one that is too large is refused unread."""
     try:
         if limited:
             limits.require_file_size(str(path), path.stat().st_size)
@@ -44,7 +44,7 @@ def content_of(path: Path, limited: bool = True) -> bytes:
 
 
 def prices_in(file: GivenFile, account: Account | None = None, told: Mapping[str, Factor] | None = None) -> Reading:
-    """The series in a `file`. `account` keeps what was learnt about it, even if it is refused.
+    """Read the series in a `file`. `account` keeps what was learnt about it, even if it is refused.
 
     `told` are series' kinds as the user gave them.
     """
@@ -52,7 +52,7 @@ def prices_in(file: GivenFile, account: Account | None = None, told: Mapping[str
 
 
 def prices_beside(book: Book, file: GivenFile, account: Account, told: Mapping[str, Factor]) -> Reading:
-    """As `prices_in`, but rates in the `file` that carry on from those of the open `book` are not asked about again."""
+    """Read a `file` as `prices_in` does, without asking again about rates that continue those of the open `book`."""
     try:
         return prices_in(file, account, told)
     except Question as question:
@@ -72,7 +72,7 @@ def factors_in(file: GivenFile, account: Account | None = None) -> dict[str, Fac
 
 
 def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
-    """The `book` with the series in a `file` that it does not have yet, and their names. Its positions stay."""
+    """Add the series in a `file` that the `book` lacks, and return the book and their names. Its positions stay."""
     try:
         as_read = prices_in(file)
     except Question as question:
@@ -93,15 +93,15 @@ def with_series_in(book: Book, file: GivenFile) -> tuple[Book, list[str]]:
 
 
 def own_series(file: GivenFile, next_day: bool = False) -> OwnSeries:
-    """Another system's daily P&L and VaR in a `file`. With `next_day`, a row's VaR is for the next row's P&L."""
+    """Read another system's daily P&L and VaR from a `file`. With `next_day`, a row's VaR is for the next row."""
     return read_own_series(file.content, file.name, file.options, next_day)
 
 
 def review_own(name: str, series: OwnSeries, level: float) -> Review:
-    """The models' tests, under this `name`, of a `series` whose VaR is at `level`."""
+    """Run the models' tests on a `series` whose VaR is at `level`, and report them under this `name`."""
     return review_series(name, series.table, level)
 
 
 def number_in(cell: str | None, unit: str = "") -> float | None:
-    """What is typed into a table's `cell`, with or without its `unit`. Nothing if it is empty."""
+    """Read the number typed into a table's `cell`, with or without its `unit`. Return None if it is empty."""
     return typed_number(cell, unit)

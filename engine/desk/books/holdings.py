@@ -11,7 +11,7 @@ from engine.simulation.fund_notes import idle_shocks
 
 
 def priced(book: Book) -> Book:
-    """The `book`, or the refusal to price it, which would otherwise come only when a page asks for a figure."""
+    """Price the `book` and return it, so that a refusal comes now and not when a page asks for a figure."""
     _ = book.prices, book.portfolio
     return book
 
@@ -22,12 +22,12 @@ def is_blocked(book: Book) -> bool:
 
 
 def is_demo(book: Book) -> bool:
-    """Whether `book` is a demo book, edited or not, which a user's own files are not meant to add to."""
+    """Tell whether `book` is a demo book, edited or not, which a user's own files are not meant to add to."""
     return book.name in DEMO_BOOKS.values()
 
 
 def charted(book: Book, most: int = 7) -> list[str]:
-    """The prices that matter `most` to a `book`. An exchange rate counts only if it is held by weight."""
+    """List at `most` so many of the main prices of a `book`. An exchange rate counts only if it is held by weight."""
     held = book.holdings.weights
     prices = [name for name in book.used if book.series[name].is_price or name in held]
     prices = [name for name in prices if name in book.portfolio.exposures]
@@ -35,14 +35,14 @@ def charted(book: Book, most: int = 7) -> list[str]:
 
 
 def value(setup: Setup, scenario: Scenario | None = None, progress: Progress = silent) -> Valuation:
-    """Each position's value and sensitivities, and with a `scenario` the P&L of its shocks at once."""
+    """Return each position's value and sensitivities, and with a `scenario` the P&L of its shocks at once."""
     if scenario is None:
         return valuation(setup.prices, setup.portfolio)
     return shocked_valuation(setup.prices, setup.portfolio, scenario, setup.estimation, progress)
 
 
 def cautions(setup: Setup, scenario: Scenario) -> list[str]:
-    """What the P&L of the shocks in `scenario` leaves out."""
+    """Say what the P&L of the shocks in `scenario` leaves out."""
     resolution = setup.resolved(scenario)
     notes = list(texts([*resolution.cautions, *idle_shocks(resolution.run, setup.portfolio, setup.prices)]))
     if scenario.calibration or scenario.volatility != Scenario().volatility:

@@ -27,12 +27,12 @@ class KindRow:
         return cls(factor.kind, factor.currency, factor.tenor, factor.asset_class)
 
     def as_kind(self, kind: str) -> "KindRow":
-        """Without what that `kind` has no use for: a pair is no currency, and only a rate has a tenor."""
+        """Change to that `kind`, and empty what no longer fits: a pair is no currency, and only a rate has a tenor."""
         currency = self.currency if (kind == "fx") == (len(self.currency) > 3) else ""
         return KindRow(kind, currency, self.tenor if kind in ("zero-rate", "par-rate") else "", self.asset_class)
 
     def factor(self, old: Factor) -> Factor:
-        """The `old` one with this row's cells. Refuses a row that is not complete."""
+        """Return the `old` factor with this row's cells. Refuse a row that is not complete."""
         factor = replace(
             old, kind=self.kind, currency=self.currency, tenor=self.tenor, asset_class=self.asset_class.lower()
         )
@@ -42,7 +42,7 @@ class KindRow:
 
 
 def with_kinds(book: Book, factors: Mapping[str, Factor]) -> Book:
-    """The `book` with these `factors`. If its money had a currency as a label, that becomes its base."""
+    """Return the `book` with these `factors`. If its money had a currency as a label, that becomes its base."""
     changed = {name: factor for name, factor in factors.items() if book.series[name] != factor}
     if not changed:
         return book
@@ -53,7 +53,7 @@ def with_kinds(book: Book, factors: Mapping[str, Factor]) -> Book:
 
 
 def known_currencies(book: Book) -> list[str]:
-    """Those that the base and the series of a `book` name."""
+    """List the currencies that the base and the series of a `book` name."""
     codes = [book.base]
     for factor in book.series.values():
         codes += [factor.currency[:3], factor.currency[3:]] if factor.kind == "fx" else [major(factor.currency)[0]]
@@ -61,12 +61,12 @@ def known_currencies(book: Book) -> list[str]:
 
 
 def currency_choices(book: Book) -> list[str]:
-    """The currencies of a `book`, and then the most usual others."""
+    """Return the currencies of a `book`, and then the most usual others."""
     return list(dict.fromkeys((*known_currencies(book), *_USUAL_BASES)))
 
 
 def in_doubt(book: Book) -> list[str]:
-    """The prices in use that have no currency, if the `book` is in several, so that they could be in any."""
+    """List the prices in use that have no currency, if the `book` has several currencies that they could be in."""
     if not any(factor.kind == "fx" for factor in book.history.quotes.factors):
         return []
     needed = (name for name in book.used if name not in book.drivers)
@@ -74,5 +74,5 @@ def in_doubt(book: Book) -> list[str]:
 
 
 def priced_in(book: Book, names: list[str], currency: str) -> Book:
-    """The `book` with the prices of these `names` in this `currency`."""
+    """Return the `book` with the prices of these `names` in this `currency`."""
     return with_kinds(book, {name: replace(book.series[name], currency=currency) for name in names})

@@ -30,7 +30,7 @@ _START = 300_000
 
 
 def role_of(file: GivenFile) -> Role:
-    """What a `file` holds. In any doubt it is prices, whose reader then says what is wrong."""
+    """Decide what a `file` holds. In any doubt it is prices, whose reader then says what is wrong."""
     with suppress(StressboardError):
         if len(file.content) > _LARGEST_LIST:
             if file.content.startswith((b"PK", b"PAR1", b"MATLAB", b"\xd0\xcf")):
@@ -50,7 +50,7 @@ def role_of(file: GivenFile) -> Role:
 
 
 def _lists_instruments(sheet: Sheet) -> bool:
-    """A long table of prices may have a column of types too, but it repeats its names day after day."""
+    """Detect our own format. A long table of prices may have types too, but it repeats its names day after day."""
     table = find_instruments(sheet)
     if table is None or not {*SIZES, "notional"} & set(table.columns):
         return False
@@ -59,7 +59,7 @@ def _lists_instruments(sheet: Sheet) -> bool:
 
 
 def _lists_holdings(sheet: Sheet, dated: bool = False) -> bool:
-    """With dates it could be a long table of prices, but that repeats its names, and has no weights or quantities."""
+    """Detect holdings. A long table of prices has dates too, but repeats its names and has no weights or quantities."""
     heading = heading_row(sheet)
     labels = [] if heading is None else sheet.row(heading)
     naming = [column for column, label in enumerate(labels) if names_positions(label)]
@@ -74,7 +74,7 @@ def _lists_holdings(sheet: Sheet, dated: bool = False) -> bool:
 
 
 def _may_list_holdings(sheet: Sheet, dated: bool) -> bool:
-    """Under unknown headings: a column of different names, and one of numbers, but no matrix."""
+    """Detect holdings under unknown headings: a column of different names and one of numbers, but no matrix."""
     heading = likely_heading(sheet)
     if heading is None or sheet.width > 60:
         return False
@@ -88,7 +88,7 @@ def _may_list_holdings(sheet: Sheet, dated: bool) -> bool:
 
 
 def _lists_factors(sheet: Sheet, file: GivenFile) -> bool:
-    """Under its own headings it is a factors file even if it has faults."""
+    """Detect a file of factors. One with the headings "series" and "kind" counts even if it has faults."""
     if {"series", "kind"} <= set(map(folded, sheet.row(0))):
         return True
     with suppress(StressboardError):

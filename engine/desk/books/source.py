@@ -45,7 +45,7 @@ class Source:
     hold: bool | None = None
 
     def open(self, path: Path) -> GivenFile:
-        """The file at `path`, to be read as the user has said."""
+        """Load the file at `path`, with the options that the user gave for reading it."""
         return GivenFile(str(path), content_of(path), ReadOptions(**self.said))
 
     @cached_property
@@ -92,6 +92,6 @@ class Source:
         return self.fixes
 
     def book(self, also: Iterable[str] = ()) -> Book:
-        """Series that no position needs are left out, except the series and curves in `also`."""
+        """Build the book. Series that no position needs are left out, except the series and curves in `also`."""
         fixes = self.checked_fixes
         return driven(self.positioned.fixed(fixes), also).fixed(fixes)

@@ -18,12 +18,12 @@ BY = stand_ins.BY
 
 
 def proposed(book: BookState) -> list[Proposal]:
-    """For the positions of a `book` that no rule covers yet, so a later file is asked only about what is new."""
+    """Propose stand-ins for the positions of a `book` that no rule covers yet."""
     return proposals(book) if book.resolved.open else []
 
 
 def with_rules(book: Book, rules: Iterable[StandIn], instead_of: StandIn | None = None) -> Book:
-    """The `book` with these `rules` added to its own, or `instead_of` one of those.
+    """Return the `book` with these `rules` added to its own, or `instead_of` one of its own.
 
     A rule may name its series in any case or spacing.
     """
@@ -36,22 +36,22 @@ def with_rules(book: Book, rules: Iterable[StandIn], instead_of: StandIn | None 
 
 
 def rules_in(file: GivenFile) -> list[StandIn]:
-    """Those of a `file` with the columns by, name, series, beta, specific and converted."""
+    """Read the rules in a `file` with the columns by, name, series, beta, specific and converted."""
     return read_stand_ins(file.content, file.name, file.options)
 
 
 def followers(book: BookState) -> Counter[StandIn]:
-    """How many positions of a `book` follow each rule."""
+    """Count how many positions of a `book` follow each rule."""
     return Counter(book.resolved.follows.values())
 
 
 def series_on_offer(book: BookState) -> list[str]:
-    """Those of a `book` that can stand in."""
+    """List the series of a `book` that can stand in."""
     return [name for name, factor in book.series.items() if stand_ins.can_stand_in(factor)]
 
 
 def names_on_offer(book: BookState, by: str) -> list[str]:
-    """The sectors or the like (`by`) of the positions in a `book` that have no history, those without a rule first."""
-    following = (one for one in book.positions if one.id in book.resolved.follows)
-    names = (stand_ins.names_of(one)[by] for one in (*book.resolved.open, *following))
+    """List the sectors or the like (`by`) of the positions in a `book` with no history, those without a rule first."""
+    following = (position for position in book.positions if position.id in book.resolved.follows)
+    names = (stand_ins.names_of(position)[by] for position in (*book.resolved.open, *following))
     return list(dict.fromkeys(filter(None, names)))

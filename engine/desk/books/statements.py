@@ -28,28 +28,28 @@ COLUMN_ROLES = {role: known.title for role, known in ROLES.items()}
 
 
 def statement_in(file: GivenFile, as_of: date | None = None) -> Statement:
-    """What a `file` holds, needing no prices. Bonds' yields are those `as_of` that day, or else on the file's own."""
+    """Read what a `file` holds, without prices. Bonds' yields are `as_of` that day, or else of the file's date."""
     return read_statement(file.content, file.name, file.options, as_of)
 
 
 def positions_in(file: GivenFile, book: Book, accounts: Iterable[Account]) -> GivenPositions:
-    """What a `file` holds of the series in `book`, by their names or by the codes in their price files' `accounts`."""
+    """Read the positions in a `file`, matched to the series of a `book` by name or by the codes in `accounts`."""
     aliases = {code: name for account in accounts for code, name in account.aliases.items()}
     market = KnownMarket(book.series, "" if book.policy.assumed else book.base, book.table.index[-1].date())
     return read_positions(file.content, file.name, list(book.table), file.options, aliases, market)
 
 
 def layout_in(file: GivenFile) -> Layout | None:
-    """The headings and first rows of a `file`. Nothing for one in our own format, whose headings are fixed."""
+    """Return the headings and first rows of a `file`, or None for our own format, whose headings are fixed."""
     sheet = _sheet(file)
     return None if own_table(sheet, ReadOptions()) else layout_of(sheet, file.options)
 
 
 def columns_in_use(file: GivenFile, layout: Layout) -> dict[str, str]:
-    """The headings by role of a `file` with this `layout`: those that the user said, and else those found."""
+    """Return the heading for each role in a `file` with this `layout`: the user's choice, or else the reader's."""
     spellings = {folded(heading): heading for heading in layout.headings}
     said = said_columns(file.options.columns)
-    said = {role: own if own in layout.headings else spellings.get(folded(own), "") for role, own in said.items()}
+    said = {role: text if text in layout.headings else spellings.get(folded(text), "") for role, text in said.items()}
     return {role: heading for role, heading in layout.found.items() if heading not in said.values()} | said
 
 
@@ -70,13 +70,13 @@ def tell_columns(file: GivenFile, layout: Layout, chosen: Mapping[str, str]) -> 
 
 
 def remember_columns(file: GivenFile) -> None:
-    """Keep what is said of the columns of a `file`, if only nothing, for all files with its headings."""
+    """Keep the user's choice of columns for a `file`, even an empty one, for all files with its headings."""
     if key := layout_key(_sheet(file)):
         Workspace().keep_layout(key, file.options.columns)
 
 
 def remembered_columns(file: GivenFile, workspace: Workspace | None = None) -> str | None:
-    """What was said of the columns of an earlier `file` with the same headings, in this `workspace`."""
+    """Look up in the `workspace` the columns chosen for an earlier file with the same headings as this `file`."""
     with suppress(StressboardError):  # reading the file, or the Workspace page, says what is wrong
         if layouts := (workspace or Workspace()).layouts():
             return layouts.get(layout_key(_sheet(file)) or "")

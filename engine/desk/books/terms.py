@@ -41,7 +41,7 @@ class FormField:
 
 
 def terms_for(type: str, book: Book, old: Position | None = None) -> list[FormField]:
-    """What a position of this `type` in this `book` needs, starting from the terms of the `old` one."""
+    """List the form's fields for a position of this `type` in this `book`, starting from the `old` one's terms."""
     instrument, had, asked = INSTRUMENTS[type], dict(old.instrument) if old else {}, []
     for name, term in terms_of(instrument).items():
         field, options = instrument.model_fields[name], term.choices
@@ -60,19 +60,19 @@ def terms_for(type: str, book: Book, old: Position | None = None) -> list[FormFi
 
 
 def size_help(type: str) -> str:
-    """What the size of a position of this `type` means."""
+    """Explain what the size of a position of this `type` means."""
     return f"As a quantity: {INSTRUMENTS[type].quantity_means[0].lower()}{INSTRUMENTS[type].quantity_means[1:]}"
 
 
 def size_text(position: Position) -> str:
-    """The amount of a `position` as it would be typed."""
+    """Write the amount of a `position` as it would be typed."""
     return _text(position.amount * 100 if position.sized_by == "weight" else position.amount)
 
 
 def typed_position(
     book: Book, name: str, type: str, size: str, sized_by: str, typed: Mapping[str, Any], old: Position | None = None
 ) -> Position:
-    """The position of this `name` and `type` for a `book`, from its `size` in `sized_by` and its terms as `typed`.
+    """Build a position of this `name` and `type` for a `book`, from its `size` in `sized_by` and its `typed` terms.
 
     It keeps the groups of the `old` one, and its stated value only if it is still the same holding.
     """
@@ -100,7 +100,7 @@ def typed_position(
 
 
 def _lacks_series(position: Position, book: Book) -> bool:
-    """Whether it has no series, and so needs its listing for a stand-in. Other typed terms are refused if wrong."""
+    """Tell whether the position has no series, and so needs its listing to find a stand-in."""
     return position.instrument.underlying_name not in ("", *book.series) or not position.instrument.is_modelled
 
 
@@ -108,7 +108,9 @@ def _names(term: str, kinds: tuple[str, ...], book: Book) -> list[str]:
     """Return what to offer for a `term` of text, which may name series of these `kinds`."""
     if term == "currency":
         return currency_choices(book)
-    series = sorted((f for f in book.series.values() if f.kind in kinds), key=lambda factor: factor.kind == "fx")
+    series = sorted(
+        (factor for factor in book.series.values() if factor.kind in kinds), key=lambda factor: factor.kind == "fx"
+    )
     credits = book.portfolio.credits if "spread" in kinds else ()
     return [*(factor.name for factor in series), *credits]
 

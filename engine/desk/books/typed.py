@@ -9,7 +9,7 @@ from engine.runtime.errors import StressboardError
 
 
 def with_position(book: Book, new: Position, instead_of: str | None = None, base: str = "") -> Book:
-    """The `book` with a `new` position, added or `instead_of` one. A book without a base currency gets this `base`."""
+    """Add a `new` position to the `book`, or put it `instead_of` one. A book with no base currency gets `base`."""
     if not book.base and base:
         book = book.in_base(base)
     if not book.base and book.holdings.is_list:
@@ -18,38 +18,38 @@ def with_position(book: Book, new: Position, instead_of: str | None = None, base
     if instead_of is None:
         return _holding(book, (*held, new))
     _require_held(book, instead_of)
-    return _holding(book, [new if one.id == instead_of else one for one in held])
+    return _holding(book, [new if position.id == instead_of else position for position in held])
 
 
 def without_position(book: Book, name: str) -> Book:
-    """The `book` without the position of this `name`."""
+    """Return the `book` without the position of this `name`."""
     _require_held(book, name)
-    return _holding(book, [one for one in book.positions if one.id != name])
+    return _holding(book, [position for position in book.positions if position.id != name])
 
 
 def _require_held(book: Book, name: str) -> None:
-    if not any(one.id == name for one in book.positions):
+    if not any(position.id == name for position in book.positions):
         raise StressboardError(f'The book no longer has a position called "{name}".')
 
 
 def _holding(book: Book, positions: Sequence[Position]) -> Book:
-    """An assumed base stays, or one more position could turn every amount of money into another currency's."""
+    """Give the book these positions. An assumed base stays, or one more position could change the money's currency."""
     after = book.with_typed(positions)
     return after.with_policy(base=book.base) if book.base else after
 
 
 def beyond_weights(book: Book) -> list[str]:
-    """The positions of a `book` that plain weights cannot hold."""
-    return [one.id for one in book.positions if not _is_plain(one, book)]
+    """Return the positions of a `book` that plain weights cannot hold."""
+    return [position.id for position in book.positions if not _is_plain(position, book)]
 
 
 def as_weights(book: Book) -> Book:
-    """Only the shares of a `book`, at today's weights. The rest of its net asset value becomes cash."""
+    """Keep only the shares of a `book`, at today's weights. The rest of its net asset value becomes cash."""
     portfolio = book.portfolio
     weights: dict[str, float] = defaultdict(float)
-    for one in book.positions:
-        if one.type == "share" and _is_plain(one, book):
-            weights[one.terms["underlying"]] += portfolio.weights[one.id]
+    for position in book.positions:
+        if position.type == "share" and _is_plain(position, book):
+            weights[position.terms["underlying"]] += portfolio.weights[position.id]
     if not weights:
         raise StressboardError("The book has no shares to give weights to. Add one, or upload a file of weights.")
     after = book.with_amounts("weight", weights, portfolio.value)
@@ -63,15 +63,15 @@ def _is_plain(position: Position, book: Book) -> bool:
 
 
 def matching(book: Book, query: str) -> list[str]:
-    """The positions of a `book` that have every word of the `query` in their name, type, terms or groups."""
+    """Return the positions of a `book` that have every word of the `query` in their name, type, terms or groups."""
     words = query.casefold().split()
     if not words:
         return list(book.portfolio.weights)
 
-    def matches(one: Position) -> bool:
-        terms = (term for term in vars(one.instrument).values() if term is not None)
-        listed = (one.listing.name, one.listing.isin, one.listing.currency) if one.listing else ()
-        text = " ".join(map(str, (one.id, one.type, *terms, *listed, *one.groups.values()))).casefold()
+    def matches(position: Position) -> bool:
+        terms = (term for term in vars(position.instrument).values() if term is not None)
+        listed = (position.listing.name, position.listing.isin, position.listing.currency) if position.listing else ()
+        text = " ".join(map(str, (position.id, position.type, *terms, *listed, *position.groups.values()))).casefold()
         return all(word in text for word in words)
 
-    return [one.id for one in book.positions if matches(one)]
+    return [position.id for position in book.positions if matches(position)]

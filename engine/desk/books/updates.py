@@ -58,7 +58,9 @@ def uploaded_book(
     book, undone = uploaded.book, {(finding.kind, finding.text) for finding in now.findings}
     for asked in fixes:
         if asked not in undone:
-            book = next((book.fixed(each) for each in book.findings if (each.kind, each.text) == asked), book)
+            book = next(
+                (book.fixed(finding) for finding in book.findings if (finding.kind, finding.text) == asked), book
+            )
     is_same_book = uploaded.continues or now.table is not base.table  # in the second case, these files made it
     if is_same_book and not may_drop and (changes := differences(now, book)).drops:
         raise UpdateInDoubt(dropping_question(now, changes), ("drop",))
@@ -104,10 +106,14 @@ def _merged(new: Book, base: Book, way: Way | None) -> Market | None:
 
 
 def _widened(readings: Sequence[SeriesFile], now: Book, base: Book) -> Book | None:
-    """The open book with more series, if the files hold only what positions are priced from, such as a curve."""
+    """Add series to the open book, if the files hold only what positions are priced from, such as a curve."""
     readings = respelled(readings, base.series)
     kinds = {name: reading.factors.get(name, Factor(name)) for reading in readings for name in reading.prices}
-    if is_demo(base) or kinds.keys() & base.series.keys() or not any(f.is_price for f in base.series.values()):
+    if (
+        is_demo(base)
+        or kinds.keys() & base.series.keys()
+        or not any(factor.is_price for factor in base.series.values())
+    ):
         return None
     if any(factor.is_price or (factor.kind == "fx" and not now.base) for factor in kinds.values()):
         return None
@@ -121,6 +127,6 @@ def _widened(readings: Sequence[SeriesFile], now: Book, base: Book) -> Book | No
 
 
 def _as_corrected(new: Book, before: Book) -> Book:
-    """With the kinds and the base that were set `before` another file joined the same upload."""
+    """Give the `new` book the kinds and the base that were set `before` another file joined the same upload."""
     book = with_kinds(new, {name: factor for name, factor in before.series.items() if name in new.series})
     return book if before.policy.assumed else book.in_base(before.base)

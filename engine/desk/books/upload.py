@@ -114,7 +114,9 @@ class Upload:
                 self.discard(side)
             if new := [file for file in added if file.role == role]:
                 self.receive(role, SideFile(new[-1].name, new[-1].content))
-            left_out += [f"{f.name} was not used: a book takes one file of {role}. Join them first." for f in new[:-1]]
+            left_out += [
+                f"{file.name} was not used: a book takes one file of {role}. Join them first." for file in new[:-1]
+            ]
         if any(file.role == "prices" for file in (*added, *removed)):
             known = {(file.name, file.content): file for file in self.files}
             prices = dict.fromkeys((file.name, file.content) for file in listed if file.role == "prices")
@@ -179,7 +181,9 @@ class Upload:
 
     def fixed(self, book: Book, what: Finding | list[str]) -> Book:
         """Return the `book` with `what` fixed, and remember that for when the files are read again."""
-        findings = [what] if isinstance(what, Finding) else [each for each in book.findings if each.kind in what]
+        findings = (
+            [what] if isinstance(what, Finding) else [finding for finding in book.findings if finding.kind in what]
+        )
         self.fixes += [(finding.kind, finding.text) for finding in findings]
         self.may_drop = True
         return self.following(book, book.fixed(what))
@@ -292,7 +296,7 @@ class Upload:
         file.fault = None
         if self.factors and self.factors.fault:
             raise StressboardError(f"It waits until {self.factors.name} is corrected or discarded.")
-        proposed = propose_book(Given(positions=file, accounts=[each.account for each in self.files]), Said(), book)
+        proposed = propose_book(Given(positions=file, accounts=[prices.account for prices in self.files]), Said(), book)
         book, positions = proposed.book, proposed.positions
         if positions is None or is_blocked(book):
             return book, ""
