@@ -25,19 +25,21 @@ EVERYTHING_ELSE = Target("Everything else", (EVERY_OTHER,), ())
 
 
 def groupings(book: Book) -> dict[str, list[Target]]:
-    """By heading, the ways to sort the factors of a `book` into two blocks or more."""
-    found = {
+    """Return by heading the ways to sort the factors of a `book` into two blocks or more."""
+    by_heading = {
         heading[:1].upper() + heading[1:]: targets.groups(book, book.assets, heading)
         for heading in book.holdings.groupings
     }
-    found["Kind"] = targets.families(book, book.assets)
-    for heading, own in found.items():
-        own = sorted(own, key=lambda target: -len(target.members))[: MOST_SHOWN - 1]
-        taken = {name for target in own for name in target.members}
+    by_heading["Kind"] = targets.families(book, book.assets)
+    for heading, blocks in by_heading.items():
+        blocks = sorted(blocks, key=lambda target: -len(target.members))[: MOST_SHOWN - 1]
+        taken = {name for target in blocks for name in target.members}
         rest = tuple(name for name in book.assets if name not in taken)
-        singles = list(map(Target.of, rest)) if len(own) + len(rest) <= MOST_SHOWN else [Target("The rest", rest, rest)]
-        found[heading] = [*sorted(own), *singles] if own else []
-    return {heading: own for heading, own in found.items() if 1 < len(own) < len(book.assets)}
+        singles = (
+            list(map(Target.of, rest)) if len(blocks) + len(rest) <= MOST_SHOWN else [Target("The rest", rest, rest)]
+        )
+        by_heading[heading] = [*sorted(blocks), *singles] if blocks else []
+    return {heading: blocks for heading, blocks in by_heading.items() if 1 < len(blocks) < len(book.assets)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +56,14 @@ class Matrix:
 
 
 def matrix(copula: Pairwise, used: Floats | None, rows: Sequence[Target], columns: Sequence[Target]) -> Matrix:
-    """Of a `copula`, whose matrix is `used` so once repaired, for these `rows` and `columns`."""
+    """Average the correlations of a `copula` over these `rows` and `columns`. `used` is its repaired matrix."""
     place = {name: row for row, name in enumerate(copula.assets)}
 
     def indicator(sides: Sequence[Target]) -> Floats:
-        found = np.zeros((len(sides), len(place)))
+        membership = np.zeros((len(sides), len(place)))
         for row, side in enumerate(sides):
-            found[row, [place[name] for name in side.members]] = 1
-        return found
+            membership[row, [place[name] for name in side.members]] = 1
+        return membership
 
     down, across, apart = indicator(rows), indicator(columns), 1 - np.eye(len(place))
     counts = down @ apart @ across.T
@@ -73,18 +75,18 @@ def matrix(copula: Pairwise, used: Floats | None, rows: Sequence[Target], column
 
 
 def largest(book: Book, names: Sequence[str], most: int) -> list[Target]:
-    """At `most` so many of these `names`: those that matter most to the `book`."""
+    """Pick at `most` so many of these `names`: those that matter most to the `book`."""
     return list(map(Target.of, book.portfolio.largest(most, names)))
 
 
-def set_block(book: Book, scenario: Scenario, one: Target, other: Target, value: float | None) -> Scenario:
-    """Every correlation of `one` with the `other` in a `book`; `None` removes that edit.
+def set_block(book: Book, scenario: Scenario, side: Target, other: Target, value: float | None) -> Scenario:
+    """Set every correlation of one `side` with the `other` in a `book` to `value`. `None` removes that edit.
 
     Edits that lie within the block go, since they would overrule it.
     """
-    if len(one.keys) * len(other.keys) > _MOST_PAIRS:
+    if len(side.keys) * len(other.keys) > _MOST_PAIRS:
         raise StressboardError("That block has no group to go by, and too many pairs to name. Give its assets groups.")
-    pairs = [(a, b) for a, b in product(one.keys, other.keys) if a != b or is_selector(a)]
+    pairs = [(a, b) for a, b in product(side.keys, other.keys) if a != b or is_selector(a)]
     if not pairs:
         raise StressboardError("An asset's correlation with itself is always 1.")
     block, edits = _cells(book, pairs), scenario.dependence.correlations
@@ -102,17 +104,17 @@ def _cells(book: Book, pairs: Sequence[tuple[str, str]]) -> set[frozenset[str]]:
     return cells
 
 
-def moved(copula: Pairwise, scenario: Scenario, one: Target, other: Target, value: float, share: float) -> Scenario:
-    """Each pair of `one` and the `other` in the `copula` by name, this `share` of the way to `value`."""
-    columns = other.members or tuple(name for name in copula.priced if name not in one.members)
-    if len(one.members) * len(columns) > _MOST_PAIRS:
+def moved(copula: Pairwise, scenario: Scenario, side: Target, other: Target, value: float, share: float) -> Scenario:
+    """Move each correlation of one `side` with the `other` in the `copula` this `share` of the way to `value`."""
+    columns = other.members or tuple(name for name in copula.priced if name not in side.members)
+    if len(side.members) * len(columns) > _MOST_PAIRS:
         raise StressboardError("Part of the way takes a figure for each pair, and those are too many. Go all the way.")
     place = {name: row for row, name in enumerate(copula.assets)}
-    now = {(a, b): float(copula.entered[place[a], place[b]]) for a, b in product(one.members, columns) if a != b}
-    return set_correlations(scenario, {pair: round(x + share * (value - x), 6) for pair, x in now.items()})
+    now = {(a, b): float(copula.entered[place[a], place[b]]) for a, b in product(side.members, columns) if a != b}
+    return set_correlations(scenario, {pair: round(old + share * (value - old), 6) for pair, old in now.items()})
 
 
 def selector_edits(scenario: Scenario) -> list[tuple[str, str, float]]:
-    """The correlations that a `scenario` sets by a selector."""
+    """Return the correlations that a `scenario` sets by a selector."""
     edits = scenario.dependence.correlations
     return [edit for edit in edits if any(key == EVERY_OTHER or is_selector(key) for key in edit[:2])]

@@ -38,12 +38,12 @@ class Pairwise:
     priced: tuple[str, ...]
 
     def moved(self, scenario: Scenario, chosen: Sequence[str], target: float, share: float) -> Scenario:
-        """Every correlation among the `chosen` assets, moved this `share` of the way to `target`."""
+        """Move every correlation among the `chosen` assets this `share` of the way to `target`."""
         return move_correlations(scenario, self.assets, self.entered, chosen, target, share, self.priced)
 
 
 def copula(setup: Setup, model: Model, scenario: Scenario) -> OneStrength | Pairwise:
-    """What there is to edit in a `model`, in the family and on the window of `scenario`, even if that cannot run."""
+    """Return what can be edited in a `model`, in the family and window of `scenario`, even if that cannot run."""
     scenario = setup.resolved(scenario, strict=False).run
     fitted = calibrate(model, scenario)
     if fitted.archimedean:
@@ -53,20 +53,20 @@ def copula(setup: Setup, model: Model, scenario: Scenario) -> OneStrength | Pair
 
 
 def choose_family(scenario: Scenario, family: Family) -> tuple[Scenario, bool]:
-    """The scenario under another `family`, and whether that has no place for some of its edits."""
+    """Return the scenario under another `family`, and whether that has no place for some of its edits."""
     before, changed = scenario.dependence, set_family(scenario, family)
     return changed, changed.dependence.model_copy(update={"family": before.family}) != before
 
 
 def correlate(scenario: Scenario, pairs: Mapping[tuple[str, str], float | None]) -> Scenario:
-    """`pairs` are correlations by two assets' names; `None` removes an edit."""
+    """Set the correlations of these `pairs` of assets in a `scenario`. `None` removes an edit."""
     if any(first == second and value is not None for (first, second), value in pairs.items()):
         raise StressboardError("An asset's correlation with itself is always 1.")
     return set_correlations(scenario, pairs)
 
 
 def take_matrix(scenario: Scenario, assets: Sequence[str], content: bytes, file: str) -> tuple[Scenario, int]:
-    """The scenario with the correlations in the `content` of a `file`, and how many of the `assets` that names."""
+    """Set the correlations from the `content` of a `file`. Return the scenario and how many `assets` it names."""
     names, values = read_matrix(content, file, assets)
     repair_correlation(values, assets=names)  # refuses what is no correlation matrix at all
     pairs = {(names[i], names[j]): float(values[i, j]) for i, j in combinations(range(len(names)), 2)}
@@ -74,7 +74,7 @@ def take_matrix(scenario: Scenario, assets: Sequence[str], content: bytes, file:
 
 
 def repair_file(content: bytes, file: str, method: str, keep: Sequence[str]) -> tuple[tuple[str, ...], Correlations]:
-    """The assets and the matrix in the `content` of a `file`, made valid by `method`. `keep` has pairs, as "A,B"."""
+    """Read the matrix in the `content` of a `file`, and repair it by `method`. `keep` has pairs to hold, as "A,B"."""
     assets, entered = read_matrix(content, file)
     if bool(keep) != (method == "keep-edits"):
         raise StressboardError("--method keep-edits and --keep go together: name each pair to hold, as --keep A,B.")
@@ -83,7 +83,7 @@ def repair_file(content: bytes, file: str, method: str, keep: Sequence[str]) -> 
 
 
 def _cell(pair: str, assets: tuple[str, ...]) -> tuple[int, int]:
-    """Tries every comma, since a name may hold one."""
+    """Find the row and column of a pair written "A,B". Try every comma, since a name may hold one."""
     for at, character in enumerate(pair):
         first, second = pair[:at].strip(), pair[at + 1 :].strip()
         if character == "," and first in assets and second in assets:
@@ -92,16 +92,16 @@ def _cell(pair: str, assets: tuple[str, ...]) -> tuple[int, int]:
 
 
 def crashes(result: Result, pair: Sequence[str] = ()) -> JointCrashes:
-    """How likely a `pair` of assets is to crash together in `result`; by default, the `usual_pair`."""
+    """Return how likely a `pair` of assets is to crash together in `result`; by default, the `usual_pair`."""
     return joint_crashes(result, *(pair or usual_pair(result)))
 
 
 def usual_pair(result: Result) -> list[str]:
-    """The two largest positions: of prices, if there are two, since a fall in a rate is no crash."""
+    """Pick the two largest positions: of prices, if there are two, since a fall in a rate is no crash."""
     priced = result.model.prices.priced
     return result.portfolio.largest(2, priced if len(priced) > 1 else None)
 
 
 def families(result: Result, progress: Progress = silent) -> list[Candidate]:
-    """Every copula family, the best first, on the days that `result` takes its dependence from."""
+    """Rank the copula families, the best first, on the days that `result` takes its dependence from."""
     return rank_families(calibrate(result.model, result.scenario).dependence, progress)

@@ -62,7 +62,7 @@ class Draft:
         return replace(self.book.estimation, method="classic") if self.matlab else self.book.estimation
 
     def edited(self, scenario: Scenario) -> "Draft":
-        """With an edit of its `scenario`. A ready or library scenario's name and story would no longer be true.
+        """Take an edit of the `scenario`. A ready or library scenario is marked as edited, and loses its story.
 
         Once it is saved, its name is the user's own.
         """
@@ -85,7 +85,7 @@ class Draft:
         return replace(self, scenario=scenario)
 
     def loaded(self, scenario: Scenario, base: Base | None = None) -> "Draft":
-        """With a whole `scenario` exactly as it is, leaving the Matlab conventions if it does not keep to them.
+        """Load a whole `scenario` exactly as it is, leaving the Matlab conventions if it does not keep to them.
 
         Series that it names and no position needs become drivers, and what depends on the book's market is spelled out.
         """
@@ -96,12 +96,12 @@ class Draft:
         return replace(self, book=book, matlab=matlab).with_another(scenario, base)
 
     def with_another(self, scenario: Scenario, base: Base | None) -> "Draft":
-        """With another `scenario`, which has none of this one's settings."""
+        """Replace the `scenario`, and forget the settings that belonged to the old one."""
         bases = self.bases._replace(scenario=base)
         return replace(self, scenario=scenario, bases=bases, response=PriceShocks(), set_aside=None)
 
     def switched(self, matlab: bool) -> "Draft":
-        """With the `matlab` switch set. Switching off brings back the levers that switching on removed."""
+        """Set the `matlab` switch. Switching off brings back the levers that switching on removed."""
         scenario = with_conventions(self.scenario, matlab)
         if self.set_aside and not matlab:
             stripped = with_conventions(with_conventions(self.set_aside, matlab=True), matlab=False)
@@ -109,13 +109,13 @@ class Draft:
         return replace(self, scenario=scenario, matlab=matlab, set_aside=self.scenario if matlab else None)
 
     def on(self, book: Book) -> "Draft":
-        """With its `book` changed. A scenario that no longer applies gives way to the first ready one."""
+        """Take a changed `book`. A scenario that no longer applies gives way to the first ready one."""
         if applies(self.scenario, priced(book).prices, book.nameable):
             return replace(self, book=book)
         return replace(self, book=book, matlab=False).with_another(ready_scenarios(book.prices)[0], None)
 
     def on_another(self, book: Book, key: str, base: Base | None) -> "Draft":
-        """With another `book`, which has its own trial trades."""
+        """Open another `book`, which has its own trial trades."""
         draft = replace(self.on(book), book_key=key)
         draft = replace(draft, bases=draft.bases._replace(book=base))
         if key == self.book_key:
@@ -126,22 +126,28 @@ class Draft:
         return replace(draft, trades=trades, parked=parked, bases=draft.bases._replace(trades=None))
 
     def based(self, part: Part, base: Base) -> "Draft":
-        """With this `part` based on a saved version. A saved book's key is its id."""
+        """Record the saved version that this `part` is based on. A saved book's key is its id."""
         key = base.item if part == "book" else self.book_key
         return replace(self, bases=self.bases._replace(**{part: base}), book_key=key)
 
     def trimmed(self, scenario: Scenario) -> Scenario:
-        """Another `scenario`, without what it says about assets that the book lacks."""
+        """Return another `scenario`, without what it says about assets that the book lacks."""
         return for_assets(scenario, self.book.nameable)
 
 
 def editable(scenario: Scenario, book: Book) -> Scenario:
-    """The `scenario` in the terms that the editors have. Its selectors stay, and it means the same for this `book`."""
+    """Rewrite a `scenario` in the editors' terms. Its selectors stay, and it means the same for this `book`."""
     section, dependence = scenario.prices, scenario.dependence
     if section and section.stood_in:
         scenario = scenario.replace(prices=section.replace(shocks=section.shocks | section.stood_in, stood_in={}))
     if dependence.blocks:
-        cells = {(a, b): x for rows, columns, x in dependence.blocks for a in rows for b in columns if a != b}
+        cells = {
+            (a, b): correlation
+            for rows, columns, correlation in dependence.blocks
+            for a in rows
+            for b in columns
+            if a != b
+        }
         scenario = set_correlations(scenario, cells)
     if scenario.is_plain:
         return scenario

@@ -20,12 +20,12 @@ from engine.simulation.run import Result
 
 
 def as_run(setup: Setup, scenario: Scenario) -> Scenario:
-    """What an editor shows of a `scenario`: its selectors as names, even if some of them disagree."""
+    """Return a `scenario` as an editor shows it, with its selectors as names even if some of them disagree."""
     return setup.resolved(scenario, strict=False).run
 
 
 def multipliers(setup: Setup, scenario: Scenario, lever: VolatilityLever) -> dict[str, float]:
-    """Every asset's multiplier on this `lever` of `scenario`."""
+    """Return every asset's multiplier on this `lever` of `scenario`."""
     assets = setup.book.assets
     return dict.fromkeys(assets, 1.0) | by_asset(getattr(as_run(setup, scenario).volatility, lever), assets)
 
@@ -33,11 +33,11 @@ def multipliers(setup: Setup, scenario: Scenario, lever: VolatilityLever) -> dic
 def multiply_volatility(
     setup: Setup, scenario: Scenario, changes: Mapping[VolatilityLever, Mapping[str, float | None]]
 ) -> Scenario:
-    """`changes` are multipliers by lever and by asset or selector; `None` is 1."""
+    """Apply `changes`, which are multipliers by lever and by asset or selector. `None` is 1."""
     for lever, values in changes.items():
-        own = getattr(scenario.volatility, lever)
-        gone = targets.cleared(setup.book, own, values, setup.book.assets)
-        kept = scenario.volatility.replace(**{lever: {key: times for key, times in own.items() if key not in gone}})
+        written = getattr(scenario.volatility, lever)
+        gone = targets.cleared(setup.book, written, values, setup.book.assets)
+        kept = scenario.volatility.replace(**{lever: {key: times for key, times in written.items() if key not in gone}})
         scenario = set_volatility(scenario.replace(volatility=kept), setup.book.assets, lever, values)
     return scenario
 
@@ -52,7 +52,7 @@ class Volatilities:
 
 
 def volatilities(result: Result) -> Volatilities:
-    """What the multipliers behind `result` come to."""
+    """Return the volatilities that the multipliers behind `result` lead to."""
     return Volatilities(
         today=annualised([garch.next_variance for garch in result.model.filters]),
         first_day=annualised(result.stressed.variance),
@@ -74,7 +74,7 @@ class Shocks:
 
 
 def shocks(setup: Setup, scenario: Scenario, result: Result | None) -> Shocks:
-    """Of the prices, the exchange rates, and whatever else `scenario` names among them.
+    """Collect the shocks to the prices, the exchange rates, and whatever else `scenario` names among them.
 
     Without its `result`, the moves are NaN.
     """
@@ -93,7 +93,7 @@ def shocks(setup: Setup, scenario: Scenario, result: Result | None) -> Shocks:
 
 
 def first_moves(setup: Setup, scenario: Scenario, result: Result | None) -> dict[str, float]:
-    """By factor, in its own unit, as the shocks of `scenario` land: its shock, or else its median move."""
+    """Return each factor's move in its own unit as the shocks of `scenario` land: its shock, or else its median."""
     return _medians(setup, result) if scenario.has_shocks else dict.fromkeys(setup.book.assets, 0.0)
 
 
@@ -105,13 +105,13 @@ def _medians(setup: Setup, result: Result | None) -> dict[str, float]:
 
 
 def shock_prices(setup: Setup, scenario: Scenario, percents: Mapping[str, float | None]) -> Scenario:
-    """`percents` are shocks by asset or selector as they are typed, such as −20; `None` removes one."""
+    """Set price shocks. `percents` are by asset or selector as they are typed, such as −20. `None` removes one."""
     changes = {asset: None if value is None else round(value / 100, 12) for asset, value in percents.items()}
-    own = scenario.prices.shocks if scenario.prices else {}
+    written = scenario.prices.shocks if scenario.prices else {}
     rates = set(kinds.in_basis_points(setup.book))
     among = [name for name in setup.book.nameable if name not in rates]
-    if scenario.prices and (gone := targets.cleared(setup.book, own, changes, among)):
-        kept = {key: shock for key, shock in own.items() if key not in gone}
+    if scenario.prices and (gone := targets.cleared(setup.book, written, changes, among)):
+        kept = {key: shock for key, shock in written.items() if key not in gone}
         scenario = scenario.replace(prices=scenario.prices.replace(shocks=kept))
     changed = set_shocks(scenario, setup.book.prices.priced, changes)
     after = as_run(setup, changed).prices
@@ -122,7 +122,7 @@ def shock_prices(setup: Setup, scenario: Scenario, percents: Mapping[str, float 
 
 
 def without_selector(scenario: Scenario, place: str, key: str) -> Scenario:
-    """Without this `key` of the lever in that `place`: "prices", "volatility", "spreads" or "implied"."""
+    """Remove this `key` from the lever in that `place`: "prices", "volatility", "spreads" or "implied"."""
 
     def kept(values: dict[str, float]) -> dict[str, float]:
         return {other: value for other, value in values.items() if other != key}
@@ -136,15 +136,15 @@ def without_selector(scenario: Scenario, place: str, key: str) -> Scenario:
 
 
 def respond(scenario: Scenario, **changes: Any) -> Scenario:
-    """With a change to what the `others` do as the shocks land, or to the `aftershock`."""
+    """Change what the `others` do as the shocks land, or the `aftershock`."""
     return set_response(scenario, **changes)
 
 
 def precedents(result: Result) -> SimilarDays | None:
-    """The days in history that came closest to the shocks behind `result`, if it has any."""
+    """Return the days in history that came closest to the shocks behind `result`, if it has any."""
     return similar_days(result)
 
 
 def crisis_windows(setup: Setup) -> list[Window]:
-    """The named crises that the prices cover."""
+    """Return the named crises that the prices cover."""
     return [Window(first=crisis.first, last=crisis.last) for crisis in crises_in(setup.prices)]

@@ -35,22 +35,22 @@ class Implied:
 
 
 def levels(setup: Setup, scenario: Scenario, result: Result | None) -> list[Implied]:
-    """Each series and underlying under `scenario`. Without its `result`, a series' level after is NaN."""
+    """Return the levels of each series and underlying under `scenario`. With no `result`, a series ends at NaN."""
     series = kinds.named(setup.book, "volatility")
     scenario = as_run(setup, scenario)
     given = scenario.implied | by_asset(scenario.implied, _covered(setup))
-    moves, found = first_moves(setup, scenario, result), []
+    moves, rows = first_moves(setup, scenario, result), []
     for name in kinds.volatilities(setup.book):
         if name in series:
             today = setup.book.snapshot.quotes[name]
             points = None if name in among_prices(setup, scenario) else given.get(name)
             after = today * (1 + moves[name])
             floored = points is not None and after > today + points + 1e-6
-            found.append(Implied(name, True, points, (today,), (after,), floored=floored))
+            rows.append(Implied(name, True, points, (today,), (after,), floored=floored))
         else:
             options = [option for option in setup.portfolio.options if option.underlying == name]
-            found.append(_of_options(name, given.get(name), options, scenario, moves))
-    return found
+            rows.append(_of_options(name, given.get(name), options, scenario, moves))
+    return rows
 
 
 def _of_options(
@@ -71,7 +71,7 @@ def _of_options(
 
 
 def overall(setup: Setup, scenario: Scenario) -> tuple[float, bool]:
-    """The mean shock over the options, or without any over the series, and whether they differ."""
+    """Return the mean shock over the options, or without any over the series, and whether they differ."""
     shifts = shifts_of(as_run(setup, scenario))
     sizes = [shifts.implied_shock(option.underlying, option.implied) for option in setup.portfolio.options]
     sizes = sizes or [shifts.implied_shock(name) for name in kinds.volatilities(setup.book)]
@@ -79,20 +79,20 @@ def overall(setup: Setup, scenario: Scenario) -> tuple[float, bool]:
 
 
 def among_prices(setup: Setup, scenario: Scenario) -> list[str]:
-    """The series that `scenario` moves by a share of their level, as though they were prices."""
+    """Return the series that `scenario` moves by a share of their level, as though they were prices."""
     section = as_run(setup, scenario).prices
     shocks = section.shocks if section else {}
     return [name for name in kinds.named(setup.book, "volatility") if name in shocks]
 
 
 def shock_all(setup: Setup, scenario: Scenario, points: float | None) -> Scenario:
-    """The same shock for every series and option, in place of their own; `None` removes them all."""
+    """Give every series and option the same shock, in place of their own. `None` removes them all."""
     changed = set_implied(scenario, (), {**dict.fromkeys(scenario.implied), EVERY_OTHER: points})
     return _only_in_points(setup, changed, among_prices(setup, scenario))
 
 
 def shock(setup: Setup, scenario: Scenario, changes: Mapping[str, float | None]) -> Scenario:
-    """`changes` are by series or underlying; `None` removes one. They replace a series' shock among the prices."""
+    """Apply `changes` by series or underlying, in place of a series' shock among the prices. `None` removes one."""
     changed = set_implied(scenario, _covered(setup), changes)
     return _only_in_points(setup, changed, [name for name in among_prices(setup, scenario) if name in changes])
 
@@ -104,6 +104,6 @@ def _only_in_points(setup: Setup, scenario: Scenario, series: list[str]) -> Scen
 
 
 def _covered(setup: Setup) -> tuple[str, ...]:
-    """The fewest names that reach every option."""
+    """Return the fewest names that reach every option."""
     unfollowed = [option.underlying for option in setup.portfolio.options if not option.implied]
     return tuple(dict.fromkeys([*kinds.named(setup.book, "volatility"), *unfollowed]))

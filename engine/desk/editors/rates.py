@@ -45,17 +45,17 @@ class Curve:
 
 
 def curve(setup: Setup, scenario: Scenario, currency: str, result: Result | None) -> Curve:
-    """The curve of this `currency` under `scenario`. Without its `result`, the moves of one that follows are NaN."""
+    """Return the curve of this `currency` under `scenario`. With no `result`, an unshocked curve's moves are NaN."""
     market, tenors = _market(setup), _tenors(setup, scenario, currency)
-    own, years = market.curve(currency), np.array([tenor_years(tenor) for tenor in tenors])
+    quoted, years = market.curve(currency), np.array([tenor_years(tenor) for tenor in tenors])
     shocked = curve_edits.curve_shock(scenario, currency) is not None
     if shocked:
         moves = np.array(list(curve_edits.shocks_at(scenario, currency, tenors).values()))
     else:
         medians = first_moves(setup, scenario, result)
-        moves = np.array([medians[factor.name] for factor in own])
+        moves = np.array([medians[factor.name] for factor in quoted])
     valued = valuation(setup.prices, setup.portfolio)
-    dv01 = {factor.tenor: valued.dv01_at(factor.name) for factor in own}
+    dv01 = {factor.tenor: valued.dv01_at(factor.name) for factor in quoted}
     return Curve(
         tenors=tenors,
         years=years,
@@ -68,25 +68,25 @@ def curve(setup: Setup, scenario: Scenario, currency: str, result: Result | None
 
 
 def reshape(setup: Setup, scenario: Scenario, currency: str, **changes: float) -> Scenario:
-    """With the `parallel` part or the `twist` of this curve's shock changed."""
+    """Change the `parallel` part or the `twist` of this curve's shock."""
     shape = curve_edits.shape_of(scenario, currency)._replace(**changes)
     return curve_edits.set_shape(scenario, kinds.curves(setup.book), currency, shape)
 
 
 def shock_tenors(setup: Setup, scenario: Scenario, currency: str, changes: Mapping[str, float | None]) -> Scenario:
-    """`changes` are by tenor, and leave the curve's other tenors where they are."""
+    """Apply `changes` by tenor, and leave the curve's other tenors where they are."""
     tenors = _tenors(setup, scenario, currency)
     return curve_edits.set_tenors(scenario, kinds.curves(setup.book), currency, tenors, changes)
 
 
 def copy_to_all(setup: Setup, scenario: Scenario, currency: str) -> Scenario:
-    """With the shock of this `currency` on every curve."""
+    """Give every curve the shock of this `currency`."""
     curves, shock = kinds.curves(setup.book), curve_edits.curve_shock(scenario, currency)
     return curve_edits.set_curves(scenario, curves, dict.fromkeys(curves, shock))
 
 
 def release(setup: Setup, scenario: Scenario, currency: str) -> Scenario:
-    """Without a shock to the curve of this `currency`."""
+    """Remove the shock to the curve of this `currency`."""
     return curve_edits.set_curves(scenario, kinds.curves(setup.book), {currency: None})
 
 
@@ -106,7 +106,7 @@ class Spread:
 
 
 def spreads(setup: Setup, scenario: Scenario, result: Result | None) -> list[Spread]:
-    """Every credit under `scenario`. Without its `result`, the moves of those that follow are NaN."""
+    """Return every credit under `scenario`. Without its `result`, the moves of those that follow are NaN."""
     market, credits = _market(setup), kinds.credits(setup.book)
     given, medians = by_asset(as_run(setup, scenario).spreads, credits), first_moves(setup, scenario, result)
     dv01: dict[str, float] = defaultdict(float)
@@ -121,20 +121,20 @@ def spreads(setup: Setup, scenario: Scenario, result: Result | None) -> list[Spr
 
 
 def shock_spreads(setup: Setup, scenario: Scenario, changes: Mapping[str, float | None]) -> Scenario:
-    """`changes` are by credit; `None` removes one."""
+    """Apply `changes` by credit. `None` removes one."""
     return set_spreads(scenario, kinds.credits(setup.book), changes)
 
 
 def own_pnl(result: Result) -> float:
-    """The part of `result.shock_pnl` that rates and spreads would make with everything else standing still."""
+    """Return the part of `result.shock_pnl` that rates and spreads would make with everything else standing still."""
     moving = [factor.in_basis_points for factor in result.model.prices.factors]
     valuer = result.valuer.shifted(replace(result.stressed.shifts, implied={}, flat=True))
     return float(valuer.pnl(np.where(moving, result.stressed.first_day.returns, 0.0)))
 
 
 def _tenors(setup: Setup, scenario: Scenario, currency: str) -> tuple[str, ...]:
-    own = [factor.tenor for factor in _market(setup).curve(currency)]
-    return tuple(sorted({*own, *curve_edits.named_tenors(scenario, currency)}, key=tenor_years))
+    quoted = [factor.tenor for factor in _market(setup).curve(currency)]
+    return tuple(sorted({*quoted, *curve_edits.named_tenors(scenario, currency)}, key=tenor_years))
 
 
 def _market(setup: Setup) -> Snapshot:

@@ -16,19 +16,19 @@ def all_ready_scenarios() -> tuple[Scenario, ...]:
 
 
 def ready_scenarios(prices: Prices) -> list[Scenario]:
-    """The ready scenarios that apply to these prices."""
+    """Return the ready scenarios that apply to these prices."""
     return [scenario for scenario in all_ready_scenarios() if applies(scenario, prices) and _reaches(scenario, prices)]
 
 
 def applies(scenario: Scenario, prices: Prices, also: Iterable[str] = ()) -> bool:
-    """Whether all that the scenario names is among the prices or `also` given, and they cover its windows."""
+    """Tell whether the prices cover the scenario's windows, and all that it names is among them or in `also`."""
     windows = [scenario.historical, scenario.calibration, scenario.calibration and scenario.calibration.copula_window]
     covered = all(covers(prices, window.first, window.last) for window in windows if window)
     return covered and set(scenario.named_assets()) <= {*prices.assets, *also}
 
 
 def _reaches(scenario: Scenario, prices: Prices) -> bool:
-    """Whether there is a price for its "*", a curve for each rate shock, and a series for each spread shock."""
+    """Tell whether the book has a price for "*", a curve for each rate shock and a series for each spread shock."""
     curves = {factor.currency for factor in prices.factors if factor.is_rate}
     on_every_price = scenario.dependence.correlations or (scenario.prices and EVERY_OTHER in scenario.prices.shocks)
     if on_every_price and not prices.priced:
@@ -40,7 +40,7 @@ def _reaches(scenario: Scenario, prices: Prices) -> bool:
 
 @cache
 def shipped_library() -> tuple[Scenario, ...]:
-    """The crises with their long windows by date, then the published shocks and the illustrations."""
+    """Load the crises with their long windows by date, then the published shocks and the illustrations."""
     root = ASSETS / "library"
     crises = sorted([*root.glob("crises/*.json"), *root.glob("windows/*.json")], key=lambda file: file.name)
     files = [*crises, *sorted(root.glob("published/*.json")), *sorted(root.glob("narratives/*.json"))]

@@ -28,7 +28,7 @@ def scenarios_in(file: GivenFile, book: Book | None, notes: list[str] | None = N
     known, account = Known(), Account()
     if book:
         groups = {group for column in book.holdings.groupings.values() for group in column.values()}
-        credits = {credit for one in book.positions if (credit := one.terms.get("credit"))}
+        credits = {credit for position in book.positions if (credit := position.terms.get("credit"))}
         known = Known(book.series, groups, credits, [position.id for position in book.positions])
     rows = read_scenario_table(
         file.content, file.name, file.options, lambda name: bool(meaning_of(name, known)), account
@@ -40,7 +40,7 @@ def scenarios_in(file: GivenFile, book: Book | None, notes: list[str] | None = N
 
 
 def as_table(scenarios: Sequence[Scenario], suffix: str) -> bytes:
-    """These `scenarios` as a file with this `suffix`, ".xlsx" or ".csv"."""
+    """Write these `scenarios` as a file with this `suffix`, ".xlsx" or ".csv"."""
     table = to_table(scenarios)
     if suffix == ".xlsx" and table.shape[1] > _MOST_COLUMNS:
         raise StressboardError(f"These scenarios need {table.shape[1]:,} columns, more than Excel has. Choose fewer.")
@@ -48,12 +48,12 @@ def as_table(scenarios: Sequence[Scenario], suffix: str) -> bytes:
 
 
 def cautions(scenarios: Sequence[Scenario], book: Book) -> list[str]:
-    """About the headings of imported `scenarios` that `book` does not know, and that were taken as names."""
+    """Warn of the headings of imported `scenarios` that `book` does not know, and that were taken as names."""
     known = {
         *book.series,
-        *(one.id for one in book.positions),
-        *(one.terms.get("underlying") for one in book.positions),
+        *(position.id for position in book.positions),
+        *(position.terms.get("underlying") for position in book.positions),
     }
-    names = (name for one in scenarios for name in (*one.named_assets(), *one.implied))
+    names = (name for scenario in scenarios for name in (*scenario.named_assets(), *scenario.implied))
     unknown = [name for name in dict.fromkeys(names) if name not in (*known, EVERY_OTHER) and not is_selector(name)]
     return [unknown_headings(unknown, book)] if unknown else []

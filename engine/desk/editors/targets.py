@@ -32,48 +32,51 @@ class Target(NamedTuple):
 
 
 def groups(book: Book, among: Sequence[str], heading: str = "") -> list[Target]:
-    """Those of a `book` that reach any of the names `among` these, under one `heading` or all."""
+    """List the groups of a `book` that reach any name `among` these, under one `heading` or all."""
     selection, columns = book.portfolio.selection(book.assets), book.holdings.groupings
-    names = {group for own, column in columns.items() if heading in ("", own) for group in column.values()}
-    found = ((name, f"group:{name}") for name in sorted(names) if name.strip())
-    targets = (Target(name, (key,), tuple(selection.reach(key, among)[1])) for name, key in found)
+    names = {group for title, column in columns.items() if heading in ("", title) for group in column.values()}
+    keys = ((name, f"group:{name}") for name in sorted(names) if name.strip())
+    targets = (Target(name, (key,), tuple(selection.reach(key, among)[1])) for name, key in keys)
     return [target for target in targets if target.members]
 
 
 def families(book: Book, among: Sequence[str]) -> list[Target]:
-    """The kinds and the curves of a mixed `book`, `among` these names. A curve has no selector."""
+    """Return the kinds and the curves of a mixed `book`, `among` these names. A curve has no selector."""
     offered = set(among)
-    found = ((title, held) for title, held in kinds.families(book).items() if offered.issuperset(held))
-    return [Target(title, (_KINDS[title],) if title in _KINDS else tuple(held), tuple(held)) for title, held in found]
+    covered = ((title, held) for title, held in kinds.families(book).items() if offered.issuperset(held))
+    return [Target(title, (_KINDS[title],) if title in _KINDS else tuple(held), tuple(held)) for title, held in covered]
 
 
 def on_offer(book: Book, among: Sequence[str], shocks: bool = False) -> dict[str, Target]:
-    """By title, `among` these factors of a `book`. Price `shocks` also reach currencies, and positions on stand-ins."""
+    """List by title the targets `among` these factors. Price `shocks` also reach currencies and stood-in positions."""
     return _on_offer(book, tuple(among), shocks)
 
 
-@remembered(size=lambda found: 300 * len(found) + 10 * sum(len(one.members) for one in found.values()))
+@remembered(size=lambda offered: 300 * len(offered) + 10 * sum(len(target.members) for target in offered.values()))
 def _on_offer(book: Book, among: tuple[str, ...], shocks: bool) -> dict[str, Target]:
     selection, weights = book.portfolio.selection(book.assets), book.portfolio.weights
     largest = sorted(selection.stood_in, key=lambda name: -abs(weights.get(name, 0)))[:_MOST_STOOD_IN] if shocks else []
     wide = [*among, *selection.stood_in] if shocks else among
-    found = {f"{one.name} (group of {len(one.members)})": one for one in (*families(book, among), *groups(book, wide))}
+    offered = {
+        f"{target.name} (group of {len(target.members)})": target
+        for target in (*families(book, among), *groups(book, wide))
+    }
     classes = [key for key in sorted(selection.members) if key.startswith("class:") and key != "class:"]
     reached = {key: tuple(selection.reach(key, among)[1]) for key in classes}
     if sum(map(bool, reached.values())) > 1:
         titles = {key: worded(key).capitalize() for key, members in reached.items() if members}
-        found |= {
+        offered |= {
             f"{title} (class of {len(reached[key])})": Target(title, (key,), reached[key])
             for key, title in titles.items()
         }
     for code, route in selection.currencies.items() if shocks and not book.portfolio.linear else ():
         if route:
-            found[f"{code} against {selection.base}"] = Target(code, (f"currency:{code}",), (route[-1][0],))
-    return found | {name: Target.of(name) for name in (*among, *largest)}
+            offered[f"{code} against {selection.base}"] = Target(code, (f"currency:{code}",), (route[-1][0],))
+    return offered | {name: Target.of(name) for name in (*among, *largest)}
 
 
 def cleared(book: Book, values: Mapping[str, Any], keys: Iterable[str], among: Sequence[str]) -> dict[str, None]:
-    """The keys in these `values` that lie wholly within what the new `keys` reach `among` the names of a `book`.
+    """Find the keys in `values` that lie wholly within what the new `keys` reach `among` the names of a `book`.
 
     They would overrule the new ones, or mean nothing more. A single name clears nothing.
     """
@@ -82,9 +85,9 @@ def cleared(book: Book, values: Mapping[str, Any], keys: Iterable[str], among: S
         return {}
     reached = {name for key in keys for name in selection.reach(key, among)[1]}
     old = {key: set(selection.reach(key, among)[1]) for key in values if key not in (*keys, EVERY_OTHER)}
-    return dict.fromkeys(key for key, own in old.items() if own and own <= reached)
+    return dict.fromkeys(key for key, members in old.items() if members and members <= reached)
 
 
 def selectors_in(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a lever's `values` that are set by a selector, by its key."""
+    """Return those of a lever's `values` that are set by a selector."""
     return {key: value for key, value in values.items() if is_selector(key)}
