@@ -46,12 +46,12 @@ class Asked:
 
 
 def usual_answers(setup: Setup) -> tuple[str, ...]:
-    """On a slow book, only those that need no more than another run."""
+    """List the answers given by default. A slow book gets only those that need no more than another run."""
     return ("Replay", "Bad outcomes") if setup.is_slow else ANSWERS
 
 
 def answered(setup: Setup, report: Report, asked: Asked, progress: Progress = silent) -> Report:
-    """The `report` with a chapter for each answer `asked` for. One that cannot be given says why."""
+    """Add a chapter to the `report` for each answer `asked` for. One that cannot be given says why."""
     makers: dict[str, Callable[[Setup, Asked, Progress, Comparison], Chapter | None]] = {
         "Trades": _trades,
         "Changes": partial(_changes, asked.new_runs(report.comparison.results)),
@@ -68,7 +68,10 @@ def answered(setup: Setup, report: Report, asked: Asked, progress: Progress = si
             answers.append(chapters.unanswered(name, reason))
             omissions.append(f"The answer on {name.lower()} could not be worked out. {reason}")
             continue
-        left_out = [f'"{x}" is left out of the answer on {name.lower()}. {reason}' for x, reason in reasons.items()]
+        left_out = [
+            f'"{scenario}" is left out of the answer on {name.lower()}. {reason}'
+            for scenario, reason in reasons.items()
+        ]
         omissions += left_out
         if chapter:
             answers.append(replace(chapter, cautions=[*left_out, *chapter.cautions]))
@@ -98,11 +101,11 @@ def _without_failing(
 
 
 def _trades(setup: Setup, asked: Asked, progress: Progress, comparison: Comparison) -> Chapter:
-    scenarios, level, limits = [one.written for one in comparison.results], comparison.level, comparison.limits
+    scenarios, level, limits = [result.written for result in comparison.results], comparison.level, comparison.limits
     solution, best = None, []
     if not asked.trades.changes and comparison.breached:
-        found = hedging.get_within(setup, scenarios, limits, TradingRules(), {}, progress)
-        solution, on = found.solution, found.bench
+        search = hedging.get_within(setup, scenarios, limits, TradingRules(), {}, progress)
+        solution, on = search.solution, search.bench
     else:
         on = trades.bench(setup, asked.trades, scenarios, level, progress)
     if not on.trades.changes:
@@ -122,25 +125,25 @@ def _changes(
     notes: Sequence[str] = ()
     if earlier and asked.shelves and not asked.since:
         run = asked.shelves.run(earlier[0].saved.id)
-        found = changes.between(changes.side_of(run), now, progress)
-        notes = changes.differences(run, found.ends("es", comparison.level)[0], comparison.level)
+        change = changes.between(changes.side_of(run), now, progress)
+        notes = changes.differences(run, change.ends("es", comparison.level)[0], comparison.level)
     elif asked.before and not same_book(asked.before, setup.book):
-        found = changes.between(
+        change = changes.between(
             changes.Side(replace(setup, book=driven(asked.before, named_by(now.scenario))), now.scenario), now, progress
         )
     else:
-        found = changes.since(now, asked.since or changes.month_before(setup.book), progress)
-    return chapters.changes_chapter(found, comparison.level, [*new_runs, *rows], notes)
+        change = changes.since(now, asked.since or changes.month_before(setup.book), progress)
+    return chapters.changes_chapter(change, comparison.level, [*new_runs, *rows], notes)
 
 
 def _replay(setup: Setup, asked: Asked, progress: Progress, comparison: Comparison) -> Chapter:
-    found, horizon = replays.replay(setup, *replays.usual_window(setup, asked.window)), setup.settings.horizon
-    losers, stretches = replays.losers(setup.book, found), replays.worst_stretches(setup, horizon)
-    return chapters.replay_chapter(found, losers, stretches, comparison.limits, setup.portfolio, horizon)
+    replay, horizon = replays.replay(setup, *replays.usual_window(setup, asked.window)), setup.settings.horizon
+    losers, stretches = replays.losers(setup.book, replay), replays.worst_stretches(setup, horizon)
+    return chapters.replay_chapter(replay, losers, stretches, comparison.limits, setup.portfolio, horizon)
 
 
 def _outcomes(setup: Setup, asked: Asked, progress: Progress, comparison: Comparison) -> Chapter | None:
-    """Of the worst scenario that is simulated."""
+    """Describe the bad outcomes of the worst scenario that is simulated."""
     for name, result in comparison.scenarios.items():
         if not result.replayed:
             return chapters.outcomes_chapter(results.bad_paths(result, comparison.level, progress), name)

@@ -76,7 +76,7 @@ def require_models(names: Iterable[str]) -> None:
 
 
 def windows(setup: Setup) -> tuple[int, list[int]]:
-    """The usual window for this history, and those to choose from."""
+    """Return the usual window for this history, and those to choose from."""
     test = Backtest(setup)
     return test.task.window, list(test.tasks)
 
@@ -92,19 +92,19 @@ class League:
 
 
 def league(test: Backtest, models: Sequence[str], progress: Progress = silent) -> League:
-    """How these `models` do in the `test`."""
+    """Backtest these `models` as the `test` says."""
     reviews, failures = review_models(models, test.task, test.level, test.side, progress)
     return League(test.task.window, {review.model: review for review in reviews}, failures)
 
 
 def league_work(test: Backtest) -> Work[str, None]:
-    """Every model's forecasts for the `test`, in the background. They serve every level and side."""
+    """Prepare every model's forecasts for the `test` as background work. They serve every level and side."""
     steps = {model: partial(_prepare, model, test.task) for model in quickest_first(len(test.setup.prices.assets))}
     return Work(_key(test.task), steps, lambda model: f"Backtesting: {model_title(model)}")
 
 
 def league_so_far(test: Backtest, job: Outcome[str, None]) -> League:
-    """From the `job` that does the `league_work` of the `test`."""
+    """Build the league from what the `job` has done of the `league_work` of the `test`."""
     reviews = {model: review_model(model, test.task, test.level, test.side) for model in job.answers}
     failures = [f"{model_title(model)} could not be tested. {reason}" for model, reason in job.errors.items()]
     return League(test.task.window, reviews, failures, job.total - len(reviews) - len(failures))
@@ -125,7 +125,7 @@ class Grid:
 
 
 def grid_work(test: Backtest) -> Work[Step, None]:
-    """Every model's forecasts on the windows other than that of the `test`, in the background."""
+    """Prepare every model's forecasts on the windows other than that of the `test`, as background work."""
     others = {window: task for window, task in test.tasks.items() if window != test.task.window}
     steps = {
         Step(model, window): partial(_prepare, model, task)
@@ -135,12 +135,12 @@ def grid_work(test: Backtest) -> Work[Step, None]:
     return Work(_key(test.task), steps, lambda step: f"Backtesting: {model_title(step.model)}, {step.window} days")
 
 
-def grid_so_far(test: Backtest, found: League, job: Job[Step, None]) -> Grid:
-    """Every model by window, level and side: what the `test` has `found`, and the `job` doing its `grid_work`."""
+def grid_so_far(test: Backtest, league: League, job: Job[Step, None]) -> Grid:
+    """Review every model by window, level and side, from the `league` of the `test` and its `grid_work`'s `job`."""
     columns: list[tuple[int, float, str]] = [
         (window, level, side) for side, window, level in product(SIDES, test.tasks, LEVELS)
     ]
-    done = {*job.answers, *(Step(model, found.window) for model in found.reviews)}
+    done = {*job.answers, *(Step(model, league.window) for model in league.reviews)}
     cells = {
         (model, window, level, side): review_model(model, test.tasks[window], level, side)
         for model, (window, level, side) in product(MODELS, columns)
@@ -154,7 +154,7 @@ def grid_so_far(test: Backtest, found: League, job: Job[Step, None]) -> Grid:
 
 
 def copulas_work(setup: Setup, pair: Sequence[str]) -> Work[str, dict[date, Copula]]:
-    """The copula that suits a `pair` of assets in each window, by its last day, in the background."""
+    """Prepare background work that finds the best copula for a `pair` of assets in each window, by its last day."""
     steps = {"Choosing a copula in each window": partial(copulas_through_time, setup.prices, pair)}
     return Work((setup.prices.digest, *pair), steps)
 
@@ -172,7 +172,7 @@ class Regimes:
 
 
 def regimes(test: Backtest, model: str) -> Regimes | None:
-    """What this `model` made of each day of the `test`, if it has regimes. Filled history is left out."""
+    """Return the chances that this `model` gave its regimes, if any, in the `test`. Filled history is left out."""
     task, chances = test.task, forecast(model, test.task).regimes
     if chances is None:
         return None
@@ -190,7 +190,7 @@ class BookRisk(NamedTuple):
 
 
 def book_risk(test: Backtest, book: Book, model: str, day: date) -> BookRisk:
-    """The risk of any `book` at the close of `day`, by this `model` on the window, level and side of the `test`."""
+    """Forecast the risk of any `book` after `day`, by this `model` on the window, level and side of the `test`."""
     setup = Setup(book, test.setup.estimation)
     task = forecast_task(setup.prices, setup.portfolio, test.window, tail=setup.estimation.tail)
     return BookRisk(book, *risk_after(model, task, day, test.level, test.side))

@@ -74,7 +74,7 @@ class Unit:
 def backtests_of(
     models: Sequence[str], windows: Sequence[int | None], levels: Sequence[float], sides: Sequence[str]
 ) -> list[Backtests]:
-    """Each of the `models`, or "all" one-day ones, on each of the `windows`, at these `levels` and `sides`."""
+    """Plan each of the `models`, or "all" one-day ones, on each of the `windows`, at these `levels` and `sides`."""
     names = list(MODELS) if "all" in models else models
     require_models(names)
     return [Backtests(name, window, tuple(levels), tuple(sides)) for name, window in product(names, windows)]
@@ -95,7 +95,7 @@ def plan_batch(
     settings: Settings,
     rebalance: bool,
 ) -> Plan:
-    """Each of the named `books` by each of the `works`, or else by the baseline. The rest is as in a `Setup`."""
+    """Plan each of the named `books` with each of the `works`, or else the baseline. The rest is as in a `Setup`."""
     units, unread = [], []
     for name, source in books:
         try:
@@ -112,7 +112,7 @@ def plan_batch(
 
 
 def run_unit(unit: Unit) -> list[Row]:
-    """Its rows, or one with an `error`."""
+    """Run a `unit` and return its rows, or one row with an `error`."""
     try:
         rows = _scenario_rows(unit, unit.work) if isinstance(unit.work, Scenario) else _backtest_rows(unit, unit.work)
     except StressboardError as error:
@@ -130,7 +130,9 @@ def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
         row["currency"] = unit.portfolio.currency
     for name, distribution in result.distributions.items():
         for measure in ("var", "es"):
-            row |= {f"{name}_{measure}_{level}": x for level, x in getattr(distribution.measures, measure).items()}
+            row |= {
+                f"{name}_{measure}_{level}": loss for level, loss in getattr(distribution.measures, measure).items()
+            }
     return [
         row | {"data_hash": unit.prices.digest, "notes": " ".join((*result.notes, *unit.notes, *result.model.notes))}
     ]
@@ -140,13 +142,17 @@ def _backtest_rows(unit: Unit, work: Backtests) -> list[Row]:
     if work.model == SCENARIO_MODEL:
         estimation = replace(unit.estimation, window=work.window or unit.estimation.window)
         trial = Trial(unit.prices, unit.portfolio, estimation, unit.settings.horizon)
-        return [scenario_record(review_scenario_model(trial, x, side=side)) for x in work.levels for side in work.sides]
+        return [
+            scenario_record(review_scenario_model(trial, level, side=side))
+            for level in work.levels
+            for side in work.sides
+        ]
     task = backtest_task(unit.prices, unit.portfolio, work.window, work.levels, tail=unit.estimation.tail)
     return [review_record(review_model(work.model, task, level, side)) for level in work.levels for side in work.sides]
 
 
 def run_batch(plan: Plan, folder: Path, scheduler: str | None, progress: Progress) -> tuple[list[Row], int]:
-    """The rows of `plan`, and how many units an earlier run had left finished in `folder`.
+    """Run the `plan`. Return its rows, and how many units an earlier run had left finished in `folder`.
 
     `scheduler` is a Dask scheduler's address; without one, the local cores do the work.
     """
@@ -175,11 +181,11 @@ def _run_missing(
             rows[number] = json.loads(content)
     waiting, resumed = [number for number in range(len(units)) if number not in rows], len(rows)
     todo = [units[number] for number in waiting]
-    for at, found in _on_cluster(todo, scheduler) if scheduler else enumerate(in_processes(run_unit, todo)):
-        rows[waiting[at]] = found
-        if "error" not in found[0]:
-            write_sealed(files[waiting[at]], json.dumps(found).encode())
-        progress(len(rows) / len(units), f"{len(rows)} of {len(units)}: {todo[at].book}, {found[0]['name']}")
+    for at, unit_rows in _on_cluster(todo, scheduler) if scheduler else enumerate(in_processes(run_unit, todo)):
+        rows[waiting[at]] = unit_rows
+        if "error" not in unit_rows[0]:
+            write_sealed(files[waiting[at]], json.dumps(unit_rows).encode())
+        progress(len(rows) / len(units), f"{len(rows)} of {len(units)}: {todo[at].book}, {unit_rows[0]['name']}")
     return [row for number in range(len(units)) for row in rows[number]], resumed
 
 
@@ -189,7 +195,7 @@ def _on_worker(unit: Unit) -> list[Row]:
 
 
 def _on_cluster(units: Sequence[Unit], scheduler: str) -> Iterator[tuple[int, list[Row]]]:
-    """Dask gives the work of a worker that dies to another."""
+    """Yield each unit's place and rows as it finishes. Dask gives the work of a worker that dies to another."""
     try:
         from distributed import Client, as_completed
     except ImportError:

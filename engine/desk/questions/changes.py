@@ -35,17 +35,17 @@ class Side(NamedTuple):
 
 
 def side_of(run: Run) -> Side:
-    """A saved `run`, to be made again."""
+    """Turn a saved `run` into one end of a change, to be run again."""
     return Side(Setup(run.book, run.book.estimation, run.settings), run.scenario)
 
 
 def month_before(book: Book) -> date:
-    """The last day of a `book`, a month earlier."""
+    """Return the date a month before the last day of a `book`."""
     return (pd.Timestamp(book.prices.last_date) - pd.DateOffset(months=1)).date()
 
 
 def since(now: Side, day: date, progress: Progress = silent) -> Change:
-    """From that `day` to `now`, with the same positions as they were entered."""
+    """Explain the change from that `day` to `now`, with the same positions as they were entered."""
     try:
         then = Side(replace(now.setup, book=_as_of(now.setup.book, day)), now.scenario)
         return replace(_chain(then, now, now, None, progress), assumed=True)
@@ -54,7 +54,7 @@ def since(now: Side, day: date, progress: Progress = silent) -> Change:
 
 
 def between(then: Side, now: Side, progress: Progress = silent) -> Change:
-    """From `then` to `now`. The scenario and settings change first, then the positions, and then the market.
+    """Explain the change from `then` to `now`: the scenario and settings first, then positions, then the market.
 
     If the new scenario or positions do not fit the earlier day, they change after the market instead.
     """
@@ -72,7 +72,7 @@ def between(then: Side, now: Side, progress: Progress = silent) -> Change:
 
 
 def _chain(then: Side, now: Side, middle: Side, positions_first: bool | None, progress: Progress) -> Change:
-    """Under the scenario and settings of the `middle`. With `None`, the positions are the same."""
+    """Run the steps under the scenario and settings of `middle`. `positions_first` is None if no position changed."""
 
     def case(book: Book) -> Case:
         return _like(middle, book).case(progress)
@@ -104,17 +104,17 @@ def _entered_by_weight(book: Book) -> frozenset[str]:
 
 
 def _like(side: Side, book: Book) -> Side:
-    """Another book, with all else as on this `side`."""
-    own = side.setup.book
-    if own.base and book.base and own.base != book.base:
-        book = book.in_base(own.base)
-    if book.policy.watched != own.policy.watched:
-        book = driven(book.with_policy(watched=()).watching(own.policy.watched), named_by(side.scenario))
+    """Put another `book` on this `side`, and keep everything else."""
+    model_book = side.setup.book
+    if model_book.base and book.base and model_book.base != book.base:
+        book = book.in_base(model_book.base)
+    if book.policy.watched != model_book.policy.watched:
+        book = driven(book.with_policy(watched=()).watching(model_book.policy.watched), named_by(side.scenario))
     return Side(replace(side.setup, book=book, rebalance=side.setup.portfolio.rebalance), side.scenario)
 
 
 def differences(run: Run, figure: float, level: float) -> list[str]:
-    """A caution if a saved `run` now gives another `figure` for its ES at `level`."""
+    """Return a caution if a saved `run` now gives another `figure` for its ES at `level`."""
     saved = run.figures[f"{'historical' if run.scenario.only_replays else 'stress'}.es.{level}"]
     if abs(saved - figure) < 5e-5:
         return []

@@ -38,65 +38,65 @@ USUAL_LOSS = 0.15
 def conditional(
     setup: Setup, core: Sequence[str], alpha: float = CONDITIONAL_ALPHA, shocks: Mapping[str, float] | None = None
 ) -> ConditionalStress:
-    """What follows if the `core` assets make a move of daily probability `alpha`, or else make these `shocks`.
+    """Work out what follows if the `core` assets make a move of daily probability `alpha`, or these `shocks`.
 
     Those are basis points for rates and spreads, and otherwise fractions.
     """
     return conditional_stress(setup.prices, setup.portfolio, core, alpha, shocks)
 
 
-def conditional_moves(found: ConditionalStress, side: str) -> dict[str, Floats]:
-    """Each asset's simple return by model, in what was `found` for the long or the short `side`."""
-    return {model: np.expm1(answer.moves) for model, answer in found.answers[side].items()}
+def conditional_moves(stress: ConditionalStress, side: str) -> dict[str, Floats]:
+    """Return each asset's simple return by model in a `stress`, for the long or the short `side`."""
+    return {model: np.expm1(answer.moves) for model, answer in stress.answers[side].items()}
 
 
-def regime_correlations(found: ConditionalStress, regime: str, names: Sequence[str]) -> Floats:
-    """Among the assets with these `names`, in the quiet or the hectic `regime` that was `found`."""
-    return among(found.regimes[regime].correlation, found.assets, names)
+def regime_correlations(stress: ConditionalStress, regime: str, names: Sequence[str]) -> Floats:
+    """Return the correlations among these `names` in the quiet or the hectic `regime` of a `stress`."""
+    return among(stress.regimes[regime].correlation, stress.assets, names)
 
 
 def sizable(setup: Setup) -> list[str]:
-    """The series that have returns, and so `sizes`."""
+    """Return the series that have returns, and so `sizes`."""
     return [factor.name for factor in setup.prices.factors if not factor.is_signed]
 
 
 def sizes(setup: Setup, asset: str | None = None, progress: Progress = silent) -> ShockSizes:
-    """How large a rare day is for one `asset`, or for the book."""
+    """Estimate how large a rare day is for one `asset`, or for the book."""
     return shock_sizes.shock_sizes(setup.prices, setup.portfolio, asset, progress)
 
 
 def size_scenario(setup: Setup, asset: str | None, tail: str, shock: float) -> Scenario:
-    """A day on which the `asset`, or the book, makes this `shock` from its lower or upper `tail`."""
+    """Return a day on which the `asset`, or the book, makes this `shock` from its lower or upper `tail`."""
     name = f"{asset or 'The book'} {'falls' if tail == 'lower' else 'rises'} {percent(abs(shock))} in a day"
     return shock_sizes.sized_scenario(name, setup.prices, setup.portfolio, asset, shock)
 
 
 def model_stress(setup: Setup, alpha: float = MODEL_STRESS_ALPHA, side: str = "long") -> ModelStress:
-    """A first day of probability `alpha` and the days after it, by six models, for the long or the short `side`."""
+    """Simulate a first day of probability `alpha` and the days after, by six models, for the long or short `side`."""
     return model_based.model_stress(setup.prices, setup.portfolio, alpha, side, setup.settings)
 
 
-def model_scenario(setup: Setup, found: ModelStress, model: str) -> Scenario:
-    """The first day that was `found` under this `model`."""
-    name = f"A first day that {'loses' if found.side == 'long' else 'gains'} {percent(found.losses[model][0])}"
-    return found.scenario(name, model, setup.prices, setup.portfolio)
+def model_scenario(setup: Setup, stress: ModelStress, model: str) -> Scenario:
+    """Make a scenario of the first day of a `stress` under this `model`."""
+    name = f"A first day that {'loses' if stress.side == 'long' else 'gains'} {percent(stress.losses[model][0])}"
+    return stress.scenario(name, model, setup.prices, setup.portfolio)
 
 
-def verdicts(setup: Setup, found: ModelStress, progress: Progress = silent) -> dict[str, str]:
-    """How each model behind what was `found` does in a backtest."""
-    return model_verdicts(list(found.losses), setup.prices, setup.portfolio, found.side, progress)
+def verdicts(setup: Setup, stress: ModelStress, progress: Progress = silent) -> dict[str, str]:
+    """Backtest each model behind a `stress`, and return its verdict."""
+    return model_verdicts(list(stress.losses), setup.prices, setup.portfolio, stress.side, progress)
 
 
-def verdicts_work(setup: Setup, found: ModelStress) -> Work[str, dict[str, str]]:
-    """The `verdicts` on what was `found`, in the background."""
-    key = setup.prices.digest, setup.portfolio.key, found.side
-    return Work(key, {"Backtesting the six models": partial(verdicts, setup, found)})
+def verdicts_work(setup: Setup, stress: ModelStress) -> Work[str, dict[str, str]]:
+    """Prepare the `verdicts` on a `stress` as background work."""
+    key = setup.prices.digest, setup.portfolio.key, stress.side
+    return Work(key, {"Backtesting the six models": partial(verdicts, setup, stress)})
 
 
 def reverse(
     setup: Setup, *, loss: float | None = None, years: float | None = None, distance: float | None = None
 ) -> ReverseStress:
-    """The most plausible day with this `loss`, or the worst in so many `years` or within a Mahalanobis `distance`."""
+    """Find the most plausible day with this `loss`, or the worst in `years` or within a Mahalanobis `distance`."""
     prices, held = setup.prices, setup.portfolio
     if years:
         return worst_at_chance(prices, held, 1 / (years * prices.days_a_year))
@@ -105,16 +105,16 @@ def reverse(
     return most_plausible_loss(prices, held, loss or USUAL_LOSS)
 
 
-def reverse_scenario(found: ReverseStress) -> Scenario:
-    """The day that was `found`, named by its loss."""
-    return found.scenario(f"The most plausible loss of {percent(found.loss)}")
+def reverse_scenario(stress: ReverseStress) -> Scenario:
+    """Make a scenario of the day of a reverse `stress`, named by its loss."""
+    return stress.scenario(f"The most plausible loss of {percent(stress.loss)}")
 
 
-def paths_like(setup: Setup, found: ReverseStress, progress: Progress = silent) -> SimilarPaths | None:
-    """The baseline's paths that lose about as much over the horizon as the day that was `found`, if enough do."""
-    return similar_paths(fit(setup, progress), setup.portfolio, found.loss, setup.settings, progress)
+def paths_like(setup: Setup, stress: ReverseStress, progress: Progress = silent) -> SimilarPaths | None:
+    """Find the baseline's paths that lose about as much over the horizon as the day of a `stress`, if enough do."""
+    return similar_paths(fit(setup, progress), setup.portfolio, stress.loss, setup.settings, progress)
 
 
 def peg_cautions(setup: Setup) -> list[str]:
-    """Where the history understates what an asset can do, since it was pegged."""
+    """Say where the history understates what an asset can do, since it was pegged."""
     return [peg.caution.text for peg in setup.book.history.pegs[:MOST_NOTED]]

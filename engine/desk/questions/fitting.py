@@ -18,7 +18,7 @@ from engine.scenarios.schema import Window
 
 
 def fit(setup: Setup, progress: Progress = silent, window: Window | None = None) -> Model:
-    """The book's model. With a scenario's `window`, it is fitted to all of those days instead."""
+    """Fit the book's model. With a scenario's `window`, it is fitted to all of those days instead."""
     if window and not window.is_open:
         setup = replace(setup, estimation=replace(setup.estimation, window=None), first=window.first, last=window.last)
     return estimate(setup.prices, setup.estimation, progress)
@@ -35,7 +35,7 @@ class Diagnostics:
 
 
 def diagnose(model: Model, asset: str) -> Diagnostics:
-    """How well `model` fits this `asset`."""
+    """Measure how well `model` fits this `asset`."""
     column = model.assets.index(asset)
     garch = model.filters[column]
     return Diagnostics(garch, model.margins[column], *autocorrelations(garch))
@@ -50,19 +50,19 @@ class Pairs:
 
 
 def pairs(model: Model, names: Sequence[str]) -> Pairs:
-    """How the assets with these `names` move together under `model`."""
+    """Return how the assets with these `names` move together under `model`."""
     correlation = among(model.copula.correlation, model.assets, names)
     return Pairs(correlation, tail_dependence(correlation, model.copula.dof))
 
 
 def among(matrix: Floats, assets: Sequence[str], names: Sequence[str]) -> Floats:
-    """The rows and columns for `names` of a `matrix` over `assets`."""
+    """Return the rows and columns for `names` of a `matrix` over `assets`."""
     rows = [assets.index(name) for name in names]
     return matrix[np.ix_(rows, rows)]
 
 
 def second_opinion(model: Model) -> Work[str, TCopula] | None:
-    """A refit of the copula of `model` by an independent library, unless it has too many assets for that."""
+    """Prepare a refit of the copula of `model` by an independent library, unless it has too many assets."""
     if len(model.twins.distinct) > MOST_ASSETS:
         return None
     return Work(

@@ -31,7 +31,7 @@ class Ranking:
     notes: tuple[str, ...]
 
     def trade(self, hedge: SingleHedge) -> Trade:
-        """The `hedge`, to put on a list."""
+        """Turn the `hedge` into a trade to put on a list."""
         return Trade(hedge.name, hedge.change, self.instruments.get(hedge.name))
 
 
@@ -44,7 +44,7 @@ def ranked(
     size: float = USUAL_SIZE,
     progress: Progress = silent,
 ) -> Ranking:
-    """Single trades of this `size` on top of the `trades`, by the ES at `level` that they take off for each unit.
+    """Rank single trades of this `size`, on top of the `trades`, by the ES at `level` that each unit takes off.
 
     That is in the scenario called `lead`, or else the worst of the `scenarios`.
     """
@@ -56,7 +56,7 @@ def ranked(
 
 
 def hedges_on_offer(setup: Setup, trades: TradeList) -> dict[str, Instrument | None]:
-    """By name, what could be bought or sold: the new instruments among the `trades`, series, and positions."""
+    """List by name what can be bought or sold: the new instruments among the `trades`, series, and positions."""
     book, held = setup.book, dict.fromkeys(sizes(setup.book))
     usual = new_trades.usual_hedges(setup)
     reached = {instrument.underlying_name for instrument in usual.values()}
@@ -67,18 +67,18 @@ def hedges_on_offer(setup: Setup, trades: TradeList) -> dict[str, Instrument | N
 
 
 def members(book: Book) -> dict[str, list[str]]:
-    """What can be named to be reduced in a `book`: each group as "Sector: Banks", and each position."""
-    found: dict[str, list[str]] = {}
-    for heading, own in groups.groupings(book).items():
-        for name, group in own.items():
-            found.setdefault(f"{heading}: {group}", []).append(name)
-    return found | {name: [name] for name, size in sizes(book).items() if size}
+    """List what can be named to be reduced in a `book`: each group as "Sector: Banks", and each position."""
+    by_group: dict[str, list[str]] = {}
+    for heading, grouping in groups.groupings(book).items():
+        for name, group in grouping.items():
+            by_group.setdefault(f"{heading}: {group}", []).append(name)
+    return by_group | {name: [name] for name, size in sizes(book).items() if size}
 
 
 def rules_using(
     setup: Setup, names: Sequence[str], most: float, cost: float
 ) -> tuple[TradingRules, dict[str, Instrument]]:
-    """Only these `names` are traded, up to `most` of each at this `cost`, and the instruments among them to add.
+    """Build rules that trade only these `names`, up to `most` of each at this `cost`, and the instruments to add.
 
     A position or a series is a hedge. A group's positions may be reduced, and without names any.
     """
@@ -91,7 +91,10 @@ def rules_using(
     for name in names:
         wanted = name.casefold().removeprefix("group:")
         grouped = [
-            x for own in groups.groupings(book).values() for x, group in own.items() if group.casefold() == wanted
+            position
+            for grouping in groups.groupings(book).values()
+            for position, group in grouping.items()
+            if group.casefold() == wanted
         ]
         if name.casefold() in known:
             hedges.append(name if name in offered else known[name.casefold()])
@@ -104,7 +107,7 @@ def rules_using(
 
 
 def allowed(setup: Setup, rules: TradingRules, instruments: Instruments) -> dict[str, Allowance]:
-    """What the `rules` come to, position by position, with these `instruments` added."""
+    """Return what the `rules` come to, position by position, with these `instruments` added."""
     return allowances(with_room(setup.book, instruments).portfolio, rules)
 
 
@@ -125,7 +128,7 @@ def get_within(
     progress: Progress = silent,
     baseline: bool = True,
 ) -> Hedging:
-    """The least trading from the real book that meets the `limits` in all the `scenarios` and the `baseline`.
+    """Find the least trading from the real book that meets the `limits` in all `scenarios` and the `baseline`.
 
     It keeps to the `rules`, which may name these new `instruments`. One that is not traded must not change the model,
     or whether the book is rebalanced. So the search is made again without it.
@@ -137,5 +140,5 @@ def get_within(
     used = {name: instrument for name, instrument in instruments.items() if name in solution.changes}
     if on.notes and len(used) < len(instruments):
         return get_within(setup, scenarios, limits, rules, used, progress, baseline)
-    found = tuple(Trade(name, change, used.get(name)) for name, change in solution.changes.items())
-    return Hedging(solution, replace(on, trades=TradeList("Within limits", found)))
+    trades = tuple(Trade(name, change, used.get(name)) for name, change in solution.changes.items())
+    return Hedging(solution, replace(on, trades=TradeList("Within limits", trades)))

@@ -35,7 +35,7 @@ class Library:
         return list(dict.fromkeys(map(shelf_of, self.entries.values())))
 
     def found(self, query: str, shelves: Iterable[str] = ()) -> dict[str, Scenario]:
-        """Those on these `shelves`, or any, that have every word of the `query` in their name, story or source."""
+        """Find the entries on these `shelves`, or any, with every word of `query` in their name, story or source."""
         words, shelves = query.casefold().split(), [shelf.casefold() for shelf in shelves]
 
         def matches(entry: Scenario) -> bool:
@@ -47,32 +47,32 @@ class Library:
 
 
 def shelf_of(entry: Scenario) -> str:
-    """The shelf that an `entry` names, or else the firm's own."""
+    """Return the shelf that an `entry` names, or else the firm's own."""
     return (entry.about and entry.about.shelf) or OWN_SHELF
 
 
 def own_folders() -> list[Path]:
-    """Where a firm keeps its entries: as the environment says, or else beside the workspace."""
+    """List the folders of a firm's own entries: as the environment says, or else beside the workspace."""
     named = os.environ.get("STRESSBOARD_LIBRARY", "")
     return [Path(folder) for folder in named.split(os.pathsep) if folder] or [default_folder() / "library"]
 
 
 def library(more: Sequence[Path] = (), adjustment: float = 0.0) -> Library:
-    """The entries in the `own_folders` and any `more`, and those that ship, with this symmetric `adjustment`."""
+    """Load the entries in the `own_folders` and any `more`, and those that ship, with this symmetric `adjustment`."""
     if not abs(adjustment) <= LARGEST_ADJUSTMENT:
         raise StressboardError(f"The symmetric adjustment is at most {100 * LARGEST_ADJUSTMENT:g} points either way.")
-    own, faults = [], []
+    from_folders, faults = [], []
     for folder in (*own_folders(), *more):
         if not folder.is_dir() and folder != default_folder() / "library":
             faults.append(f"The library's folder {folder} does not exist.")
         for file in sorted(folder.rglob("[!.]*.json")):
             try:
                 entry = Scenario.from_json(content_of(file), str(file))
-                own.append(entry.replace(name=entry.name or file.stem))
+                from_folders.append(entry.replace(name=entry.name or file.stem))
             except StressboardError as error:
                 faults.append(str(error))
     entries: dict[str, Scenario] = {}
-    for entry in (*shipped_library(), *own):
+    for entry in (*shipped_library(), *from_folders):
         name = unused_name(entry.name, entries)
         entries[name] = _adjusted(entry if name == entry.name else entry.replace(name=name), adjustment)
     return Library(entries, tuple(faults))
@@ -87,24 +87,26 @@ def _adjusted(entry: Scenario, adjustment: float) -> Scenario:
 
 
 def on_book(setup: Setup, entry: Scenario) -> Setup:
-    """With the series modelled that an `entry` names and no position needs."""
+    """Add to the `setup` the series that an `entry` names and no position needs."""
     book = driven(setup.book, entry.named_assets())
     return setup if book is setup.book else replace(setup, book=book)
 
 
 def why_not(setup: Setup, entry: Scenario) -> str:
-    """Why an `entry` does not apply to the book, if it does not."""
+    """Say why an `entry` does not apply to the book, if it does not."""
     setup = on_book(setup, entry)
     if missing := entry.missing_assets(setup.book.nameable):
         return f"It names {listed(missing)}, which the book does not hold."
-    if not all(covers(setup.prices, x.first, x.last) for x in (entry.calibration, entry.historical) if x):
+    if not all(
+        covers(setup.prices, window.first, window.last) for window in (entry.calibration, entry.historical) if window
+    ):
         return "The book's history does not cover its window."
-    found = setup.resolved(entry)
-    return "It reaches nothing in this book." if found.run.levers == Scenario().levers != entry.levers else ""
+    resolution = setup.resolved(entry)
+    return "It reaches nothing in this book." if resolution.run.levers == Scenario().levers != entry.levers else ""
 
 
 def stand(setup: Setup, entry: Scenario, progress: Progress = silent) -> Standing:
-    """How the book stands in one `entry`, or why that cannot run."""
+    """Run one `entry`, and return how the book stands in it or why it cannot run."""
     try:
         if reason := why_not(setup, entry):
             raise StressboardError(reason)
@@ -114,12 +116,12 @@ def stand(setup: Setup, entry: Scenario, progress: Progress = silent) -> Standin
 
 
 def run_work(setup: Setup, entries: dict[str, Scenario]) -> Work[str, Standing]:
-    """Each of these `entries` in the background. A slow book is run on fewer paths."""
+    """Prepare a run of each of these `entries` as background work. A slow book is run on fewer paths."""
     quick = setup.quick()
     key = setup.book, setup.estimation, quick.settings, tuple(entry.to_json() for entry in entries.values())
     return Work(key, {name: partial(stand, quick, entry) for name, entry in entries.items()})
 
 
 def worst_first(setup: Setup, standings: Sequence[Standing], level: float) -> list[str]:
-    """The names of those `standings` that ran, by the book's limits or else by ES at `level`."""
-    return [one.scenario.name for one in ranked(standings, level, setup.book.limits, setup.portfolio.value)]
+    """Name the `standings` that ran, the worst first, by the book's limits or else by ES at `level`."""
+    return [standing.scenario.name for standing in ranked(standings, level, setup.book.limits, setup.portfolio.value)]

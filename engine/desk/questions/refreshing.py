@@ -33,7 +33,7 @@ _BASELINE = Scenario(name="Baseline")
 
 
 def saved_book(shelves: Shelves, name: str) -> Saved:
-    """The latest version on the `shelves` of the book with this `name` or id."""
+    """Return the latest version on the `shelves` of the book with this `name` or id."""
     books = shelves.saved("book")
     for saved in books:
         if name.casefold() in (saved.name.casefold(), saved.id):
@@ -51,7 +51,7 @@ def updated(
     trusted: bool = False,
     way: Way | None = None,
 ) -> Book:
-    """The `book` with newer `prices` and `positions`, and these kinds of finding fixed.
+    """Return the `book` with newer `prices` and `positions`, and these kinds of finding fixed.
 
     Its limits, stand-ins and method stay, and so does a typed net asset value unless the file lists cash. The `shelves`
     may remember what the columns of such a file mean. Unless `trusted`, a jump among the new prices is refused.
@@ -73,7 +73,7 @@ def updated(
 
 
 def _require_whole_days(old: Book, new: Book) -> None:
-    """A scheduler must not report an old day's figures for new prices."""
+    """Return a scheduler must not report an old day's figures for new prices."""
     before = old.prices.last_date
     if new.prices.last_date <= before and new.table.index[-1] > old.table.index[-1]:
         held = [name for name in new.used if name not in new.drivers]
@@ -85,13 +85,16 @@ def _require_whole_days(old: Book, new: Book) -> None:
 
 def _require_no_jumps(old: Book, new: Book) -> None:
     """Refuse a jump on a new day, or on an old day that had none."""
-    last, known = pd.Timestamp(old.prices.last_date), {(each.asset, day) for each in old.findings for day in each.dates}
+    last, known = (
+        pd.Timestamp(old.prices.last_date),
+        {(finding.asset, day) for finding in old.findings for day in finding.dates},
+    )
 
     def is_new(jump: Finding) -> bool:
         is_restated = jump.asset in old.used and not any((jump.asset, day) in known for day in jump.dates)
         return jump.dates.max() > last or is_restated
 
-    jumps = [each.text for each in new.findings if each.kind in ("splits", "spikes") and is_new(each)]
+    jumps = [finding.text for finding in new.findings if finding.kind in ("splits", "spikes") and is_new(finding)]
     if jumps:
         raise StressboardError(
             f"{' '.join(jumps[:3])} Nothing was saved. Correct the file; or fix or accept that, on the Portfolio page "
@@ -100,24 +103,24 @@ def _require_no_jumps(old: Book, new: Book) -> None:
 
 
 def scenarios_of(shelves: Shelves, book: Book) -> list[Scenario]:
-    """Those of the last runs of a `book` on the `shelves`, and the saved ones that fit it. Or else the ready ones.
+    """List the scenarios of the last runs of a `book` and the saved ones that fit it, or else the ready ones.
 
-    A scenario that is saved runs in its latest version, and one that was deleted runs no more.
+    A scenario that is saved runs in its latest version, and version that was deleted runs no more.
     """
     rows = shelves.runs(book.name)
     saved = {one.name.casefold(): shelves.open(one) for one in shelves.saved("scenario")}
     gone = {one.name.casefold() for one in shelves.saved("scenario", deleted=True)} - saved.keys()
-    found: dict[str, Scenario] = {}
+    by_name: dict[str, Scenario] = {}
     for row in rows:
         name = row.scenario.casefold()
-        if row.as_of == rows[0].as_of and name not in found and name not in gone:
-            found[name] = saved.get(name) or shelves.run(row.saved.id).scenario
-    found |= {name: one for name, one in saved.items() if applies(one, book.prices, book.nameable)}
-    return [one for one in found.values() if one.replace(name="") != Scenario()] or ready_scenarios(book.prices)
+        if row.as_of == rows[0].as_of and name not in by_name and name not in gone:
+            by_name[name] = saved.get(name) or shelves.run(row.saved.id).scenario
+    by_name |= {name: one for name, one in saved.items() if applies(one, book.prices, book.nameable)}
+    return [one for one in by_name.values() if one.replace(name="") != Scenario()] or ready_scenarios(book.prices)
 
 
 def settings_of(shelves: Shelves, book: Book) -> Settings:
-    """Those of the last run of a `book` on the `shelves`."""
+    """Return the settings of the last run of a `book` on the `shelves`."""
     rows = shelves.runs(book.name)
     return shelves.run(rows[0].saved.id).settings if rows else Settings()
 

@@ -81,7 +81,9 @@ def _with_splits_and_ranges(setup: Setup, report: Report, request: Request, prog
     for name, result in report.comparison.scenarios.items():
         breakdowns = [groups.split(setup.book, result, request.level, heading) for heading in ("", *headings)]
         try:
-            splits[name] = [Split(x, groups.margins_of(result, x, progress, quick=True)) for x in breakdowns]
+            splits[name] = [
+                Split(parts, groups.margins_of(result, parts, progress, quick=True)) for parts in breakdowns
+            ]
         except FAILURES as error:
             splits[name] = [Split(parts, Margins({}, {}, 0)) for parts in breakdowns]
             omissions.append(f'"{name}" has no marginal or incremental ES. {reason_for(error)}')

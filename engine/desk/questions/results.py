@@ -32,7 +32,7 @@ def run(setup: Setup, scenario: Scenario, progress: Progress = silent) -> Assess
 
 
 def identify(setup: Setup, scenario: Scenario, progress: Progress = silent) -> Hashable:
-    """What tells a `run` of `scenario` from any other, without making it. One that is past the limits is refused."""
+    """Return the key of a `run` of `scenario`, without making the run. Refuse one that is past the limits."""
     limits.require_simulation_size(setup.settings.paths, setup.settings.horizon, len(setup.book.assets))
     return run_key(fit(setup, progress), setup.portfolio, setup.resolved(scenario).run, setup.settings)
 
@@ -46,7 +46,7 @@ class Runs:
 
 
 def run_each(setup: Setup, scenarios: Iterable[Scenario], progress: Progress = silent) -> Runs:
-    """Those `scenarios` that can run on this book."""
+    """Run those `scenarios` that can run on this book, and say why the others cannot."""
     results, left_out = [], []
     for scenario in scenarios:
         try:
@@ -82,34 +82,34 @@ def _left_out(scenario: Scenario, error: Exception) -> str:
 
 
 def scale(setup: Setup, scenario: Scenario, severity: float, progress: Progress = silent) -> Scenario:
-    """Every lever of `scenario` at this `severity`: 0 is the baseline, and 1 the scenario itself."""
-    found = setup.resolved(scenario)
-    found.run.require_assets(setup.book.assets)
+    """Set every lever of `scenario` at this `severity`: 0 is the baseline, and 1 the scenario itself."""
+    resolution = setup.resolved(scenario)
+    resolution.run.require_assets(setup.book.assets)
     if severity == 1:
         return scenario
-    repeats = found.run.prices and found.run.prices.others == "last"
-    in_words = found.shown.replace(dependence=found.run.dependence)
-    return at_severity(fit(setup, progress), found.run if repeats else in_words, severity)
+    repeats = resolution.run.prices and resolution.run.prices.others == "last"
+    in_words = resolution.shown.replace(dependence=resolution.run.dependence)
+    return at_severity(fit(setup, progress), resolution.run if repeats else in_words, severity)
 
 
 def why(result: Result, progress: Progress = silent) -> Attribution:
-    """The change from baseline in `result`, split among its levers."""
+    """Split the change from baseline in `result` among its levers."""
     if result.replayed:
         return attribute_to_replay(result.baseline.measures, result.stress.measures)
     return attribute(result.model, result.portfolio, result.scenario, result.settings, progress)
 
 
 def bad_paths(result: Result, level: float, progress: Progress = silent) -> BadOutcomes:
-    """A few paths of a simulated `result` from around its VaR and ES at `level`, beside history's nearest."""
+    """Pick a few paths of a simulated `result` around its VaR and ES at `level`, beside history's nearest."""
     return bad_outcomes(result, level, progress)
 
 
 def range_of(result: Result, progress: Progress = silent) -> ModelRange | None:
-    """How far the figures of `result` move with the model's fit. A replay rests on no model, so it has no range."""
+    """Measure how far the figures of `result` move with the model's fit. A replay has no model, and so no range."""
     return None if result.replayed else model_range(result, progress)
 
 
 def range_work(result: Result) -> Work[str, ModelRange | None]:
-    """The `range_of` this `result`, in the background."""
+    """Prepare the `range_of` this `result` as background work."""
     key = run_key(result.model, result.portfolio, result.scenario, result.settings)
     return Work(key, {"range": partial(range_of, result)})

@@ -36,7 +36,7 @@ class Ladder:
 
 
 def levers(setup: Setup, scenario: Scenario) -> list[Lever]:
-    """What can be varied in `scenario`."""
+    """Return what can be varied in `scenario`."""
     return levers_of(setup.portfolio, scenario)
 
 
@@ -46,7 +46,7 @@ def has_levers(setup: Setup, scenario: Scenario) -> bool:
 
 
 def on_fewer_paths(setup: Setup) -> Setup:
-    """Few enough to run a hundred scenarios while the user waits."""
+    """Return the `setup` with few enough paths to run a hundred scenarios while the user waits."""
     quick = setup.quick().settings
     return replace(setup, settings=replace(quick, paths=min(quick.paths, MOST_PATHS)))
 
@@ -54,12 +54,12 @@ def on_fewer_paths(setup: Setup) -> Setup:
 def tornado(
     setup: Setup, scenario: Scenario, level: float, progress: Progress = silent
 ) -> dict[str, tuple[float, float]]:
-    """By lever, the change in ES as it goes down and up from `scenario`. The widest swing comes first."""
+    """Return the change in ES as each lever goes down and up from `scenario`. The widest swing comes first."""
     return _study(setup, scenario, progress).tornado(level, progress=progress)
 
 
 def ladder(setup: Setup, scenario: Scenario, axis: Axis, progress: Progress = silent) -> Ladder:
-    """The `scenario` at each step along `axis`."""
+    """Run the `scenario` at each step along `axis`."""
     study = _study(setup, scenario, progress)
     return Ladder(study.ladder(*axis, progress), study.varied((axis.lever, axis.values[-1])).replace(name=""))
 
@@ -67,7 +67,7 @@ def ladder(setup: Setup, scenario: Scenario, axis: Axis, progress: Progress = si
 def heatmap(
     setup: Setup, scenario: Scenario, down: Axis, across: Axis, level: float, progress: Progress = silent
 ) -> Floats:
-    """The ES of `scenario` at each pair of steps, shape (`down`, `across`)."""
+    """Return the ES of `scenario` at each pair of steps, shape (`down`, `across`)."""
     return _study(setup, scenario, progress).heatmap(*down, *across, level, progress)
 
 

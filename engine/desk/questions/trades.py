@@ -34,7 +34,7 @@ _MOST_DAYS_BEHIND = 5
 
 
 def with_room(book: Book, instruments: Instruments) -> Book:
-    """The `book` with a position of size zero in each of these `instruments` that it lacks, priced."""
+    """Return the `book` with a position of size zero in each of these `instruments` that it lacks, priced."""
     return _with_room(book, tuple(instruments.items())) if instruments else book
 
 
@@ -78,14 +78,14 @@ def bench(
     more: Instruments | None = None,
     baseline: bool = True,
 ) -> Bench:
-    """For these `trades` and any `more` instruments, in the `scenarios` ranked at `level`, and the `baseline`."""
+    """Prepare to try `trades` and any `more` instruments in the `scenarios`, ranked at `level`, and the `baseline`."""
     fitting, misfits = _fitting(setup.book, trades.made)
     wide = replace(setup, book=with_room(setup.book, {**(more or {}), **instruments_of(fitting.trades)}))
     runs = results.run_each(wide, scenarios, progress)
-    found: dict[str, Result] = dict(Comparison(runs.results, level).scenarios)
+    by_name: dict[str, Result] = dict(Comparison(runs.results, level).scenarios)
     if baseline or not scenarios:
-        found[BASELINE] = results.run(wide, Scenario(), progress)
-    return Bench(wide, fitting, found, (*misfits, *runs.left_out), tuple(_differences(setup, wide)))
+        by_name[BASELINE] = results.run(wide, Scenario(), progress)
+    return Bench(wide, fitting, by_name, (*misfits, *runs.left_out), tuple(_differences(setup, wide)))
 
 
 def _fitting(book: Book, trades: TradeList) -> tuple[TradeList, list[str]]:
@@ -120,7 +120,7 @@ def _differences(setup: Setup, wide: Setup) -> Iterable[str]:
 
 
 def with_trade(book: Book, trades: TradeList, new: Trade) -> TradeList:
-    """The `trades` with a `new` one, which must fit the `book`."""
+    """Return the `trades` with a `new` one, which must fit the `book`."""
     if not new.change:
         raise StressboardError("Give the trade a size above zero.")
     if new.instrument:
@@ -129,12 +129,12 @@ def with_trade(book: Book, trades: TradeList, new: Trade) -> TradeList:
 
 
 def tried(on: Bench, near: Changes | None = None, progress: Progress = silent) -> Tryout:
-    """Before and after the trades `on` a bench. With the last tryout's `near`, an edit needs no new paths."""
+    """Measure risk before and after the trades `on` a bench. With the last tryout's `near`, no new paths are needed."""
     return try_out(on.results, on.trades.changes, near, progress)
 
 
 def applied(book: Book, trades: TradeList) -> Book:
-    """The `book` once the `trades` are made. Cash pays and receives."""
+    """Return the `book` once the `trades` are made. Cash pays and receives."""
     made = trades.made
     _, misfits = _fitting(book, made)
     if misfits:
@@ -143,5 +143,5 @@ def applied(book: Book, trades: TradeList) -> Book:
 
 
 def sizes(book: Book) -> Changes:
-    """Each position of a `book` that can be traded: its value or notional, as a fraction of net asset value."""
+    """Return the value or notional of each tradable position of a `book`, as a fraction of net asset value."""
     return sizes_of(book.portfolio)

@@ -20,14 +20,14 @@ _SUBJECTS = {_STRETCHES: "The scenarios' model", _CRASHES: "Large falls"}
 
 
 def trial_of(setup: Setup, refit: int | None = None) -> Trial:
-    """`refit` is the days between refits, if not the usual."""
+    """Build the trial of the setup's model. `refit` is the days between refits, if not the usual."""
     return Trial(setup.prices, setup.portfolio, setup.estimation, setup.settings.horizon, refit)
 
 
 def evidence(
     setup: Setup, level: float, side: str = "long", refit: int | None = None, progress: Progress = silent
 ) -> tuple[ScenarioReview, CrashReplays]:
-    """On separate stretches and after large falls, for the long or the short `side`, refitted every `refit` days."""
+    """Test the model on separate stretches and after large falls, for one `side`, refitted every `refit` days."""
     trial = trial_of(setup, refit)
     review = review_scenario_model(trial, level, progress, side)
     return review, replay_crashes(trial.reversed() if side == "short" else trial, progress)
@@ -44,7 +44,7 @@ class Evidence:
 
 
 def evidence_work(setup: Setup, level: float) -> Work[str, Any]:
-    """The `evidence` for the book as it is, in the background."""
+    """Prepare the `evidence` for the book as it is, as background work."""
     trial = trial_of(setup)
     steps: dict[str, Any] = {
         _STRETCHES: partial(review_scenario_model, trial, level),
@@ -54,14 +54,14 @@ def evidence_work(setup: Setup, level: float) -> Work[str, Any]:
 
 
 def evidence_so_far(job: Outcome[str, Any]) -> Evidence:
-    """From the `job` that does the `evidence_work`."""
+    """Collect what the `job` has done of the `evidence_work`."""
     answers = job.answers
     failures = tuple(f"{_SUBJECTS[step]} could not be tested. {reason}" for step, reason in job.errors.items())
     return Evidence(answers.get(_STRETCHES), answers.get(_CRASHES), failures, len(answers) + len(failures) < job.total)
 
 
 def rivals_work(setup: Setup, level: float) -> Work[Estimation, ScenarioReview]:
-    """Each method on each estimation window, tested on the same stretches, in the background."""
+    """Prepare background work that tests each method and estimation window on the same stretches."""
     rivals = rival_trials(trial_of(setup))
     steps = {rival.estimation: partial(review_scenario_model, rival, level) for rival in rivals}
     return Work((rivals[0].key, level), steps, lambda estimation: f"Testing the {method_name(estimation)}")
