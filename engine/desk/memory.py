@@ -11,7 +11,7 @@ USUAL_MEGABYTES = 1000
 
 
 def set_cache_budget() -> None:
-    """Once, as the server or a command starts."""
+    """Set the budget from the environment. Call it once, as the server or a command starts."""
     megabytes = os.environ.get(SETTING, str(USUAL_MEGABYTES))
     if not megabytes.isdecimal():
         raise StressboardError(f'{SETTING} must be a whole number of megabytes, such as 2000, not "{megabytes}".')
@@ -20,7 +20,7 @@ def set_cache_budget() -> None:
 
 
 def keep_fits() -> None:
-    """From now on, also beside the workspace, so that a restart does not refit a book that has not changed."""
+    """Keep fits beside the workspace from now on, so that a restart does not refit a book that has not changed."""
     from engine.runtime.disk import DISK  # it loads NumPy, which must wait until the server listens
 
     DISK.folder = default_folder() / "fits"

@@ -23,7 +23,7 @@ _by_other_method: WeakKeyDictionary[Book, Book] = WeakKeyDictionary()
 
 
 def aligned_by(book: Book, method: str) -> Book:
-    """The `book` with the prices that this `method` works on. They differ only if its series have gaps."""
+    """Return the `book` with the prices that this `method` works on. They differ only if its series have gaps."""
     if method == book.estimation.method or not book.history.quotes.table.isna().any(axis=None):
         return book
     if book not in _by_other_method:
@@ -67,11 +67,11 @@ class Setup:
         return self.settings.quick(len(self.book.assets), self.portfolio.option_count) != self.settings
 
     def resolved(self, scenario: Scenario, strict: bool = True) -> Resolution:
-        """The `scenario` as it applies to the book. Unless `strict`, selectors that disagree are let pass."""
+        """Return the `scenario` as it applies to the book. Unless `strict`, selectors that disagree are let pass."""
         return resolved(scenario, self.prices, self.portfolio, strict)
 
     def quick(self) -> "Setup":
-        """With few enough paths for a first answer."""
+        """Return the setup with few enough paths for a first answer."""
         return replace(self, settings=self.settings.quick(len(self.book.assets), self.portfolio.option_count))
 
 

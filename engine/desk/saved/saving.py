@@ -42,7 +42,7 @@ class Kept(Generic[Thing]):
 
 
 def base_of(saved: Saved) -> Base:
-    """The base of what is opened from this `saved` version."""
+    """Return the base of what is opened from this `saved` version."""
     return Base(saved.id, saved.number, saved.name)
 
 
@@ -55,11 +55,11 @@ def save(workspace: Workspace, thing: Thing, base: Base | None, author: str, way
         if way == "copy":
             thing = with_name(thing, shelves.free_name(kind_of(thing), thing.name))
             return Kept(thing, shelves.save(thing, author), is_new=True)
-        own = _own_item(shelves, thing, base)
-        if own and own.deleted:
-            shelves.undelete(own.id)
+        origin = _own_item(shelves, thing, base)
+        if origin and origin.deleted:
+            shelves.undelete(origin.id)
         thing, latest = caught_up(shelves, thing, base, way)
-        merged = latest if own and base and latest and latest.number != base.number else None
+        merged = latest if origin and base and latest and latest.number != base.number else None
         if latest and shelves.is_version(thing, latest.id, latest.number):
             return Kept(thing, latest, False, merged)
         return Kept(thing, shelves.save(thing, author), True, merged)
@@ -68,7 +68,11 @@ def save(workspace: Workspace, thing: Thing, base: Base | None, author: str, way
 def names_taken(workspace: Workspace, scenarios: Sequence[Scenario]) -> list[str]:
     """List the names of those `scenarios` under which something else is saved."""
     holders = ((scenario, workspace.named("scenario", scenario.name)) for scenario in scenarios)
-    return [x.name for x, saved in holders if saved and not workspace.is_version(x, saved.id, saved.number)]
+    return [
+        scenario.name
+        for scenario, saved in holders
+        if saved and not workspace.is_version(scenario, saved.id, saved.number)
+    ]
 
 
 def caught_up(
@@ -118,7 +122,7 @@ def _merged(original: Any, mine: Any, theirs: Any, merge: Merge) -> Any:
 
 
 def with_name(thing: Thing, name: str) -> Thing:
-    """The `thing` under this `name`."""
+    """Return the `thing` under this `name`."""
     if thing.name == name:
         return thing
     if isinstance(thing, TradeList):

@@ -29,18 +29,18 @@ class Shelves(Workspace):
     """The workspace as users meet it. Listing, opening, saving, renaming and deleting are the store's own calls."""
 
     def everything(self) -> list[Saved]:
-        """The latest version of each scenario, book, run and trade list."""
-        return [one for kind in get_args(Kind) for one in self.saved(kind)]
+        """Return the latest version of each scenario, book, run and trade list."""
+        return [saved for kind in get_args(Kind) for saved in self.saved(kind)]
 
     def latest_scenario(self, item: str) -> Saved:
-        """The scenario that a link names as `item`."""
+        """Return the scenario that a link names as `item`."""
         saved = self.versions(item)[0]
         if saved.deleted or saved.kind != "scenario":
             raise StressboardError(f'The scenario "{saved.name}" was deleted. The Workspace page can bring it back.')
         return saved
 
     def books(self) -> dict[str, Callable[[], Book]]:
-        """By name, what opens each demo book and each saved one."""
+        """Return by name a function that opens each demo book and each saved one."""
         return demo_openers() | {saved.name: partial(self.open, saved) for saved in self.saved("book")}
 
     def save_run(self, book: Book, result: Result, author: str) -> Saved:
@@ -48,18 +48,18 @@ class Shelves(Workspace):
         return self.save(Run.of(book, result), author)
 
     def runs(self, book: str | None = None) -> list[RunRow]:
-        """The saved runs with their figures, the latest prices first: all, or those of the `book` with this name."""
+        """List the saved runs with their figures, the latest prices first: all, or those of the `book` so named."""
         return [row for row in run_rows(self) if book is None or row.book.casefold() == book.casefold()]
 
     def run(self, item: str) -> Run:
-        """The run with the id `item`."""
+        """Return the run with the id `item`."""
         saved = self.versions(item)[0]
         if saved.kind != "run":
             raise StressboardError(f"{item} is a {saved.kind}, not a run.")
         return self.open(saved)
 
     def export(self) -> bytes:
-        """Every version of everything, as one file."""
+        """Write every version of everything as one file."""
         return export_workspace(self)
 
     def add_export(self, content: bytes, file: str) -> int:
@@ -68,7 +68,7 @@ class Shelves(Workspace):
 
     @staticmethod
     def new_key() -> str:
-        """An id to keep a tab under, or a key for a book that is not saved yet."""
+        """Make an id to keep a tab under, or a key for a book that is not saved yet."""
         return new_id()
 
     def keep_tab(self, tab_id: str, owner: str, tab: Tab) -> None:
@@ -76,26 +76,26 @@ class Shelves(Workspace):
         self.keep_draft(tab_id, owner, tab.draft.book, tab_record(tab))
 
     def kept_tab(self, owner: str, tab_id: str | None) -> tuple[str, Tab] | None:
-        """The tab that `owner` has under `tab_id`, or without one their latest, and its id."""
+        """Return the tab that `owner` has under `tab_id`, or without one their latest, and its id."""
         stored = self.draft(owner, tab_id)
         return (stored.id, tab_of(stored, self)) if stored else None
 
     def keep_uploads(self, tab_id: str, files: Sequence[WaitingFile]) -> None:
-        """The `files` that still wait for an answer, in place of those kept under `tab_id`."""
+        """Keep the `files` that still wait for an answer, in place of those kept under `tab_id`."""
         keep_waiting(self.file.parent, tab_id, files)
 
     def kept_uploads(self, tab_id: str) -> list[WaitingFile]:
-        """The files that waited for an answer under `tab_id`."""
+        """Return the files that waited for an answer under `tab_id`."""
         return waiting_files(self.file.parent, tab_id)
 
 
 def demo_openers() -> dict[str, Callable[[], Book]]:
-    """By name, what opens each demo book."""
+    """Return by name a function that opens each demo book."""
     return {title: partial(demo_book, key) for key, title in DEMO_BOOKS.items()}
 
 
 def is_unsaved(thing: Book | Scenario, base: Base | None = None) -> bool:
-    """Whether `thing` differs from the version that is its `base`.
+    """Tell whether `thing` differs from the version that is its `base`.
 
     Without one, it is unsaved unless it is a demo book, a ready scenario or the latest version under its name.
     """
@@ -117,7 +117,7 @@ def _ships(thing: Book | Scenario) -> bool:
 
 
 def renamed(draft: Draft) -> Draft:
-    """The `draft` under the names that its saved book, scenario and trade list have now."""
+    """Return the `draft` under the names that its saved book, scenario and trade list have now."""
     for part in get_args(Part):
         base, thing = getattr(draft.bases, part), getattr(draft, part)
         latest = base and Workspace().latest(base.item)
@@ -128,7 +128,7 @@ def renamed(draft: Draft) -> Draft:
 
 
 def at_stake(draft: Draft, book: Book | None, scenario: Scenario | None, loaded: Scenario | None) -> tuple[Part, ...]:
-    """Which of the "book" and the "scenario" of `draft` would lose unsaved changes if these were opened instead.
+    """Say which of the "book" and the "scenario" of `draft` would lose unsaved changes if these were opened.
 
     A scenario that is still as it was `loaded` has none.
     """

@@ -32,7 +32,7 @@ class Tab(NamedTuple):
 
 
 def tab_record(tab: Tab) -> Record:
-    """All but the book. These keys are part of the workspace's format."""
+    """Build the record of all of a `tab` but its book. These keys are part of the workspace's format."""
     draft = tab.draft
     return {
         "scenario": scenario_record(draft.scenario),
@@ -63,7 +63,11 @@ def tab_of(stored: StoredDraft, workspace: Workspace) -> Tab:
         raise StressboardError(f'Your draft of "{stored.book.name}" was not opened. {error}') from None
     scenario, trades = scenario_of(kept["scenario"]), trades_of(kept["trades"]) if "trades" in kept else TradeList()
     if "bases" in kept:
-        bases, key, comments = Bases(*(x and Base(*x) for x in kept["bases"])), kept["book_key"], kept["comments"]
+        bases, key, comments = (
+            Bases(*(base and Base(*base) for base in kept["bases"])),
+            kept["book_key"],
+            kept["comments"],
+        )
     else:
         bases = Bases(*(_base_by_content(workspace, thing) for thing in (book, scenario, trades)))
         key = book_key(workspace, book.name)

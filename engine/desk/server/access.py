@@ -34,7 +34,7 @@ class AccessRules:
     assume_email_verified: bool = False
 
     def refusal(self, claims: Mapping[str, Any], now: float) -> Refusal | None:
-        """Why the holder of these claims may not enter at the Unix time `now`, or nothing if they may."""
+        """Say why the holder of these claims may not enter at the Unix time `now`. Return None if they may."""
         if claims.get("is_logged_in") is not True:
             return Refusal.NOT_SIGNED_IN
         if not _is_listed(claims, self.allowed):
@@ -51,7 +51,7 @@ class AccessRules:
 
 
 def rules_in(secrets: Mapping[str, Any]) -> AccessRules | None:
-    """The rules of sign-in, or nothing if it is not set up. Settings that leave any doubt are refused."""
+    """Read the rules of sign-in, or return None if it is not set up. Refuse settings that leave any doubt."""
     if "auth" not in secrets and "access" not in secrets:
         return None
     auth, section = secrets.get("auth"), secrets.get("access")
@@ -75,13 +75,13 @@ def rules_in(secrets: Mapping[str, Any]) -> AccessRules | None:
 
 
 def allowed_list(secrets: Mapping[str, Any]) -> list[str] | None:
-    """The addresses and domains that may sign in, or nothing if sign-in is not set up."""
+    """Return the addresses and domains that may sign in, or nothing if sign-in is not set up."""
     rules = rules_in(secrets)
     return rules.allowed if rules else None
 
 
 def is_loopback(address: str | None) -> bool:
-    """No address means every interface."""
+    """Tell whether only this computer can reach the `address`. No address means every interface."""
     try:
         return address == "localhost" or ipaddress.ip_address(address or "").is_loopback
     except ValueError:
@@ -97,7 +97,7 @@ def require_safe(address: str | None, secrets: Mapping[str, Any]) -> None:
 
 
 def is_allowed(claims: Mapping[str, Any], allowed: Iterable[str], assume_verified: bool = False) -> bool:
-    """Whether the address is listed and verified. `assume_verified` counts only where the provider does not say."""
+    """Tell whether the address is listed and verified. `assume_verified` counts only if the provider does not say."""
     verified = claims.get("email_verified")
     if verified is None:
         verified = assume_verified
@@ -105,7 +105,7 @@ def is_allowed(claims: Mapping[str, Any], allowed: Iterable[str], assume_verifie
 
 
 def _is_listed(claims: Mapping[str, Any], allowed: Iterable[str]) -> bool:
-    """An entry is a whole address or a whole domain."""
+    """Tell whether the user's whole address, or its whole domain, is among those `allowed`."""
     email = str(claims.get("email") or "").strip()
     name, _, domain = email.lower().partition("@")
     if not (name and domain and email.isascii()) or "@" in domain:

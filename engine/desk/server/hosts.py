@@ -18,7 +18,7 @@ HOSTS_SETTING = "STRESSBOARD_HOSTS"
 
 
 def named_hosts() -> list[str]:
-    """The names in `STRESSBOARD_HOSTS`, where commas or spaces part them."""
+    """Return the names in `STRESSBOARD_HOSTS`, where commas or spaces part them."""
     names = os.environ.get(HOSTS_SETTING, "").replace(",", " ").split()
     for name in names:
         if not re.fullmatch(r"\*|(\*\.)?[\w.-]+", name):
@@ -29,20 +29,23 @@ def named_hosts() -> list[str]:
 
 
 def public_url(secrets: Mapping[str, Any]) -> str:
-    """Where the provider sends users back to after signing in, or nothing."""
+    """Return the address that the provider sends users back to after signing in, or ""."""
     auth = secrets.get("auth")
     return str(auth.get("redirect_uri", "")).removesuffix("/oauth2callback") if isinstance(auth, Mapping) else ""
 
 
 def allowed_hosts(address: str | None, secrets: Mapping[str, Any], named: list[str]) -> list[str]:
-    """A server that was opened to the network answers to every name, unless some are `named`."""
+    """List the names to answer to. A server that is open to the network answers to all, unless some are `named`."""
     if not named and not is_loopback(address):
         return ["*"]
     return ["localhost", _name_in(public_url(secrets)), *named]
 
 
 def is_known_host(header: str, allowed: Iterable[str]) -> bool:
-    """An IP address always passes, since no website can make it its own. `*.example.com` is any name below that."""
+    """Tell whether a Host `header` is `allowed`, where `*.example.com` is any name below that.
+
+    An IP address always passes, since no website can make it its own.
+    """
     name = _name_in(f"//{header}")
     if not name:
         return False

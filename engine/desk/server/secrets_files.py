@@ -12,7 +12,7 @@ SECRETS_SETTING = "STRESSBOARD_SECRETS"
 
 
 def read_secrets(files: Iterable[Path], named: bool) -> dict[str, Any]:
-    """The sections of all files, later ones winning. To have `named` the files is to have asked for sign-in."""
+    """Read the sections of all `files`, later ones winning. Files that the user `named` must set up sign-in."""
     files = [file for file in files if named or os.path.lexists(file)]
     secrets: dict[str, Any] = {}
     for file in files:
