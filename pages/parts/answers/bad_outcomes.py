@@ -14,11 +14,14 @@ from pages.parts.widgets import chart, choice, show_table
 
 def bad_outcomes(result: Assessment) -> None:
     with progress_shown("Picking out the paths") as progress:
-        found = results.bad_paths(result, session().level, progress)
-    answer, titles = st.container(), {at: words.outcome_title(found, one) for at, one in enumerate(found.outcomes)}
-    usual = next(at for at, one in enumerate(found.outcomes) if one.around == "es")
-    chosen = found.outcomes[choice("Path", titles, "bad-path", "Which to draw.", usual, label_visibility="collapsed")]
-    answer.markdown(plain(words.outcome_sentence(found, chosen)))
-    chart(outcome_figure(found, chosen), "bad-outcome", "A simulated path, factor by factor, beside history's nearest")
+        paths = results.bad_paths(result, session().level, progress)
+    answer, titles = (
+        st.container(),
+        {at: words.outcome_title(paths, outcome) for at, outcome in enumerate(paths.outcomes)},
+    )
+    usual = next(at for at, outcome in enumerate(paths.outcomes) if outcome.around == "es")
+    chosen = paths.outcomes[choice("Path", titles, "bad-path", "Which to draw.", usual, label_visibility="collapsed")]
+    answer.markdown(plain(words.outcome_sentence(paths, chosen)))
+    chart(outcome_figure(paths, chosen), "bad-outcome", "A simulated path, factor by factor, beside history's nearest")
     st.caption(words.CAPTION)
-    show_table(words.outcomes_table(found))
+    show_table(words.outcomes_table(paths))

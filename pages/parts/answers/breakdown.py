@@ -26,7 +26,7 @@ def _keep(key: str, value: str) -> None:
 
 
 def heading_choice() -> str:
-    """The grouping, or "" for positions. All pages share it."""
+    """Ask for the grouping, which all pages share. Return its heading, or "" for positions."""
     book = session().book
     options = ["", *groups.groupings(book)]
     if len(options) == 1:
@@ -45,7 +45,7 @@ def heading_choice() -> str:
 
 
 def chosen_parts(result: Assessment) -> Breakdown:
-    """By group, or the positions within one. Call it in a horizontal container."""
+    """Ask how to split the result: by group, or by position within one. Call it in a horizontal container."""
     state, heading = session(), heading_choice()
     parts = groups.split(state.book, result, state.level, heading)
     if not heading:
@@ -82,7 +82,7 @@ def at_once_bars(parts: Breakdown, pnl: Floats) -> None:
 
 
 def parts_table(result: Assessment, parts: Breakdown) -> Callable[[], None]:
-    """Leaves a place for the table, and returns what fills it: its margins take as long as another run."""
+    """Leave a place for the table, and return a function that fills it. Its margins take as long as another run."""
     state, place = session(), st.container()
     if not parts.heading and len(parts.members) > _LONG:
         meaning = "Keeps the positions that have every word in their name, type, currency or groups."

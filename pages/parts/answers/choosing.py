@@ -26,23 +26,27 @@ class Option(NamedTuple):
 
 
 def available() -> dict[str, Option]:
-    """By key: the saved scenarios, the draft, the ready ones, of which those on rates lead, and the library."""
+    """List by key the saved scenarios, the draft, the ready ones with those on rates first, and the library."""
     state, shelves = session(), Shelves()
     try:
-        found = {saved.id: Option(f"{saved.name} (saved)", shelves.open(saved)) for saved in shelves.saved("scenario")}
+        options = {
+            saved.id: Option(f"{saved.name} (saved)", shelves.open(saved)) for saved in shelves.saved("scenario")
+        }
     except StressboardError as error:
-        found = {}
+        options = {}
         show_warnings([str(error)])
     status = "being edited, unsaved" if has_changes(state.scenario) else "being edited"
-    found["draft"] = Option(f"{state.scenario.name or 'Untitled'} ({status})", state.scenario)
-    for ready in sorted(ready_scenarios(state.book.prices), key=lambda one: not (one.rates or one.spreads)):
-        found[f"ready {ready.name}"] = Option(f"{ready.name} (ready)", ready)
+    options["draft"] = Option(f"{state.scenario.name or 'Untitled'} ({status})", state.scenario)
+    for ready in sorted(
+        ready_scenarios(state.book.prices), key=lambda scenario: not (scenario.rates or scenario.spreads)
+    ):
+        options[f"ready {ready.name}"] = Option(f"{ready.name} (ready)", ready)
     for name, entry in current_library().entries.items():
-        found[f"library {name}"] = Option(f"{name} (library)", entry)
+        options[f"library {name}"] = Option(f"{name} (library)", entry)
     for ready in all_ready_scenarios():
         if f"ready {ready.name}" in (state.chosen or ()):  # it was chosen for another book
-            found.setdefault(f"ready {ready.name}", Option(f"{ready.name} (ready)", ready))
-    return found
+            options.setdefault(f"ready {ready.name}", Option(f"{ready.name} (ready)", ready))
+    return options
 
 
 def current_library() -> library.Library:
@@ -50,7 +54,7 @@ def current_library() -> library.Library:
 
 
 def usual_keys(options: dict[str, Option]) -> list[str]:
-    """Until the user chooses: the open scenario, then the latest saved ones that fit the book, or else ready ones."""
+    """Return the user's choice, or else the open scenario and the latest saved ones that fit, or else ready ones."""
     state = session()
     if state.chosen is not None:
         return [key for key in state.chosen if key in options]
@@ -83,7 +87,11 @@ def choose_scenarios() -> list[Scenario]:
         help="Compare, Presentation and Report share this list. Save a scenario to add it here.",
         **bound("chosen", keys, partial(setattr, state, "chosen"), "default"),
     )
-    unfit = [one.name for _, one in options.values() if one.missing_assets(state.book.nameable) and not one.about]
+    unfit = [
+        scenario.name
+        for _, scenario in options.values()
+        if scenario.missing_assets(state.book.nameable) and not scenario.about
+    ]
     if unfit and state.chosen is None:
         st.caption(plain(unfit_caption(unfit, state.book)))
     return [options[key].scenario for key in keys]
@@ -103,7 +111,7 @@ def draft_caution(scenarios: list[Scenario]) -> None:
 
     def swap() -> None:
         options = available()
-        shown = [key for key, (_, one) in options.items() if one in scenarios and key != "draft"]
+        shown = [key for key, (_, scenario) in options.items() if scenario in scenarios and key != "draft"]
         shown.sort(key=lambda key: scenarios.index(options[key].scenario))
         name = draft.name.casefold()
         state.chosen = ["draft" if options[key].scenario.name.casefold() == name else key for key in shown]
@@ -113,7 +121,7 @@ def draft_caution(scenarios: list[Scenario]) -> None:
 
 
 def compared(scenarios: list[Scenario]) -> Comparison:
-    """Those that cannot run on this book are named and left out."""
+    """Run and compare the scenarios. Those that cannot run on this book are named and left out."""
     state = session()
     with progress_shown("Calculating") as progress:
         runs = results.run_each(state.setup, scenarios, progress)

@@ -11,7 +11,7 @@ SIDES = {"long": "Long: as it is", "short": "Short: reversed"}
 
 
 def adopt_button(scenario: Callable[[], Scenario], label: str = "Make this the scenario", primary: bool = True) -> None:
-    """One click makes the page's answer the current scenario, and shows it on the Overview."""
+    """Draw a button that makes the page's answer the current scenario, and shows it on the Overview."""
     meaning = "Replaces the current scenario; Undo brings that back."
     if st.button(label, type="primary" if primary else "secondary", icon=":material/arrow_forward:", help=meaning):
         open_scenario(scenario())

@@ -17,7 +17,7 @@ _LAST_EDIT = 0.5
 
 
 def report_downloads(report: Report, worded: Callable[[Report], Report] = copy) -> None:
-    """Call it in a horizontal container. `worded` adds what the user has typed, at the time of the click."""
+    """Offer the three files, in a horizontal container. `worded` adds what the user has typed by the click."""
     title = worded(report).title
 
     def at_the_click() -> Report:

@@ -16,14 +16,14 @@ from pages.parts.widgets import chart, guarded, show_table, tabbed
 
 def scenario_evidence() -> None:
     state, answer = session(), st.container()
-    found = trials.evidence_so_far(background("evidence", trials.evidence_work(state.setup, state.level)))
-    review, replays = found.review, found.replays
+    evidence = trials.evidence_so_far(background("evidence", trials.evidence_work(state.setup, state.level)))
+    review, replays = evidence.review, evidence.replays
     with answer:
         if review:
             st.markdown(f"**{plain(words.scenario_verdict(review))}** {plain(words.scenario_findings(review))}")
         if replays:
             st.markdown(plain(words.crashes_sentence(replays)))
-        show_warnings(found.failures)
+        show_warnings(evidence.failures)
     tabbed(
         "evidence",
         {
@@ -64,7 +64,7 @@ def _adopt(estimation: Estimation) -> None:
 def _rivals() -> None:
     state, answer = session(), st.container()
     job = background("rivals", trials.rivals_work(state.setup, state.level))
-    show_warnings(f"{words.estimation_title(one)}: {why}" for one, why in job.errors.items())
+    show_warnings(f"{words.estimation_title(estimation)}: {why}" for estimation, why in job.errors.items())
     reviews = list(job.answers.values())
     if not reviews:
         return

@@ -47,13 +47,13 @@ def best_hedges(on: Bench, scenarios: Sequence[Scenario]) -> None:
         meaning = "Of net asset value, or what closes the position."
         size = _number("Each trade, %", "hedge-size", 100 * hedging.USUAL_SIZE, 1000.0, meaning, 0.01)
     with progress_shown("Ranking the hedges") as progress:
-        found = hedging.ranked(state.setup, on.trades, scenarios, state.level, lead, size / 100, progress)
+        ranking = hedging.ranked(state.setup, on.trades, scenarios, state.level, lead, size / 100, progress)
     more = " That is on top of the trial trades." if on.trades.changes else ""
-    st.markdown(plain(words.ranking_sentence(found.hedges, lead, state.level) + more))
-    if not found.hedges:
+    st.markdown(plain(words.ranking_sentence(ranking.hedges, lead, state.level) + more))
+    if not ranking.hedges:
         return
-    show_table(words.ranking_table(found.hedges, lead), most_rows=8, helps=words.RANKING_HELPS)
-    titles = {words.hedge_title(hedge): found.trade(hedge) for hedge in found.hedges}
+    show_table(words.ranking_table(ranking.hedges, lead), most_rows=8, helps=words.RANKING_HELPS)
+    titles = {words.hedge_title(hedge): ranking.trade(hedge) for hedge in ranking.hedges}
 
     def add() -> None:
         new = titles[st.session_state["hedge-chosen"]]
@@ -94,10 +94,14 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
     is_solved = bool(solution and solution.holds and solution.changes)
     if st.button("Find the least trading", type="secondary" if is_solved else "primary", help=meaning):
         with progress_shown("Searching") as progress:
-            found = hedging.get_within(state.setup, scenarios, state.book.limits, rules, instruments, progress)
-        unused = (Trade(name, 0.0, one) for name, one in instruments.items() if name not in found.solution.changes)
-        state.change(trades=replace(found.bench.trades, trades=(*found.bench.trades.trades, *unused)))
-        st.session_state["solved"] = _asked(scenarios), found.solution
+            search = hedging.get_within(state.setup, scenarios, state.book.limits, rules, instruments, progress)
+        unused = (
+            Trade(name, 0.0, instrument)
+            for name, instrument in instruments.items()
+            if name not in search.solution.changes
+        )
+        state.change(trades=replace(search.bench.trades, trades=(*search.bench.trades.trades, *unused)))
+        st.session_state["solved"] = _asked(scenarios), search.solution
         st.rerun()
     if solution:
         sentence = words.solution_sentence(solution, state.book.portfolio)
@@ -117,10 +121,12 @@ def _own(rules: TradingRules, allowed: dict[str, Allowance]) -> None:
     figures = {key: [unit * getattr(allowed[name], key) for name in names] for key, unit in units.items()}
 
     def apply(edits: Edits) -> None:
-        own = dict(rules.own)
+        by_hand = dict(rules.own)
         for (row, key), figure in edits.items():
-            own[names[row]] = own.get(names[row], allowed[names[row]])._replace(**{key: (figure or 0) / units[key]})
-        options[option] = dict(replace(rules, own=own).own)
+            by_hand[names[row]] = by_hand.get(names[row], allowed[names[row]])._replace(
+                **{key: (figure or 0) / units[key]}
+            )
+        options[option] = dict(replace(rules, own=by_hand).own)
 
     columns = {
         "Position": st.column_config.TextColumn(disabled=True),
@@ -139,6 +145,6 @@ def _asked(scenarios: Sequence[Scenario]) -> object:
 
 
 def found_solution(scenarios: Sequence[Scenario]) -> Solution | None:
-    """The last search's, for as long as its trades, book and scenarios stand."""
+    """Return the last search's solution, for as long as its trades, book and scenarios are unchanged."""
     asked, solution = st.session_state.get("solved", (None, None))
     return solution if asked == _asked(scenarios) else None

@@ -60,7 +60,7 @@ def limits_popover() -> None:
 
 
 def limit_use(result: Assessment) -> None:
-    """A badge for each limit. Call it in a horizontal container."""
+    """Draw a badge for each limit. Call it in a horizontal container."""
     for limit in session().book.limits:
         use = limit.use(result.as_named().stress.measures, result.portfolio.value)
         text = plain(use_sentence(use, result.portfolio))

@@ -26,21 +26,21 @@ def own_figures() -> None:
     next_day = controls.toggle(
         "A row's VaR is for the next day", help="Off, it is the forecast for that row's own P&L."
     )
-    own = answered(file, lambda given: own_series(given, next_day))
-    if not own:
+    series = answered(file, lambda given: own_series(given, next_day))
+    if not series:
         return
-    levels = sorted({0.9, *backtests.CONFIDENCES, own.level or 0.99})
-    index = levels.index(own.level) if own.level else None
+    levels = sorted({0.9, *backtests.CONFIDENCES, series.level or 0.99})
+    index = levels.index(series.level) if series.level else None
     level = controls.selectbox(
         "Its VaR's confidence", levels, index, short_percent, help="As your system computes it.", width=200
     )
-    st.caption(plain(" ".join(own.notes)))
+    st.caption(plain(" ".join(series.notes)))
     if level is None:
         st.info(
             "The headings do not say which confidence level the VaR is at. Choose it above.", icon=":material/help:"
         )
         return
-    review = review_own(file.name, own, level)
+    review = review_own(file.name, series, level)
     st.markdown(plain(verdict([review])))
-    show_league([review], own.fractions)
-    show_through_time([review], own.fractions)
+    show_league([review], series.fractions)
+    show_through_time([review], series.fractions)

@@ -24,7 +24,7 @@ def _keep(window: tuple[date, date]) -> None:
 
 
 def _window() -> tuple[date, date]:
-    """Call it in a horizontal container."""
+    """Ask for the window to replay. Call it in a horizontal container."""
     setup = session().setup
     prices, named = setup.prices, replays.windows(setup)
     first, last = replays.usual_window(setup, session().replayed)
@@ -64,26 +64,26 @@ def _replay(answer: DeltaGenerator, first: date, last: date, heading: str) -> No
     state = session()
     setup, limits = state.setup, state.book.limits
     with st.spinner("Replaying"):
-        found, book = replays.replay(setup, first, last), setup.portfolio
-    answer.markdown(plain(f"{words.replay_sentence(found, book)} {coverage_text(state.book)}"))
-    losers = replays.losers(state.book, found, heading)
+        replay, book = replays.replay(setup, first, last), setup.portfolio
+    answer.markdown(plain(f"{words.replay_sentence(replay, book)} {coverage_text(state.book)}"))
+    losers = replays.losers(state.book, replay, heading)
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        chart(replay_figure(found, limits, book.value), "replay", "Cumulative P&L and drawdown, day by day")
+        chart(replay_figure(replay, limits, book.value), "replay", "Cumulative P&L and drawdown, day by day")
     with right:
-        chart(losers_figure(losers, found), "losers", "Who lost it")
+        chart(losers_figure(losers, replay), "losers", "Who lost it")
         st.caption(words.losers_caption(losers))
-    notes = [*replays.cautions(setup, first, last), *words.replay_cautions(found, book)]
+    notes = [*replays.cautions(setup, first, last), *words.replay_cautions(replay, book)]
     show_warnings([*notes, *warnings_beside_coverage(setup.book)])
     if limits:
-        show_table(words.breaks_table(found, limits, book, state.settings.horizon))
+        show_table(words.breaks_table(replay, limits, book, state.settings.horizon))
 
     def tables() -> None:
-        one, other = st.columns(2, gap="medium")
-        with one:
-            show_table(words.days_table(found), most_rows=8)
-        with other:
-            show_table(words.losers_table(losers, found, book, heading or "Position"), most_rows=8)
+        days_column, losers_column = st.columns(2, gap="medium")
+        with days_column:
+            show_table(words.days_table(replay), most_rows=8)
+        with losers_column:
+            show_table(words.losers_table(losers, replay, book, heading or "Position"), most_rows=8)
 
     folded("The figures", "replay-tables", tables)
 
@@ -93,7 +93,7 @@ def _stretches() -> None:
     lengths = {days: words.length_title(days) for days in replays.lengths(setup)}
     usual = setup.settings.horizon if setup.settings.horizon in lengths else None
     days = choice("Find the worst stretches of", lengths, f"stretch-days-{len(lengths)}", "In trading days.", usual)
-    stretches = {words.stretch_title(one): one for one in replays.worst_stretches(setup, days)}
+    stretches = {words.stretch_title(stretch): stretch for stretch in replays.worst_stretches(setup, days)}
     if not stretches:
         st.caption("Today's positions would have lost in no such stretch.")
         return

@@ -20,34 +20,38 @@ from pages.parts.widgets import chart, show_table
 
 
 def why_it_moved(result: Assessment) -> None:
-    """The change from baseline, split among the levers."""
+    """Show the change from baseline, split among the levers."""
     level = session().level
     with progress_shown("Running each combination of levers") as progress:
-        found = results.why(result, progress)
-    st.markdown(plain(attribution_sentence(found, level)))
+        attribution = results.why(result, progress)
+    st.markdown(plain(attribution_sentence(attribution, level)))
     for column, measure in zip(st.columns(2, gap="medium"), ("var", "es"), strict=True):
         with column:
-            chart(waterfall_figure(found, measure, level), f"waterfall-{measure}", "From baseline to stress, by lever")
-    if len(found.active) > 1:
+            chart(
+                waterfall_figure(attribution, measure, level),
+                f"waterfall-{measure}",
+                "From baseline to stress, by lever",
+            )
+    if len(attribution.active) > 1:
         st.caption(
             "Each lever's effect is averaged over every order of applying them (Shapley values), so they sum exactly."
         )
-    show_table(attribution_table(found, level))
+    show_table(attribution_table(attribution, level))
 
 
 def lever_list(result: Assessment) -> str:
-    """As Markdown."""
+    """List the scenario's levers as Markdown."""
     items = levers(result) or ["Nothing is stressed, so this is the baseline"]
     return "\n".join(f"- {plain(item)}" for item in items)
 
 
 def in_logs(result: Assessment) -> bool:
-    """Whether log returns are asked for, and exist."""
-    return session().log and not any(d.wiped_out for d in result.distributions.values())
+    """Tell whether log returns are asked for, and exist."""
+    return session().log and not any(distribution.wiped_out for distribution in result.distributions.values())
 
 
 def measure_cards(result: Assessment, wide: bool = False, at_once: bool = False) -> None:
-    """VaR and ES against the baseline, and perhaps the P&L `at_once`. `wide` adds that, history and a loss's chance."""
+    """Show VaR and ES against the baseline, and the P&L `at_once`. `wide` adds that, history and a loss's chance."""
     level, book, log = session().level, result.portfolio, in_logs(result)
     shown = measures_shown(result, log)
     worst = f"the worst {short_percent(1 - level)} of outcomes"
@@ -99,7 +103,7 @@ def _at_once_card(result: Assessment) -> None:
 
 
 def _coverage() -> None:
-    """Right under the figures: as a warning if much is missing from them."""
+    """Say how much of the book the figures cover, as a warning if much is missing."""
     covered = session().book.portfolio.coverage
     if covered and covered.misses_much:
         show_warnings([coverage_text(session().book)])
@@ -144,7 +148,7 @@ def distribution_chart(result: Assessment, height: int) -> None:
 
 
 def cautions(result: Assessment) -> None:
-    """What changes the figures in the open; the other notes about the data one click away."""
+    """Show the cautions that change the figures, and fold away the other notes about the data."""
     book = session().setup.book
     shown = [*warnings_beside_coverage(book), *result.notes]
     if session().log and not in_logs(result):
@@ -157,13 +161,15 @@ def cautions(result: Assessment) -> None:
 
 
 def show_range(result: Assessment, before: str = "") -> None:
-    """Worked out in the background, so call it last. A first answer, which is about to be refined, gets none."""
+    """Show the range over other fits, from the background, so call it last. A first answer gets none."""
     if result.replayed or result.settings != session().settings:
         st.caption(plain(before))
         return
     job = started("range", results.range_work(result))
     if job.finished:
-        sentences = [range_sentence(found, session().level) for found in job.answers.values() if found]
+        sentences = [
+            range_sentence(model_range, session().level) for model_range in job.answers.values() if model_range
+        ]
         st.caption(plain(" ".join([before, *sentences, *job.errors.values()])))
         return
     if job.cancelled:  # it was abandoned while another page was open

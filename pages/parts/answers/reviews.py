@@ -32,7 +32,7 @@ def show_league(reviews: Sequence[Review], fractions: bool = True) -> None:
 
 
 def show_through_time(reviews: Sequence[Review], fractions: bool = True) -> None:
-    """The first in full, with the others laid over it."""
+    """Show the first review in full, with the others laid over it."""
     chart(exceptions_figure(reviews, fractions), "exceptions", "Daily P&L against VaR and ES")
     left, right = st.columns(2, gap="medium")
     with left:

@@ -41,7 +41,7 @@ window.addEventListener("keydown", window.clicker, true);
 
 
 def set_stage() -> None:
-    """For a container with the key "stage", which holds the buttons "back" and "next"."""
+    """Style the container with the key "stage", and bind the keys to its buttons "back" and "next"."""
     st.html(_STYLE)
     with st.sidebar:  # it is hidden, so the script takes no room
         st.html(_KEYS, unsafe_allow_javascript=True)

@@ -64,7 +64,7 @@ def trade_form() -> None:
 
 
 def _terms(kind: str, name: str) -> Callable[[], Hedge]:
-    """Draws the fields, and returns what reads them as they are when the button is pressed."""
+    """Draw the fields, and return a function that reads them as they are when the button is pressed."""
     state = session()
     book = state.book
 

@@ -35,20 +35,22 @@ def trade_list(on: Bench) -> None:
 
 def _grid(listed: TradeList, on: Bench) -> None:
     state, book = session(), on.setup.portfolio
-    sizes, names = {ticket.trade.name: ticket.size for ticket in on.tickets}, [one.name for one in listed.trades]
+    sizes, names = {ticket.trade.name: ticket.size for ticket in on.tickets}, [trade.name for trade in listed.trades]
     frame = pd.DataFrame(
         {
             "Position": names,
-            "Trade": [100.0 * one.change for one in listed.trades],
-            "Amount": [one.change * book.value for one in listed.trades],
+            "Trade": [100.0 * trade.change for trade in listed.trades],
+            "Amount": [trade.change * book.value for trade in listed.trades],
             "Before": [percent(sizes[name]) if name in sizes else "–" for name in names],
-            "After": [percent(sizes[x.name] + x.change) if x.name in sizes else "–" for x in listed.trades],
+            "After": [
+                percent(sizes[trade.name] + trade.change) if trade.name in sizes else "–" for trade in listed.trades
+            ],
         }
     )
 
     def apply(edits: Edits) -> None:
         units = {"Trade": 100, "Amount": book.value}
-        changes = {names[row]: None if x is None else x / units[column] for (row, column), x in edits.items()}
+        changes = {names[row]: None if size is None else size / units[column] for (row, column), size in edits.items()}
         state.change(trades=state.draft.trades.sized(changes))
 
     columns = {
@@ -100,7 +102,7 @@ def _actions(listed: TradeList, on: Bench) -> None:
             )
             st.text_input("The list's name", help="What it is saved under.", **binding)
             st.button("Save the list", on_click=guarded(save, "trades"), help="Keep it in the workspace.")
-        if saved := {one.id: one for one in shelves.saved("trade list")}:
+        if saved := {version.id: version for version in shelves.saved("trade list")}:
             st.selectbox(
                 "Open a saved list",
                 saved,

@@ -21,7 +21,7 @@ _EACH_OTHER, _ASSETS = "Each other", "Assets"
 
 
 def move_together(copula: dependence.Pairwise) -> Sequence[str]:
-    """Returns the assets that are chosen."""
+    """Draw the controls that move a block of correlations, and return the assets that are chosen."""
     state = session()
     usual, everyone = state.assets, "All assets"
     if kinds.is_mixed(state.book):
@@ -86,11 +86,11 @@ def matrix(copula: dependence.Pairwise, result: Assessment | None, chosen: Seque
             binding = bound("matrix-by", heading, partial(_keep, "matrix-heading"), options)
             st.selectbox("By", options, help="A group's cell is the mean of its block.", width=170, **binding)
     rows, columns, caption = _sides(groupings.get(heading), chosen)
-    found = blocks.matrix(copula, result.stressed.correlations.used if result else None, rows, columns)
+    means = blocks.matrix(copula, result.stressed.correlations.used if result else None, rows, columns)
     if view == "colours":
-        _coloured(found)
+        _coloured(means)
     else:
-        _cells(found)
+        _cells(means)
     if result and result.stressed.correlations.repaired:
         caption += (
             " Boxed cells were moved by the repair, from the figure in brackets."
@@ -121,45 +121,49 @@ def _sides(groups: list[Target] | None, chosen: Sequence[str]) -> tuple[list[Tar
     return rows, columns, f"{opened[0].name} with {opened[1].name}{'.' if is_whole else ': their largest.'}"
 
 
-def _set(one: Target, other: Target, value: float | None) -> None:
-    session().edit(blocks.set_block(session().book, session().scenario, one, other, value))
+def _set(side: Target, other: Target, value: float | None) -> None:
+    session().edit(blocks.set_block(session().book, session().scenario, side, other, value))
 
 
-def _coloured(found: blocks.Matrix) -> None:
+def _coloured(means: blocks.Matrix) -> None:
     def pick(place: int) -> None:
-        row, column = divmod(place, len(found.columns))
-        _keep("cell", (found.rows[row], found.columns[column]))
+        row, column = divmod(place, len(means.columns))
+        _keep("cell", (means.rows[row], means.columns[column]))
 
-    figure = blocks_figure([x.name for x in found.rows], [x.name for x in found.columns], found.entered, found.used)
+    figure = blocks_figure(
+        [target.name for target in means.rows], [target.name for target in means.columns], means.entered, means.used
+    )
     chart(figure, "correlations", "Correlation matrix", pick)
-    one, other = st.session_state.get("cell", (None, None))
-    if one not in found.rows or other not in found.columns:
+    side, other = st.session_state.get("cell", (None, None))
+    if side not in means.rows or other not in means.columns:
         st.caption("Click a cell to set it.")
         return
-    entered = float(found.entered[found.rows.index(one), found.columns.index(other)])
+    entered = float(means.entered[means.rows.index(side), means.columns.index(other)])
     if pd.isna(entered):
         st.caption("An asset's correlation with itself is always 1.")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        binding = bound("cell-value", round(entered, 2), partial(_set, one, other))
+        binding = bound("cell-value", round(entered, 2), partial(_set, side, other))
         st.number_input(
-            plain(f"{one.name} with {other.name}"), -1.0, 1.0, step=0.05, help="Sets the whole cell.", **binding
+            plain(f"{side.name} with {other.name}"), -1.0, 1.0, step=0.05, help="Sets the whole cell.", **binding
         )
-        if len(one.members) * len(other.members) > 1:
-            st.button("Open this block", on_click=_keep, args=("block", (one, other)), help="Show its assets.")
+        if len(side.members) * len(other.members) > 1:
+            st.button("Open this block", on_click=_keep, args=("block", (side, other)), help="Show its assets.")
 
 
-def _cells(found: blocks.Matrix) -> None:
-    frame = pd.DataFrame(found.entered.round(6) + 0.0, columns=[str(place) for place in range(len(found.columns))])
-    frame.insert(0, "Asset", [row.name for row in found.rows])
+def _cells(means: blocks.Matrix) -> None:
+    frame = pd.DataFrame(means.entered.round(6) + 0.0, columns=[str(place) for place in range(len(means.columns))])
+    frame.insert(0, "Asset", [row.name for row in means.rows])
 
     def edit(edits: Edits) -> None:
         for (row, column), value in edits.items():
-            _set(found.rows[row], found.columns[int(column)], value)
+            _set(means.rows[row], means.columns[int(column)], value)
 
     columns: dict[str, object] = {
-        str(place): Typed(one.name, "z.2f", help=plain(one.name), width=min(max(57, 34 + 7 * len(one.name)), 150))
-        for place, one in enumerate(found.columns)
+        str(place): Typed(
+            target.name, "z.2f", help=plain(target.name), width=min(max(57, 34 + 7 * len(target.name)), 150)
+        )
+        for place, target in enumerate(means.columns)
     }
     columns["Asset"] = st.column_config.TextColumn("", disabled=True, pinned=True, width=130)
     grid("matrix", frame, edit, most_rows=blocks.MOST_SHOWN, column_config=columns, alt="Correlation matrix")

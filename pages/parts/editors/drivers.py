@@ -26,7 +26,7 @@ def _take(content: bytes, name: str) -> None:
 
 
 def drivers_control() -> None:
-    """Closed, it costs an edit nothing."""
+    """Draw the popover for drivers, which does no work while it is closed."""
     box = st.popover(
         "Shock what you do not hold",
         icon=":material/add:",

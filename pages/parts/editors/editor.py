@@ -35,7 +35,7 @@ def editor_page(title: str, editor: Editor, below: Callable[[Assessment], None] 
 
 
 def live(draw: Callable[[], None]) -> None:
-    """An edit runs only a fragment again, unless it changes what the sidebar shows.
+    """Draw the page in a fragment, so that an edit runs only that again unless it changes the sidebar.
 
     A slow book gets no fragment, since an edit inside one would wait for the run before it instead of cancelling it.
     """
@@ -64,7 +64,7 @@ def live(draw: Callable[[], None]) -> None:
 
 
 def beside_results(editor: Editor, below: Callable[[Assessment], None] | None = None) -> None:
-    """If the scenario cannot run, the editor stays so that it can be mended."""
+    """Draw the editor beside the results. If the scenario cannot run, the editor stays so that it can be mended."""
     left, right = st.container(key="editor").columns([11, 12], gap="medium")
     result = None
     with right:
@@ -94,7 +94,7 @@ def beside_results(editor: Editor, below: Callable[[Assessment], None] | None = 
 
 
 def _let_it_draw() -> None:
-    """After an edit. If the rest of the page came meanwhile, the browser would lay that out before it painted."""
+    """Pause after an edit, or the browser would lay out the rest of the page before it painted the chart."""
     context = get_script_run_ctx()
     if context and context.fragment_ids_this_run:
         time.sleep(_DRAWING)

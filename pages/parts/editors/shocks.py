@@ -21,7 +21,7 @@ OTHERS = {"conditional": "Follow the shock", "flat": "Stay flat", "last": "Repea
 def shock_slider(
     label: str, key: str, size: float, apply: Callable[[float], object], reach: float, step: float, **more: Any
 ) -> None:
-    """From −`reach` to `reach`, and further if a scenario's `size` needs it."""
+    """Draw a slider from −`reach` to `reach`, and further if a scenario's `size` needs it."""
     shown = round(size, 1) + 0.0
     reach = max(reach, math.ceil(abs(shown) / step) * step)
     st.slider(label, -reach, reach, step=step, **more, **bound(key, shown, apply))
@@ -61,7 +61,7 @@ def query_percent(name: str, percent: float) -> float:
 
 
 def response() -> None:
-    """What the rest does as the shocks land. The scenario has one such setting, for shocks of every kind."""
+    """Ask what the rest does as the shocks land. The scenario has one such setting, for shocks of every kind."""
     state = session()
 
     def option(name: str, start: str = "value") -> dict[str, Any]:
@@ -89,14 +89,14 @@ def response() -> None:
 
 
 def outcome_caption(result: Assessment, opening: str) -> None:
-    """The `opening` on what the shocks cost, and what the most similar days did."""
-    found = st.session_state.precedents = editing.precedents(result)
-    st.caption(plain(f"{opening} {similar_days_sentence(found, result) if found else ''}"))
+    """Show the `opening` on what the shocks cost, and what the most similar days did."""
+    days = st.session_state.precedents = editing.precedents(result)
+    st.caption(plain(f"{opening} {similar_days_sentence(days, result) if days else ''}"))
 
 
 def precedents(result: Assessment) -> None:
-    """Those that the editor has just found. Folded, since a table sent again at every edit would slow the edits."""
-    if result.scenario.has_shocks and (found := st.session_state.pop("precedents", None)):
+    """Show the similar days that the editor has just found. They are folded, since a table would slow each edit."""
+    if result.scenario.has_shocks and (days := st.session_state.pop("precedents", None)):
         folded(
-            "What happened on the most similar days?", "similar", lambda: show_table(similar_days_table(found, result))
+            "What happened on the most similar days?", "similar", lambda: show_table(similar_days_table(days, result))
         )

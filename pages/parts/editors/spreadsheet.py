@@ -46,12 +46,12 @@ def spreadsheet() -> None:
 def _preview(file: GivenFile) -> None:
     state = session()
     notes: list[str] = []
-    found = answered(file, lambda file: scenario_tables.scenarios_in(file, state.book, notes))
-    if not found:
+    scenarios = answered(file, lambda file: scenario_tables.scenarios_in(file, state.book, notes))
+    if not scenarios:
         return
-    show_table(meanings_table(found), most_rows=8)
-    show_warnings([*notes, *scenario_tables.cautions(found, state.book)])
-    st.button("Save them in the workspace", on_click=guarded(_save, found), type="primary")
+    show_table(meanings_table(scenarios), most_rows=8)
+    show_warnings([*notes, *scenario_tables.cautions(scenarios, state.book)])
+    st.button("Save them in the workspace", on_click=guarded(_save, scenarios), type="primary")
 
 
 def _save(scenarios: list[Scenario], way: Way | None = None) -> None:
@@ -68,7 +68,10 @@ def _save(scenarios: list[Scenario], way: Way | None = None) -> None:
         state.asking = Asking(names_in_use(taken), answers)
         return
     with shelves.together() as together:
-        saves = [saving.save(together, x, None, author(), way if x.name in taken else None) for x in scenarios]
+        saves = [
+            saving.save(together, scenario, None, author(), way if scenario.name in taken else None)
+            for scenario in scenarios
+        ]
     state.chosen = [kept.saved.id for kept in saves][:_MOST_CHOSEN]
     state.notices.append(
         f"Saved {len(scenarios)} scenarios. The first {len(state.chosen)} are chosen on the Compare page."
