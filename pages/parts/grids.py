@@ -37,7 +37,7 @@ def grid(
     most_rows: int = 10,
     **options: Any,
 ) -> None:
-    """An editable table that shows `frame` and passes edited cells to `apply`.
+    """Draw an editable table that shows `frame` and passes edited cells to `apply`.
 
     The browser lays its own edits over the data for as long as the key stays. So the key changes when they
     disagree with the data (after Undo, a preset or a refusal), and only then, since that also drops the focus.

@@ -34,7 +34,7 @@ class Narrowed(NamedTuple):
 
 
 def narrowed(key: str) -> Narrowed:
-    """The controls, which a short book does without. Call it in a horizontal container."""
+    """Draw the controls to search and sum, unless the book is short. Call it in a horizontal container."""
     book, query, heading = session().book, "", None
     if len(book.portfolio.weights) > _LONG:
         query = st.text_input(

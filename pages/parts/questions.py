@@ -21,7 +21,7 @@ def ask(question: Question, key: str, answer: Callable[[str, str], object]) -> N
 
 
 def answered(file: GivenFile, read: Callable[[GivenFile], Answer]) -> Answer | None:
-    """What `read` makes of the file, or nothing while a question is on the page."""
+    """Return what `read` makes of the file, or nothing while a question is on the page."""
     try:
         return read(file)
     except Question as question:

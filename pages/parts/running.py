@@ -24,7 +24,7 @@ _PATIENCE = 0.5
 
 @contextmanager
 def progress_shown(doing: str) -> Iterator[Progress]:
-    """A spinner, and a bar once the work reports progress. An edit meanwhile cancels the work at its next report."""
+    """Show a spinner, and a bar once the work reports progress. An edit cancels the work at its next report."""
     place, started = st.empty(), time.monotonic()
 
     def progress(fraction: float, step: str) -> None:
@@ -39,13 +39,13 @@ def progress_shown(doing: str) -> Iterator[Progress]:
 
 
 def current_model(window: Window | None = None) -> Model:
-    """The model of the draft's book, on the whole history or on a window."""
+    """Return the model of the draft's book, on the whole history or on a window."""
     with progress_shown("Fitting the model") as progress:
         return fitting.fit(session().setup, progress, window)
 
 
 def full_result(scenario: Scenario) -> Assessment:
-    """A scenario on the draft's book, from all the paths."""
+    """Run a scenario on the draft's book, with all the paths."""
     return _result(session().setup, scenario)
 
 
@@ -55,7 +55,7 @@ def _result(setup: Setup, scenario: Scenario) -> Assessment:
 
 
 def current_result(scenario: Scenario | None = None) -> Assessment:
-    """The result of the draft, or of another scenario. If that is slow, a first answer, which `refine` replaces."""
+    """Run the draft or another scenario. If that is slow, return a first answer, which `refine` replaces."""
     state = session()
     setup, scenario = state.setup, scenario or state.scenario
     notice, st.session_state.refining = st.container(), None
@@ -78,7 +78,7 @@ def current_result(scenario: Scenario | None = None) -> Assessment:
 
 
 def refine() -> None:
-    """Once the page is drawn, run all the paths and draw it again. An edit meanwhile cancels that."""
+    """Run all the paths once the page is drawn, and draw it again. An edit meanwhile cancels that."""
     if waiting := st.session_state.pop("refining", None):
         key, scenario, place = waiting
         with place:
@@ -88,7 +88,7 @@ def refine() -> None:
 
 
 def started(name: str, work: Work[Key, Answer]) -> Job[Key, Answer]:
-    """This tab's job of that name. Other work starts it afresh."""
+    """Return this tab's job of that name, and start it afresh if its work has changed."""
     jobs = session().jobs
     if name not in jobs or jobs[name].key != work.key:
         if name in jobs:
@@ -99,7 +99,7 @@ def started(name: str, work: Work[Key, Answer]) -> Job[Key, Answer]:
 
 
 def background(name: str, work: Work[Key, Answer]) -> Job[Key, Answer]:
-    """A `started` job with its progress and a button to cancel it. The page is redrawn whenever a step finishes."""
+    """Start a job, and show its progress and a button to cancel it. The page is redrawn as each step finishes."""
     job = started(name, work)
     drawn = job.finished
 

@@ -91,7 +91,7 @@ class Session:
         return Tab(self.draft, self.settings, self.level, self.log, self.chosen, *by_key)
 
     def of_book(self, option: str) -> str:
-        """The key in `options` of an `option` that belongs to the open book."""
+        """Return the key in `options` of an `option` that belongs to the open book."""
         return f"{option} @{self.draft.book_key}"
 
     @property
@@ -186,7 +186,7 @@ class Session:
             self._become(self.undone.pop())
 
     def _take(self, draft: Draft) -> None:
-        """As one step of Undo. A book that cannot be priced is refused."""
+        """Take the `draft` as one step of Undo. A book that cannot be priced is refused."""
         if draft != self.draft:
             priced(draft.book)
             self.past.append(self.draft)
@@ -200,5 +200,5 @@ class Session:
 
 
 def session() -> Session:
-    """This tab's session, which the shell has started."""
+    """Return this tab's session, which the shell has started."""
     return st.session_state.session

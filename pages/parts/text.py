@@ -13,7 +13,7 @@ _REWRITTEN = re.compile(r"(:(?=\S)|-(?=[->])|<(?=[-=])|[>~](?==)|@|(?<=www)\.)",
 
 
 def plain(text: str) -> str:
-    """Markdown that shows exactly this text, on one line, with the engine's advice in the dashboard's words."""
+    """Escape `text` so that Markdown shows it exactly, on one line, with advice in the dashboard's words."""
     text = in_page_words(text)
     return _MARKUP.sub(r"\\\1", _REWRITTEN.sub("\\1\u2060", " ".join(text.split())))
 

@@ -18,7 +18,7 @@ from pages.parts.text import plain, show_error
 
 
 def guarded(action: Callable[..., object], *arguments: Any, beside: str | None = None) -> Callable[[], None]:
-    """A callback whose refusal leaves the session as it was, and is shown `beside` the control of that key."""
+    """Make a callback whose refusal leaves the session as it was, and is shown `beside` the control of that key."""
 
     def callback() -> None:
         try:
@@ -41,7 +41,7 @@ def show_refusal(key: str) -> None:
 def bound(
     key: str, value: Any, apply: Callable[[Any], object], start: str | list[Any] | None = "value"
 ) -> dict[str, Any]:
-    """The arguments of a widget that shows `value` and passes a new one to `apply`.
+    """Return the arguments of a widget that shows `value` and passes a new one to `apply`.
 
     A written value reaches the browser once, and is lost if that run is cut short or the widget has not loaded yet.
     The browser would then report its own value as the user's edit. So the value is written until a run finishes, and is
@@ -62,7 +62,7 @@ def bound(
 
 
 def kept(key: str, usual: Any, start: str | list[Any] | None = "value", option: str | None = None) -> dict[str, Any]:
-    """The arguments of a widget whose setting outlasts a reload, in the session's `option` of that or another name."""
+    """Return the arguments of a widget whose setting outlasts a reload, as the session's `option` or its `key`."""
     options, option = session().options, option or key
     return bound(key, options.get(option, usual), lambda value: options.update({option: value}), start)
 
@@ -83,7 +83,7 @@ def choose_target(
     placeholder: str = "All assets",
     shocks: bool = False,
 ) -> Target:
-    """Assets and selectors, of the whole book unless `among` some. With none chosen, the `usual` ones, or else all."""
+    """Ask for assets and selectors, `among` some or all. With none chosen, return the `usual` ones, or else all."""
     book = session().book
     assets = among or book.assets
     options = targets.on_offer(book, assets, shocks)
@@ -97,30 +97,32 @@ def choose_target(
         "group in the scenario, so it reaches what is bought later.",
     )
     if chosen := [options[title] for title in picked if title in options]:
-        members = {name for one in chosen for name in one.members}
-        keys = tuple(dict.fromkeys(key for one in chosen for key in one.keys))
-        return Target(", ".join(one.name for one in chosen), keys, tuple(x for x in book.nameable if x in members))
+        members = {name for target in chosen for name in target.members}
+        keys = tuple(dict.fromkeys(key for target in chosen for key in target.keys))
+        return Target(
+            ", ".join(target.name for target in chosen), keys, tuple(name for name in book.nameable if name in members)
+        )
     return Target(placeholder, tuple(usual or assets), tuple(usual or assets))
 
 
 def has_chosen(key: str) -> bool:
-    """Whether anything is picked in the `choose_target` with this key."""
+    """Tell whether anything is picked in the `choose_target` with this key."""
     return bool(st.session_state.get(key))
 
 
 def rows_for(chosen: Sequence[str], among: Sequence[str] = ()) -> Sequence[str]:
-    """The assets that an editor's table lists: all of a small book, and the chosen ones of a large book."""
+    """Return the assets that an editor's table lists: all of a small book, and the chosen ones of a large book."""
     assets = among or session().assets
     return chosen if len(assets) > 12 else assets
 
 
 def shown_column(label: str, meaning: str) -> object:
-    """In an editor's table: figures that are already text, since their units differ or some are missing."""
+    """Configure an editor's column of figures that are already text, since their units differ or some are missing."""
     return st.column_config.TextColumn(label, help=meaning, disabled=True, alignment="right")
 
 
 def choice(label: str, options: Mapping[Any, str], key: str, meaning: str, default: Any = None, **more: Any) -> Any:
-    """One of a few `options` (value: title), which is kept when the user leaves the page."""
+    """Ask for one of a few `options` (value: title), which is kept when the user leaves the page."""
     first = next(iter(options)) if default is None else default
     return st.segmented_control(
         label,
@@ -136,7 +138,7 @@ def choice(label: str, options: Mapping[Any, str], key: str, meaning: str, defau
 
 
 def folded(title: str, key: str, content: Callable[[], object]) -> None:
-    """A section that costs nothing until it is opened."""
+    """Draw a section that costs nothing until it is opened."""
     box = st.expander(title, key=key, on_change="rerun")
     with box:
         if box.open:
@@ -144,7 +146,7 @@ def folded(title: str, key: str, content: Callable[[], object]) -> None:
 
 
 def tabbed(key: str, contents: Mapping[str, Callable[[], object]]) -> None:
-    """Tabs, of which only the open one is worked out."""
+    """Draw tabs, of which only the open one is worked out."""
     for tab, content in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
         if tab.open:
             with tab:
@@ -152,7 +154,7 @@ def tabbed(key: str, contents: Mapping[str, Callable[[], object]]) -> None:
 
 
 def contained(content: Callable[[], object]) -> None:
-    """A part of a page whose refusal leaves the rest standing."""
+    """Draw a part of a page whose refusal leaves the rest standing."""
     try:
         content()
     except StressboardError as error:
@@ -160,7 +162,7 @@ def contained(content: Callable[[], object]) -> None:
 
 
 def take_file(label: str, key: str, take: Callable[[bytes, str], object], meaning: str) -> None:
-    """An uploader that passes on a file's content and name, and is then empty, so the same file can come again."""
+    """Draw an uploader that passes on a file's content and name and then empties, so the file can come again."""
     turn = st.session_state.setdefault(f"{key}-turn", 0)
 
     def taken() -> None:
@@ -172,7 +174,7 @@ def take_file(label: str, key: str, take: Callable[[bytes, str], object], meanin
 
 
 def chart(figure: go.Figure, key: str, alt: str, on_bar: Callable[[int], object] | None = None, **more: Any) -> None:
-    """`on_bar` is told the place of a bar that is clicked."""
+    """Draw a figure. `on_bar` is told the place of a bar that is clicked."""
 
     def clicked() -> None:
         points = st.session_state[key].selection.points
@@ -184,7 +186,7 @@ def chart(figure: go.Figure, key: str, alt: str, on_bar: Callable[[int], object]
 
 
 def _text_width(table: Table, column: str) -> int | None:
-    """In pixels. Left to itself, a table keeps the widths of its first rows while it fills."""
+    """Return a column's width in pixels. Left to itself, a table keeps the widths of its first rows as it fills."""
     if column in table.kinds:
         return None
     widest = 1400 if column == table.frame.columns[-1] else 360  # the last can be scrolled to its end
@@ -192,7 +194,7 @@ def _text_width(table: Table, column: str) -> int | None:
 
 
 def show_table(table: Table, most_rows: int = 14, helps: Mapping[str, str] | None = None) -> None:
-    """With its title and a download. Sorting uses the numbers; the cells show them formatted."""
+    """Show a table with its title and a download. Sorting uses the numbers; the cells show them formatted."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(plain(table.title), anchor=False)
         st.download_button(

@@ -17,7 +17,7 @@ def _hold(**changes: Any) -> None:
 
 
 def _revalue(value: float | None) -> None:
-    """An amount is typed in the base that is shown, so that is no longer only assumed."""
+    """Set net asset value. An amount is typed in the base that is shown, so that base is no longer only assumed."""
     book = session().book
     if value is not None and book.base and book.policy.assumed:
         book = book.in_base(book.base)
@@ -46,7 +46,7 @@ def value_control() -> None:
 
 
 def currency_control() -> None:
-    """The base currency, or only a label while no series has a currency."""
+    """Ask for the base currency, or only a label while no series has a currency."""
     book = session().book
     if not known_currencies(book):
         st.text_input(

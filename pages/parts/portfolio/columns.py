@@ -23,7 +23,7 @@ _IN_A_ROW = 4
 
 
 def columns_picker(file: SideFile) -> None:
-    """The file's first rows, and a choice of column for each role."""
+    """Show the file's first rows, and a choice of column for each role."""
     layout = layout_in(file)
     if layout is None:
         st.caption("This file is in Stressboard's own format, whose headings are fixed.")
@@ -79,6 +79,6 @@ def _choices(roles: list[str], layout: Layout, now: dict[str, str], key: str) ->
 
 
 def _started(key: str, heading: str | None) -> str:
-    """A selectbox can be emptied only if its first value comes from the session."""
+    """Start a selectbox from the session, since it cannot be emptied otherwise. Return its key."""
     st.session_state.setdefault(key, heading)
     return key

@@ -30,12 +30,12 @@ def typed_positions() -> None:
     book = session().book
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = narrowed("position")
-        found = wanted.positions
+        names = wanted.positions
         st.selectbox(
             "Change or remove",
-            found[:MOST_ROWS],
+            names[:MOST_ROWS],
             None,
-            placeholder="Choose a position" if len(found) <= MOST_ROWS else f"The first {MOST_ROWS}; search for more",
+            placeholder="Choose a position" if len(names) <= MOST_ROWS else f"The first {MOST_ROWS}; search for more",
             help="Opens its terms in a form.",
             width=260,
             **bound("changed-position", None, open_form, None),
@@ -63,30 +63,32 @@ def typed_positions() -> None:
 
 
 def converted_values() -> None:
-    """Of a book that is entered as plain holdings, but priced through exchange rates."""
+    """Show the values of a book that is entered as plain holdings, but priced through exchange rates."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = narrowed("position")
     _tables(wanted)
 
 
 def _tables(wanted: Narrowed) -> None:
-    """Only those that the book has figures for."""
+    """Show the tables that the book has figures for."""
     book = session().book
-    found = holdings.value(session().setup)
+    valuation = holdings.value(session().setup)
 
     def show(table: Table | None, caption: str = "") -> None:
         if table is not None:
             wanted.show(table, caption)
 
     tabs: dict[str, Callable[[], object]] = {
-        "Values": lambda: show(values_table(found), f"At the prices of {found.as_of}, with any accrued interest.")
+        "Values": lambda: show(
+            values_table(valuation), f"At the prices of {valuation.as_of}, with any accrued interest."
+        )
     }
-    if any(one.type not in ("cash", "share") for one in found.positions):
-        tabs["Sensitivities"] = lambda: show(sensitivities_table(found), SENSITIVITIES_CAPTION)
-    if any(one.dv01_by_tenor for one in found.positions):
+    if any(position.type not in ("cash", "share") for position in valuation.positions):
+        tabs["Sensitivities"] = lambda: show(sensitivities_table(valuation), SENSITIVITIES_CAPTION)
+    if any(position.dv01_by_tenor for position in valuation.positions):
         gain = "The gain if that tenor's zero rate alone falls by a basis point."
-        tabs["DV01 by tenor"] = lambda: show(dv01_table(found, book.prices.factors), gain)
-    if currencies := currencies_table(found):
+        tabs["DV01 by tenor"] = lambda: show(dv01_table(valuation, book.prices.factors), gain)
+    if currencies := currencies_table(valuation):
         tabs["Currencies"] = partial(_currencies, currencies)
     if not book.holdings.is_list:
         tabs["Terms"] = lambda: wanted.show(terms_table(book), sums=False)

@@ -28,7 +28,7 @@ class _Pending:
 
 
 def take_kinds(book: Book) -> None:
-    """The open book with other kinds, which may be what an upload waits for."""
+    """Open the `book` with its corrected kinds, and try any upload that waited for them."""
     state, before = session(), session().book
     state.open_book(book)
     state.notices += kinds_changed(before, book)
@@ -74,9 +74,9 @@ def kinds_editor(book: Book, take: Callable[[Book], object], name: str) -> None:
                 row.currency,
                 row.tenor,
                 row.asset_class,
-                "Not in use yet" if series in pending.rows else f.unit,
+                "Not in use yet" if series in pending.rows else factor.unit,
             )
-            for (series, row), f in zip(rows.items(), book.series.values(), strict=True)
+            for (series, row), factor in zip(rows.items(), book.series.values(), strict=True)
         ],
         columns=["Series", "Kind", "Currency", "Tenor", "Class", "Unit"],
     )
@@ -103,7 +103,7 @@ def kinds_editor(book: Book, take: Callable[[Book], object], name: str) -> None:
 
 
 def _use_complete(pending: _Pending, book: Book, take: Callable[[Book], object]) -> None:
-    """The complete rows go in together, since one may make sense only with another."""
+    """Use the complete rows together, since one may make sense only with another."""
     complete, pending.faults = {}, []
     for series, row in pending.rows.items():
         try:

@@ -34,9 +34,9 @@ class _Form:
 
 
 def open_form(name: str | None = None) -> None:
-    """To change the position of this name, or without one to add a position."""
+    """Open the form to change the position of this name, or without one to add a position."""
     turn = st.session_state["position-turn"] = st.session_state.get("position-turn", 0) + 1
-    st.session_state[_FORM] = _Form(turn, next((one for one in session().book.positions if one.id == name), None))
+    st.session_state[_FORM] = _Form(turn, next((held for held in session().book.positions if held.id == name), None))
 
 
 def _close() -> None:
@@ -142,7 +142,7 @@ def _ask(terms: Sequence[FormField], keys: dict[str, str]) -> None:
 
 
 def _choose(column: Any, term: FormField, shared: dict[str, Any]) -> None:
-    """Its start goes through the state, since a box with a default could not be emptied again."""
+    """Draw a term's selectbox. It starts from the session, since a box with a default could not be emptied."""
     st.session_state.setdefault(shared["key"], term.start)
     column.selectbox(
         term.title,

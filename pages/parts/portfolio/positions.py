@@ -13,7 +13,7 @@ KINDS = {"weight": "Weights", "value": "Values", "quantity": "Quantities"}
 
 
 def _enter(kind: str) -> None:
-    """Values and quantities describe holdings, so a book starts as held when it is first given in them."""
+    """Switch the kind of amounts. A book starts as held when it is first given in values or quantities."""
     state = session()
     old, book = state.book, state.book.entering(kind)
     rebalance = old.policy.rebalance and (kind == "weight" or old.entered in ("value", "quantity"))

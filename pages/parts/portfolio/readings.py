@@ -45,7 +45,7 @@ _ENCODINGS = (
 
 
 def show_open_points() -> None:
-    """What keeps the uploaded files from being the book."""
+    """Show what keeps the uploaded files from being the book."""
     held = upload()
     if held.is_waiting:
         with st.container(border=True):
@@ -115,7 +115,7 @@ def _waiting_file(role: str, file: SideFile) -> None:
 
 
 def show_findings(findings: Sequence[Finding], fix: Callable[[Finding | list[str]], object], key: str) -> None:
-    """Each with its fix. Nothing changes until one is clicked."""
+    """Show each finding with a button for its fix. Nothing changes until one is clicked."""
 
     def rows(first: int, last: int) -> None:
         for number, finding in list(enumerate(findings))[first:last]:
@@ -172,7 +172,7 @@ def _correct_positions(file: SideFile) -> None:
 
 
 def show_readings() -> None:
-    """How one of the files was read, with a chart and the means to correct it."""
+    """Show how one of the files was read, with a chart and the means to correct it."""
     files, positions = upload().files, upload().positions
     if files or (positions and positions.used):
         st.subheader("How your files were read", anchor=False)
@@ -199,5 +199,5 @@ def show_readings() -> None:
         _corrections(file, options, str(number), partial(say, file))
     if isinstance(file.outcome, Reading):
         with right:
-            first = {name: s[~s.index.duplicated()] for name, s in list(file.outcome.prices.items())[:7]}
+            first = {name: series[~series.index.duplicated()] for name, series in list(file.outcome.prices.items())[:7]}
             chart(prices_figure(pd.DataFrame(first), height=280), "reading", "The prices as they were read")

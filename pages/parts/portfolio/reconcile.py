@@ -21,7 +21,7 @@ _MEANINGS = (
 
 
 def wants_stand_ins(file: SideFile) -> BookState | None:
-    """The book that these positions would make on the open prices, if it lacks only stand-ins."""
+    """Return the book that these positions would make on the open prices, if it lacks only stand-ins."""
     fault = file.fault
     return fault.book if isinstance(fault, NothingModelled) and fault.book.table is session().book.table else None
 
@@ -33,7 +33,7 @@ def first_stand_ins(book: BookState) -> None:
 
 
 def reconcile_panel() -> None:
-    """A book that is all modelled on its own history needs one sentence at most."""
+    """Show how much is modelled. A book that is all modelled on its own history gets one sentence at most."""
     book = session().book
     waiting = upload().unused.get("positions")
     if waiting and wants_stand_ins(waiting):

@@ -25,7 +25,7 @@ _NOTHING, _REMOVE = "Nothing: leave it out", "Remove this rule"
 
 
 def _open(book: Book) -> None:
-    """Positions that waited for a stand-in are tried again."""
+    """Open the changed `book`, and try again any positions that waited for a stand-in."""
     session().open_book(upload().following(session().book, book))
     try_again()
 
@@ -35,18 +35,18 @@ def _add(rules: Iterable[StandIn]) -> None:
 
 
 def proposals(book: BookState) -> None:
-    found = stand_ins.proposed(book)
-    if not found:
+    proposed = stand_ins.proposed(book)
+    if not proposed:
         return
-    show_table(words.proposals_table(found), most_rows=8)
+    show_table(words.proposals_table(proposed), most_rows=8)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Accept these stand-ins",
-            on_click=guarded(_add, [one.rule for one in found]),
+            on_click=guarded(_add, [proposal.rule for proposal in proposed]),
             type="primary",
             help="They are saved with the book, and can be changed under Stand-ins. Undo takes them back.",
         )
-        st.caption(plain(f"{words.proposals_sentence(found)} Check the figures that are only assumed."))
+        st.caption(plain(f"{words.proposals_sentence(proposed)} Check the figures that are only assumed."))
 
 
 def rules_editor(book: BookState) -> None:

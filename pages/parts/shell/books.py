@@ -18,7 +18,7 @@ _MOST_LISTED = 4
 
 
 def book_switch() -> None:
-    """The open book and the latest saved ones are a click away. The demo books make way for a user's own."""
+    """Offer the open book and the latest saved ones. The demo books make way for a user's own."""
     book, demos, saved = session().book, demo_openers(), {}
     with suppress(StressboardError):  # the Workspace page says what is wrong
         saved = {version.name: version for version in Shelves().saved("book")}

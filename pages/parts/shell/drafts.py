@@ -55,9 +55,9 @@ def start_session() -> None:
 def _start(asked: str | None) -> tuple[_Kept, Session]:
     errors = []
     try:
-        found = Shelves().kept_tab(signed_in(), asked) if asked or is_private() else None
-        if found:
-            tab_id, tab = found
+        stored = Shelves().kept_tab(signed_in(), asked) if asked or is_private() else None
+        if stored:
+            tab_id, tab = stored
             taken_up = Session(**tab._asdict())
             if _claim(tab_id):
                 return _Kept(tab_id, taken_up.tab), taken_up
@@ -81,7 +81,7 @@ def _claim(draft: str) -> bool:
     if not (context and runtime.exists()):
         return True
     with _lock:
-        for closed in [d for d, holder in _open.items() if not runtime.get_instance().is_active_session(holder)]:
+        for closed in [held for held, holder in _open.items() if not runtime.get_instance().is_active_session(holder)]:
             del _open[closed]
         return _open.setdefault(draft, context.session_id) == context.session_id
 
@@ -108,7 +108,7 @@ def keep_draft() -> None:
 
 
 def _waiting() -> list[WaitingFile]:
-    """The uploads that have not become part of the draft."""
+    """Return the uploads that have not become part of the draft."""
     files: list[tuple[str, GivenFile]] = []
     held = upload()
     if held.is_waiting:
@@ -116,8 +116,8 @@ def _waiting() -> list[WaitingFile]:
         if held.factors and held.factors.used:
             files.append(("factors", held.factors))
     files += held.unused.items()
-    if own := st.session_state.get("own_file"):
-        files.append(("own", own))
+    if own_figures := st.session_state.get("own_file"):
+        files.append(("own", own_figures))
     return [WaitingFile(purpose, file.name, file.content, file.options) for purpose, file in files]
 
 
@@ -125,7 +125,9 @@ def _take_up(draft: str) -> None:
     """Read the waiting uploads again, which brings their questions back."""
     files = Shelves().kept_uploads(draft)
     st.session_state.kept.waiting = files
-    upload().take_prices([PriceFile(f.name, f.content, f.options) for f in files if f.purpose == "prices"])
+    upload().take_prices(
+        [PriceFile(file.name, file.content, file.options) for file in files if file.purpose == "prices"]
+    )
     for file in files:
         if file.purpose in ("factors", "positions"):
             upload().receive(file.purpose, SideFile(file.name, file.content, file.options))

@@ -23,7 +23,7 @@ _allowed: list[str] = []
 
 
 def settle_hosts(secrets: Mapping[str, Any]) -> None:
-    """Once, as the server starts."""
+    """Decide which names the server answers to. Call it once, as the server starts."""
     named = [*named_hosts(), *st.get_option("server.allowedHosts")]
     _allowed[:] = allowed_hosts(st.get_option("server.address"), secrets, named)
 

@@ -18,7 +18,7 @@ from pages.parts.widgets import guarded
 
 
 def open_scenario(scenario: Scenario, notice: str = "", base: Base | None = None) -> None:
-    """If it names assets that the book lacks, say which, and offer to open it without them."""
+    """Open a scenario. If it names assets that the book lacks, say which, and offer to open it without them."""
     state = session()
     if scenario.missing_assets(state.book.nameable):
         st.session_state.unfit = scenario
@@ -33,7 +33,7 @@ def open_scenario(scenario: Scenario, notice: str = "", base: Base | None = None
 
 
 def open_book(book: Book, notice: str = "", base: Base | None = None) -> None:
-    """Another book, in place of the one that is open."""
+    """Open another book, in place of the one that is open."""
 
     def load() -> None:
         session().open_another(book, base.item if base else book.name, base)
@@ -61,7 +61,7 @@ def open_version(saved: Saved, notice: str = "") -> None:
 
 
 def open_saved(item: str) -> None:
-    """The latest version of a saved scenario."""
+    """Open the latest version of a saved scenario."""
     open_version(Shelves().latest_scenario(item))
 
 

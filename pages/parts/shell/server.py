@@ -20,7 +20,7 @@ _importing = threading.Lock()
 
 
 def import_engine() -> None:
-    """One thread at a time, and before any widget: Streamlit and Plotly would use a half-imported pandas."""
+    """Import the engine before any widget, one thread at a time, so that no library meets a half-imported pandas."""
     with _importing:
         import_module("engine.desk.questions.results")
 
@@ -52,7 +52,7 @@ async def start(app: object) -> AsyncIterator[None]:
 
 
 def _never_look_up_public_address() -> None:
-    """Streamlit would ask an outside service whenever another site's page connects, and has no setting against it."""
+    """Stop Streamlit from asking an outside service when another site's page connects. It has no setting for that."""
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
 
 
@@ -83,7 +83,7 @@ def wait_for_engine() -> None:
 
 
 def show_unexpected_error(error: Exception) -> bool:
-    """Streamlit has logged the traceback; users get a sentence instead."""
+    """Show a sentence in place of the traceback, which Streamlit has logged."""
     st.error(
         "Something went wrong on this page, so its figures may be incomplete. Your scenario is safe. "
         "The details are in the server's log.",

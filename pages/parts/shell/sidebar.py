@@ -47,7 +47,7 @@ def _scenario() -> None:
             st.caption("Unsaved changes")
     saved = {}
     with suppress(StressboardError):  # the Workspace page says what is wrong
-        saved = {one.id: one for one in Shelves().saved("scenario")}
+        saved = {version.id: version for version in Shelves().saved("scenario")}
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.button(
             "Save",

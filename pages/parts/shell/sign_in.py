@@ -59,7 +59,7 @@ _asked_for = threading.Event()
 
 
 def safe_secrets() -> dict[str, Any]:
-    """The secrets as they are on disk now. Raises unless the server may run with them."""
+    """Read the secrets as they are on disk now. Raise unless the server may run with them."""
     if named := os.environ.get(SECRETS_SETTING):
         secrets = read_secrets([Path(named)], named=True)
     else:
@@ -96,19 +96,19 @@ def is_admitted() -> bool:
 
 
 def require_admitted() -> None:
-    """For a callback that writes to the workspace, since callbacks run before the shell has looked at the user."""
+    """Refuse a user who may not go on. Callbacks that write need this, since they run before the shell checks."""
     if not is_admitted():
         raise StressboardError("Nothing was changed in the workspace, since you were no longer signed in.")
 
 
 def require_sign_in() -> None:
-    """For a fragment, which runs without the shell: hands a user who may not go on back to it."""
+    """Hand a user who may not go on back to the shell. A fragment needs this, since it runs without the shell."""
     if not is_admitted():
         st.rerun()
 
 
 def admit(keep_work: Callable[[], None], page: str = "") -> None:
-    """Stops the script at the sign-in page unless this user may go on. A lapsed sign-in first gets to `keep_work`.
+    """Stop the script at the sign-in page unless this user may go on. A lapsed sign-in first gets to `keep_work`.
 
     Signing in leads back to `page`, which is a path in the dashboard's address.
     """
@@ -159,12 +159,12 @@ def sign_out() -> None:
 
 
 def signed_in() -> str:
-    """The user's email address, or nothing without sign-in."""
+    """Return the user's email address, or nothing without sign-in."""
     return str(st.user.get("email") or "").lower() if st.user.get("is_logged_in") else ""
 
 
 def is_private() -> bool:
-    """Whether every tab under this user's name is one person's."""
+    """Tell whether every tab under this user's name is one person's."""
     return bool(signed_in()) or access.is_loopback(st.get_option("server.address"))
 
 

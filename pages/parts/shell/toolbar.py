@@ -17,7 +17,7 @@ _IN_SIGHT = """<style>
 
 
 def toolbar(title: str, reset: bool = True, warnings: bool = False) -> None:
-    """`warnings` are the book's, for a page that shows them nowhere else."""
+    """Draw the top of a page. With `warnings`, add the book's, for a page that shows them nowhere else."""
     state = session()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(plain(title), anchor=False)

@@ -22,13 +22,13 @@ _WAYS: dict[Way, tuple[str, str]] = {
 
 
 def has_changes(thing: Book | Scenario) -> bool:
-    """Whether the open book or scenario has unsaved changes."""
+    """Tell whether the open book or scenario has unsaved changes."""
     bases = session().draft.bases
     return is_unsaved(thing, bases.book if isinstance(thing, Book) else bases.scenario)
 
 
 def marked(thing: Book | Scenario, untitled: str = "Untitled") -> str:
-    """Its name, and whether it has unsaved changes."""
+    """Return the name of a `thing`, marked if it has unsaved changes."""
     name = thing.name or untitled
     return f"{name} (unsaved)" if has_changes(thing) else name
 
@@ -41,7 +41,9 @@ def save(part: Part, way: Way | None = None, then: Callable[[], object] | None =
     try:
         kept = saving.save(Shelves(), thing, base, author(), way)
     except SaveInDoubt as doubt:
-        answers = [Answer(_WAYS[each][0], partial(save, part, each, then), _WAYS[each][1]) for each in doubt.ways]
+        answers = [
+            Answer(_WAYS[option][0], partial(save, part, option, then), _WAYS[option][1]) for option in doubt.ways
+        ]
         state.asking = Asking(f"Nothing is saved yet. {doubt}", [*answers, Answer("Cancel")])
         return
     state.saved_as(part, kept.thing, base_of(kept.saved), is_changed=bool(kept.merged))
