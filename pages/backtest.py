@@ -53,14 +53,14 @@ def through_time() -> None:
 
 
 def grid() -> None:
-    found = backtests.grid_so_far(test, league, background("grid", backtests.grid_work(test)))
+    reviewed = backtests.grid_so_far(test, league, background("grid", backtests.grid_work(test)))
     st.caption(
         "Each cell is exceptions divided by the number expected. Green passes. A star fails: red with too many "
         "exceptions, blue with too few, amber with clusters."
     )
-    figure = figures.grid_figure(found.cells, list(MODELS), found.columns)
+    figure = figures.grid_figure(reviewed.cells, list(MODELS), reviewed.columns)
     chart(figure, "grid", "Every model by window, level and side")
-    show_warnings(found.failures)
+    show_warnings(reviewed.failures)
 
 
 def dependence() -> None:
@@ -68,9 +68,9 @@ def dependence() -> None:
     if len(pair) < 2:
         st.caption("Dependence needs two assets.")
         return
-    found = background("copulas", backtests.copulas_work(state.setup, pair))
-    show_warnings(found.errors.values())
-    for copulas in found.answers.values():
+    copulas_job = background("copulas", backtests.copulas_work(state.setup, pair))
+    show_warnings(copulas_job.errors.values())
+    for copulas in copulas_job.answers.values():
         st.markdown(plain(words.copulas_sentence(copulas)))
         chart(figures.copulas_figure(copulas), "copulas", "Tail dependence through time")
         show_table(words.copulas_table(copulas), most_rows=8)
@@ -78,12 +78,12 @@ def dependence() -> None:
 
 def regimes() -> None:
     model = choice("Regimes", {"markov-2": "Two", "markov-3": "Three"}, "regimes", "How many regimes the model has.")
-    found = backtests.regimes(test, model) if model in reviews else None
-    if not found:
+    history = backtests.regimes(test, model) if model in reviews else None
+    if not history:
         show_untested(model)
         return
-    st.markdown(f"The chance that tomorrow is in the most turbulent regime is {found.turbulent_tomorrow:.0%}.")
-    chart(figures.regimes_figure(found.dates, found.chances, 380), "regime-chances", "Regime probabilities")
+    st.markdown(f"The chance that tomorrow is in the most turbulent regime is {history.turbulent_tomorrow:.0%}.")
+    chart(figures.regimes_figure(history.dates, history.chances, 380), "regime-chances", "Regime probabilities")
     st.caption("Each day's probabilities use only earlier days. The regimes are refitted, so their meaning drifts.")
 
 
@@ -103,12 +103,12 @@ def books() -> None:
             width=160,
         )
     rows = []
-    for one in (book, *(openers[name]() for name in names)):
+    for compared in (book, *(openers[name]() for name in names)):
         try:
             with progress_shown("Forecasting"):
-                rows.append(backtests.book_risk(test, one, model, day))
+                rows.append(backtests.book_risk(test, compared, model, day))
         except StressboardError as error:
-            show_warnings([f"{one.name}: {error}"])
+            show_warnings([f"{compared.name}: {error}"])
     if rows:
         figure = figures.books_figure(
             [row.book.name for row in rows], [row.var for row in rows], [row.es for row in rows]
@@ -132,14 +132,14 @@ else:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         window = choice(
             "Window, days",
-            {d: f"{d:,}" for d in windows},
+            {days: f"{days:,}" for days in windows},
             f"window-{usual}-{len(windows)}",
             "The days behind each forecast.",
             usual,
         )
         level = choice(
             "Confidence",
-            {x: short_percent(x) for x in backtests.CONFIDENCES},
+            {confidence: short_percent(confidence) for confidence in backtests.CONFIDENCES},
             "backtest-level",
             "The level of VaR and ES.",
             0.99,

@@ -24,10 +24,12 @@ state, shelves = session(), Shelves()
 
 
 def chosen_change(rows: dict[str, RunRow]) -> tuple[Change, list[str]]:
-    """Until the user chooses: from the last earlier run of this book and scenario, or else from a month ago."""
+    """Ask what to compare. The default is the last earlier run of this book and scenario, or else a month ago."""
     prices, titles = state.setup.prices, {item: run_title(row) for item, row in rows.items()}
-    own = state.book.name, state.scenario.name or "Untitled"
-    earlier = [item for item, row in rows.items() if (row.book, row.scenario) == own and row.as_of < prices.last_date]
+    open_names = state.book.name, state.scenario.name or "Untitled"
+    earlier = [
+        item for item, row in rows.items() if (row.book, row.scenario) == open_names and row.as_of < prices.last_date
+    ]
     starts = {A_DAY: "An earlier day, with today's positions"} | titles
     ends = {TODAY: "Today: the open book and scenario"} | titles
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -48,25 +50,25 @@ def chosen_change(rows: dict[str, RunRow]) -> tuple[Change, list[str]]:
     now = changes.side_of(runs[end]) if end in runs else changes.Side(state.setup, state.scenario)
     with progress_shown("Running each step of the change") as progress:
         if start in runs:
-            found = changes.between(changes.side_of(runs[start]), now, progress)
+            change = changes.between(changes.side_of(runs[start]), now, progress)
         else:
-            found = changes.since(now, day, progress)
-    ended = zip((start, end), found.ends("es", state.level), strict=True)
+            change = changes.since(now, day, progress)
+    ended = zip((start, end), change.ends("es", state.level), strict=True)
     notes = [note for item, es in ended if item in runs for note in changes.differences(runs[item], es, state.level)]
     book = now.setup.book
-    return found, [*notes, *filter(None, [coverage_text(book)]), *warnings_beside_coverage(book)]
+    return change, [*notes, *filter(None, [coverage_text(book)]), *warnings_beside_coverage(book)]
 
 
 def why(rows: list[RunRow]) -> None:
     answer, level = st.container(), state.level
-    found, notes = chosen_change({row.saved.id: row for row in rows})
-    answer.markdown(plain(words.change_paragraph(found, level)))
+    change, notes = chosen_change({row.saved.id: row for row in rows})
+    answer.markdown(plain(words.change_paragraph(change, level)))
     for column, measure in zip(st.columns(2, gap="medium"), ("es", "var"), strict=True):
         with column:
-            chart(change_figure(found, measure, level), f"change-{measure}", "From then to now, by cause")
+            chart(change_figure(change, measure, level), f"change-{measure}", "From then to now, by cause")
     st.caption(words.CAPTION)
     show_warnings(notes)
-    tables = [words.parts_table(found, level), *words.detail_tables(found)]
+    tables = [words.parts_table(change, level), *words.detail_tables(change)]
     for column, table in zip(cycle(st.columns(2, gap="medium")), tables):
         with column:
             show_table(table, most_rows=8)
@@ -79,13 +81,13 @@ def through_time(rows: list[RunRow]) -> None:
     answer, books = st.container(), list(dict.fromkeys(row.book for row in rows))
     usual = books.index(state.book.name) if state.book.name in books else 0
     book = st.selectbox("Book", books, usual, key="runs-book", help="Whose saved runs to draw.", width=400)
-    own = [row for row in rows if row.book == book]
-    answer.markdown(plain(runs_sentence(own, state.level)))
-    measures = ["var", "es", *(["use"] if any(row.limits for row in own) else [])]
+    book_rows = [row for row in rows if row.book == book]
+    answer.markdown(plain(runs_sentence(book_rows, state.level)))
+    measures = ["var", "es", *(["use"] if any(row.limits for row in book_rows) else [])]
     for column, measure in zip(st.columns(len(measures), gap="medium"), measures, strict=True):
         with column:
-            chart(runs_figure(own, measure, state.level, 380), f"runs-{measure}", "Through the saved runs")
-    show_table(runs_table(own, state.level))
+            chart(runs_figure(book_rows, measure, state.level, 380), f"runs-{measure}", "Through the saved runs")
+    show_table(runs_table(book_rows, state.level))
 
 
 toolbar("Changes", reset=False)

@@ -32,7 +32,7 @@ portfolio = state.book.portfolio
 
 
 def ask_shock(name: str) -> float:
-    """Basis points for a rate or a spread, and otherwise a fraction."""
+    """Ask for an asset's shock. Return basis points for a rate or a spread, and otherwise a fraction."""
     factor = state.setup.prices.factor(name)
     title, meaning = plain(f"{name}, {move_unit(factor)}"), "Its move in a day."
     if factor.in_basis_points:
@@ -63,26 +63,26 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 if not core:
     raise StressboardError("Choose at least one core asset.")
 with progress_shown("Fitting quiet and hectic times"):
-    found = design.conditional(state.setup, core, alpha, shocks)
+    stress = design.conditional(state.setup, core, alpha, shocks)
 
-st.markdown(plain(conditional_sentence(found, portfolio, side)))
+st.markdown(plain(conditional_sentence(stress, portfolio, side)))
 with st.container(horizontal=True):
-    for model in reversed(found.answers[side]):
+    for model in reversed(stress.answers[side]):
         label = f"Make the {'hectic' if model == 'mixture' else 'normal'} answer the scenario"
-        adopt_button(partial(found.scenario, model, side), label, primary=model == "mixture" or bool(found.failed))
+        adopt_button(partial(stress.scenario, model, side), label, primary=model == "mixture" or bool(stress.failed))
     side_caution(side)
 
 shown = list(dict.fromkeys([*core, *portfolio.largest(8)]))[:8]
-answers = {MODEL_TITLES[model]: moves for model, moves in design.conditional_moves(found, side).items()}
+answers = {MODEL_TITLES[model]: moves for model, moves in design.conditional_moves(stress, side).items()}
 height = 110 + 34 * max(len(shown), 3)
-figure = moves_figure(found.factors, found.regimes["all"].deviations, shown, answers, height)
+figure = moves_figure(stress.factors, stress.regimes["all"].deviations, shown, answers, height)
 chart(figure, "moves", "Each asset's move under each model")
-show_table(losses_table(found, portfolio))
+show_table(losses_table(stress, portfolio))
 st.caption(conditional_caption(portfolio))
 for column, name in zip(st.columns(2), ("quiet", "hectic"), strict=True):
-    if name in found.regimes and len(shown) > 1:
-        title = f"Correlations on the {percent(found.regimes[name].share, 0)} of days that are {name}"
+    if name in stress.regimes and len(shown) > 1:
+        title = f"Correlations on the {percent(stress.regimes[name].share, 0)} of days that are {name}"
         with column:
             st.subheader(title, anchor=False)
-            chart(matrix_figure(design.regime_correlations(found, name, shown), shown), name, title)
-folded("Every asset's move", "all-moves", lambda: show_table(moves_table(found, side)))
+            chart(matrix_figure(design.regime_correlations(stress, name, shown), shown), name, title)
+folded("Every asset's move", "all-moves", lambda: show_table(moves_table(stress, side)))

@@ -29,7 +29,7 @@ prices = state.setup.prices
 def window_picker(
     label: str, key: str, window: Window | None, unset: str, apply: Callable[[Window | None], None], meaning: str
 ) -> None:
-    """A named crisis or any two dates, or the choice called `unset`."""
+    """Offer a named crisis or any two dates, or the choice called `unset`."""
     whole = Window(first=prices.first_date, last=prices.last_date)
     options = {unset: None} | {window_name(crisis): crisis for crisis in editing.crisis_windows(state.setup)}
     current = next((name for name, option in options.items() if option == window), OWN_DATES)
@@ -86,7 +86,7 @@ def hybrid_options(calibration: Calibration) -> None:
 
 
 def history_chart(bands: list[Trace], height: int) -> None:
-    """Prices and rates have no common unit, so they are drawn apart."""
+    """Draw either the prices or the rates, since they have no common unit."""
     book = state.book
     colours = asset_colours(book)
     traded, rates = kinds.traded(book), kinds.in_basis_points(book)
@@ -130,7 +130,11 @@ def editor(result: Assessment | None) -> None:
         (calibration, RED, "Hybrid", "top center"),
         (calibration and calibration.copula_window, AMBER, "Dependence", "middle center"),
     )
-    bands = [shaded(w.first or prices.first_date, w.last or prices.last_date, *style) for w, *style in windows if w]
+    bands = [
+        shaded(window.first or prices.first_date, window.last or prices.last_date, *style)
+        for window, *style in windows
+        if window
+    ]
     history_chart(bands, height=270 if calibration else 380)
     if result:
         st.caption(history_caption(result))

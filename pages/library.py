@@ -27,7 +27,7 @@ _WORST = 4
 
 
 def ranking(entries: dict[str, Scenario], answer: DeltaGenerator) -> list[str]:
-    """Returns the entries' names, the worst first."""
+    """Run the entries and show their ranking. Return their names, the worst first."""
     setup = state.setup
     job = background("library", library.run_work(setup, current_library().entries))
     standings: list[Standing] = [job.answers[name] for name in entries if name in job.answers]
@@ -66,9 +66,9 @@ def details(entry: Scenario) -> None:
     if why_not := library.why_not(state.setup, entry):
         show_warnings([why_not])
     else:
-        found = library.on_book(state.setup, entry).resolved(entry)
-        st.markdown(plain(f"On this book, {'; '.join(assumptions(found.shown)) or 'its window is replayed'}."))
-        show_warnings(caution.text for caution in found.cautions)
+        resolution = library.on_book(state.setup, entry).resolved(entry)
+        st.markdown(plain(f"On this book, {'; '.join(assumptions(resolution.shown)) or 'its window is replayed'}."))
+        show_warnings(caution.text for caution in resolution.cautions)
     with st.container(horizontal=True):
         if not why_not:
             adopt_button(lambda: entry)
@@ -82,14 +82,14 @@ def details(entry: Scenario) -> None:
 
 
 def shelves() -> None:
-    answer, found = st.empty(), current_library()
+    answer, stock = st.empty(), current_library()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         query = st.text_input(
             "Search", key="library-search", help="In names, stories and sources.", width=220, persist_state="session"
         )
         chosen = st.pills(
             "Shelves",
-            found.shelves,
+            stock.shelves,
             selection_mode="multi",
             key="library-shelves",
             help="Empty is all.",
@@ -99,8 +99,8 @@ def shelves() -> None:
         meaning = "Solvency II adds this to its fall in equities. EIOPA publishes it each month."
         binding = kept("library-adjustment", 0.0, option="adjustment")
         st.number_input("Symmetric adjustment, points", -most, most, step=0.5, help=meaning, width=210, **binding)
-    entries, names = found.found(query, chosen), None
-    show_warnings(found.faults)
+    entries, names = stock.found(query, chosen), None
+    show_warnings(stock.faults)
     with st.container(horizontal=True, vertical_alignment="center"):
         is_run = st.session_state.get("library-run") is state.book.table
         if not is_run and st.button("Run the library on this book", type="primary", icon=":material/play_arrow:"):
@@ -114,7 +114,7 @@ def shelves() -> None:
         names = ranking(entries, answer)
     else:
         answer.markdown(
-            f"{len(found.entries)} scenarios fit any book. One click runs them all, and ranks them against the limits."
+            f"{len(stock.entries)} scenarios fit any book. One click runs them all, and ranks them against the limits."
         )
         show_table(words.entries_table(entries.values()).without("Source"), most_rows=10)
     name = ranked_choice(

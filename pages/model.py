@@ -53,15 +53,15 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     calibration = state.scenario.calibration
     hybrid = calibration and st.toggle("Show the hybrid scenario's fit", help="The fit on the scenario's own window.")
 model = current_model(calibration if hybrid else None)
-found = fitting.diagnose(model, asset)
-garch, margin = found.garch, found.margin
+fit = fitting.diagnose(model, asset)
+garch, margin = fit.garch, fit.margin
 
-st.markdown(plain(f"{model_sentence(model)} For {asset}, {ljung_box_sentence(found.levels, found.squares)}"))
+st.markdown(plain(f"{model_sentence(model)} For {asset}, {ljung_box_sentence(fit.levels, fit.squares)}"))
 show_warnings(model.notes)
 figures = {
     "Conditional volatility": diagnostics.volatility_figure(garch, model.sample, asset),
-    "Autocorrelation of residuals": diagnostics.autocorrelation_figure(found.levels),
-    "Autocorrelation of their squares": diagnostics.autocorrelation_figure(found.squares),
+    "Autocorrelation of residuals": diagnostics.autocorrelation_figure(fit.levels),
+    "Autocorrelation of their squares": diagnostics.autocorrelation_figure(fit.squares),
     "QQ plot": diagnostics.qq_figure(garch, margin),
     "Tail fit": diagnostics.tail_figure(garch, margin),
     "Composite CDF": diagnostics.margin_figure(garch, margin),

@@ -34,8 +34,8 @@ with controls:
     side = choice("Book", SIDES, "model-side", "Short reverses every position.")
 setup = replace(state.setup, settings=replace(usual, horizon=days, seed=state.settings.seed))
 with progress_shown("Fitting six models"):
-    found = design.model_stress(setup, alpha, side)
-models = list(found.losses)
+    stress = design.model_stress(setup, alpha, side)
+models = list(stress.losses)
 model = controls.selectbox(
     "Model for the scenario",
     models[::-1],
@@ -43,16 +43,16 @@ model = controls.selectbox(
     help="Whose first day the scenario takes.",
 )
 
-st.markdown(plain(model_stress_sentence(found, portfolio)))
+st.markdown(plain(model_stress_sentence(stress, portfolio)))
 show_warnings(options_cautions("model", portfolio))
 if model:
-    adopt_button(lambda: design.model_scenario(setup, found, model))
+    adopt_button(lambda: design.model_scenario(setup, stress, model))
 side_caution(side)
-chart(model_stress_figure(found, height=330), "losses", "The cumulative loss on each day under each model")
-job = background("verdicts", design.verdicts_work(setup, found))
-show_table(capital_table(found, portfolio, next(iter(job.answers.values()), dict.fromkeys(models, "Not yet tested"))))
+chart(model_stress_figure(stress, height=330), "losses", "The cumulative loss on each day under each model")
+job = background("verdicts", design.verdicts_work(setup, stress))
+show_table(capital_table(stress, portfolio, next(iter(job.answers.values()), dict.fromkeys(models, "Not yet tested"))))
 st.caption(
     "The scenario makes the first day in its most plausible way, from long-run volatility. Its later days come from "
     "the scenarios' own model, so its VaR differs from the figures here."
 )
-folded("Day by day", "model-days", lambda: show_table(days_table(found)))
+folded("Day by day", "model-days", lambda: show_table(days_table(stress)))

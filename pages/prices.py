@@ -30,7 +30,7 @@ def shock(percents: Mapping[str, float | None]) -> None:
 
 
 def slider(target: Target, percents: Mapping[str, float]) -> None:
-    """A currency's own move is not that of its pair, so what the scenario has for the chosen key comes first."""
+    """Draw the slider. A currency's move is not its pair's, so it shows what the scenario has for the chosen key."""
     chosen, written = target.members, state.scenario.prices.shocks if state.scenario.prices else {}
     shown = round(fmean(percents.get(asset, 0.0) for asset in chosen), 1)
     if is_currency := all(key.startswith(("currency:", "class:currency")) for key in target.keys):

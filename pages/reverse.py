@@ -29,33 +29,33 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             "Once in this many years", 0.1, 1e5, 10.0, 5.0, "%g", help="The day's return period.", width=200
         )
 with progress_shown("Looking for the most plausible day"):
-    found = design.reverse(setup, loss=loss and loss / 100, years=years)
+    day = design.reverse(setup, loss=loss and loss / 100, years=years)
 
-st.markdown(plain(reverse_sentence(found, portfolio)))
+st.markdown(plain(reverse_sentence(day, portfolio)))
 show_warnings(design.peg_cautions(setup))
-adopt_button(lambda: design.reverse_scenario(found))
+adopt_button(lambda: design.reverse_scenario(day))
 left, right = st.columns(2, gap="medium")
 with left:
     st.subheader("How the market moves", anchor=False)
-    shown = found.largest(10, hedges=not portfolio.linear)
-    figure = moves_figure(found.factors, found.deviations, shown, {"Move": found.moves})
+    shown = day.largest(10, hedges=not portfolio.linear)
+    figure = moves_figure(day.factors, day.deviations, shown, {"Move": day.moves})
     chart(figure, "moves", "Each factor's move")
     st.caption(
-        f"The move lies {found.plausibility.distance:.1f} standard deviations out, by the whole history's covariances. "
+        f"The move lies {day.plausibility.distance:.1f} standard deviations out, by the whole history's covariances. "
         "How often it comes is from a tail fitted to the book's own daily losses, whatever today's volatility."
     )
 with right:
     st.subheader("Who causes the loss", anchor=False)
     horizon = setup.settings.horizon
     with progress_shown("Looking for paths that lose as much") as progress:
-        paths = design.paths_like(setup.quick(), found, progress)
-    series = {"In one day": found.parts}
+        paths = design.paths_like(setup.quick(), day, progress)
+    series = {"In one day": day.parts}
     if paths:
         series[f"On similar {horizon}-day paths"] = paths.parts
-    figure = parts_figure(found.positions, series, "Part of the loss, % of net asset value", 340)
+    figure = parts_figure(day.positions, series, "Part of the loss, % of net asset value", 340)
     chart(figure, "parts", "Each position's part")
-    st.caption(plain(f"{rest_caption(found.parts)} {similar_sentence(found, paths, horizon, portfolio)}"))
+    st.caption(plain(f"{rest_caption(day.parts)} {similar_sentence(day, paths, horizon, portfolio)}"))
 if not portfolio.linear:
     st.caption(" ".join([AT_ONCE, *options_cautions("reverse", portfolio)]))
-    show_table(factor_moves_table(found))
-show_table(reverse_table(found, portfolio, paths))
+    show_table(factor_moves_table(day))
+show_table(reverse_table(day, portfolio, paths))

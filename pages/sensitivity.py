@@ -35,7 +35,7 @@ levers = sensitivity.levers(state.setup, state.scenario)
 
 
 def choose_paths() -> Setup:
-    """Fewer paths, unless the user asks for all."""
+    """Return the setup with fewer paths, unless the user asks for all."""
     fewer = sensitivity.on_fewer_paths(state.setup)
     if fewer.settings == state.settings:
         return fewer
@@ -87,8 +87,8 @@ def ladder() -> None:
         st.toggle("Finer steps", key="fine", help="Seven steps instead of four.")
         setup = choose_paths()
     with progress_shown("Climbing the ladder") as progress:
-        found = sensitivity.ladder(setup, state.scenario, axis, progress)
-    lever, values, runs = axis.lever, axis.values, found.runs
+        steps = sensitivity.ladder(setup, state.scenario, axis, progress)
+    lever, values, runs = axis.lever, axis.values, steps.runs
     span = (f"{percent(runs[at].es[level])} at {lever_value(lever, values[at])}" for at in (0, -1))
     st.markdown(plain(f"{es} goes from {' to '.join(span)}."))
     left, right = st.columns(2, gap="medium")
@@ -96,7 +96,7 @@ def ladder() -> None:
         chart(ladder_figure(lever, values, runs, level), "ladder", "VaR and ES at each step")
     with right:
         show_table(ladder_table(lever, values, runs, state.book.portfolio, level))
-        adopt_button(lambda: found.last, "Make the last step the scenario")
+        adopt_button(lambda: steps.last, "Make the last step the scenario")
 
 
 def heatmap() -> None:

@@ -47,7 +47,7 @@ st.html("""<style>
 
 
 def idle_editors() -> set[str]:
-    """Those that the book has no use for. They leave the menu but keep their address. Until it loads, it is shares."""
+    """Name the editors that the book has no use for, which are hidden from the menu. Until it loads, assume shares."""
     if "session" not in st.session_state:
         return {"rates"}
     from engine.desk.books import kinds
@@ -58,7 +58,7 @@ def idle_editors() -> set[str]:
 
 
 def run(page: st.Page, hidden: set[str]) -> None:
-    """These imports load the engine, so they wait until the server has."""
+    """Run the page. These imports load the engine, so they wait until the server has loaded it."""
     from pages.parts.running import refine
     from pages.parts.shell.drafts import keep_draft, start_session
     from pages.parts.shell.saving import follow_link
@@ -80,7 +80,7 @@ def run(page: st.Page, hidden: set[str]) -> None:
 
 
 def keep_last_edit() -> None:
-    """The edit that finds a sign-in run out has reached the session, but not yet the disk."""
+    """Write the edit that found the sign-in run out, which has reached the session but not yet the disk."""
     if "session" in st.session_state:
         from pages.parts.shell.drafts import keep_draft
 

@@ -32,12 +32,12 @@ def draw() -> None:
     def results() -> None:
         with right:
             with progress_shown("Trying the trades") as progress:
-                found = trades.tried(on, st.session_state.get("trades-near"), progress)
-            st.session_state["trades-near"] = found.near
-            chart(shortfalls_figure(found, level, limits), "shortfalls", "ES before and after, in each scenario")
-            chart(tails_figure(found, 300), "distribution", "The loss tails before and after the trades")
-            st.caption(method_caption(found))
-        sentences = [tryout_sentence(found, level, limits), *on.notes, coverage_text(state.book)]
+                tryout = trades.tried(on, st.session_state.get("trades-near"), progress)
+            st.session_state["trades-near"] = tryout.near
+            chart(shortfalls_figure(tryout, level, limits), "shortfalls", "ES before and after, in each scenario")
+            chart(tails_figure(tryout, 300), "distribution", "The loss tails before and after the trades")
+            st.caption(method_caption(tryout))
+        sentences = [tryout_sentence(tryout, level, limits), *on.notes, coverage_text(state.book)]
         place = answer.empty()
         place.markdown(plain(" ".join(sentences)))
         with below:
@@ -45,9 +45,9 @@ def draw() -> None:
                 show_table(tickets_table(on.tickets, on.setup.portfolio), most_rows=8)
                 show_table(checks_table(solution, state.book.portfolio))
                 st.caption(solution_caption(solution))
-            if found.changes:
-                show_table(effects_table(found, level, limits))
-        if not found.changes:
+            if tryout.changes:
+                show_table(effects_table(tryout, level, limits))
+        if not tryout.changes:
             with right, progress_shown("Ranking the hedges") as progress:
                 best = hedging.ranked(state.setup, on.trades, scenarios, level, progress=progress)
             place.markdown(plain(" ".join([*sentences, ranking_sentence(best.hedges, best.lead, level)])))

@@ -46,8 +46,12 @@ def multipliers(result: Assessment | None) -> None:
 
     frame = pd.DataFrame({"Asset": assets} | {lever: list(values[lever].values()) for lever in LEVERS})
     if result:
-        found = editing.volatilities(result)
-        for column, values_a_year in (("today", found.today), ("first", found.first_day), ("last", found.last_day)):
+        volatilities = editing.volatilities(result)
+        for column, values_a_year in (
+            ("today", volatilities.today),
+            ("first", volatilities.first_day),
+            ("last", volatilities.last_day),
+        ):
             if has_rates:
                 frame[column] = list(map(volatility_text, state.book.prices.factors, values_a_year))
             else:
@@ -57,7 +61,12 @@ def multipliers(result: Assessment | None) -> None:
     frame = frame[frame["Asset"].isin(listed)].reset_index(drop=True)
 
     def edit(edits: Edits) -> None:
-        change({lever: {listed[row]: v for (row, column), v in edits.items() if column == lever} for lever in LEVERS})
+        change(
+            {
+                lever: {listed[row]: times for (row, column), times in edits.items() if column == lever}
+                for lever in LEVERS
+            }
+        )
 
     def multiplier(label: str, meaning: str) -> object:
         return Typed(label, ".2f", "×", meaning)

@@ -32,7 +32,7 @@ def when(saved: Saved) -> str:
 
 
 def title(saved: Saved) -> str:
-    """Runs may share a name."""
+    """Return a title to choose by. A run's has its time, since runs may share a name."""
     return f"{saved.name}, {when(saved)}" if saved.kind == "run" else saved.name
 
 
@@ -73,7 +73,7 @@ def listing(kind: Kind, everything: Iterable[Saved]) -> Table:
 
 
 def shelf(kind: Kind, opener: Callable[[Saved], None], details: Callable[[Saved], object], empty: str) -> None:
-    """Everything of one kind, and what can be done with the one chosen."""
+    """Show everything of one kind, and what can be done with the one chosen."""
     everything = {saved.id: saved for saved in workspace.saved(kind)}
     if everything:
         left, right = st.columns([3, 2] if kind == "run" else 2, gap="medium")
@@ -117,7 +117,7 @@ def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved
             saved = st.selectbox(
                 "Version",
                 versions,
-                format_func=lambda v: f"{v.number}: {when(v)}, {v.author}",
+                format_func=lambda version: f"{version.number}: {when(version)}, {version.author}",
                 help="Every earlier version is kept.",
             )
     with st.container(horizontal=True):
