@@ -8,7 +8,6 @@ from engine.desk.questions import library
 from engine.desk.values import Standing
 from engine.report.assumptions import assumptions
 from engine.report.figures.library import library_figure
-from engine.report.formats import file_name
 from engine.report.topics import library as words
 from engine.report.topics.coverage import coverage_text, warnings_beside_coverage
 from pages.parts.answers.choosing import add_to_chosen, current_library
@@ -20,7 +19,7 @@ from pages.parts.running import background
 from pages.parts.shell.toolbar import toolbar
 from pages.parts.state import session
 from pages.parts.text import plain, show_warnings
-from pages.parts.widgets import chart, contained, folded, kept, show_table, tabbed
+from pages.parts.widgets import chart, contained, download, folded, kept, show_table, tabbed
 
 state = session()
 _WORST = 4
@@ -75,10 +74,7 @@ def details(entry: Scenario) -> None:
             st.button(
                 "Add to Compare", on_click=add_to_chosen, args=(f"library {entry.name}",), help="And to the report."
             )
-        file = file_name(entry.name, "json")
-        st.download_button(
-            "Its file", entry.to_json(), file, "application/json", on_click="ignore", icon=":material/download:"
-        )
+        download("Its file", entry.to_json(), entry.name, "json")
 
 
 def shelves() -> None:

@@ -22,7 +22,7 @@ from pages.parts.shell.toolbar import toolbar
 from pages.parts.shell.unsaved import has_changes, replace_with
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import bound, guarded, show_table, tabbed, take_file
+from pages.parts.widgets import bound, download, guarded, show_table, tabbed, take_file
 
 state, workspace = session(), Shelves()
 
@@ -196,14 +196,8 @@ def transfer() -> None:
         state.notices.append(f"{workspace.add_export(content, name)} versions were added from {name}.")
 
     st.markdown(plain(f"Everything is kept in {workspace.file}."))
-    st.download_button(
-        "Export the workspace",
-        workspace.export,
-        f"stressboard-{date.today()}.sqlite",
-        on_click="ignore",
-        icon=":material/download:",
-        help="Every saved book, scenario, run and trade list, with all versions.",
-    )
+    meaning = "Every saved book, scenario, run and trade list, with all versions."
+    download("Export the workspace", workspace.export, f"stressboard-{date.today()}", "sqlite", meaning)
     take_file("Import an export", "import", take, "Adds what is missing here, and overwrites nothing.")
 
 

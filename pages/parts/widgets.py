@@ -16,6 +16,14 @@ from engine.report.tables import Table
 from pages.parts.state import session
 from pages.parts.text import plain, show_error
 
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "html": "text/html",
+    "json": "application/json",
+    "pptx": "application/vnd.openxmlformats-officedocument.presentationml.presentation",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
 
 def guarded(action: Callable[..., object], *arguments: Any, beside: str | None = None) -> Callable[[], None]:
     """Make a callback whose refusal leaves the session as it was, and is shown `beside` the control of that key."""
@@ -173,6 +181,13 @@ def take_file(label: str, key: str, take: Callable[[bytes, str], object], meanin
     st.file_uploader(label, key=f"{key}-{turn}", on_change=guarded(taken), help=meaning)
 
 
+def download(label: str, content: Any, title: str, suffix: str, meaning: str | None = None, **more: Any) -> None:
+    """Offer a file that is named after its `title`. A `content` that is a function is called at the click."""
+    more.setdefault("icon", ":material/download:")
+    name, media_type = file_name(title, suffix), _MEDIA_TYPES.get(suffix)
+    st.download_button(label, content, name, media_type, help=meaning, on_click="ignore", **more)
+
+
 def chart(figure: go.Figure, key: str, alt: str, on_bar: Callable[[int], object] | None = None, **more: Any) -> None:
     """Draw a figure. `on_bar` is told the place of a bar that is clicked."""
 
@@ -197,17 +212,8 @@ def show_table(table: Table, most_rows: int = 14, helps: Mapping[str, str] | Non
     """Show a table with its title and a download. Sorting uses the numbers; the cells show them formatted."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(plain(table.title), anchor=False)
-        st.download_button(
-            "CSV",
-            table.to_csv,
-            file_name(table.title, "csv"),
-            "text/csv",
-            key=f"csv-{table.title}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-            help="Download this table with every digit.",
-        )
+        meaning = "Download this table with every digit."
+        download("CSV", table.to_csv, table.title, "csv", meaning, key=f"csv-{table.title}", type="tertiary")
     frame = table.frame
     styled = frame.style.format({column: partial(table.shown, column) for column in frame}).apply(
         lambda cells: [f"color: {RED}" if table.is_alarm(cells.name, cell) else "" for cell in cells]

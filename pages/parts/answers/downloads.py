@@ -3,14 +3,13 @@
 import time
 from collections.abc import Callable
 from copy import copy
-
-import streamlit as st
+from typing import Any
 
 from engine.report.documents.document import Report
 from engine.report.documents.html import report_html
 from engine.report.documents.slides import report_slides
 from engine.report.documents.workbook import report_workbook
-from engine.report.formats import file_name
+from pages.parts.widgets import download
 
 _LAST_EDIT = 0.5
 """Seconds for the edit to arrive that a field reports as the click takes its focus away."""
@@ -20,38 +19,14 @@ def report_downloads(report: Report, worded: Callable[[Report], Report] = copy) 
     """Offer the three files, in a horizontal container. `worded` adds what the user has typed by the click."""
     title = worded(report).title
 
-    def at_the_click() -> Report:
-        time.sleep(_LAST_EDIT)
-        return worded(report)
+    def offer(what: str, write: Callable[[Report], str | bytes], suffix: str, meaning: str, **more: Any) -> None:
+        def at_the_click() -> str | bytes:
+            time.sleep(_LAST_EDIT)
+            return write(worded(report))
 
-    st.download_button(
-        "Download the report",
-        lambda: report_html(at_the_click()),
-        file_name(title, "html"),
-        "text/html",
-        on_click="ignore",
-        disabled=report.waiting,
-        type="primary",
-        icon=":material/download:",
-        help="One HTML file that opens offline and prints to A4.",
-    )
-    st.download_button(
-        "Download the workbook",
-        lambda: report_workbook(at_the_click()),
-        file_name(title, "xlsx"),
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        on_click="ignore",
-        disabled=report.waiting,
-        icon=":material/table:",
-        help="The same figures in Excel.",
-    )
-    st.download_button(
-        "Download the slides",
-        lambda: report_slides(at_the_click()),
-        file_name(title, "pptx"),
-        "application/vnd.openxmlformats-officedocument.presentationml.presentation",
-        on_click="ignore",
-        disabled=report.waiting,
-        icon=":material/slideshow:",
-        help="One a scenario, with text and charts that can be edited in PowerPoint.",
-    )
+        download(f"Download the {what}", at_the_click, title, suffix, meaning, disabled=report.waiting, **more)
+
+    offer("report", report_html, "html", "One HTML file that opens offline and prints to A4.", type="primary")
+    offer("workbook", report_workbook, "xlsx", "The same figures in Excel.", icon=":material/table:")
+    meaning = "One a scenario, with text and charts that can be edited in PowerPoint."
+    offer("slides", report_slides, "pptx", meaning, icon=":material/slideshow:")

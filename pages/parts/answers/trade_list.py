@@ -9,7 +9,7 @@ from engine.desk.questions import trades
 from engine.desk.questions.trades import Bench
 from engine.desk.saved.shelves import Shelves
 from engine.desk.values import TradeList
-from engine.report.formats import file_name, percent
+from engine.report.formats import percent
 from engine.report.tables import in_currency
 from engine.report.topics.tickets import SIZES_CAPTION, cash_sentence, tickets_table
 from pages.parts.answers.trade_form import trade_form
@@ -18,7 +18,7 @@ from pages.parts.shell.saving import open_version
 from pages.parts.shell.unsaved import save
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import bound, guarded, shown_column
+from pages.parts.widgets import bound, download, guarded, shown_column
 
 
 def trade_list(on: Bench) -> None:
@@ -84,16 +84,9 @@ def _actions(listed: TradeList, on: Bench) -> None:
     state, shelves, empty = session(), Shelves(), not listed.trades
     with st.container(horizontal=True):
         apply_button()
-        st.download_button(
-            "CSV",
-            tickets_table(on.tickets, on.setup.portfolio).to_csv,
-            file_name(listed.name or "trades", "csv"),
-            "text/csv",
-            on_click="ignore",
-            disabled=empty,
-            icon=":material/download:",
-            help="The trades with their amounts, quantities and terms.",
-        )
+        table = tickets_table(on.tickets, on.setup.portfolio)
+        meaning = "The trades with their amounts, quantities and terms."
+        download("CSV", table.to_csv, listed.name or "trades", "csv", meaning, disabled=empty)
         st.button("Clear", on_click=lambda: state.change(trades=TradeList()), disabled=empty, help="Empty the list.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if not empty:

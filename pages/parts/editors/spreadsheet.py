@@ -17,14 +17,13 @@ from pages.parts.questions import answered
 from pages.parts.shell.sign_in import author, require_admitted
 from pages.parts.state import Answer, Asking, session
 from pages.parts.text import show_warnings
-from pages.parts.widgets import contained, guarded, show_table, take_file
+from pages.parts.widgets import contained, download, guarded, show_table, take_file
 
 _EXAMPLE = (
     "A row for each scenario and a column for each factor, or the other way round. Headings give the unit, as in "
     "*Banks (%)*, *USD 10Y (bp)*, *IG spread (bp)* or *VIX (points)*, and one may be *Description*."
 )
 _MOST_CHOSEN = 8
-_KINDS = {".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".csv": "text/csv"}
 
 
 def spreadsheet() -> None:
@@ -91,13 +90,6 @@ def _export() -> None:
         help="The table holds all of each, so it can be edited and imported again.",
     )
     with st.container(horizontal=True):
-        for suffix, kind in _KINDS.items():
-            st.download_button(
-                "Workbook" if suffix == ".xlsx" else "CSV",
-                partial(scenario_tables.as_table, [options[key].scenario for key in keys], suffix),
-                f"scenarios{suffix}",
-                kind,
-                on_click="ignore",
-                disabled=not keys,
-                icon=":material/download:",
-            )
+        for label, suffix in (("Workbook", "xlsx"), ("CSV", "csv")):
+            table = partial(scenario_tables.as_table, [options[key].scenario for key in keys], f".{suffix}")
+            download(label, table, "scenarios", suffix, disabled=not keys)

@@ -7,7 +7,6 @@ import streamlit as st
 
 from engine.desk.books import holdings
 from engine.desk.books.typed import as_weights, beyond_weights
-from engine.report.formats import file_name
 from engine.report.notices import weights_would_drop
 from engine.report.tables import Table
 from engine.report.topics.valuation import (
@@ -23,7 +22,7 @@ from pages.parts.long_tables import MOST_ROWS, Narrowed, narrowed
 from pages.parts.portfolio.position_form import open_form, position_form
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import bound, guarded, show_table, tabbed
+from pages.parts.widgets import bound, download, guarded, show_table, tabbed
 
 
 def typed_positions() -> None:
@@ -41,15 +40,8 @@ def typed_positions() -> None:
             **bound("changed-position", None, open_form, None),
         )
         st.button("Add a position", on_click=open_form, icon=":material/add:", help="Of any type, in a form.")
-        st.download_button(
-            "Positions file",
-            partial(positions_csv, book),
-            file_name(f"{book.name} positions", "csv"),
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-            help="Download every position as a CSV file that can be edited and uploaded again.",
-        )
+        meaning = "Download every position as a CSV file that can be edited and uploaded again."
+        download("Positions file", partial(positions_csv, book), f"{book.name} positions", "csv", meaning)
         with st.popover("Plain weights", type="tertiary", help="Go back to a table of weights."):
             st.markdown(plain(weights_would_drop(beyond_weights(book))))
             st.button(

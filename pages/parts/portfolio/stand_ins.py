@@ -12,14 +12,13 @@ from engine import StressboardError
 from engine.desk.books import stand_ins
 from engine.desk.books.files import GivenFile, with_series_in
 from engine.desk.values import Book, BookState, StandIn
-from engine.report.formats import file_name
 from engine.report.notices import series_added
 from engine.report.topics import coverage as words
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.shell.uploads import try_again, upload
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import guarded, show_table, take_file
+from pages.parts.widgets import download, guarded, show_table, take_file
 
 _NOTHING, _REMOVE = "Nothing: leave it out", "Remove this rule"
 
@@ -62,16 +61,9 @@ def rules_editor(book: BookState) -> None:
             lambda content, name: _add(stand_ins.rules_in(GivenFile(name, content))),
             meaning,
         )
-        st.download_button(
-            "Rules file",
-            partial(words.rules_csv, book.policy.stand_ins),
-            file_name(f"{book.name} stand-ins", "csv"),
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-            disabled=not book.policy.stand_ins,
-            help="Download the rules, to edit or for another book.",
-        )
+        rules, title = book.policy.stand_ins, f"{book.name} stand-ins"
+        meaning = "Download the rules, to edit or for another book."
+        download("Rules file", partial(words.rules_csv, rules), title, "csv", meaning, disabled=not rules)
 
 
 def _rules(book: BookState) -> None:

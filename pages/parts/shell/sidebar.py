@@ -12,14 +12,14 @@ from engine.desk import choices
 from engine.desk.editors.ready import ready_scenarios
 from engine.desk.saved.shelves import Shelves
 from engine.report.captions import unusual_settings
-from engine.report.formats import file_name, short_percent
+from engine.report.formats import short_percent
 from pages.parts.shell.books import book_switch
 from pages.parts.shell.saving import open_saved, open_scenario
 from pages.parts.shell.sign_in import sign_out, signed_in
 from pages.parts.shell.unsaved import has_changes, save
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import bound, guarded, take_file
+from pages.parts.widgets import bound, download, guarded, take_file
 
 PATH_CHOICES = (1_000, 10_000, 25_000, 50_000, 100_000, 200_000, 400_000, 1_000_000)
 
@@ -87,14 +87,8 @@ def _scenario() -> None:
                 lambda text: state.edit(state.scenario.replace(description=text.strip())),
             ),
         )
-        st.download_button(
-            "Download this scenario",
-            lambda: state.scenario.to_json(),  # at the click, since an edit does not redraw the sidebar
-            file_name(state.scenario.name or "scenario", "json"),
-            "application/json",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        # The scenario is read at the click, since an edit does not redraw the sidebar.
+        download("Download this scenario", lambda: state.scenario.to_json(), state.scenario.name or "scenario", "json")
         take_file(
             "Load a scenario", "scenario-file", lambda *file: open_scenario(Scenario.from_json(*file)), "A JSON file."
         )
