@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.desk import choices
+from engine.desk.books.files import GivenFile
 from engine.desk.editors import dependence
 from engine.desk.values import Assessment, Family
 from engine.report.captions import RATES_CORRELATIONS_CAPTION
@@ -50,10 +51,10 @@ def strength(fitted: float) -> None:
     st.caption("This family has one strength for all pairs. To edit single correlations, choose Student t or Gaussian.")
 
 
-def take_matrix(content: bytes, name: str) -> None:
-    scenario, count = dependence.take_matrix(state.scenario, state.assets, content, name)
+def take_matrix(file: GivenFile) -> None:
+    scenario, count = dependence.take_matrix(state.scenario, state.assets, file.content, file.name)
     state.edit(scenario)
-    state.notices.append(f"The correlations among {count} assets were taken from {name}.")
+    state.notices.append(f"The correlations among {count} assets were taken from {file.name}.")
 
 
 def own_matrix() -> None:
@@ -67,7 +68,7 @@ def own_matrix() -> None:
         )
         st.button(
             "Use these cells",
-            on_click=guarded(lambda: take_matrix(st.session_state.pasted.encode(), "the pasted text")),
+            on_click=guarded(lambda: take_matrix(GivenFile("the pasted text", st.session_state.pasted.encode()))),
         )
         take_file("Or a file", "matrix-file", take_matrix, "A matrix with the assets' names, as CSV or a workbook.")
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from engine.desk.books.files import GivenFile
 from engine.desk.saved.shelves import Shelves, repeat_run
 from engine.desk.saved.tabs import book_key
 from engine.desk.values import Kind, Saved
@@ -191,9 +192,9 @@ def open_trades(saved: Saved) -> None:
 
 
 def transfer() -> None:
-    def take(content: bytes, name: str) -> None:
+    def take(file: GivenFile) -> None:
         require_admitted()
-        state.notices.append(f"{workspace.add_export(content, name)} versions were added from {name}.")
+        state.notices.append(f"{workspace.add_export(file.content, file.name)} versions were added from {file.name}.")
 
     st.markdown(plain(f"Everything is kept in {workspace.file}."))
     meaning = "Every saved book, scenario, run and trade list, with all versions."

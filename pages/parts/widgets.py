@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine import StressboardError
+from engine.desk.books.files import GivenFile
 from engine.desk.editors import targets
 from engine.desk.editors.targets import Target
 from engine.report.figures.style import RED
@@ -73,6 +74,18 @@ def kept(key: str, usual: Any, start: str | list[Any] | None = "value", option: 
     """Return the arguments of a widget whose setting outlasts a reload, as the session's `option` or its `key`."""
     options, option = session().options, option or key
     return bound(key, options.get(option, usual), lambda value: options.update({option: value}), start)
+
+
+def remember(key: str, value: object) -> None:
+    """Keep a `value` under this `key` for as long as the tab is open."""
+    st.session_state[key] = value
+
+
+def select(label: str, options: list[str], key: str, name: str, usual: str, **more: Any) -> str:
+    """Draw a selectbox whose choice is remembered under `name`. While that is no option, it shows the `usual` one."""
+    chosen = st.session_state[name] if st.session_state.get(name) in options else usual
+    st.selectbox(label, options, **more, **bound(key, chosen, partial(remember, name), options))
+    return chosen
 
 
 def all_sent() -> None:
@@ -169,14 +182,14 @@ def contained(content: Callable[[], object]) -> None:
         show_error(error)
 
 
-def take_file(label: str, key: str, take: Callable[[bytes, str], object], meaning: str) -> None:
-    """Draw an uploader that passes on a file's content and name and then empties, so the file can come again."""
+def take_file(label: str, key: str, take: Callable[[GivenFile], object], meaning: str) -> None:
+    """Draw an uploader that passes on a file and then empties, so that the same file can come again."""
     turn = st.session_state.setdefault(f"{key}-turn", 0)
 
     def taken() -> None:
         st.session_state[f"{key}-turn"] += 1
         if file := st.session_state[f"{key}-{turn}"]:
-            take(file.getvalue(), file.name)
+            take(GivenFile(file.name, file.getvalue()))
 
     st.file_uploader(label, key=f"{key}-{turn}", on_change=guarded(taken), help=meaning)
 

@@ -1,7 +1,6 @@
 """Where the loss lies: the choice of grouping, the drill into a group, the bars and the table."""
 
 from collections.abc import Callable
-from functools import partial
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -16,13 +15,9 @@ from pages.parts.long_tables import MOST_ROWS
 from pages.parts.running import progress_shown
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import bound, chart, show_table
+from pages.parts.widgets import chart, remember, select, show_table
 
 _LONG = 20
-
-
-def _keep(key: str, value: str) -> None:
-    st.session_state[key] = value
 
 
 def heading_choice() -> str:
@@ -31,17 +26,9 @@ def heading_choice() -> str:
     options = ["", *groups.groupings(book)]
     if len(options) == 1:
         return ""
-    heading = st.session_state.get("heading")
-    heading = heading if heading in options else groups.usual_heading(book)
-    st.selectbox(
-        "Split by",
-        options,
-        format_func=lambda option: option or "Position",
-        help="Any column of text in the positions file is a grouping.",
-        width=170,
-        **bound("split-by", heading, partial(_keep, "heading"), options),
-    )
-    return heading
+    meaning, usual = "Any column of text in the positions file is a grouping.", groups.usual_heading(book)
+    shown = {"format_func": lambda option: option or "Position", "help": meaning, "width": 170}
+    return select("Split by", options, "split-by", "heading", usual, **shown)
 
 
 def chosen_parts(result: Assessment) -> Breakdown:
@@ -50,22 +37,15 @@ def chosen_parts(result: Assessment) -> Breakdown:
     parts = groups.split(state.book, result, state.level, heading)
     if not heading:
         return parts
-    options, within = ["", *parts.names], st.session_state.get("within")
-    within = within if within in options else ""
-    st.selectbox(
-        "Positions in",
-        options,
-        format_func=lambda option: option or "(show the groups)",
-        help="Look inside one group. A click on its bar does the same.",
-        width=210,
-        **bound("split-within", within, partial(_keep, "within"), options),
-    )
+    meaning = "Look inside one group. A click on its bar does the same."
+    shown = {"format_func": lambda option: option or "(show the groups)", "help": meaning, "width": 210}
+    within = select("Positions in", ["", *parts.names], "split-within", "within", "", **shown)
     return groups.split(state.book, result, state.level, among=set(parts.members[within])) if within else parts
 
 
 def _bars(figure: go.Figure, key: str, alt: str, parts: Breakdown, figures: Floats) -> None:
     def drill(place: int) -> None:
-        _keep("within", parts.names[words.largest(figures)[place]])
+        remember("within", parts.names[words.largest(figures)[place]])
 
     chart(figure, f"{key}-groups" if parts.heading else key, alt, drill if parts.heading else None)
     if rest := words.rest_caption(figures):

@@ -1,23 +1,22 @@
 """The review of another system's P&L and VaR."""
 
+from functools import partial
+
 import streamlit as st
 
-from engine.desk.books.files import GivenFile, own_series, review_own
+from engine.desk.books.files import own_series, review_own
 from engine.desk.questions import backtests
 from engine.report.formats import short_percent
 from engine.report.topics.backtest import verdict
 from pages.parts.answers.reviews import show_league, show_through_time
 from pages.parts.questions import answered
 from pages.parts.text import plain
-from pages.parts.widgets import take_file
+from pages.parts.widgets import remember, take_file
 
 
 def own_figures() -> None:
-    def hold(content: bytes, name: str) -> None:
-        st.session_state.own_file = GivenFile(name, content)
-
     meaning = "A row a day, with columns headed Date, P&L and VaR, and ES if you have it."
-    take_file("Daily P&L and VaR from another system", "own-series", hold, meaning)
+    take_file("Daily P&L and VaR from another system", "own-series", partial(remember, "own_file"), meaning)
     file = st.session_state.get("own_file")
     if not file:
         st.caption(f"{meaning} They may be in money or in percent, and get the same tests as the models.")

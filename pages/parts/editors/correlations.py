@@ -15,7 +15,7 @@ from engine.report.selectors import block_title
 from pages.parts.grids import Edits, Typed, grid
 from pages.parts.state import session
 from pages.parts.text import plain
-from pages.parts.widgets import bound, chart, choice, choose_target, guarded, has_chosen
+from pages.parts.widgets import bound, chart, choice, choose_target, guarded, has_chosen, remember, select
 
 _EACH_OTHER, _ASSETS = "Each other", "Assets"
 
@@ -70,21 +70,17 @@ def _selector_buttons() -> None:
             st.button(label, f"block-{place}", meaning, guarded(remove, first, second), icon=":material/close:")
 
 
-def _keep(key: str, value: object) -> None:
-    st.session_state[key] = value
-
-
 def matrix(copula: dependence.Pairwise, result: Assessment | None, chosen: Sequence[str]) -> None:
     state = session()
     groupings = blocks.groupings(state.book)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         views = {"colours": "Colours", "cells": "Type in the cells"}
         view = choice("Matrix", views, "matrix-view", "A click on a coloured cell lets you set it.")
-        options, heading = [_ASSETS, *groupings], st.session_state.get("matrix-heading")
-        heading = heading if heading in options else options[len(state.assets) > blocks.MOST_SHOWN and bool(groupings)]
+        heading = _ASSETS
         if groupings:
-            binding = bound("matrix-by", heading, partial(_keep, "matrix-heading"), options)
-            st.selectbox("By", options, help="A group's cell is the mean of its block.", width=170, **binding)
+            usual = next(iter(groupings)) if len(state.assets) > blocks.MOST_SHOWN else _ASSETS
+            meaning = "A group's cell is the mean of its block."
+            heading = select("By", [_ASSETS, *groupings], "matrix-by", "matrix-heading", usual, help=meaning, width=170)
     rows, columns, caption = _sides(groupings.get(heading), chosen)
     means = blocks.matrix(copula, result.stressed.correlations.used if result else None, rows, columns)
     if view == "colours":
@@ -114,7 +110,9 @@ def _sides(groups: list[Target] | None, chosen: Sequence[str]) -> tuple[list[Tar
     opened = st.session_state.get("block")
     if not opened or not all(side in groups for side in opened):
         return groups, groups, "Each cell is the mean of a block."
-    st.button("Back to the groups", on_click=_keep, args=("block", None), icon=":material/arrow_back:", type="tertiary")
+    st.button(
+        "Back to the groups", on_click=remember, args=("block", None), icon=":material/arrow_back:", type="tertiary"
+    )
     rows = blocks.largest(state.book, opened[0].members, blocks.MOST_IN_A_BLOCK)
     columns = blocks.largest(state.book, opened[1].members, blocks.MOST_SHOWN)
     is_whole = (len(rows), len(columns)) == tuple(len(side.members) for side in opened)
@@ -128,7 +126,7 @@ def _set(side: Target, other: Target, value: float | None) -> None:
 def _coloured(means: blocks.Matrix) -> None:
     def pick(place: int) -> None:
         row, column = divmod(place, len(means.columns))
-        _keep("cell", (means.rows[row], means.columns[column]))
+        remember("cell", (means.rows[row], means.columns[column]))
 
     figure = blocks_figure(
         [target.name for target in means.rows], [target.name for target in means.columns], means.entered, means.used
@@ -148,7 +146,7 @@ def _coloured(means: blocks.Matrix) -> None:
             plain(f"{side.name} with {other.name}"), -1.0, 1.0, step=0.05, help="Sets the whole cell.", **binding
         )
         if len(side.members) * len(other.members) > 1:
-            st.button("Open this block", on_click=_keep, args=("block", (side, other)), help="Show its assets.")
+            st.button("Open this block", on_click=remember, args=("block", (side, other)), help="Show its assets.")
 
 
 def _cells(means: blocks.Matrix) -> None:

@@ -18,9 +18,9 @@ def _choose(titles: list[str]) -> None:
     state.notices.append(drivers_changed(before, book))
 
 
-def _take(content: bytes, name: str) -> None:
+def _take(file: GivenFile) -> None:
     state = session()
-    before, (book, new) = state.book, with_series_in(state.book, GivenFile(name, content))
+    before, (book, new) = state.book, with_series_in(state.book, file)
     state.change(book=drivers.watching(book, new) if len(new) <= _MOST_TAKEN_AT_ONCE else book)
     state.notices.append(drivers_changed(before, state.book))
 

@@ -17,7 +17,7 @@ from pages.parts.questions import answered
 from pages.parts.shell.sign_in import author, require_admitted
 from pages.parts.state import Answer, Asking, session
 from pages.parts.text import show_warnings
-from pages.parts.widgets import contained, download, guarded, show_table, take_file
+from pages.parts.widgets import contained, download, guarded, remember, show_table, take_file
 
 _EXAMPLE = (
     "A row for each scenario and a column for each factor, or the other way round. Headings give the unit, as in "
@@ -31,10 +31,7 @@ def spreadsheet() -> None:
     with left:
         st.subheader("Import", anchor=False)
         st.markdown(_EXAMPLE)
-
-        def take(content: bytes, name: str) -> None:
-            st.session_state["scenario-table"] = GivenFile(name, content)
-
+        take = partial(remember, "scenario-table")
         take_file("A table of scenarios", "scenario-table-file", take, "CSV or a workbook. Nothing is saved yet.")
         if file := st.session_state.get("scenario-table"):
             contained(lambda: _preview(file))

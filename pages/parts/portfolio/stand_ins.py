@@ -55,12 +55,7 @@ def rules_editor(book: BookState) -> None:
     _new_rule(book)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         meaning = "Columns headed by, name and series, and perhaps beta, specific and converted."
-        take_file(
-            "Rules from a file",
-            "rules-file",
-            lambda content, name: _add(stand_ins.rules_in(GivenFile(name, content))),
-            meaning,
-        )
+        take_file("Rules from a file", "rules-file", lambda file: _add(stand_ins.rules_in(file)), meaning)
         rules, title = book.policy.stand_ins, f"{book.name} stand-ins"
         meaning = "Download the rules, to edit or for another book."
         download("Rules file", partial(words.rules_csv, rules), title, "csv", meaning, disabled=not rules)
@@ -127,8 +122,8 @@ def _new_rule(book: BookState) -> None:
 
 
 def more_series() -> None:
-    def take(content: bytes, name: str) -> None:
-        book, new = with_series_in(session().book, GivenFile(name, content))
+    def take(file: GivenFile) -> None:
+        book, new = with_series_in(session().book, file)
         _open(book)
         session().notices.append(series_added(new))
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from engine import Scenario, StressboardError
 from engine.desk import choices
+from engine.desk.books.files import GivenFile
 from engine.desk.editors.ready import ready_scenarios
 from engine.desk.saved.shelves import Shelves
 from engine.report.captions import unusual_settings
@@ -89,9 +90,11 @@ def _scenario() -> None:
         )
         # The scenario is read at the click, since an edit does not redraw the sidebar.
         download("Download this scenario", lambda: state.scenario.to_json(), state.scenario.name or "scenario", "json")
-        take_file(
-            "Load a scenario", "scenario-file", lambda *file: open_scenario(Scenario.from_json(*file)), "A JSON file."
-        )
+        take_file("Load a scenario", "scenario-file", _load, "A JSON file.")
+
+
+def _load(file: GivenFile) -> None:
+    open_scenario(Scenario.from_json(file.content, file.name))
 
 
 def _setting(name: str, start: str | list[int] = "value") -> dict[str, Any]:

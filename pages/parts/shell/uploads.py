@@ -36,8 +36,8 @@ def uploader() -> None:
 
 
 def positions_uploader() -> None:
-    def take(content: bytes, name: str) -> None:
-        file = SideFile(name, content)
+    def take(given: GivenFile) -> None:
+        file = SideFile(given.name, given.content)
         upload().receive("factors" if role_of(file) == "factors" else "positions", file)
         try_again()
 
