@@ -37,32 +37,21 @@ def title(saved: Saved) -> str:
     return f"{saved.name}, {when(saved)}" if saved.kind == "run" else saved.name
 
 
-def rename(saved: Saved, name: str) -> None:
+def writing(action: Callable[..., object], *arguments: object) -> None:
+    """Change the workspace, but only for a user who is still signed in."""
     require_admitted()
-    workspace.rename(saved.id, name)
+    action(*arguments)
 
 
 def duplicate(saved: Saved) -> None:
-    require_admitted()
     copy = workspace.duplicate(saved, author())
     st.session_state[f"shelf-{saved.kind}"] = copy.id
     state.notices.append(f'Made "{copy.name}", which is now the one chosen.')
 
 
 def delete(saved: Saved) -> None:
-    require_admitted()
     workspace.delete(saved.id)
     state.notices.append(f'Deleted "{saved.name}". It can be brought back below.')
-
-
-def undelete(saved: Saved) -> None:
-    require_admitted()
-    workspace.undelete(saved.id)
-
-
-def restore(saved: Saved) -> None:
-    require_admitted()
-    workspace.restore(saved, author())
 
 
 def listing(kind: Kind, everything: Iterable[Saved]) -> Table:
@@ -96,13 +85,8 @@ def shelf(kind: Kind, opener: Callable[[Saved], None], details: Callable[[Saved]
         st.caption(empty)
     for saved in workspace.saved(kind, deleted=True)[:50]:
         label = plain(f'Bring back "{saved.name}"')
-        st.button(
-            label,
-            key=f"undelete-{saved.id}",
-            on_click=guarded(undelete, saved),
-            icon=":material/undo:",
-            type="tertiary",
-        )
+        undelete = guarded(writing, workspace.undelete, saved.id)
+        st.button(label, f"undelete-{saved.id}", on_click=undelete, icon=":material/undo:", type="tertiary")
 
 
 def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved], object]) -> None:
@@ -112,7 +96,7 @@ def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved
         st.text_input(
             "Name",
             help="Type here to rename it.",
-            **bound(f"rename-{latest.kind}", latest.name, partial(rename, latest)),
+            **bound(f"rename-{latest.kind}", latest.name, partial(writing, workspace.rename, latest.id)),
         )
         if len(versions) > 1:
             saved = st.selectbox(
@@ -130,10 +114,11 @@ def actions(item: str, opener: Callable[[Saved], None], details: Callable[[Saved
             help="Undo brings back what is open now.",
         )
         if saved != latest:
-            st.button("Restore", on_click=guarded(restore, saved), help="Make this version the latest.")
+            restore = guarded(writing, workspace.restore, saved, author())
+            st.button("Restore", on_click=restore, help="Make this version the latest.")
         if latest.kind != "run":
-            st.button("Duplicate", on_click=guarded(duplicate, saved), help="Copy it under a new name.")
-        st.button("Delete", on_click=guarded(delete, latest), help="It can be brought back.")
+            st.button("Duplicate", on_click=guarded(writing, duplicate, saved), help="Copy it under a new name.")
+        st.button("Delete", on_click=guarded(writing, delete, latest), help="It can be brought back.")
     details(saved)
 
 

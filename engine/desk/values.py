@@ -9,11 +9,9 @@ from engine.analyses.change import Change as Change
 from engine.analyses.standing import Standing as Standing
 from engine.analyses.trades.allowances import Allowance as Allowance
 from engine.analyses.trades.allowances import TradingRules as TradingRules
-from engine.analyses.trades.tryout import Tryout as Tryout
 from engine.analyses.trades.within_limits import Solution as Solution
 from engine.market.checks import Finding as Finding
 from engine.market.estimation import Estimation as Estimation
-from engine.market.factors import Factor as Factor
 from engine.models.core import Model as Model
 from engine.positions.book.book import Book as Book
 from engine.positions.book.loss_limit import LossLimit as LossLimit
@@ -25,7 +23,6 @@ from engine.positions.hedges import Hedge as Hedge
 from engine.positions.hedges import OptionTerms as OptionTerms
 from engine.positions.position import Position as Position
 from engine.positions.stand_ins.rules import StandIn as StandIn
-from engine.reading.cells.options import Account as Account
 from engine.reading.cells.options import Question as Question
 from engine.reading.prices.reader import Reading as Reading
 from engine.runtime.arrays import Floats as Floats

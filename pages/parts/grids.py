@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from engine import StressboardError
-from engine.desk.books.files import number_in
+from engine.desk.books.files import typed_number
 from pages.parts.widgets import guarded, show_refusal
 
 Edits = dict[tuple[int, str], Any]
@@ -48,7 +48,7 @@ def grid(
         edits = {}
         for row, cells in st.session_state.get(key, {}).get("edited_rows", {}).items():
             for column, cell in cells.items():
-                value = number_in(cell, typed[column].unit) if column in typed else cell
+                value = typed_number(cell, typed[column].unit) if column in typed else cell
                 if not _shows(frame, (int(row), column), value):
                     edits[int(row), column] = value
         return edits

@@ -22,24 +22,26 @@ class Narrowed(NamedTuple):
     positions: list[str]
     heading: str | None
 
-    def show(self, table: Table, caption: str = "", most_rows: int = 16, sums: bool = True) -> None:
+    def show(self, table: Table | None, caption: str = "", sums: bool = True) -> None:
+        if table is None:
+            return
         if self.heading and sums:
             table = summed(table, self.positions, self.heading, groupings(session().book)[self.heading])
             rows, left_out = excerpt(table, set(table.frame.iloc[:, 0]), 10 * MOST_ROWS)
         else:
             rows, left_out = excerpt(table, set(self.positions), MOST_ROWS)
-        show_table(rows, most_rows=most_rows)
+        show_table(rows, most_rows=16)
         if text := f"{left_out} {caption}".strip():
             st.caption(plain(text))
 
 
-def narrowed(key: str) -> Narrowed:
+def narrowed() -> Narrowed:
     """Draw the controls to search and sum, unless the book is short. Call it in a horizontal container."""
     book, query, heading = session().book, "", None
     if len(book.portfolio.weights) > _LONG:
         query = st.text_input(
             "Search the positions",
-            key=f"{key}-search",
+            key="position-search",
             placeholder="A name, type, currency or group",
             help="Keeps the positions that have every word.",
             width=235,
@@ -47,6 +49,6 @@ def narrowed(key: str) -> Narrowed:
         if headings := groupings(book):
             meaning = "One row for each group, of the positions that the search keeps."
             heading = st.selectbox(
-                "Sum by", headings, None, key=f"{key}-sum", placeholder="No sums", help=meaning, width=150
+                "Sum by", headings, None, key="position-sum", placeholder="No sums", help=meaning, width=150
             )
     return Narrowed(matching(book, query), heading)

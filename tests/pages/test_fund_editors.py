@@ -77,12 +77,12 @@ def test_one_curve_or_credit_leaves_a_wildcard_and_the_rest_keep_it(fund):
 
 
 def test_what_the_others_do_lasts_as_long_as_any_shock(fund):
-    both = editing.respond(CRASH.replace(rates={"USD": 100}), others="flat")
+    both = editing.set_response(CRASH.replace(rates={"USD": 100}), others="flat")
     only_rates = editing.shock_prices(fund, both, {"S&P 500": None})
     assert only_rates.prices.others == "flat"
     assert Draft(fund.book, Scenario()).trimmed(only_rates) == only_rates
     assert rates.release(fund, only_rates, "USD") == Scenario()
-    assert editing.respond(only_rates, others="conditional") == Scenario(rates={"USD": 100})
+    assert editing.set_response(only_rates, others="conditional") == Scenario(rates={"USD": 100})
     assert Draft(fund.book, Scenario(), matlab=True).edited(FLATTENER).scenario.prices.others == "last"
 
 
@@ -119,7 +119,7 @@ def test_moving_all_prices_correlations_keeps_those_with_rates(fund):
 
 def test_basis_points_are_never_mixed_with_percent(fund):
     result = results.run(fund, CRASH)
-    found, quotes = editing.precedents(result), fund.book.history.quotes.table
+    found, quotes = editing.similar_days(result), fund.book.history.quotes.table
     prices = quotes[["Nasdaq", "WTI oil"]].pct_change().loc[found.dates].mean(axis=None)
     assert f"the prices without a shock {percent(prices, signed=True)}" in similar_days_sentence(found, result)
     shown = similar_days_table(found, result).frame["USD 10Y, bp"]

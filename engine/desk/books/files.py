@@ -12,7 +12,7 @@ from engine.market.factors import Factor
 from engine.market.joining import join_readings, respelled
 from engine.positions.book.book import Book
 from engine.reading.cells.options import Account, Question, ReadOptions
-from engine.reading.cells.typed import typed_number
+from engine.reading.cells.typed import typed_number as typed_number
 from engine.reading.prices.factors import read_factors
 from engine.reading.prices.reader import Reading, read_prices
 from engine.reading.tables.own_series import OwnSeries, read_own_series
@@ -100,8 +100,3 @@ def own_series(file: GivenFile, next_day: bool = False) -> OwnSeries:
 def review_own(name: str, series: OwnSeries, level: float) -> Review:
     """Run the models' tests on a `series` whose VaR is at `level`, and report them under this `name`."""
     return review_series(name, series.table, level)
-
-
-def number_in(cell: str | None, unit: str = "") -> float | None:
-    """Read the number typed into a table's `cell`, with or without its `unit`. Return None if it is empty."""
-    return typed_number(cell, unit)

@@ -4,9 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from engine.market.factors import KINDS as KINDS
-from engine.market.factors import Factor as Factor
-from engine.market.factors import major
+from engine.market.factors import Factor, major
 from engine.positions.book.book import Book
 from engine.runtime.errors import StressboardError
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from engine.analyses.similar_days import SimilarDays, similar_days
+from engine.analyses.similar_days import similar_days as similar_days
 from engine.desk.books import kinds
 from engine.desk.editors import targets
 from engine.desk.setup import Setup
@@ -14,7 +13,8 @@ from engine.market.crises import crises_in
 from engine.models.garch import annualised
 from engine.runtime.arrays import Floats
 from engine.runtime.errors import StressboardError
-from engine.scenarios.edits import VolatilityLever, set_response, set_shocks, set_volatility, settled
+from engine.scenarios.edits import VolatilityLever, set_shocks, set_volatility, settled
+from engine.scenarios.edits import set_response as set_response
 from engine.scenarios.schema import Scenario, Window, by_asset
 from engine.simulation.run import Result
 
@@ -133,16 +133,6 @@ def without_selector(scenario: Scenario, place: str, key: str) -> Scenario:
     if place == "prices" and scenario.prices:
         return settled(scenario.replace(prices=scenario.prices.replace(shocks=kept(scenario.prices.shocks))))
     return settled(scenario.replace(**{place: kept(getattr(scenario, place))}))
-
-
-def respond(scenario: Scenario, **changes: Any) -> Scenario:
-    """Change what the `others` do as the shocks land, or the `aftershock`."""
-    return set_response(scenario, **changes)
-
-
-def precedents(result: Result) -> SimilarDays | None:
-    """Return the days in history that came closest to the shocks behind `result`, if it has any."""
-    return similar_days(result)
 
 
 def crisis_windows(setup: Setup) -> list[Window]:

@@ -146,5 +146,5 @@ def _outcomes(setup: Setup, asked: Asked, progress: Progress, comparison: Compar
     """Describe the bad outcomes of the worst scenario that is simulated."""
     for name, result in comparison.scenarios.items():
         if not result.replayed:
-            return chapters.outcomes_chapter(results.bad_paths(result, comparison.level, progress), name)
+            return chapters.outcomes_chapter(results.bad_outcomes(result, comparison.level, progress), name)
     return None

@@ -1,14 +1,18 @@
 """Making up a trade in something that the book does not hold."""
 
+from collections.abc import Iterable
+
 from engine.desk.books import drivers
 from engine.desk.questions.fitting import fit
 from engine.desk.questions.trades import with_room
 from engine.desk.setup import Setup
+from engine.market.factors import Factor
 from engine.market.snapshot import Snapshot
 from engine.models.garch import annualised
 from engine.positions import hedges
 from engine.positions.book.book import Book
 from engine.positions.hedges import Hedge, OptionTerms
+from engine.positions.hedges import future as future
 from engine.positions.instruments.base import Instrument
 from engine.positions.instruments.forward import Forward
 from engine.positions.instruments.share import Share
@@ -23,13 +27,12 @@ _SWAP_YEARS = (2, 10)
 
 def underlyings(book: Book) -> list[str]:
     """List the prices and exchange rates that a `book` can trade: those modelled, its others, and those shipped."""
-    modelled = [factor.name for factor in book.prices.factors if factor.is_price or factor.kind == "fx"]
-    in_table = [
-        name
-        for name, factor in book.series.items()
-        if (factor.is_price or factor.kind == "fx") and name not in book.market.riskless
-    ]
-    return list(dict.fromkeys([*modelled, *in_table, *drivers.shipped_for(book)]))
+    in_table = [name for name in _tradable(book.series.values()) if name not in book.market.riskless]
+    return list(dict.fromkeys([*_tradable(book.prices.factors), *in_table, *drivers.shipped_for(book)]))
+
+
+def _tradable(factors: Iterable[Factor]) -> list[str]:
+    return [factor.name for factor in factors if factor.is_price or factor.kind == "fx"]
 
 
 def pairs(book: Book) -> list[str]:
@@ -48,17 +51,12 @@ def outright(series: str) -> Hedge:
     return Hedge(series, Share(underlying=series))
 
 
-def future(series: str) -> Hedge:
-    """Return a future on this `series`."""
-    return hedges.future(series)
-
-
 def forward(book: Book, pair: str, months: int) -> Hedge:
     """Build a forward on a `pair` of a `book` for so many `months`. Without both curves, it is a future instead."""
-    market = _market(book, hedges.future(pair).instrument)
+    market = _market(book, future(pair).instrument)
     both = market.by_name[pair].currency if pair in market.by_name else market.pairs[pair]
     if not {both[:3], both[3:]} <= set(curves(book)):
-        return hedges.future(pair)
+        return future(pair)
     at_spot = Forward(
         underlying=pair, strike=market.exchange_rate(both[:3], both[3:]), expiry=hedges.after(market.as_of, months)
     )
@@ -68,7 +66,7 @@ def forward(book: Book, pair: str, months: int) -> Hedge:
 def option(book: Book, series: str, terms: OptionTerms) -> Hedge:
     """Build an option on a `series` with these `terms`. Its volatility follows the options on it in the `book`."""
     implied = next((held.implied for held in book.portfolio.options if held.underlying == series), "")
-    return hedges.option(_market(book, hedges.future(series).instrument), series, terms._replace(implied=implied))
+    return hedges.option(_market(book, future(series).instrument), series, terms._replace(implied=implied))
 
 
 def swap(book: Book, currency: str, years: int) -> Hedge:
@@ -105,9 +103,7 @@ def usual_hedges(setup: Setup) -> dict[str, Instrument]:
         return {}
     held = {holding.exposure.underlying for holding in portfolio.holdings if holding.exposure.delta_one}
     held -= {proxy.series for proxy in market.proxies.values()}
-    factors = [
-        factor.name for factor in market.factors if (factor.is_price or factor.kind == "fx") and factor.name not in held
-    ]
+    factors = [name for name in _tradable(market.factors) if name not in held]
     names = portfolio.largest(_MOST_USUAL, factors) if factors else []
     usual = [outright(name) if portfolio.can_rebalance else future(name) for name in names]
     for currency in () if portfolio.can_rebalance else portfolio.curves:

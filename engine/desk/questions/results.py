@@ -6,7 +6,7 @@ from functools import partial
 
 from engine.analyses.assessment import Assessment, assess
 from engine.analyses.attribution import Attribution, attribute, attribute_to_replay
-from engine.analyses.bad_outcomes import BadOutcomes, bad_outcomes
+from engine.analyses.bad_outcomes import bad_outcomes as bad_outcomes
 from engine.analyses.model_range import ModelRange, model_range
 from engine.desk.books.drivers import named_by
 from engine.desk.books.holdings import priced
@@ -97,11 +97,6 @@ def why(result: Result, progress: Progress = silent) -> Attribution:
     if result.replayed:
         return attribute_to_replay(result.baseline.measures, result.stress.measures)
     return attribute(result.model, result.portfolio, result.scenario, result.settings, progress)
-
-
-def bad_paths(result: Result, level: float, progress: Progress = silent) -> BadOutcomes:
-    """Pick a few paths of a simulated `result` around its VaR and ES at `level`, beside history's nearest."""
-    return bad_outcomes(result, level, progress)
 
 
 def range_of(result: Result, progress: Progress = silent) -> ModelRange | None:

@@ -74,12 +74,6 @@ def rules_in(secrets: Mapping[str, Any]) -> AccessRules | None:
     return rules
 
 
-def allowed_list(secrets: Mapping[str, Any]) -> list[str] | None:
-    """Return the addresses and domains that may sign in, or nothing if sign-in is not set up."""
-    rules = rules_in(secrets)
-    return rules.allowed if rules else None
-
-
 def is_loopback(address: str | None) -> bool:
     """Tell whether only this computer can reach the `address`. No address means every interface."""
     try:
@@ -89,7 +83,7 @@ def is_loopback(address: str | None) -> bool:
 
 
 def require_safe(address: str | None, secrets: Mapping[str, Any]) -> None:
-    if allowed_list(secrets) is None and not is_loopback(address) and os.environ.get(OPEN_SETTING) != "1":
+    if rules_in(secrets) is None and not is_loopback(address) and os.environ.get(OPEN_SETTING) != "1":
         raise StressboardError(
             f"Listening on {address or 'every address'} would let anyone on the network see and change the workspace. "
             f"Set up sign-in, or accept that with --no-sign-in or {OPEN_SETTING}=1."

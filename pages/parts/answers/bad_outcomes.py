@@ -14,7 +14,7 @@ from pages.parts.widgets import chart, choice, show_table
 
 def bad_outcomes(result: Assessment) -> None:
     with progress_shown("Picking out the paths") as progress:
-        paths = results.bad_paths(result, session().level, progress)
+        paths = results.bad_outcomes(result, session().level, progress)
     answer, titles = (
         st.container(),
         {at: words.outcome_title(paths, outcome) for at, outcome in enumerate(paths.outcomes)},

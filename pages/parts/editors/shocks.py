@@ -66,7 +66,7 @@ def response() -> None:
 
     def option(name: str, start: str = "value") -> dict[str, Any]:
         def change(value: object) -> None:
-            state.edit(editing.respond(state.scenario, **{name: value}))
+            state.edit(editing.set_response(state.scenario, **{name: value}))
 
         locked = not state.scenario.has_shocks or state.draft.matlab
         is_idle = not (state.scenario.has_shocks or state.draft.matlab)
@@ -90,7 +90,7 @@ def response() -> None:
 
 def outcome_caption(result: Assessment, opening: str) -> None:
     """Show the `opening` on what the shocks cost, and what the most similar days did."""
-    days = st.session_state.precedents = editing.precedents(result)
+    days = st.session_state.precedents = editing.similar_days(result)
     st.caption(plain(f"{opening} {similar_days_sentence(days, result) if days else ''}"))
 
 

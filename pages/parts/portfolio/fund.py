@@ -28,7 +28,7 @@ from pages.parts.widgets import bound, download, guarded, show_table, tabbed
 def typed_positions() -> None:
     book = session().book
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        wanted = narrowed("position")
+        wanted = narrowed()
         names = wanted.positions
         st.selectbox(
             "Change or remove",
@@ -57,7 +57,7 @@ def typed_positions() -> None:
 def converted_values() -> None:
     """Show the values of a book that is entered as plain holdings, but priced through exchange rates."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        wanted = narrowed("position")
+        wanted = narrowed()
     _tables(wanted)
 
 
@@ -65,21 +65,13 @@ def _tables(wanted: Narrowed) -> None:
     """Show the tables that the book has figures for."""
     book = session().book
     valuation = holdings.value(session().setup)
-
-    def show(table: Table | None, caption: str = "") -> None:
-        if table is not None:
-            wanted.show(table, caption)
-
-    tabs: dict[str, Callable[[], object]] = {
-        "Values": lambda: show(
-            values_table(valuation), f"At the prices of {valuation.as_of}, with any accrued interest."
-        )
-    }
+    caption = f"At the prices of {valuation.as_of}, with any accrued interest."
+    tabs: dict[str, Callable[[], object]] = {"Values": lambda: wanted.show(values_table(valuation), caption)}
     if any(position.type not in ("cash", "share") for position in valuation.positions):
-        tabs["Sensitivities"] = lambda: show(sensitivities_table(valuation), SENSITIVITIES_CAPTION)
+        tabs["Sensitivities"] = lambda: wanted.show(sensitivities_table(valuation), SENSITIVITIES_CAPTION)
     if any(position.dv01_by_tenor for position in valuation.positions):
         gain = "The gain if that tenor's zero rate alone falls by a basis point."
-        tabs["DV01 by tenor"] = lambda: show(dv01_table(valuation, book.prices.factors), gain)
+        tabs["DV01 by tenor"] = lambda: wanted.show(dv01_table(valuation, book.prices.factors), gain)
     if currencies := currencies_table(valuation):
         tabs["Currencies"] = partial(_currencies, currencies)
     if not book.holdings.is_list:
