@@ -82,9 +82,8 @@ def named_by(scenario: Scenario) -> list[str]:
 def driven(book: Book, names: Iterable[str]) -> Book:
     """Return the `book` with every series or curve among these `names` modelled, if it is not yet."""
     titles = set(names) - set(book.assets)
-    unmodelled = [
-        name for name, factor in book.series.items() if titles & {name, _title(factor)} and name not in book.used
-    ]
+    named = (name for name, factor in book.series.items() if titles & {name, _title(factor)})
+    unmodelled = [name for name in named if name not in book.used]
     return watching(book, [*unmodelled, *sorted(titles & set(SHIPPED))])
 
 

@@ -108,9 +108,8 @@ def _names(term: str, kinds: tuple[str, ...], book: Book) -> list[str]:
     """Return what to offer for a `term` of text, which may name series of these `kinds`."""
     if term == "currency":
         return currency_choices(book)
-    series = sorted(
-        (factor for factor in book.series.values() if factor.kind in kinds), key=lambda factor: factor.kind == "fx"
-    )
+    series = [factor for factor in book.series.values() if factor.kind in kinds]
+    series.sort(key=lambda factor: factor.kind == "fx")
     credits = book.portfolio.credits if "spread" in kinds else ()
     return [*(factor.name for factor in series), *credits]
 

@@ -109,11 +109,8 @@ def _widened(readings: Sequence[SeriesFile], now: Book, base: Book) -> Book | No
     """Add series to the open book, if the files hold only what positions are priced from, such as a curve."""
     readings = respelled(readings, base.series)
     kinds = {name: reading.factors.get(name, Factor(name)) for reading in readings for name in reading.prices}
-    if (
-        is_demo(base)
-        or kinds.keys() & base.series.keys()
-        or not any(factor.is_price for factor in base.series.values())
-    ):
+    has_prices = any(factor.is_price for factor in base.series.values())
+    if is_demo(base) or kinds.keys() & base.series.keys() or not has_prices:
         return None
     if any(factor.is_price or (factor.kind == "fx" and not now.base) for factor in kinds.values()):
         return None

@@ -114,9 +114,8 @@ class Upload:
                 self.discard(side)
             if new := [file for file in added if file.role == role]:
                 self.receive(role, SideFile(new[-1].name, new[-1].content))
-            left_out += [
-                f"{file.name} was not used: a book takes one file of {role}. Join them first." for file in new[:-1]
-            ]
+            for file in new[:-1]:
+                left_out.append(f"{file.name} was not used: a book takes one file of {role}. Join them first.")
         if any(file.role == "prices" for file in (*added, *removed)):
             known = {(file.name, file.content): file for file in self.files}
             prices = dict.fromkeys((file.name, file.content) for file in listed if file.role == "prices")

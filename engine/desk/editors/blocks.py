@@ -35,9 +35,8 @@ def groupings(book: Book) -> dict[str, list[Target]]:
         blocks = sorted(blocks, key=lambda target: -len(target.members))[: MOST_SHOWN - 1]
         taken = {name for target in blocks for name in target.members}
         rest = tuple(name for name in book.assets if name not in taken)
-        singles = (
-            list(map(Target.of, rest)) if len(blocks) + len(rest) <= MOST_SHOWN else [Target("The rest", rest, rest)]
-        )
+        fits = len(blocks) + len(rest) <= MOST_SHOWN
+        singles = list(map(Target.of, rest)) if fits else [Target("The rest", rest, rest)]
         by_heading[heading] = [*sorted(blocks), *singles] if blocks else []
     return {heading: blocks for heading, blocks in by_heading.items() if 1 < len(blocks) < len(book.assets)}
 

@@ -141,13 +141,9 @@ def editable(scenario: Scenario, book: Book) -> Scenario:
     if section and section.stood_in:
         scenario = scenario.replace(prices=section.replace(shocks=section.shocks | section.stood_in, stood_in={}))
     if dependence.blocks:
-        cells = {
-            (a, b): correlation
-            for rows, columns, correlation in dependence.blocks
-            for a in rows
-            for b in columns
-            if a != b
-        }
+        cells: dict[tuple[str, str], float | None] = {}
+        for rows, columns, correlation in dependence.blocks:
+            cells |= {(a, b): correlation for a in rows for b in columns if a != b}
         scenario = set_correlations(scenario, cells)
     if scenario.is_plain:
         return scenario

@@ -98,9 +98,9 @@ def shock(setup: Setup, scenario: Scenario, changes: Mapping[str, float | None])
 
 
 def _only_in_points(setup: Setup, scenario: Scenario, series: list[str]) -> Scenario:
-    return (
-        set_shocks(scenario, setup.prices.priced, dict.fromkeys([*series, "kind:volatility"])) if series else scenario
-    )
+    if not series:
+        return scenario
+    return set_shocks(scenario, setup.prices.priced, dict.fromkeys([*series, "kind:volatility"]))
 
 
 def _covered(setup: Setup) -> tuple[str, ...]:

@@ -110,10 +110,9 @@ def spreads(setup: Setup, scenario: Scenario, result: Result | None) -> list[Spr
     market, credits = _market(setup), kinds.credits(setup.book)
     given, medians = by_asset(as_run(setup, scenario).spreads, credits), first_moves(setup, scenario, result)
     dv01: dict[str, float] = defaultdict(float)
-    for holding, valued in zip(
-        setup.portfolio.holdings, valuation(setup.prices, setup.portfolio).positions, strict=True
-    ):
-        dv01[holding.exposure.credit] += valued.spread_dv01 or 0.0
+    valued = valuation(setup.prices, setup.portfolio)
+    for holding, position in zip(setup.portfolio.holdings, valued.positions, strict=True):
+        dv01[holding.exposure.credit] += position.spread_dv01 or 0.0
     return [
         Spread(name, market.quotes.get(name), given.get(name), given.get(name, medians.get(name, 0.0)), dv01[name])
         for name in credits

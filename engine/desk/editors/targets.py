@@ -57,10 +57,8 @@ def _on_offer(book: Book, among: tuple[str, ...], shocks: bool) -> dict[str, Tar
     selection, weights = book.portfolio.selection(book.assets), book.portfolio.weights
     largest = sorted(selection.stood_in, key=lambda name: -abs(weights.get(name, 0)))[:_MOST_STOOD_IN] if shocks else []
     wide = [*among, *selection.stood_in] if shocks else among
-    offered = {
-        f"{target.name} (group of {len(target.members)})": target
-        for target in (*families(book, among), *groups(book, wide))
-    }
+    grouped = *families(book, among), *groups(book, wide)
+    offered = {f"{target.name} (group of {len(target.members)})": target for target in grouped}
     classes = [key for key in sorted(selection.members) if key.startswith("class:") and key != "class:"]
     reached = {key: tuple(selection.reach(key, among)[1]) for key in classes}
     if sum(map(bool, reached.values())) > 1:

@@ -130,25 +130,20 @@ def _scenario_rows(unit: Unit, scenario: Scenario) -> list[Row]:
         row["currency"] = unit.portfolio.currency
     for name, distribution in result.distributions.items():
         for measure in ("var", "es"):
-            row |= {
-                f"{name}_{measure}_{level}": loss for level, loss in getattr(distribution.measures, measure).items()
-            }
-    return [
-        row | {"data_hash": unit.prices.digest, "notes": " ".join((*result.notes, *unit.notes, *result.model.notes))}
-    ]
+            for level, loss in getattr(distribution.measures, measure).items():
+                row[f"{name}_{measure}_{level}"] = loss
+    notes = " ".join((*result.notes, *unit.notes, *result.model.notes))
+    return [row | {"data_hash": unit.prices.digest, "notes": notes}]
 
 
 def _backtest_rows(unit: Unit, work: Backtests) -> list[Row]:
+    cases = product(work.levels, work.sides)
     if work.model == SCENARIO_MODEL:
         estimation = replace(unit.estimation, window=work.window or unit.estimation.window)
         trial = Trial(unit.prices, unit.portfolio, estimation, unit.settings.horizon)
-        return [
-            scenario_record(review_scenario_model(trial, level, side=side))
-            for level in work.levels
-            for side in work.sides
-        ]
+        return [scenario_record(review_scenario_model(trial, level, side=side)) for level, side in cases]
     task = backtest_task(unit.prices, unit.portfolio, work.window, work.levels, tail=unit.estimation.tail)
-    return [review_record(review_model(work.model, task, level, side)) for level in work.levels for side in work.sides]
+    return [review_record(review_model(work.model, task, level, side)) for level, side in cases]
 
 
 def run_batch(plan: Plan, folder: Path, scheduler: str | None, progress: Progress) -> tuple[list[Row], int]:

@@ -87,15 +87,11 @@ def rules_using(
     book, offered = setup.book, hedges_on_offer(setup, TradeList())
     offered = {**dict(map(new_trades.outright, new_trades.underlyings(book))), **offered}
     known = {name.casefold(): name for name in offered}
+    memberships = [pair for grouping in groups.groupings(book).values() for pair in grouping.items()]
     hedges, among = [], []
     for name in names:
         wanted = name.casefold().removeprefix("group:")
-        grouped = [
-            position
-            for grouping in groups.groupings(book).values()
-            for position, group in grouping.items()
-            if group.casefold() == wanted
-        ]
+        grouped = [position for position, group in memberships if group.casefold() == wanted]
         if name.casefold() in known:
             hedges.append(name if name in offered else known[name.casefold()])
         elif grouped:

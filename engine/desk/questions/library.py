@@ -97,9 +97,8 @@ def why_not(setup: Setup, entry: Scenario) -> str:
     setup = on_book(setup, entry)
     if missing := entry.missing_assets(setup.book.nameable):
         return f"It names {listed(missing)}, which the book does not hold."
-    if not all(
-        covers(setup.prices, window.first, window.last) for window in (entry.calibration, entry.historical) if window
-    ):
+    windows = [window for window in (entry.calibration, entry.historical) if window]
+    if not all(covers(setup.prices, window.first, window.last) for window in windows):
         return "The book's history does not cover its window."
     resolution = setup.resolved(entry)
     return "It reaches nothing in this book." if resolution.run.levers == Scenario().levers != entry.levers else ""

@@ -85,10 +85,8 @@ def _require_whole_days(old: Book, new: Book) -> None:
 
 def _require_no_jumps(old: Book, new: Book) -> None:
     """Refuse a jump on a new day, or on an old day that had none."""
-    last, known = (
-        pd.Timestamp(old.prices.last_date),
-        {(finding.asset, day) for finding in old.findings for day in finding.dates},
-    )
+    last = pd.Timestamp(old.prices.last_date)
+    known = {(finding.asset, day) for finding in old.findings for day in finding.dates}
 
     def is_new(jump: Finding) -> bool:
         is_restated = jump.asset in old.used and not any((jump.asset, day) in known for day in jump.dates)

@@ -45,9 +45,8 @@ def lengths(setup: Setup) -> list[int]:
 def windows(setup: Setup) -> dict[str, tuple[date, date]]:
     """List windows by title: the book's worst long stretch, the crises that its prices cover, and each year."""
     prices, days = setup.prices, lengths(setup)[-1]
-    by_title = {
-        f"The book's worst {days} days": (worst.first, worst.last) for worst in worst_stretches(setup, days)[:1]
-    }
+    worst = worst_stretches(setup, days)
+    by_title = {f"The book's worst {days} days": (worst[0].first, worst[0].last)} if worst else {}
     for crisis in crises_in(prices):
         by_title[window_name(Window(first=crisis.first, last=crisis.last))] = crisis.first, crisis.last
     closes = {day.year: day for day in prices.dates.tolist()}

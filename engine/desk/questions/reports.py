@@ -58,15 +58,14 @@ def write_up(setup: Setup, request: Request, progress: Progress = silent, start:
     if not runs.results:
         raise StressboardError(" ".join(["No scenario can run on this book.", *left_out]))
     limits = setup.book.limits if request.limits is None else request.limits
+    portfolio = setup.portfolio
     report = Report(
         setup.book,
         Comparison(runs.results, request.level, limits, left_out),
         title=request.title,
         author=request.author,
         comment=request.comment,
-        holdings=None
-        if setup.portfolio.linear
-        else HoldingsSection(setup.book, valuation(setup.prices, setup.portfolio)),
+        holdings=HoldingsSection(setup.book, valuation(setup.prices, portfolio)) if not portfolio.linear else None,
     )
     report = _with_splits_and_ranges(setup, report, request, progress)
     report = answered(setup, report, request.answers, progress)

@@ -67,12 +67,12 @@ def save(workspace: Workspace, thing: Thing, base: Base | None, author: str, way
 
 def names_taken(workspace: Workspace, scenarios: Sequence[Scenario]) -> list[str]:
     """List the names of those `scenarios` under which something else is saved."""
-    holders = ((scenario, workspace.named("scenario", scenario.name)) for scenario in scenarios)
-    return [
-        scenario.name
-        for scenario, saved in holders
-        if saved and not workspace.is_version(scenario, saved.id, saved.number)
-    ]
+    taken = []
+    for scenario in scenarios:
+        saved = workspace.named("scenario", scenario.name)
+        if saved and not workspace.is_version(scenario, saved.id, saved.number):
+            taken.append(scenario.name)
+    return taken
 
 
 def caught_up(

@@ -63,11 +63,8 @@ def tab_of(stored: StoredDraft, workspace: Workspace) -> Tab:
         raise StressboardError(f'Your draft of "{stored.book.name}" was not opened. {error}') from None
     scenario, trades = scenario_of(kept["scenario"]), trades_of(kept["trades"]) if "trades" in kept else TradeList()
     if "bases" in kept:
-        bases, key, comments = (
-            Bases(*(base and Base(*base) for base in kept["bases"])),
-            kept["book_key"],
-            kept["comments"],
-        )
+        bases = Bases(*(base and Base(*base) for base in kept["bases"]))
+        key, comments = kept["book_key"], kept["comments"]
     else:
         bases = Bases(*(_base_by_content(workspace, thing) for thing in (book, scenario, trades)))
         key = book_key(workspace, book.name)
