@@ -30,20 +30,15 @@ def ranking(entries: dict[str, Scenario], answer: DeltaGenerator) -> list[str]:
     setup = state.setup
     job = background("library", library.run_work(setup, current_library().entries))
     standings: list[Standing] = [job.answers[name] for name in entries if name in job.answers]
-    about, names = (
-        (standings, state.level, state.book.limits, setup.portfolio),
-        library.worst_first(setup, standings, state.level),
-    )
+    about = standings, state.level, state.book.limits, setup.portfolio
+    names = library.worst_first(setup, standings, state.level)
     if job.finished == job.total:
         answer.markdown(plain(f"{words.library_sentence(*about)} {coverage_text(state.book)}"))
     else:
         answer.markdown(f"So far {job.finished} of {job.total} entries have been run.")
     if names:
-        chart(
-            library_figure(standings, state.level, state.book.limits, setup.portfolio.value),
-            "ranking",
-            "The worst entries",
-        )
+        figure = library_figure(standings, state.level, state.book.limits, setup.portfolio.value)
+        chart(figure, "ranking", "The worst entries")
         show_table(words.ranking_table(*about), most_rows=10)
         paths = (
             f" This book is large, so each has only {setup.quick().settings.paths:,} paths." if setup.is_slow else ""

@@ -47,11 +47,8 @@ def multipliers(result: Assessment | None) -> None:
     frame = pd.DataFrame({"Asset": assets} | {lever: list(values[lever].values()) for lever in LEVERS})
     if result:
         volatilities = editing.volatilities(result)
-        for column, values_a_year in (
-            ("today", volatilities.today),
-            ("first", volatilities.first_day),
-            ("last", volatilities.last_day),
-        ):
+        outcomes = {"today": volatilities.today, "first": volatilities.first_day, "last": volatilities.last_day}
+        for column, values_a_year in outcomes.items():
             if has_rates:
                 frame[column] = list(map(volatility_text, state.book.prices.factors, values_a_year))
             else:
@@ -61,15 +58,8 @@ def multipliers(result: Assessment | None) -> None:
     frame = frame[frame["Asset"].isin(listed)].reset_index(drop=True)
 
     def edit(edits: Edits) -> None:
-        change(
-            {
-                lever: {listed[row]: times for (row, column), times in edits.items() if column == lever}
-                for lever in LEVERS
-            }
-        )
-
-    def multiplier(label: str, meaning: str) -> object:
-        return Typed(label, ".2f", "×", meaning)
+        cells = [(column, listed[row], times) for (row, column), times in edits.items()]
+        change({lever: {asset: times for column, asset, times in cells if column == lever} for lever in LEVERS})
 
     def outcome(label: str, meaning: str) -> object:
         if has_rates:
@@ -78,8 +68,8 @@ def multipliers(result: Assessment | None) -> None:
 
     columns = {
         "Asset": st.column_config.TextColumn(disabled=True),
-        "current": multiplier("Current", "Multiplies the first day's volatility, so it acts at once."),
-        "constant": multiplier("Long-run", "Multiplies the level that volatility drifts to, so it acts slowly."),
+        "current": Typed("Current", ".2f", "×", "Multiplies the first day's volatility, so it acts at once."),
+        "constant": Typed("Long-run", ".2f", "×", "Multiplies the level that volatility drifts to, so it acts slowly."),
         "today": outcome("Today", "Volatility a year, unstressed."),
         "first": outcome("Day 1", "Volatility a year on the scenario's first day."),
         "last": outcome(f"Day {horizon}", "Expected volatility a year on the last day, before any aftershock."),

@@ -120,9 +120,8 @@ def choose_target(
     if chosen := [options[title] for title in picked if title in options]:
         members = {name for target in chosen for name in target.members}
         keys = tuple(dict.fromkeys(key for target in chosen for key in target.keys))
-        return Target(
-            ", ".join(target.name for target in chosen), keys, tuple(name for name in book.nameable if name in members)
-        )
+        title = ", ".join(target.name for target in chosen)
+        return Target(title, keys, tuple(name for name in book.nameable if name in members))
     return Target(placeholder, tuple(usual or assets), tuple(usual or assets))
 
 

@@ -15,10 +15,8 @@ from pages.parts.widgets import chart, choice, show_table
 def bad_outcomes(result: Assessment) -> None:
     with progress_shown("Picking out the paths") as progress:
         paths = results.bad_outcomes(result, session().level, progress)
-    answer, titles = (
-        st.container(),
-        {at: words.outcome_title(paths, outcome) for at, outcome in enumerate(paths.outcomes)},
-    )
+    answer = st.container()
+    titles = {at: words.outcome_title(paths, outcome) for at, outcome in enumerate(paths.outcomes)}
     usual = next(at for at, outcome in enumerate(paths.outcomes) if outcome.around == "es")
     chosen = paths.outcomes[choice("Path", titles, "bad-path", "Which to draw.", usual, label_visibility="collapsed")]
     answer.markdown(plain(words.outcome_sentence(paths, chosen)))

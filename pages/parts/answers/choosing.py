@@ -37,9 +37,7 @@ def available() -> dict[str, Option]:
         show_warnings([str(error)])
     status = "being edited, unsaved" if has_changes(state.scenario) else "being edited"
     options["draft"] = Option(f"{state.scenario.name or 'Untitled'} ({status})", state.scenario)
-    for ready in sorted(
-        ready_scenarios(state.book.prices), key=lambda scenario: not (scenario.rates or scenario.spreads)
-    ):
+    for ready in sorted(ready_scenarios(state.book.prices), key=lambda ready: not (ready.rates or ready.spreads)):
         options[f"ready {ready.name}"] = Option(f"{ready.name} (ready)", ready)
     for name, entry in current_library().entries.items():
         options[f"library {name}"] = Option(f"{name} (library)", entry)
@@ -87,11 +85,8 @@ def choose_scenarios() -> list[Scenario]:
         help="Compare, Presentation and Report share this list. Save a scenario to add it here.",
         **bound("chosen", keys, partial(setattr, state, "chosen"), "default"),
     )
-    unfit = [
-        scenario.name
-        for _, scenario in options.values()
-        if scenario.missing_assets(state.book.nameable) and not scenario.about
-    ]
+    without_story = (option.scenario for option in options.values() if not option.scenario.about)
+    unfit = [scenario.name for scenario in without_story if scenario.missing_assets(state.book.nameable)]
     if unfit and state.chosen is None:
         st.caption(plain(unfit_caption(unfit, state.book)))
     return [options[key].scenario for key in keys]

@@ -84,22 +84,15 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
     rules = TradingRules(share / 100, among, hedges, most / 100, cost / 1e4, _own_allowances())
     instruments = {name: instrument for name in hedges if (instrument := offered.get(name))}
     count = f" ({len(rules.own)} set by hand)" if rules.own else ""
-    folded(
-        f"Position by position{count}",
-        "rules-table",
-        lambda: _own(rules, hedging.allowed(state.setup, rules, instruments)),
-    )
+    title = f"Position by position{count}"
+    folded(title, "rules-table", lambda: _allowances_grid(rules, hedging.allowed(state.setup, rules, instruments)))
     meaning = "Starts from the real book, and replaces the trial trades. Undo brings those back."
     solution = found_solution(scenarios)
     is_solved = bool(solution and solution.holds and solution.changes)
     if st.button("Find the least trading", type="secondary" if is_solved else "primary", help=meaning):
         with progress_shown("Searching") as progress:
             search = hedging.get_within(state.setup, scenarios, state.book.limits, rules, instruments, progress)
-        unused = (
-            Trade(name, 0.0, instrument)
-            for name, instrument in instruments.items()
-            if name not in search.solution.changes
-        )
+        unused = (Trade(name, 0.0, instruments[name]) for name in instruments if name not in search.solution.changes)
         state.change(trades=replace(search.bench.trades, trades=(*search.bench.trades.trades, *unused)))
         st.session_state["solved"] = _asked(scenarios), search.solution
         st.rerun()
@@ -113,7 +106,7 @@ def within_limits(scenarios: Sequence[Scenario]) -> None:
             apply_button(primary=is_solved)
 
 
-def _own(rules: TradingRules, allowed: dict[str, Allowance]) -> None:
+def _allowances_grid(rules: TradingRules, allowed: dict[str, Allowance]) -> None:
     names = sorted(allowed, key=lambda name: (name not in rules.own, -allowed[name].sell - allowed[name].buy))
     names = list(allowed) if len(names) <= _MOST_ROWS else names[:_MOST_ROWS]
     options, option = session().options, session().of_book("rules-own")
@@ -123,9 +116,8 @@ def _own(rules: TradingRules, allowed: dict[str, Allowance]) -> None:
     def apply(edits: Edits) -> None:
         by_hand = dict(rules.own)
         for (row, key), figure in edits.items():
-            by_hand[names[row]] = by_hand.get(names[row], allowed[names[row]])._replace(
-                **{key: (figure or 0) / units[key]}
-            )
+            allowance = by_hand.get(names[row], allowed[names[row]])
+            by_hand[names[row]] = allowance._replace(**{key: (figure or 0) / units[key]})
         options[option] = dict(replace(rules, own=by_hand).own)
 
     columns = {

@@ -27,11 +27,8 @@ def why_it_moved(result: Assessment) -> None:
     st.markdown(plain(attribution_sentence(attribution, level)))
     for column, measure in zip(st.columns(2, gap="medium"), ("var", "es"), strict=True):
         with column:
-            chart(
-                waterfall_figure(attribution, measure, level),
-                f"waterfall-{measure}",
-                "From baseline to stress, by lever",
-            )
+            figure = waterfall_figure(attribution, measure, level)
+            chart(figure, f"waterfall-{measure}", "From baseline to stress, by lever")
     if len(attribution.active) > 1:
         st.caption(
             "Each lever's effect is averaged over every order of applying them (Shapley values), so they sum exactly."

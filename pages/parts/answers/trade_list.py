@@ -96,16 +96,6 @@ def _actions(listed: TradeList, on: Bench) -> None:
             st.text_input("The list's name", help="What it is saved under.", **binding)
             st.button("Save the list", on_click=guarded(save, "trades"), help="Keep it in the workspace.")
         if saved := {version.id: version for version in shelves.saved("trade list")}:
-            st.selectbox(
-                "Open a saved list",
-                saved,
-                None,
-                format_func=lambda item: saved[item].name,
-                help="In place of this one; Undo brings that back.",
-                **bound(
-                    "trades-open",
-                    None,
-                    lambda item: open_version(saved[item]) if item else None,
-                    None,
-                ),
-            )
+            binding = bound("trades-open", None, lambda item: open_version(saved[item]) if item else None, None)
+            meaning = "In place of this one; Undo brings that back."
+            st.selectbox("Open a saved list", saved, None, lambda item: saved[item].name, help=meaning, **binding)

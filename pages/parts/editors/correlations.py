@@ -128,9 +128,8 @@ def _coloured(means: blocks.Matrix) -> None:
         row, column = divmod(place, len(means.columns))
         remember("cell", (means.rows[row], means.columns[column]))
 
-    figure = blocks_figure(
-        [target.name for target in means.rows], [target.name for target in means.columns], means.entered, means.used
-    )
+    rows, columns = [target.name for target in means.rows], [target.name for target in means.columns]
+    figure = blocks_figure(rows, columns, means.entered, means.used)
     chart(figure, "correlations", "Correlation matrix", pick)
     side, other = st.session_state.get("cell", (None, None))
     if side not in means.rows or other not in means.columns:

@@ -67,19 +67,10 @@ def kinds_editor(book: Book, take: Callable[[Book], object], name: str) -> None:
         _use_complete(pending, book, take)
 
     frame = pd.DataFrame(
-        [
-            (
-                series,
-                KINDS[row.kind],
-                row.currency,
-                row.tenor,
-                row.asset_class,
-                "Not in use yet" if series in pending.rows else factor.unit,
-            )
-            for (series, row), factor in zip(rows.items(), book.series.values(), strict=True)
-        ],
-        columns=["Series", "Kind", "Currency", "Tenor", "Class", "Unit"],
+        [(series, KINDS[row.kind], row.currency, row.tenor, row.asset_class) for series, row in rows.items()],
+        columns=["Series", "Kind", "Currency", "Tenor", "Class"],
     )
+    frame["Unit"] = ["Not in use yet" if series in pending.rows else book.series[series].unit for series in rows]
     text = st.column_config.TextColumn
     columns = {
         "Series": text(disabled=True),

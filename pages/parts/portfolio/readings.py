@@ -122,28 +122,15 @@ def show_findings(findings: Sequence[Finding], fix: Callable[[Finding | list[str
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f":orange[:material/warning:] {plain(finding.text)}", width="stretch")
                 if finding.fix:
-                    st.button(
-                        finding.fix,
-                        key=f"fix-{key}-{number}",
-                        on_click=guarded(fix, finding),
-                        help="Undo takes it back.",
-                    )
+                    st.button(finding.fix, f"fix-{key}-{number}", "Undo takes it back.", guarded(fix, finding))
 
     rows(0, _MOST_FINDINGS)
     if len(findings) > _MOST_FINDINGS:
-        folded(
-            f"{len(findings) - _MOST_FINDINGS} more findings",
-            f"more-{key}",
-            lambda: rows(_MOST_FINDINGS, len(findings)),
-        )
+        title = f"{len(findings) - _MOST_FINDINGS} more findings"
+        folded(title, f"more-{key}", lambda: rows(_MOST_FINDINGS, len(findings)))
         with st.container(horizontal=True):
             for kind in dict.fromkeys(finding.kind for finding in findings if finding.fix):
-                st.button(
-                    f"Fix all: {kind}",
-                    key=f"fix-{key}-{kind}",
-                    on_click=guarded(fix, [kind]),
-                    help="Undo takes it back.",
-                )
+                st.button(f"Fix all: {kind}", f"fix-{key}-{kind}", "Undo takes it back.", guarded(fix, [kind]))
 
 
 def _corrections(

@@ -125,9 +125,8 @@ def _take_up(draft: str) -> None:
     """Read the waiting uploads again, which brings their questions back."""
     files = Shelves().kept_uploads(draft)
     st.session_state.kept.waiting = files
-    upload().take_prices(
-        [PriceFile(file.name, file.content, file.options) for file in files if file.purpose == "prices"]
-    )
+    prices = [PriceFile(file.name, file.content, file.options) for file in files if file.purpose == "prices"]
+    upload().take_prices(prices)
     for file in files:
         if file.purpose in ("factors", "positions"):
             upload().receive(file.purpose, SideFile(file.name, file.content, file.options))
