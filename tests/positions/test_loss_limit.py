@@ -7,7 +7,7 @@ import pytest
 
 from engine import Portfolio
 from engine.positions.book.loss_limit import LossLimit, breaches, fullest
-from engine.report.topics.limits import use_sentence
+from engine.report.topics.limits import use_sentence, verdict
 from engine.simulation.measures import measure
 
 LOSSES = replace(measure(np.zeros(100)), var={0.95: 0.05, 0.99: -0.01}, es={0.99: 0.25})
@@ -35,3 +35,8 @@ def test_the_fullest_limit_need_not_have_the_largest_loss():
     assert fullest([wide, tight], LOSSES, BOOK.value).limit == tight
     assert breaches([wide, tight], LOSSES, BOOK.value) == [tight]
     assert fullest([], LOSSES, BOOK.value) is None
+
+
+def test_two_breached_limits_on_one_measure_name_it_once():
+    assert verdict([LossLimit("es", 0.99, 0.1), LossLimit("es", 0.99, 5e5, in_money=True)]) == "Breach: ES 99%"
+    assert verdict([]) == "Within"

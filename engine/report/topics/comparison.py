@@ -18,7 +18,7 @@ from engine.report.assumptions import PART_NAMES, window_name
 from engine.report.formats import basis_points, cost, measure_name, short_percent, unused_name
 from engine.report.selectors import worded
 from engine.report.tables import Columns, Kinds, Table, in_currency
-from engine.report.topics.limits import limit_name, status
+from engine.report.topics.limits import limit_name, status, verdict
 from engine.runtime.errors import counted, listed
 from engine.scenarios.schema import Scenario, by_asset
 from engine.simulation.distribution import Distribution
@@ -182,9 +182,8 @@ def ranking_table(comparison: Comparison) -> Table:
 
 
 def _limits_cell(comparison: Comparison, entry: Entry) -> str:
-    if broken := dict.fromkeys(measure_name(limit.measure, limit.level) for limit in comparison.breaches(entry)):
-        return f"Breach: {listed(broken)}"
-    return "Reaches nothing" if entry.name in comparison.idle else "Within"
+    broken = comparison.breaches(entry)
+    return "Reaches nothing" if entry.name in comparison.idle and not broken else verdict(broken)
 
 
 def limits_table(comparison: Comparison) -> Table:

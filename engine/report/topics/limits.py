@@ -1,8 +1,11 @@
 """Limits, and how much of each is used."""
 
+from collections.abc import Iterable
+
 from engine.positions.book.loss_limit import LimitUse, LossLimit
 from engine.positions.valuation.portfolio import Portfolio
 from engine.report.formats import measure_name, money, percent, short_percent
+from engine.runtime.errors import listed
 
 
 def limit_name(limit: LossLimit, portfolio: Portfolio) -> str:
@@ -22,3 +25,9 @@ def use_sentence(use: LimitUse, portfolio: Portfolio) -> str:
 
 def status(use: LimitUse) -> str:
     return "Breach" if use.breached else "Within"
+
+
+def verdict(breached: Iterable[LossLimit]) -> str:
+    """Name the measures whose limits are `breached`, each once."""
+    measures = dict.fromkeys(measure_name(limit.measure, limit.level) for limit in breached)
+    return f"Breach: {listed(measures)}" if measures else "Within"

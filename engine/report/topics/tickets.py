@@ -10,7 +10,7 @@ from engine.positions.book.trade_list import Ticket, TradeList
 from engine.positions.valuation.portfolio import Portfolio, holding
 from engine.report.formats import cost, measure_name, money, percent, terms_text
 from engine.report.tables import Columns, Kind, Kinds, Table, in_currency
-from engine.report.topics.limits import limit_name
+from engine.report.topics.limits import limit_name, verdict
 from engine.runtime.errors import counted, listed
 
 _NOTICED = 0.0005
@@ -73,9 +73,7 @@ def effects_table(tryout: Tryout, level: float, limits: Sequence[LossLimit]) -> 
         before = [None if effect.at_once is None else effect.before.shock_pnl for effect in effects]
         pair("At once", "change", list(zip(before, (effect.at_once for effect in effects), strict=True)))
     if limits:
-        broken = [breaches(limits, effect.after, book.value) for effect in effects]
-        names = [listed(measure_name(limit.measure, limit.level) for limit in breached) for breached in broken]
-        columns["Limits"] = (None, [f"Breach: {breached}" if breached else "Within" for breached in names])
+        columns["Limits"] = (None, [verdict(breaches(limits, effect.after, book.value)) for effect in effects])
     return Table.of(f"Before and after, at {measure_name('es', level).removeprefix('ES ')}", columns)
 
 
