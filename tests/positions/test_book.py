@@ -3,7 +3,8 @@
 import pytest
 
 from engine import Portfolio
-from engine.positions.book.holdings import shares
+from engine.desk.books.typed import with_position
+from engine.positions.book.holdings import GivenPositions, shares
 from engine.positions.book.loss_limit import LossLimit
 from engine.positions.position import Position
 from tests import funds
@@ -40,3 +41,23 @@ def test_a_change_works_out_again_only_what_depends_on_it():
     book = BOOK.with_market(source="Anew")
     assert book.edited(WEIGHTS | {"A": 0.1}).history is book.history
     assert BOOK.edited({"A": 1.0}).prices.assets == ("A",)
+
+
+def test_typed_weights_say_what_is_borrowed():
+    typed = BOOK.with_typed(shares({"A": 1.4, "B": 0.45}, "weight"))
+    assert "The positions make up 185.0% of net asset value. The difference counts as borrowed." in typed.warnings
+
+
+def test_a_position_in_money_leaves_the_value_that_typed_weights_were_shown_for():
+    typed = BOOK.in_base("CHF").with_typed(shares({"A": 0.5, "B": 0.35}, "weight"))
+    future = Position.of("Future", "future", -10, {"underlying": "A", "multiplier": 10})
+    for new in (future, Position.of("C", "share", 100, {})):
+        values = with_position(typed, new).portfolio.values
+        assert (values["A"], values["B"]) == pytest.approx((5e5, 3.5e5))
+
+
+def test_a_typed_net_asset_value_outlasts_a_file_that_gives_only_weights():
+    book = BOOK.with_value(3e6)
+    for kind, value in (("weight", 3e6), ("value", 0.9)):
+        given = GivenPositions("quantity", {}, {}, typed=shares({"A": 0.5, "B": 0.4}, kind))
+        assert book.with_positions(given).portfolio.value == pytest.approx(value)

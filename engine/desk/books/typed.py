@@ -33,8 +33,13 @@ def _require_held(book: Book, name: str) -> None:
 
 
 def _holding(book: Book, positions: Sequence[Position]) -> Book:
-    """Give the book these positions. An assumed base stays, or one more position could change the money's currency."""
+    """Give the book these positions. An assumed base stays, or one more position could change the money's currency.
+
+    Typed weights keep the net asset value that they were shown for, once a position in money joins them.
+    """
     after = book.with_typed(positions)
+    if book.entered == "typed" and book.holdings.are_weights and not after.holdings.are_weights:
+        after = after.with_value(book.portfolio.value)
     return after.with_policy(base=book.base) if book.base else after
 
 

@@ -187,6 +187,8 @@ class Book(BookState):
         stated: dict[str, Any] = {"caveats": caveats, "origin": given.origin}
         if given.typed:
             book = self.with_typed(given.typed).with_holdings(value=None, value_typed=False, **stated)._as_listed()
+            if value is None and self.holdings.value_typed and book.holdings.are_weights:
+                value = self.holdings.value
             return book.with_value(value)
         if value is None and self.holdings.value_typed and given.cash is None:
             value = self.holdings.value

@@ -66,6 +66,11 @@ class Holdings:
         return {position.id: position.amount for position in self.positions if position.sized_by == "weight"}
 
     @property
+    def are_weights(self) -> bool:
+        """Whether all are sized by weight, and so tell no net asset value."""
+        return len(self.weights) == len(self.positions)
+
+    @property
     def nominal_value(self) -> float:
         """The amount that the `weights` are of, unless other positions add to it."""
         return self.value or DEFAULT_VALUE

@@ -82,6 +82,11 @@ def _about_alignment(book: BookState) -> list[Caution]:
 
 def _about_exposure(book: BookState) -> list[Caution]:
     cautions, riskless, gross = [], book.market.riskless, book.portfolio.gross_exposure
+    rest = 1 - book.portfolio.net_exposure
+    if not book.holdings.is_list and abs(rest) > 0.005:
+        difference = "cash" if rest > 0 else "borrowed"
+        text = f"The positions make up {1 - rest:.1%} of net asset value. The difference counts as {difference}."
+        cautions.append(Caution("exposure", text, size=min(abs(rest), 1)))
     if riskless and book.holdings.is_list and not math.isclose(book.portfolio.net_exposure, 1):
         text = f"Anything held in {listed(riskless)} counts as cash, since its price never falls."
         cautions.append(Caution("exposure", text, size=min(abs(1 - book.portfolio.net_exposure), 1)))
@@ -124,8 +129,7 @@ def _about_positions(book: BookState, fund: Fund) -> list[Caution]:
     if not book.holdings.is_list and not book.entered:
         text = "The files hold only rates, so the book is an example. Give your own positions."
         cautions.append(Caution("exposure", text))
-    only_weights = all(position.sized_by == "weight" for position in book.positions)
-    if book.holdings.origin and book.holdings.value is None and only_weights:
+    if book.holdings.origin and book.holdings.value is None and book.holdings.are_weights:
         text = (
             f"The file gives only weights, so money is shown for a net asset value of {fund.value:,.0f}. The "
             "Portfolio page or --nav sets the real one."
@@ -146,9 +150,4 @@ def _about_positions(book: BookState, fund: Fund) -> list[Caution]:
         )
         text = f"Some values here are not those that the file states: {listed(values, most=4)}. The risk rests on ours."
         cautions.append(Caution("holdings file", text, tuple(holding.position.id for holding in differing)))
-    rest = 1 - book.portfolio.net_exposure
-    if not book.holdings.is_list and abs(rest) > 0.005:
-        difference = "cash" if rest > 0 else "borrowed"
-        text = f"The positions make up {1 - rest:.1%} of net asset value. The difference counts as {difference}."
-        cautions.append(Caution("exposure", text, size=min(abs(rest), 1)))
     return [*about_listed(book.resolved, fund, book.holdings.origin), *cautions, *doubts]

@@ -98,7 +98,8 @@ class BookState:
         """Tell whether its P&L is just its weight times the move of the series that it is named after."""
         share = position.instrument
         is_own_series = isinstance(share, Share) and share.underlying == position.id and not position.listing
-        return is_own_series and position.sized_by == "weight" and not self._needs_pricing(position.id)
+        is_bare_weight = position.sized_by == "weight" and position.stated_value is None
+        return is_own_series and is_bare_weight and not self._needs_pricing(position.id)
 
     def _needs_pricing(self, asset: str) -> bool:
         factor = self.market.factors.get(asset)

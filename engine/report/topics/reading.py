@@ -95,6 +95,8 @@ def _taken_sentence(given: GivenPositions, file: str, book: Book) -> str:
 
 
 def _value_sentence(book: Book) -> str:
-    if all(position.sized_by == "weight" for position in book.positions):
+    if book.holdings.value_typed:
+        return "The net asset value that you typed stays."
+    if book.holdings.are_weights:
         return "All are weights, so type the net asset value below."
     return "Net asset value is their sum; change it below if yours differs."
