@@ -1,11 +1,14 @@
 """Every book is a market, a tuple of positions and a policy, however it was entered."""
 
+from dataclasses import replace
+
 import pytest
 
 from engine import Portfolio
 from engine.desk.books.typed import with_position
 from engine.positions.book.holdings import GivenPositions, shares
 from engine.positions.book.loss_limit import LossLimit
+from engine.positions.book.trade_list import traded
 from engine.positions.position import Position
 from tests import funds
 from tests.samples import book_with, known_table
@@ -61,3 +64,10 @@ def test_a_typed_net_asset_value_outlasts_a_file_that_gives_only_weights():
     for kind, value in (("weight", 3e6), ("value", 0.9)):
         given = GivenPositions("quantity", {}, {}, typed=shares({"A": 0.5, "B": 0.4}, kind))
         assert book.with_positions(given).portfolio.value == pytest.approx(value)
+
+
+def test_typed_weights_keep_their_groups_through_a_trade():
+    banks = [replace(share, groups={"Sector": "Banks"}) for share in shares({"A": 0.5, "B": 0.3}, "weight")]
+    after = traded(BOOK.with_typed(banks).watching(["C"]), {"A": -0.2, "C": 0.1})
+    assert after.portfolio.weights == pytest.approx({"A": 0.3, "B": 0.3, "C": 0.1})
+    assert (after.entered, after.holdings.groupings) == ("typed", {"Sector": {"A": "Banks", "B": "Banks"}})

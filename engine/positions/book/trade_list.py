@@ -138,7 +138,9 @@ def traded(book: Book, changes: Mapping[str, float]) -> Book:
     before, after = book.portfolio, resized(book.portfolio, changes)
     if book.holdings.is_list or not (before.fund and after.fund):
         weights = {name: weight for name, weight in after.weights.items() if weight or name in book.holdings.weights}
-        return replace(book, holdings=book.holdings.weighted(weights)).entering(book.entered or "weight")
+        held = {position.id: position for position in book.positions}
+        sized = (replace(held.get(share.id, share), amount=share.amount) for share in shares(weights, "weight"))
+        return book.with_holdings(positions=tuple(sized)).entering(book.entered or "weight")
     positions = _with_cash(book, _sized(book, before.fund, after.fund), before.net_exposure - after.net_exposure)
     closed = {position.id for position in book.positions} - {position.id for position in positions}
     made = book.with_holdings(positions=tuple(positions))
