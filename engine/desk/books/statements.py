@@ -35,7 +35,7 @@ def statement_in(file: GivenFile, as_of: date | None = None) -> Statement:
 def positions_in(file: GivenFile, book: Book, accounts: Iterable[Account]) -> GivenPositions:
     """Read the positions in a `file`, matched to the series of a `book` by name or by the codes in `accounts`."""
     aliases = {code: name for account in accounts for code, name in account.aliases.items()}
-    market = KnownMarket(book.series, "" if book.policy.assumed else book.base, book.table.index[-1].date())
+    market = KnownMarket(book.series, "" if book.policy.assumed else book.base, book.market.last_day)
     return read_positions(file.content, file.name, list(book.table), file.options, aliases, market)
 
 

@@ -17,8 +17,8 @@ def as_of(book: Book, day: date) -> Book:
     if day > book.prices.last_date:
         raise StressboardError(f"The prices end on {book.prices.last_date}. Choose an earlier day than {day}.")
     earlier = book.until(day)
-    if book.entered == "typed":
-        return earlier.with_holdings(positions=tuple(_with_volatility(*pair) for pair in _held(book)) or book.positions)
+    if book.entered == "typed" and not book.portfolio.linear:
+        return earlier.with_holdings(positions=tuple(_with_volatility(*pair) for pair in _held(book)))
     return earlier.requantified(book) if book.entered == "quantity" else earlier
 
 
@@ -35,10 +35,10 @@ def carried(book: Book, onto: Book) -> Book:
         moved = book.until(day)
     else:
         raise StressboardError(f"The later prices lack {listed(name for name in book.used if name not in onto.table)}.")
-    if not book.holdings.is_list:
+    if not (book.holdings.is_list or book.portfolio.linear):
         known = {position.id: position for position in onto.positions}
         positions = (_quoted(_counted(held, holding, book), known.get(held.id)) for held, holding in _held(book))
-        return moved.with_holdings(positions=tuple(positions) or book.positions)
+        return moved.with_holdings(positions=tuple(positions))
     return moved.requantified(book) if book.entered in ("value", "quantity") and not book.indexed else moved
 
 
@@ -57,8 +57,7 @@ def same_positions(book: Book, other: Book) -> bool:
 
 
 def _held(book: Book) -> list[tuple[Position, Holding]]:
-    fund = book.portfolio.fund
-    return list(zip(book.positions, fund.holdings, strict=True)) if fund else []
+    return list(zip(book.positions, book.portfolio.holdings, strict=True))
 
 
 def _with_volatility(position: Position, holding: Holding) -> Position:

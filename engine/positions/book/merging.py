@@ -53,13 +53,12 @@ def _market(merge: Merge, original: Book, mine: Book, theirs: Book) -> Market:
     """Join the new and restated prices of both sides, if they agree."""
     if len({side.table_digest for side in (original, mine, theirs)}) < 3:
         return theirs.market if mine.table_digest == original.table_digest else mine.market
-    for adding, other in ((mine, theirs), (theirs, mine)):
-        if differences(original, adding).drops or any(_is_rescaled(original, side) for side in (adding, other)):
-            continue
-        edits, other_edits = (_edited_cells(original.table, side.table) for side in (adding, other))
-        if ((edits - other_edits).abs() > 1e-9).any(axis=None):
-            break
-        return _overlaid(other.market, adding.market, edits)
+    if not any(_is_rescaled(original, side) for side in (mine, theirs)):
+        my_edits, their_edits = (_edited_cells(original.table, side.table) for side in (mine, theirs))
+        agree = not ((my_edits - their_edits).abs() > 1e-9).any(axis=None)
+        for adding, edits, other in ((mine, my_edits, theirs), (theirs, their_edits, mine)):
+            if agree and not differences(original, adding).drops:
+                return _overlaid(other.market, adding.market, edits)
     return merge.conflict("the prices", mine, theirs).market
 
 

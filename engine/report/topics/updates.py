@@ -62,7 +62,7 @@ def _figures_day(changes: Differences, before: Book, after: Book) -> list[str]:
             "positions what was sold."
         ]
     if len(changes.added_days):
-        is_last = after.prices.last_date == after.table.index[-1].date()
+        is_last = after.prices.last_date == after.market.last_day
         return [] if is_last else [f"{opening}, the last day of what the book holds."]
     return [f"{opening}."] if has_moved else []
 
